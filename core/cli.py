@@ -1,0 +1,147 @@
+"""The `gaugeplan` command. Commands import what they need, so that help is quick."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .messages import GaugeplanError, Progress
+
+app = typer.Typer(
+    help="Where the next rain gauges should go, so that the storms that cause floods are not "
+    "missed.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+_TAKE_SEVERAL = ("--series",)
+
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
+Unit = Annotated[
+    str | None, typer.Option(help="The unit of files that name none: mm, 0.1mm, inch.")
+]
+Crs = Annotated[str | None, typer.Option(help="The CRS of files that name none, as EPSG:2056.")]
+DateOrder = Annotated[str | None, typer.Option(help="dmy, mdy or ymd, where dates leave it open.")]
+
+
+def _file(text: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(metavar="FILE", help=text)
+    return option
+
+
+@app.command()
+def serve(
+    port: Annotated[int, typer.Option(min=1, max=65535)] = 8501,
+    address: Annotated[str, typer.Option(help="0.0.0.0 lets other machines in.")] = "127.0.0.1",
+) -> None:
+    """Start the dashboard."""
+    script = Path(__file__).resolve().parents[1] / "app.py"
+    typer.echo(f"Gaugeplan is at http://{address}:{port}", err=True)
+    options = [f"--server.port={port}", f"--server.address={address}"]
+    os.execv(
+        sys.executable, [sys.executable, "-P", "-m", "streamlit", "run", str(script), *options]
+    )
+
+
+@app.command()
+def example(out: Out) -> None:
+    """Write the input files of a synthetic valley."""
+    from .example import example_folder
+    from .outputs.export import write_files
+
+    files = example_folder()
+    taken = [n for n in files if (out / n).is_file() and (out / n).read_bytes() != files[n]]
+    if taken:
+        raise GaugeplanError(f"{out / taken[0]} exists and would be lost. Choose an empty folder.")
+    write_files(files, out)
+    typer.echo(f"Wrote the synthetic example to {out}: {', '.join(files)}")
+
+
+@app.command()
+def design(
+    out: Out,
+    basin: Annotated[Path, _file("The basin's outline.")],
+    stations: Annotated[Path | None, _file("The station list: id, lon, lat.")] = None,
+    series: Annotated[list[Path] | None, _file("Gauge records; one file or several.")] = None,
+    covariate: Annotated[Path | None, _file("A raster such as elevation.")] = None,
+    settings: Annotated[Path | None, _file("A TOML file of settings.")] = None,
+    add: Annotated[int | None, typer.Option(help="New sites; 0 scores today's network.")] = None,
+    unit: Unit = None,
+    crs: Crs = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Choose new sites, and write them with the figures and settings behind them."""
+    from .settings import Settings
+    from .study import Study
+
+    chosen = Settings.load(settings) if settings else Settings()
+    answers = {"unit": unit, "crs": crs, "date_order": date_order}
+    chosen = chosen.changed("reading", **{key: text for key, text in answers.items() if text})
+    if add is not None:
+        chosen = chosen.changed("design", add=add)
+    _check_out(out, [basin, stations, *(series or []), covariate, settings])
+    with _progress() as progress:
+        study = Study(basin, stations=stations, series=series, covariate=covariate)
+        result = study.design(chosen, progress=progress)
+    result.write(out)
+    for key, label in (("assumptions", "Note"), ("warnings", "Warning")):
+        for text in result.summary[key]:
+            typer.echo(f"{label}: {text}", err=True)
+    typer.echo(f"{result.headline} (Cells of {result.summary['cell_km']:g} km.)")
+
+
+def _check_out(out: Path, inputs: list[Path | None]) -> None:
+    from .outputs.export import RESULT_NAMES
+
+    if out.exists() and not out.is_dir():
+        raise GaugeplanError(f"{out}: --out is a file. Name a folder.")
+    for path in filter(None, inputs):
+        if path.resolve() in [(out / name).resolve() for name in RESULT_NAMES]:
+            raise GaugeplanError(f"{path}: the result would replace this input. Use another --out.")
+
+
+@contextmanager
+def _progress() -> Iterator[Progress]:
+    """A bar on a terminal, and a line for each stage in a log."""
+    import rich.console
+    import rich.progress
+
+    console = rich.console.Console(stderr=True)
+    said = set()
+    with rich.progress.Progress(
+        console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("", total=1)
+
+        def report(share: float, label: str) -> None:
+            bar.update(task, completed=share, description=label)
+            if not console.is_terminal and label not in said:
+                said.add(label)
+                typer.echo(f"{label} ...", err=True)
+
+        yield report
+
+
+def _one_flag_per_file(arguments: list[str]) -> list[str]:
+    """Let `--series a b` stand for `--series a --series b`, as shell patterns need."""
+    spread: list[str] = []
+    flag = None
+    for argument in arguments:
+        if argument.startswith("-"):
+            flag = next((f for f in _TAKE_SEVERAL if argument.split("=")[0] == f), None)
+        elif flag and spread[-1] != flag:
+            spread.append(flag)
+        spread.append(argument)
+    return spread
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(_one_flag_per_file(sys.argv[1:] if arguments is None else arguments), "gaugeplan")
+    except GaugeplanError as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""Storm shapes to sites and scores."""

@@ -1,0 +1,1 @@
+"""Files to gauges, basin and cells."""

@@ -1,0 +1,61 @@
+"""A column of rain: numbers, and the codes for missing values and traces."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from .numbers import parse_number
+from .table import Column, Table
+
+_MISSING = re.compile(
+    r"|[-–—_/?*.]+|n\.?/?a\.?|nan|nat|null|none|nil|#n/?[av]|<na>|m|x|missing|no ?data|n\.?d\.?"
+    r"|k\.? ?a\.?|n\.?v\.?|fehlt|fehlwert|l(ü|ue)cke"
+    r"|manquante?|mq|mancante|faltante|s/d|sin datos?",
+    re.IGNORECASE,
+)
+_TRACE = re.compile(r"t|tr\.?|traces?|spur(en)?|tracc(e|ia)|trazas?|ip|< ?0[.,]\d+", re.IGNORECASE)
+_NINES = re.compile(r"-9{2,}(\.9*)?|9{4,}(\.9*)?|999\.9+|-777|-888|-7777|-8888|-32768")
+
+
+@dataclass(frozen=True)
+class Codes:
+    """What stands for no value and for a trace, beyond the usual words."""
+
+    missing: Collection[str] = ()
+    trace: Collection[str] = ()
+    nines: bool = True
+    """Whether -999, 9999 and the like are missing."""
+
+
+def parse_amounts(
+    table: Table, column: Column, codes: Codes, mark: str | None
+) -> tuple[Floats, set[str], set[str]]:
+    """Each row's value in the file's unit, with the missing codes and traces that were met."""
+    values = np.empty(len(column.texts))
+    missing_numbers = {parse_number(code) for code in codes.missing}
+    missing, traces = set(), set()
+    for index, text in enumerate(column.texts):
+        number = parse_number(re.sub(r"(?<=\d) ?mm$", "", text), mark)
+        if number is None:
+            is_missing = text in codes.missing or bool(_MISSING.fullmatch(text))
+        else:
+            nines = codes.nines and bool(_NINES.fullmatch(f"{number:.10g}"))
+            is_missing = nines or number in missing_numbers
+        if is_missing:
+            values[index] = np.nan
+            missing.add(text)
+        elif text in codes.trace or (number is None and _TRACE.fullmatch(text)):
+            values[index] = 0
+            traces.add(text)
+        elif number is None:
+            raise table.error(
+                column.first_row(index),
+                f'"{text}" in the column "{column.name}" is not an amount of rain. Correct it or, '
+                "if it stands for a missing value, add it to missing_codes under [reading].",
+            )
+        else:
+            values[index] = number
+    return values[column.codes], missing - {""}, traces

@@ -1,0 +1,94 @@
+"""What people call their columns, in English, German, French, Italian and Spanish.
+
+Each list is in order of preference, and spelled as `fold` leaves it.
+"""
+
+import re
+from collections.abc import Sequence
+
+from .text import fold
+
+Words = list[str]
+
+DATE = """time datetime timestamp date datum zeitstempel zeitpunkt zeit datumzeit datumuhrzeit
+    dateheure dateetheure horodatage horodate temps data dataora dataeora tempo fecha fechahora
+    fechayhora tiempo dateandtime validtime obstime datetimeutc timeutc dateutc day tag jour
+    giorno dia messdatum referencetimestamp termin yyyymmdd aaaammjj aaaammjjhh aaaammjjhhmn end
+    ende start beginn""".split()
+CLOCK = """time uhrzeit zeit heure ora orario hora hhmm hour hours hh hr stunde std timeofday
+    timeutc""".split()
+MINUTE = "minute minutes minuto min mi mn".split()
+YEAR = "year jahr annee an anno ano anio yyyy jjjj aaaa yr".split()
+MONTH = "month monat mois mese mes mon mo mm".split()
+DAY = "day tag jour giorno dia dd tt jj gg dy da".split()
+ZONE = "timezone tz tzcd zeitzone".split()
+
+ID = """id stationid stationsid gaugeid siteid pointid stationabbr natabbr stationcode
+    stationnumber stationno stationnr stationsnummer stationsnr stationskennung idstation
+    codestation numposte idstazione codicestazione idestacion codigoestacion indicativo stn siteno
+    kennung identifiant code codice codigo station gauge raingauge site messstelle poste
+    pluviometre stazione estacion pluviometro nr no number nummer numero""".split()
+NAME = """name stationname stationsname gaugename sitename bezeichnung nom nomusuel nomstation
+    nome nomestazione nombre nombreestacion ort location standort station stazione
+    estacion""".split()
+RAIN = """rain rainfall precipitation precip prcp rainfallamount precipitationamount raindepth
+    niederschlag niederschlagshohe niederschlagshoehe niederschlagsmenge niederschlagssumme regen
+    regenmenge pluie pluies precipitations hauteurdepluie pluviometrie cumul pioggia
+    precipitazione precipitazioni lluvia precipitacion rr ppt prec pr value values wert messwert
+    valeur valore valor amount depth mm p n""".split()
+UNIT = "unit units einheit unite unita unidad".split()
+VARIABLE = "variable parameter element parametre parametro variabile messgrosse".split()
+
+LON = """lon longitude long lng longitud longitudine lange laenge langengrad laengengrad geolange
+    geolaenge geogrlaenge geographischelange stationcoordinateswgs84lon lonwgs84 wgs84lon lond
+    londeg""".split()
+LAT = """lat latitude latitud latitudine breite breitengrad geobreite geogrbreite
+    geographischebreite stationcoordinateswgs84lat latwgs84 wgs84lat latd latdeg""".split()
+X = """x easting east e rechtswert ostwert ost est este xcoord coordx xcoordinate xkoordinate utmx
+    xutm utme lambx stationcoordinateslv95east""".split()
+Y = """y northing north n hochwert nordwert nord norte ycoord coordy ycoordinate ykoordinate utmy
+    yutm utmn lamby stationcoordinateslv95north""".split()
+CRS = "crs epsg srid".split()
+ELEVATION = """elevation elev altitude alt alti height hohe hoehe stationshoehe stationshohe quota
+    altitudine altitud elevacion stationheightmasl z""".split()
+STATUS = "status statut stato estado etat".split()
+
+_ASIDE = re.compile(
+    r"(^|[ _-])(flags?|qualit\w*|calidad|qc|qn|status|comments?|remarks?|notes?|bemerkung\w*"
+    r"|kommentar|commentaires?|eor|attributes)($|[ _-])",
+    re.IGNORECASE,
+)
+_WEATHER = re.compile(
+    r"(air|luft|mean|max|min)?(temp|temperat.*|t|tmax|tmin|tavg|tmean|wind|windspeed|winddir.*"
+    r"|windgeschw.*|vent|vento|viento|humid.*|umidita|humedad|feuchte|rh|pressure|druck|pression.?"
+    r"|presion|snow|snowdepth|schnee|schneehoe?he|neige|discharge|abfluss|debit|flow|pet|radiation)"
+)
+_BRACKETS = re.compile(r"\s*[(\[][^)\]]*[)\]]")
+_UNIT_SUFFIX = re.compile(r"[ _]+(in )?(mm|in|inch|inches|m|deg|dd|utc|masl)$", re.IGNORECASE)
+
+
+def spellings(header: str) -> tuple[str, ...]:
+    """A header folded as it stands, and without its brackets or its unit."""
+    bare = _BRACKETS.sub("", header)
+    return fold(header), fold(bare), fold(_UNIT_SUFFIX.sub("", bare))
+
+
+def find(headers: Sequence[str], words: Words, skip: Sequence[int | None] = ()) -> int | None:
+    """The column whose header comes first in a word list."""
+    ranks = [
+        (words.index(spelling), column)
+        for column, header in enumerate(headers)
+        if column not in skip
+        for spelling in spellings(header)
+        if spelling in words
+    ]
+    return min(ranks)[1] if ranks else None
+
+
+def is_aside(header: str) -> bool:
+    """Whether a column holds flags or remarks."""
+    return bool(_ASIDE.search(header))
+
+
+def is_other_weather(header: str) -> bool:
+    return len(header) > 1 and bool(_WEATHER.fullmatch(spellings(header)[-1]))

@@ -1,0 +1,1 @@
+"""Gauge records to margins and a variogram."""

@@ -1,0 +1,197 @@
+"""The variogram that fits an extremogram, by least squares on χ."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from ..arrays import Floats
+from ..messages import GaugeplanError, Note, counted, listing, warn
+from ..settings import DependenceSettings
+from .exceedances import nothing_to_fit
+from .extremogram import FEWEST_PER_PAIR, Extremogram
+from .variogram import ANISOTROPY, FAMILY_PARAMETERS, FIT_BOUNDS, Variogram
+
+_FEWEST_GAUGES_FOR_ANISOTROPY = 6
+_MOST_FOLDS = 8
+_POOR_RMSE = 0.1
+_LOGARITHMIC = ("range_km", "sill", "ratio")
+
+
+@dataclass(frozen=True, eq=False)
+class Dependence:
+    """The variogram at the threshold, and how it was reached."""
+
+    variogram: Variogram
+    weakening: float
+    rmse: float | None = None
+    """The root-mean-square difference from the empirical χ."""
+    notes: tuple[Note, ...] = ()
+
+    def at_level(self, mean_weight: float) -> Variogram:
+        """The variogram at a level that a share `mean_weight` of exceedances reach."""
+        return replace(self.variogram, multiplier=mean_weight**-self.weakening)
+
+
+def fit_dependence(pairs: Extremogram | None, settings: DependenceSettings) -> Dependence:
+    """Fit what the settings leave open. Anisotropy is kept if cross-validation prefers it."""
+    names = FAMILY_PARAMETERS[settings.family]
+    given = settings.model_dump(include={*names, *ANISOTROPY}, exclude_none=True)
+    free = [name for name in names if name not in given]
+    if given.get("ratio", 1) > 1 and "azimuth_deg" not in given:
+        free.append("azimuth_deg")
+    _require_pairs(pairs, free)
+    start = replace(Variogram(settings.family, range_km=1, alpha=1), **given)
+    weakening = settings.weakening or 0.0
+    if pairs is None or not len(pairs.chi):
+        return Dependence(_normalised(start), weakening)
+
+    notes = []
+    variogram = _best_of(_starts(start, free, pairs), free, pairs)
+    if "ratio" not in given and len(pairs.gauges) >= _FEWEST_GAUGES_FOR_ANISOTROPY:
+        wider = free + [name for name in ANISOTROPY if name not in given]
+        starts = _turned([replace(variogram, ratio=1.5)], wider)
+        stretched = _best_of(starts, wider, pairs)
+        if _left_out_error(stretched, wider, pairs) < _left_out_error(variogram, free, pairs):
+            variogram, free = stretched, wider
+        else:
+            notes.append(Note("Storms are taken as round: a direction predicted no better."))
+    elif "ratio" not in given:
+        notes.append(
+            Note("Storms are taken as round: there are too few gauges to see a direction.")
+        )
+    rmse = float(np.sqrt(np.mean((variogram.chi(pairs.lags_km) - pairs.chi) ** 2)))
+    notes += _doubts(variogram, free, pairs, rmse)
+    return Dependence(_normalised(variogram), weakening, rmse, tuple(notes))
+
+
+def _require_pairs(pairs: Extremogram | None, free: list[str]) -> None:
+    if not free:
+        return
+    if pairs is None:
+        raise nothing_to_fit(None, "dependence", free)
+    apart = int(np.sum(pairs.distances_km > 0))
+    if apart <= len(free):
+        raise GaugeplanError(
+            f"Too few gauges to fit the variogram: it takes {len(free) + 1} pairs of gauges at "
+            f"different places with {FEWEST_PER_PAIR} exceedances in common time, and there "
+            f"{'is' if apart == 1 else 'are'} {apart}. Add gauges, also around the basin, lower "
+            f"the quantile, or give {listing(free)} under [dependence] in the settings."
+        )
+
+
+def _normalised(variogram: Variogram) -> Variogram:
+    return replace(variogram, azimuth_deg=variogram.azimuth_deg % 180 % 180)
+
+
+def _starts(start: Variogram, free: list[str], pairs: Extremogram) -> list[Variogram]:
+    typical_km = max(float(np.median(pairs.distances_km)), 1.0)
+    guesses: list[dict[str, Any]] = [
+        {"range_km": typical_km / 4, "alpha": 1.5, "beta": 0.5, "sill": 3.0},
+        {"range_km": typical_km, "alpha": 0.7, "beta": 0.7, "sill": 8.0},
+        {"range_km": typical_km * 2, "alpha": 1.0, "beta": -1.0, "sill": 1.5},
+    ]
+    starts = [replace(start, **{n: g[n] for n in free if n in g}) for g in guesses]
+    return _turned(starts, free)
+
+
+def _turned(starts: list[Variogram], free: list[str]) -> list[Variogram]:
+    if "azimuth_deg" not in free:
+        return starts
+    return [replace(start, azimuth_deg=angle) for start in starts for angle in (20.0, 80.0, 140.0)]
+
+
+def _best_of(starts: list[Variogram], free: list[str], pairs: Extremogram) -> Variogram:
+    fits = [_refine(start, free, pairs.lags_km, pairs.chi, 1e-8) for start in starts]
+    return min(fits, key=lambda fit: float(np.sum((fit.chi(pairs.lags_km) - pairs.chi) ** 2)))
+
+
+def _refine(
+    start: Variogram, free: list[str], lags_km: Floats, chi: Floats, tolerance: float
+) -> Variogram:
+    if not free:
+        return start
+    logarithmic = np.array([name in _LOGARITHMIC for name in free])
+    units = np.array([60.0 if name == "azimuth_deg" else 1.0 for name in free])
+
+    def searched(values: Floats) -> Floats:
+        return np.where(logarithmic, np.log(np.where(logarithmic, values, 1)), values / units)
+
+    def variogram(x: Floats) -> Variogram:
+        values = np.where(logarithmic, np.exp(x * logarithmic), x * units)
+        return replace(start, **dict(zip(free, values.tolist(), strict=True)))
+
+    low, high = np.array([FIT_BOUNDS.get(name, (-720, 900)) for name in free]).T
+    first = np.clip([getattr(start, name) for name in free], low, high)
+    best = least_squares(
+        lambda x: variogram(x).chi(lags_km) - chi,
+        searched(first),
+        bounds=(searched(low), searched(high)),
+        ftol=tolerance,
+        max_nfev=200,
+    )
+    return variogram(best.x)
+
+
+def _left_out_error(fit: Variogram, free: list[str], pairs: Extremogram) -> float:
+    """The squared error on the pairs of gauges that the fit did not see."""
+    gauges = pairs.gauges
+    total = 0.0
+    for fold in range(min(_MOST_FOLDS, len(gauges))):
+        left_out = gauges[fold::_MOST_FOLDS]
+        unseen = np.isin(pairs.first, left_out) | np.isin(pairs.second, left_out)
+        if not unseen.all():
+            refit = _refine(fit, free, pairs.lags_km[~unseen], pairs.chi[~unseen], 1e-4)
+            total += float(np.sum((refit.chi(pairs.lags_km[unseen]) - pairs.chi[unseen]) ** 2))
+    return total
+
+
+def _doubts(variogram: Variogram, free: list[str], pairs: Extremogram, rmse: float) -> list[Note]:
+    notes = []
+    if free and len(pairs.gauges) < _FEWEST_GAUGES_FOR_ANISOTROPY:
+        notes.append(
+            warn(
+                f"The variogram rests on only {counted(len(pairs.gauges), 'gauge')}. Add gauges "
+                "around the basin, or fix its parameters from a similar region."
+            )
+        )
+    for name in free:
+        value = getattr(variogram, name)
+        if name in FIT_BOUNDS and np.isclose(value, FIT_BOUNDS[name], rtol=2e-3).any():
+            if name == "ratio" and value < 2:
+                continue
+            notes.append(
+                warn(
+                    f"The fit of {name} ended at its bound, {value:.3g}: the records do not pin it "
+                    f'down. Try the family "power" or another {name}, and see whether the sites '
+                    "and the detection change."
+                    if variogram.family != "power"
+                    else f"The fit of {name} ended at its bound, {value:.3g}: the records do not "
+                    f"pin it down. Check the gauges' positions and clocks, or fix {name} by hand."
+                )
+            )
+    if rmse > _POOR_RMSE:
+        notes.append(
+            warn(
+                f"The variogram misses the measured χ by {rmse:.2f} on average. Check the "
+                "parameters that are fixed by hand, and the gauges' positions and clocks."
+            )
+        )
+    return notes
+
+
+def extrapolation_notes(pairs: Extremogram | None, cell_km: float) -> list[Note]:
+    """Say so when neighbouring cells are much closer than any two gauges."""
+    if pairs is None or not np.any(pairs.distances_km > 0):
+        return []
+    closest_km = float(pairs.distances_km[pairs.distances_km > 0].min())
+    if cell_km * 3 > closest_km:
+        return []
+    return [
+        warn(
+            f"The cells ({cell_km:g} km) are much smaller than the distance between the closest "
+            f"gauges ({closest_km:.1f} km), so dependence between nearby cells is extrapolated. "
+            "Try other values of alpha, or larger cells, and see how far detection moves."
+        )
+    ]

@@ -1,0 +1,88 @@
+"""Each gauge's threshold, and the values above it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..inputs.record import Record
+from ..messages import GaugeplanError, Note, listing, warn
+
+FEWEST_PER_GAUGE = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Exceedances:
+    """The gauges that can inform a fit at one quantile, with their excesses pooled."""
+
+    quantile: float
+    columns: Ints
+    """Where each of these gauges is in the record."""
+    ids: tuple[str, ...]
+    thresholds_mm: Floats
+    gauge: Ints
+    """For each excess, which of these gauges measured it."""
+    step: Ints
+    excess_mm: Floats
+    notes: tuple[Note, ...] = ()
+
+
+def default_quantile(step_s: int) -> float:
+    return 0.995 if step_s < 86400 else 0.98
+
+
+def find_exceedances(record: Record, quantile: float) -> Exceedances:
+    """Values strictly above each gauge's quantile of its valid values, zeros included."""
+    columns, thresholds, steps, excesses = [], [], [], []
+    dry, short = [], []
+    for column, (gauge, values) in enumerate(zip(record.ids, record.values_mm, strict=True)):
+        valid = values[~np.isnan(values)]
+        threshold = float(np.quantile(valid, quantile)) if len(valid) else np.inf
+        above = np.flatnonzero(values > threshold)
+        if threshold <= 0:
+            dry.append(gauge)
+        elif len(above) < FEWEST_PER_GAUGE:
+            short.append(gauge)
+        else:
+            columns.append(column)
+            thresholds.append(threshold)
+            steps.append(above)
+            excesses.append(values[above] - threshold)
+    notes = []
+    if dry:
+        notes.append(
+            warn(
+                f"Left out of the fit, because the {quantile:g} quantile is 0 mm: {listing(dry)}. "
+                "Raise the quantile, or check whether gaps were written as zeros."
+            )
+        )
+    if short:
+        notes.append(
+            warn(
+                f"Left out of the fit, with fewer than {FEWEST_PER_GAUGE} exceedances of the "
+                f"{quantile:g} quantile: {listing(short)}. Lower the quantile, or add more years."
+            )
+        )
+    return Exceedances(
+        quantile,
+        np.array(columns, dtype=np.int64),
+        tuple(record.ids[column] for column in columns),
+        np.array(thresholds),
+        np.repeat(np.arange(len(columns)), [len(above) for above in steps]),
+        np.concatenate([np.empty(0, dtype=np.int64), *steps]),
+        np.concatenate([np.empty(0), *excesses]),
+        tuple(notes),
+    )
+
+
+def nothing_to_fit(found: Exceedances | None, section: str, missing: list[str]) -> GaugeplanError:
+    """The error for parameters that are neither given nor can be fitted."""
+    if found is None:
+        cause, remedy = "There are no rain records", "Add gauge records"
+    else:
+        reasons = " ".join(note.text for note in found.notes)
+        cause, remedy = f"{reasons} Too few gauges are left", "Add gauges"
+    return GaugeplanError(
+        f"{cause} to fit the {section}. {remedy}, or give {listing(missing)} under [{section}] "
+        "in the settings.".strip()
+    )

@@ -1,0 +1,92 @@
+"""Semivariograms of the Brown-Resnick process, and the extremogram that they imply."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import erfc
+
+from ..arrays import Floats
+from ..settings import Family
+
+FAMILY_PARAMETERS: dict[Family, tuple[str, ...]] = {
+    "bridge": ("range_km", "alpha", "beta"),
+    "power": ("range_km", "alpha"),
+    "stable": ("range_km", "alpha", "sill"),
+}
+ANISOTROPY = ("azimuth_deg", "ratio")
+FIT_BOUNDS = {
+    "range_km": (0.05, 5000.0),
+    "alpha": (0.1, 2.0),
+    "beta": (-10.0, 2.0),
+    "sill": (0.01, 100.0),
+    "ratio": (1.0, 10.0),
+}
+
+
+@dataclass(frozen=True)
+class Variogram:
+    """γ(h), half the variance of the Gaussian field's increment over the lag h.
+
+    >>> Variogram("power", range_km=10, alpha=1).gamma(np.array([0.0, 20.0])).item()
+    2.0
+    """
+
+    family: Family
+    range_km: float
+    alpha: float
+    beta: float = 0.0
+    sill: float = 1.0
+    azimuth_deg: float = 0.0
+    ratio: float = 1.0
+    multiplier: float = 1.0
+    """Above 1 where dependence has weakened with the level."""
+
+    def parameters(self) -> dict[str, float]:
+        """The family's parameters, by their names in the settings."""
+        return {name: getattr(self, name) for name in FAMILY_PARAMETERS[self.family] + ANISOTROPY}
+
+    def stretched_km(self, lags_km: Floats) -> Floats:
+        """The distance along the azimuth that has the same dependence as each (east, north) lag."""
+        sin, cos = np.sin(np.radians(self.azimuth_deg)), np.cos(np.radians(self.azimuth_deg))
+        east, north = lags_km[..., 0], lags_km[..., 1]
+        return np.asarray(
+            np.hypot(east * sin + north * cos, self.ratio * (east * cos - north * sin))
+        )
+
+    def gamma_along(self, distance_km: Floats) -> Floats:
+        """γ at distances in the direction of the longest dependence."""
+        power = (distance_km / self.range_km) ** self.alpha
+        exponent = self.beta / self.alpha
+        if self.family == "power":
+            gamma = power
+        elif self.family == "stable":
+            gamma = -self.sill * np.expm1(-power)
+        elif abs(exponent) < 1e-12:
+            gamma = np.log1p(power) / np.log(2)
+        else:
+            gamma = np.expm1(exponent * np.log1p(power)) / np.expm1(exponent * np.log(2))
+        return np.asarray(self.multiplier * gamma)
+
+    def gamma(self, lags_km: Floats) -> Floats:
+        return self.gamma_along(self.stretched_km(lags_km))
+
+    def chi_along(self, distance_km: Floats) -> Floats:
+        """χ = 2[1 − Φ(√(γ/2))]: the chance that one place exceeds, given that the other does."""
+        return np.asarray(erfc(np.sqrt(self.gamma_along(distance_km)) / 2))
+
+    def chi(self, lags_km: Floats) -> Floats:
+        return self.chi_along(self.stretched_km(lags_km))
+
+    def between(self, xy_km: Floats) -> Floats:
+        """The matrix of γ between all points."""
+        matrix = np.empty((len(xy_km), len(xy_km)))
+        for start in range(0, len(xy_km), 256):
+            rows = slice(start, start + 256)
+            matrix[rows] = self.gamma(xy_km[rows, None] - xy_km)
+        return matrix
+
+    def reach_km(self, chi: float) -> float | None:
+        """The distance along the azimuth at which χ falls to a value, or None if it never does."""
+        distances = np.geomspace(1e-3, 1e4, 2000)
+        curve = self.chi_along(distances)
+        return float(np.interp(-chi, -curve, distances)) if curve[-1] < chi else None

@@ -1,0 +1,1 @@
+"""A result to tables, sentences, figures and files."""

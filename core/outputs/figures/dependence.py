@@ -1,0 +1,50 @@
+"""Figures of the extremogram and the variogram."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ...model.extremogram import Extremogram
+from ...model.variogram import Variogram
+from .style import BLUE, GREY, ORANGE, RED, add_line, add_points, figure, plain
+
+_MOST_POINTS = 3000
+
+
+def extremogram(pairs: Extremogram | None, variogram: Variogram, span_km: float) -> go.Figure:
+    """The measured χ of the gauge pairs, under the model's curves."""
+    chart = figure("Distance (km)", "Chance of exceeding together, χ", height=380)
+    if pairs is not None and len(pairs.chi):
+        shown = slice(None, None, len(pairs.chi) // _MOST_POINTS + 1)
+        labels = [
+            plain(f"{pairs.ids[first]} and {pairs.ids[second]}")
+            for first, second in zip(pairs.first[shown], pairs.second[shown], strict=True)
+        ]
+        distances = pairs.distances_km
+        add_points(
+            chart, distances[shown], pairs.chi[shown], "Gauge pairs", text=labels, opacity=0.6
+        )
+        span_km = max(span_km, float(distances.max()))
+    km = span_km * np.linspace(0, 1, 150) ** 2
+    if variogram.ratio > 1:
+        add_line(chart, km, variogram.chi_along(km), "Model, along the azimuth", RED)
+        add_line(
+            chart, km, variogram.chi_along(km * variogram.ratio), "Model, across it", ORANGE, "dash"
+        )
+    else:
+        add_line(chart, km, variogram.chi_along(km), "Model", RED)
+    return chart.update_yaxes(range=[0, 1.02])
+
+
+def ellipses(variogram: Variogram) -> go.Figure:
+    """Where χ has fallen to a few round values, around a place at the centre."""
+    chart = figure("km east", "km north", height=340)
+    turn, azimuth = np.linspace(0, 2 * np.pi, 121), np.radians(variogram.azimuth_deg)
+    along, across = np.cos(turn), np.sin(turn) / variogram.ratio
+    east = along * np.sin(azimuth) + across * np.cos(azimuth)
+    north = along * np.cos(azimuth) - across * np.sin(azimuth)
+    reached = [(chi, km) for chi in (0.3, 0.5, 0.7, 0.9, 0.99) if (km := variogram.reach_km(chi))]
+    styles = ((ORANGE, "dot"), (RED, "solid"), (BLUE, "dash"))
+    for (chi, km), (colour, dash) in zip(reached, styles, strict=False):
+        add_line(chart, km * east, km * north, f"χ = {chi}", colour, dash)
+    add_points(chart, [0], [0], "Heavy rain here", GREY)
+    return chart.update_yaxes(scaleanchor="x")

@@ -1,0 +1,35 @@
+"""Figures of a design."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ..outcome import Outcome
+from .style import BLUE, RED, add_points, figure
+
+
+def detection_curve(outcome: Outcome, step: int | None = None) -> go.Figure:
+    """Detection against the number of gauges, with one step of the additions marked."""
+    plan = outcome.plan
+    gauges = len(plan.existing) + np.arange(len(plan.scores))
+    shares = np.array([score.detection for score in plan.scores])
+    chart = figure("Gauges in the network", "Events seen", height=260)
+    chart.add_scatter(
+        x=gauges,
+        y=shares,
+        name="Gaugeplan",
+        mode="lines+markers",
+        line_color=BLUE,
+        hovertemplate="%{x} gauges see %{y:.1%}<extra></extra>",
+    )
+    if step is not None:
+        add_points(
+            chart,
+            gauges[[step]],
+            shares[[step]],
+            "On the map",
+            RED,
+            marker_size=13,
+            hoverinfo="skip",
+        )
+    chart.update_xaxes(dtick=max(1, len(gauges) // 8))
+    return chart.update_yaxes(tickformat=".0%", rangemode="tozero")

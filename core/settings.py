@@ -1,0 +1,228 @@
+"""Everything that a user can tune. A parameter left at None is fitted or takes its default."""
+
+import difflib
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, Self, get_args
+
+import tomli_w
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from .messages import GaugeplanError
+
+Location = Literal["auto", "constant", "covariate", "interpolated", "covariate+interpolated"]
+Family = Literal["bridge", "power", "stable"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+
+class Section(BaseModel):
+    """One table of the settings file."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, strict=True)
+
+
+class Reading(Section):
+    """What files leave unsaid."""
+
+    unit: str | None = None
+    crs: str | None = None
+    date_order: DateOrder | None = None
+    time_zone: str | None = None
+    time_label: Literal["start", "end"] | None = None
+    repeats: Literal["first", "last", "missing"] | None = None
+    absent: Literal["missing", "zero"] | None = None
+    missing_codes: list[str] | None = None
+    encoding: str | None = None
+
+
+class FileReading(Reading):
+    """How to read one file. These win over what the file says."""
+
+    time_columns: list[str] | None = None
+    value_columns: list[str] | None = None
+    id_column: str | None = None
+    x_column: str | None = None
+    y_column: str | None = None
+    layer: str | None = None
+    features: list[int] | None = None
+
+
+@dataclass(frozen=True)
+class Options:
+    """The reading options of all files."""
+
+    common: Reading = field(default_factory=Reading)
+    files: dict[str, FileReading] = field(default_factory=dict)
+
+    def own(self, name: str) -> FileReading:
+        """What is set for this file, or for an archive that holds it."""
+        values: dict[str, Any] = {}
+        for key in sorted(self.files, key=len):
+            if name == key or name.startswith(key + "/"):
+                values |= self.files[key].model_dump(exclude_none=True)
+        return FileReading(**values)
+
+    def of(self, name: str) -> FileReading:
+        """The file's own options over the common ones."""
+        own = self.own(name).model_dump(exclude_none=True)
+        return FileReading(**self.common.model_dump(exclude_none=True) | own)
+
+
+class RecordSettings(Section):
+    """Which rain the model is about."""
+
+    duration_min: int | None = Field(default=None, ge=1, le=31 * 1440)
+
+
+class MarginSettings(Section):
+    """How heavy rain is at each place."""
+
+    quantile: float | None = Field(default=None, ge=0.5, lt=1)
+    location: Location = "auto"
+    intercept: float | None = None
+    slope: float | None = None
+    scale: float | None = Field(default=None, gt=0)
+    scale_power: float | None = Field(default=None, ge=-5, le=5)
+    scale_reference_mm: float | None = Field(default=None, gt=0)
+    shape: float | None = Field(default=None, gt=-1, le=2)
+
+    @model_validator(mode="after")
+    def _location_takes_the_parameters(self) -> Self:
+        if self.intercept is not None and "interpolated" in self.location:
+            raise ValueError(
+                f'location "{self.location}" has no fixed intercept. Remove the intercept, '
+                'or use "constant" or "covariate"'
+            )
+        if self.slope and self.location in ("constant", "interpolated"):
+            raise ValueError(
+                f'location "{self.location}" has no slope. Remove the slope, or use "covariate"'
+            )
+        return self
+
+
+class DependenceSettings(Section):
+    """How far a storm reaches."""
+
+    family: Family = "bridge"
+    range_km: float | None = Field(default=None, ge=1e-3, le=1e6)
+    alpha: float | None = Field(default=None, ge=0.01, le=2)
+    beta: float | None = Field(default=None, ge=-100, le=2)
+    sill: float | None = Field(default=None, gt=0, le=1e6)
+    azimuth_deg: float | None = Field(default=None, ge=0, le=360)
+    ratio: float | None = Field(default=None, ge=1, le=100)
+    weakening: float | None = Field(default=None, ge=0, le=2)
+
+    @model_validator(mode="after")
+    def _family_takes_the_parameters(self) -> Self:
+        for name, family in (("beta", "bridge"), ("sill", "stable")):
+            if getattr(self, name) is not None and self.family != family:
+                raise ValueError(
+                    f'{name} belongs to the family "{family}", not "{self.family}". '
+                    f"Remove {name}, or change the family"
+                )
+        return self
+
+
+class DesignSettings(Section):
+    """What to watch for, and with how many new gauges."""
+
+    risk: Literal["max"] = "max"
+    level_mm: float | None = Field(default=None, gt=0)
+    cell_km: float | None = Field(default=None, ge=0.001, le=1000)
+    add: int = Field(default=10, ge=0, le=1000)
+    buffer_km: float = Field(default=0, ge=0, le=0)
+    search: Literal["sequential"] = "sequential"
+    min_spacing_km: float = Field(default=0, ge=0, le=0)
+    shapes: int | None = Field(default=None, ge=1000)
+    seed: int = Field(default=0, ge=0, lt=2**63)
+
+
+class Settings(Section):
+    """The content of a settings file.
+
+    >>> Settings().changed("design", add=5).design.add
+    5
+    """
+
+    reading: Reading = Reading()
+    files: dict[str, FileReading] = {}
+    records: RecordSettings = RecordSettings()
+    margins: MarginSettings = MarginSettings()
+    dependence: DependenceSettings = DependenceSettings()
+    design: DesignSettings = DesignSettings()
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Settings":
+        """Read a settings file."""
+        try:
+            data = Path(path).read_bytes()
+        except OSError as error:
+            raise GaugeplanError(f"{path}: {error.strerror}. Check the path.") from error
+        return parse_settings(data, str(path))
+
+    def changed(self, section: str, **values: Any) -> "Settings":
+        """A copy with some keys of one section replaced. None frees a key again."""
+        content = self.model_dump()
+        merged = content.get(section, {}) | values
+        content[section] = {key: value for key, value in merged.items() if value is not None}
+        return _validated(content, "Settings")
+
+    def to_toml(self) -> str:
+        """The text of a settings file that loads to these settings."""
+        content = self.model_dump(exclude_none=True)
+        return tomli_w.dumps({name: table for name, table in content.items() if table})
+
+
+def parse_settings(data: bytes, name: str) -> Settings:
+    """Settings from the bytes of the file called `name`."""
+    utf16 = data[:2] in (b"\xff\xfe", b"\xfe\xff")
+    try:
+        text = data.decode("utf-16" if utf16 else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    try:
+        content = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except tomllib.TOMLDecodeError as error:
+        raise GaugeplanError(
+            f"{name}: not valid TOML: {error}. Write each setting as key = value, with a "
+            "decimal point in numbers and quotes around words."
+        ) from error
+    return _validated(content, name)
+
+
+def _validated(content: dict[str, Any], name: str) -> Settings:
+    try:
+        return Settings.model_validate(content)
+    except ValidationError as error:
+        problems = " ".join(_explain(detail) for detail in error.errors())
+        raise GaugeplanError(f"{name}: {problems}") from error
+
+
+def _explain(detail: ErrorDetails) -> str:
+    path = [str(part) for part in detail["loc"]]
+    if detail["type"] == "extra_forbidden":
+        return _unknown_key(path)
+    if detail["type"] == "value_error":
+        return f"[{path[0]}] {detail['msg'].removeprefix('Value error, ')}."
+    rule = detail["msg"].replace("Input should", "it must")
+    if detail["type"] == "model_type":
+        rule = f"it must be a section, written [{path[0]}]"
+    return f"{'.'.join(path)} is {detail['input']!r}, but {rule}."
+
+
+def _unknown_key(path: list[str]) -> str:
+    *place, key = path
+    keys: dict[str, list[str]] = {"": list(Settings.model_fields)}
+    for section, info in Settings.model_fields.items():
+        model: Any = (get_args(info.annotation) or (info.annotation,))[-1]
+        keys[section] = list(model.model_fields)
+    here = place[0] if place else ""
+    where = f" in [{'.'.join(place)}]" if place else ""
+    homes = [section for section, names in keys.items() if section and key in names]
+    if homes:
+        return f'Unknown key "{key}"{where}. It belongs under [{homes[0]}].'
+    nearest = difflib.get_close_matches(key.lower(), keys[here], n=1, cutoff=0.4)
+    hint = f'Did you mean "{nearest[0]}"?' if nearest else f"Use one of {', '.join(keys[here])}."
+    return f'Unknown key "{key}"{where}. {hint}'
