@@ -1,0 +1,5 @@
+"""The dashboard's entry point: `streamlit run app.py`."""
+
+from pages.components.navigation import current_page, run_page
+
+run_page(current_page())

@@ -1,0 +1,104 @@
+"""Widgets that show a setting and write it back. The settings are the only state."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from core.messages import GaugeplanError
+
+from .notices import plain
+from .work import current_work
+
+
+def bound(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
+    """The arguments for a widget that shows `value` and hands a change to `apply`."""
+
+    def changed() -> None:
+        try:
+            apply(st.session_state[key])
+        except GaugeplanError as error:
+            st.toast(plain(error), icon=":material/error:", duration="long")
+
+    st.session_state[key] = value
+    return {"key": key, "on_change": changed}
+
+
+def setting(section: str, name: str, shown: Any = None, **freed: None) -> dict[str, Any]:
+    """`bound` for one setting. It shows `shown` while the setting is open."""
+    given = getattr(getattr(current_work().settings, section), name)
+    return bound(
+        f"{section}.{name}",
+        shown if given is None else given,
+        lambda value: current_work().change(section, **{name: value}, **freed),
+    )
+
+
+def choice(
+    section: str, name: str, label: str, options: Mapping[Any, str], help: str, **freed: None
+) -> None:
+    """A choice among labelled values. A change frees the settings named in `freed`."""
+    st.selectbox(
+        label,
+        list(options),
+        format_func=options.__getitem__,
+        help=help,
+        **setting(section, name, **freed),
+    )
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A number that is fitted, or takes a default, until the user fixes it."""
+
+    section: str
+    name: str
+    label: str
+    help: str
+    step: float
+    low: float | None = None
+    high: float | None = None
+    slider: bool = False
+    format: str = "%.4g"
+    origin: str = "fitted value"
+
+    def show(self, resolved: float | None) -> None:
+        """The control at the value in use, and a button that frees it again."""
+        work = current_work()
+        given = getattr(getattr(work.settings, self.section), self.name)
+        value = resolved if given is None else given
+        low, high = self.low, self.high
+        if value is not None:  # A settings file may hold what the control's range does not.
+            value = float(value)
+            low = None if low is None else min(low, value)
+            high = None if high is None else max(high, value)
+        label = self.label if given is None else f"{self.label} :orange-badge[fixed]"
+        state = setting(self.section, self.name, value)
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
+            shared: dict[str, Any] = {"step": self.step, "format": self.format, "help": self.help}
+            if self.slider and value is not None:
+                st.slider(label, low, high, **shared, **state)
+            else:
+                st.number_input(label, low, high, None, placeholder="not given", **shared, **state)
+            st.button(
+                "",
+                key=f"free.{self.section}.{self.name}",
+                icon=":material/undo:",
+                type="tertiary",
+                help=f"Back to the {self.origin}",
+                disabled=given is None,
+                on_click=lambda: current_work().change(self.section, **{self.name: None}),
+            )
+
+
+def or_none(get: Callable[[], Any]) -> Any:
+    """A stage's result for a control's value; the page shows the stage's error elsewhere."""
+    try:
+        return get()
+    except GaugeplanError:
+        return None
+
+
+def chart(figure: Any, key: str) -> None:
+    st.plotly_chart(figure, key=key, config={"displaylogo": False, "displayModeBar": False})

@@ -1,0 +1,93 @@
+"""Errors, questions and notes on a page."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from core.messages import GaugeplanError, Note, Question
+
+from .navigation import link_to
+from .work import current_work
+
+_ASKED = {
+    "unit": "Unit of the rain",
+    "crs": "Coordinate system, such as EPSG:2056",
+    "date_order": "Order of the date",
+}
+_ANSWERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+
+
+def plain(text: object) -> str:
+    """Text that Markdown shows as it is: no link, image, formula, icon or emoji comes of it."""
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
+    return re.sub(r"(\\:(?=\S)|\\@|www(?=\\\.))", "\\1\u2060", escaped)
+
+
+@contextmanager
+def problems(*, stop: bool = True) -> Iterator[None]:
+    """Show what goes wrong inside, and ask in place what a file leaves unsaid."""
+    try:
+        yield
+    except Question as question:
+        _ask(question)
+    except GaugeplanError as error:
+        st.error(plain(error), icon=":material/error:")
+    else:
+        return
+    if stop:
+        st.stop()
+
+
+def _ask(question: Question) -> None:
+    name = f"answer.{question.file}.{question.key}"
+
+    def answer(for_all: bool) -> None:
+        if value := st.session_state.get(name):
+            values = {question.key: [value] if question.key.endswith("columns") else value}
+            if for_all:
+                current_work().change("reading", **values)
+            else:
+                current_work().change_file(question.file, **values)
+
+    with st.form(f"form.{name}"):
+        st.info(plain(f"{question.file}: {question.problem}"), icon=":material/help:")
+        label = _ASKED.get(question.key, question.key.replace("_", " ").capitalize())
+        if question.choices:
+            st.selectbox(label, question.choices, None, lambda c: _ANSWERS.get(c, c), key=name)
+        else:
+            st.text_input(label, key=name)
+        with st.container(horizontal=True):
+            st.form_submit_button(
+                "Use for this file", type="primary", on_click=answer, args=(False,)
+            )
+            if question.key in Question.COMMON:
+                st.form_submit_button(
+                    "Use for all files that do not say", on_click=answer, args=(True,)
+                )
+
+
+def show_notes(notes: Iterable[Note], *, open_assumptions: bool = False) -> None:
+    """Warnings in full view, and assumptions in a list under them."""
+    unique = list(dict.fromkeys(notes))
+    if warnings := [plain(note.text) for note in unique if note.warning]:
+        st.warning("\n\n".join(warnings), icon=":material/warning:")
+    if assumptions := [plain(note.text) for note in unique if not note.warning]:
+        with st.expander(
+            f"Assumptions ({len(assumptions)})", expanded=open_assumptions and len(assumptions) < 8
+        ):
+            st.markdown("\n".join(f"- {text}" for text in assumptions))
+
+
+def require_inputs() -> None:
+    """End a later page here, with the way on, while the files cannot be used."""
+    work = current_work()
+    if not work.stages.files.basin:
+        st.info("There is no basin yet. Add your files, or load the example.")
+        link_to("Data", "Go to Data")
+        st.stop()
+    with problems(), st.spinner("Reading the files"):
+        _ = work.stages.record, work.stages.covariate
+    if work.is_example:
+        st.caption("Synthetic example: a made-up valley. Nothing here was measured.")

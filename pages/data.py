@@ -1,0 +1,76 @@
+"""Data: bring the files, and see how they were read."""
+
+import streamlit as st
+
+from core.conclusion import input_notes
+from core.inputs.series import duration_text
+from core.messages import counted
+from core.outputs.figures.records import timeline
+from core.outputs.tables import coverage, gauge_table
+from pages.components.basin_map import BasinMap
+from pages.components.controls import chart
+from pages.components.navigation import begin, link_to
+from pages.components.notices import problems, require_inputs, show_notes
+from pages.components.uploads import study_buttons, upload_boxes
+from pages.components.work import current_work
+
+COLUMNS = {
+    "id": st.column_config.TextColumn("Id"),
+    "name": st.column_config.TextColumn("Name"),
+    "status": st.column_config.TextColumn("Status"),
+    "in_network": st.column_config.CheckboxColumn("Counts", help="Automatic, and in the basin."),
+    "distance_km": st.column_config.NumberColumn("From basin (km)", format="%.1f"),
+    "first": st.column_config.DateColumn("First"),
+    "last": st.column_config.DateColumn("Last"),
+    "years": st.column_config.NumberColumn("Years", format="%.1f", help="Of observed time."),
+    "missing": st.column_config.NumberColumn("Missing", format="percent", step=0.001),
+    "annual_mm": st.column_config.NumberColumn(
+        "mm a year", format="%.0f", help="Of observed time."
+    ),
+    "max_mm": st.column_config.NumberColumn("Highest (mm)", format="%.1f"),
+    "lon": st.column_config.NumberColumn("Longitude", format="%.4f"),
+    "lat": st.column_config.NumberColumn("Latitude", format="%.4f"),
+}
+
+begin("Data")
+if not current_work().stages.files:
+    st.write(
+        "Gaugeplan tells you where the next rain gauges should go, so that the storms that cause "
+        "floods are not missed. Add your files below, or try it on a made-up valley."
+    )
+study_buttons()
+upload_boxes()
+stages = current_work().stages
+if not stages.files.basin:
+    with problems(), st.spinner("Reading the files"):
+        _ = stages.station_list, stages.series_files, stages.covariate
+    if stages.files:
+        st.info("Now add the basin's outline.")
+    st.stop()
+require_inputs()
+
+basin, network, record = stages.basin, stages.network, stages.record
+left, right = st.columns([3, 2], gap="medium")
+with left:
+    near = network.xy_km[[s.id in network.series for s in network.stations]]
+    BasinMap(basin, include_km=near, size=(680, 430)).stations(network).show("data_map")
+with right:
+    lines = [
+        f"The basin covers **{basin.area_km2:,.0f} km²**.",
+        f"Today's network has **{counted(int(network.counted().sum()), 'gauge')}** in it.",
+        f"**{counted(len(record.ids), 'gauge')}** with records, in steps of "
+        f"**{duration_text(record.step_s)}**."
+        if record
+        else "There are no rain records. Add some, or give the model's parameters by hand.",
+    ]
+    st.markdown("\n".join(f"- {line}" for line in lines))
+    show_notes(input_notes(stages), open_assumptions=True)
+    link_to("Extremes", "Next: look at the extremes")
+    link_to("Design", "Or go straight to the design")
+
+if network.stations:
+    st.markdown("##### Gauges")
+    st.dataframe(stages.call(gauge_table, network, record), column_config=COLUMNS, hide_index=True)
+if record:
+    st.markdown("##### When each gauge has values")
+    chart(timeline(stages.call(coverage, record)), "timeline")

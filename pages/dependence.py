@@ -1,0 +1,56 @@
+"""Dependence: fit or tune the variogram, and see what it means."""
+
+import numpy as np
+import streamlit as st
+
+from core.conclusion import dependence_notes
+from core.outputs.cartography import Surface
+from core.outputs.figures import dependence as figures
+from core.outputs.sentences import reach
+from core.simulation.sampler import prepare_sampler
+from core.simulation.storms import draw_storms
+from core.stages import Stages
+from pages.components.basin_map import BasinMap
+from pages.components.controls import chart
+from pages.components.navigation import begin, link_to
+from pages.components.notices import problems, require_inputs, show_notes
+from pages.components.variogram_form import variogram_form
+from pages.components.work import current_work
+
+
+def storms(stages: Stages) -> None:
+    level, cells = stages.level, stages.cells
+    st.markdown(f"##### Two simulated storms that reach {level.level_mm:g} mm")
+    seed = st.session_state.get("storm_seed", 0)
+    sampler = prepare_sampler(cells.xy_km, stages.variogram_at_level, level.weights)
+    fields = draw_storms(sampler, stages.local, level, 2, np.random.default_rng(seed))
+    for number, (column, rain) in enumerate(zip(st.columns(2), fields, strict=True)):
+        with column:
+            surface = Surface("Rain", "mm", rain, 0, float(np.nanmax(rain)))
+            BasinMap(stages.basin, size=(420, 340)).surface(cells, surface).show(f"storm{number}")
+    st.button("Draw two more", on_click=st.session_state.update, kwargs={"storm_seed": seed + 1})
+
+
+begin("Dependence")
+require_inputs()
+stages = current_work().stages
+controls, results = st.columns([1, 3], gap="medium")
+with controls:
+    variogram_form()
+with results, problems():
+    dependence = stages.dependence
+    st.markdown(reach(dependence.variogram))
+    left, right = st.columns([3, 2])
+    with left:
+        span_km = float(np.hypot(*np.ptp(stages.cells.xy_km, axis=0))) + stages.cells.size_km
+        chart(figures.extremogram(stages.extremogram, dependence.variogram, span_km), "extremogram")
+        if dependence.rmse is not None:
+            st.caption(
+                f"The model misses the measured χ by {dependence.rmse:.3f} (root mean square)."
+            )
+    with right:
+        chart(figures.ellipses(dependence.variogram), "ellipses")
+    show_notes(dependence_notes(stages))
+    with problems(stop=False):
+        storms(stages)
+    link_to("Design", "Next: place the new gauges")

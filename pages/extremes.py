@@ -1,0 +1,159 @@
+"""Extremes: choose the threshold, and judge the fit of the tail."""
+
+import numpy as np
+import streamlit as st
+
+from core.conclusion import margin_notes
+from core.messages import counted
+from core.model import diagnostics
+from core.model.exceedances import Exceedances, default_quantile
+from core.model.level import YEAR_S
+from core.outputs.cartography import Surface
+from core.outputs.figures import extremes as figures
+from core.outputs.sentences import how_often
+from core.stages import ASSUMED_STEP_S, Stages
+from pages.components.basin_map import BasinMap
+from pages.components.controls import chart
+from pages.components.margin_form import LOCATIONS, margin_form
+from pages.components.navigation import begin, link_to
+from pages.components.notices import plain, problems, require_inputs, show_notes
+from pages.components.work import current_work
+
+PLOTS_A_PAGE = 6
+
+
+def threshold_tab(stages: Stages, found: Exceedances) -> None:
+    assert stages.record
+    table = stages.call(
+        diagnostics.across_quantiles, stages.record, default_quantile(stages.record.step_s)
+    )
+    if table.empty:
+        st.info("The records are too short to compare quantiles.")
+        return
+    st.caption(
+        "The tail begins where shape and modified scale stop drifting, and the mean excess (mean "
+        "residual life) becomes a straight line. Choose the lowest quantile at which they do; "
+        "point at a dot to see its quantile. The intervals allow for storms that hit many gauges."
+    )
+    for column, name in zip(st.columns(3), ("shape", "modified_scale", "mean_excess"), strict=True):
+        with column:
+            chart(figures.stability(table, name, found.thresholds_mm.mean()), name)
+
+
+def gauges_tab(stages: Stages, found: Exceedances) -> None:
+    table = stages.call(diagnostics.gauge_fits, found, stages.margins)
+    st.caption(
+        "One gauge has few extremes, so its own fit scatters around the pooled one. A gauge far "
+        "from all the others deserves a look at its record."
+    )
+    for column, name in zip(st.columns(2), ("scale", "shape"), strict=True):
+        with column:
+            chart(figures.own_fits(table, name), f"own_{name}")
+    st.dataframe(
+        table.round(3).rename(
+            columns=lambda c: c.replace("_mm", " (mm)").replace("_", " ").capitalize()
+        ),
+        hide_index=True,
+    )
+
+
+def quantile_tab(stages: Stages, found: Exceedances) -> None:
+    st.caption(
+        "Each gauge's exceedances against the pooled model. Where it fits, most dots lie in the "
+        "band, which holds 95% of the records simulated from the model (parametric bootstrap)."
+    )
+    starts = range(0, len(found.ids), PLOTS_A_PAGE)
+    groups = {start: ", ".join(found.ids[start : start + PLOTS_A_PAGE]) for start in starts}
+    first = st.selectbox("Gauges", starts, format_func=groups.__getitem__)
+    columns = st.columns(3)
+    for place, gauge in enumerate(range(len(found.ids))[first : first + PLOTS_A_PAGE]):
+        table = diagnostics.quantile_plot(
+            found, stages.margins, gauge, np.random.default_rng(gauge)
+        )
+        with columns[place % 3]:
+            st.markdown(f"**{plain(found.ids[gauge])}**")
+            chart(figures.quantile_plot(table), f"qq{place}")
+
+
+def map_tab(stages: Stages, found: Exceedances | None) -> None:
+    location, values = stages.margins.location, stages.local.location_mm
+    left, right = st.columns([5, 4])
+    with left:
+        surface = Surface("Threshold b(s)", "mm", values, values.min(), values.max())
+        BasinMap(stages.basin, size=(470, 430)).surface(stages.cells, surface).stations(
+            stages.network
+        ).show("threshold_map")
+    with right:
+        st.markdown(f"In use: **{LOCATIONS[location.kind].lower()}**.")
+        if location.errors_mm:
+            errors = {"Model": [LOCATIONS[kind] for kind in location.errors_mm]}
+            st.dataframe(
+                errors
+                | {"Error at a left-out gauge (mm)": np.round(list(location.errors_mm.values()), 3)}
+            )
+        if found and stages.covariate and (covariate := stages.covariate_at_gauges) is not None:
+            modelled = location.at(stages.gauges_km, covariate)
+            name = stages.covariate.name
+            chart(
+                figures.thresholds_by_covariate(
+                    found.ids, covariate, found.thresholds_mm, modelled, name
+                ),
+                "covariate",
+            )
+
+
+def return_tab(stages: Stages) -> None:
+    table = diagnostics.return_levels(stages.local, stages.step_s or ASSUMED_STEP_S)
+    record = stages.record
+    years = (
+        (~np.isnan(record.values_mm)).sum(axis=1).max() * record.step_s / YEAR_S if record else None
+    )
+    st.caption(
+        "The rain that one place exceeds once in so many years, counting time steps, not separate "
+        "storms. Periods longer than the record rest on the shape alone."
+        + ("" if stages.step_s else " With no records, the steps are taken as hours.")
+    )
+    left, right = st.columns([5, 4])
+    with left:
+        chart(figures.return_levels(table, years), "return_levels")
+    names = ["Years", "Driest cell (mm)", "Typical (mm)", "Wettest (mm)"]
+    right.dataframe(table.round(1).set_axis(names, axis=1), hide_index=True)
+
+
+begin("Extremes")
+require_inputs()
+stages = current_work().stages
+controls, results = st.columns([1, 3], gap="medium")
+with controls:
+    margin_form()
+with results, problems():
+    found = stages.exceedances if stages.exceedances and stages.exceedances.ids else None
+    thresholds = stages.local.location_mm
+    st.markdown(
+        f"Heavy rain begins at about **{np.median(thresholds):.3g} mm** ({thresholds.min():.3g} to "
+        f"{thresholds.max():.3g} across the basin), which a place passes "
+        f"{how_often(1 - stages.quantile, stages.step_s)}."
+        + (
+            f" The fit has **{counted(len(found.excess_mm), 'exceedance')}** at "
+            f"{counted(len(found.ids), 'gauge')}."
+            if found
+            else ""
+        )
+    )
+    show_notes(margin_notes(stages))
+    with_records = {
+        "Choice of threshold": threshold_tab,
+        "Gauge by gauge": gauges_tab,
+        "QQ plots": quantile_tab,
+    }
+    names = [*(with_records if found else ()), "Map of thresholds", "Return levels"]
+    for name, tab in zip(names, st.tabs(names, key="extremes_tab", on_change="rerun"), strict=True):
+        if tab.open:
+            with tab:
+                if found and name in with_records:
+                    with_records[name](stages, found)
+                elif name == "Return levels":
+                    return_tab(stages)
+                else:
+                    map_tab(stages, found)
+    link_to("Dependence", "Next: how far storms reach")
