@@ -1,0 +1,62 @@
+"""Run a measurement in a process of its own, so that its peak memory is its own."""
+
+import multiprocessing
+import os
+import resource
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from core.inputs.files import load
+from core.settings import Settings
+from core.stages import Files, Stages
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = Path(os.environ.get("GAUGEPLAN_TEST_DATA", ROOT.parent / "shared")) / "data"
+
+
+@dataclass(frozen=True)
+class Row:
+    work: str
+    measured: str
+    target: str
+    met: bool
+
+
+def isolated(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    """The function's result, and the peak memory of its process in GB."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
+        return pool.submit(_with_peak, function, *arguments).result()
+
+
+def _with_peak(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    return function(*arguments), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+
+
+def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """The median time of some runs."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return sorted(times)[repeats // 2]
+
+
+def stages_of(folder: Path, settings: Settings | None = None) -> Stages:
+    patterns = {
+        "basin": "basin.*",
+        "stations": "stations.*",
+        "series": "series.*",
+        "covariate": "*.tif",
+    }
+    files = Files(**{role: load(folder.glob(pattern)) for role, pattern in patterns.items()})
+    return Stages(files, settings or Settings())
+
+
+def valley(**design: Any) -> Stages:
+    folder = ROOT / "tests" / "reference" / "valley"
+    return stages_of(folder, Settings.load(folder / "settings.toml").changed("design", **design))

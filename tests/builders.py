@@ -1,0 +1,117 @@
+"""Small inputs and independent formulas for the tests."""
+
+import io
+import json
+import zipfile
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from scipy.stats import multivariate_normal
+
+from core.cli import main
+from core.inputs.files import File, load
+from core.inputs.record import Record
+from core.inputs.series_files import read_series
+from core.settings import FileReading, Options, Reading, Settings
+from core.stages import Files, Stages
+
+ROOT = Path(__file__).parents[1]
+REFERENCE = ROOT / "tests" / "reference"
+GIVEN = (
+    Settings()
+    .changed("margins", intercept=3.0, scale=2.0, shape=0.2)
+    .changed("dependence", family="power", range_km=8, alpha=1.2)
+    .changed("design", level_mm=15, cell_km=2, shapes=5000, add=3)
+)
+
+
+def text_file(text, name="rain.csv", encoding="utf-8"):
+    return File(name, text.encode(encoding))
+
+
+def zipped(members, name="files.zip"):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for member, data in members.items():
+            archive.writestr(member, data)
+    return File(name, content.getvalue())
+
+
+def geojson(*geometries, crs=None, name="basin.geojson"):
+    features = [
+        {"type": "Feature", "properties": {}, "geometry": g.__geo_interface__} for g in geometries
+    ]
+    content = {"type": "FeatureCollection", "features": features}
+    if crs:
+        content["crs"] = {"type": "name", "properties": {"name": crs}}
+    return text_file(json.dumps(content), name)
+
+
+def options(own=None, name="rain.csv", **common):
+    return Options(Reading(**common), {name: FileReading(**own)} if own else {})
+
+
+def series_of(file, own=None, **common):
+    """The series in a file or a text, by id."""
+    file = text_file(file) if isinstance(file, str) else file
+    found = read_series([file], options(own, file.name, **common))
+    return {one.id: one for read in found for one in read.series}
+
+
+def stamps(series):
+    return [str(stamp)[:16] for stamp in series.stamps_s.astype("datetime64[s]")]
+
+
+def record_of(values, step_s=3600):
+    values = np.asarray(values, dtype=float)
+    return Record(tuple(f"G{row}" for row in range(len(values))), 0, step_s, values)
+
+
+def folder_files(folder):
+    patterns = {
+        "basin": "basin.*",
+        "stations": "stations.*",
+        "series": "series.*",
+        "covariate": "*.tif",
+    }
+    return Files(**{role: load(folder.glob(pattern)) for role, pattern in patterns.items()})
+
+
+@cache
+def stages_of(folder):
+    return Stages(folder_files(folder))
+
+
+def reference(case, settings="settings.toml"):
+    """A reference case's stages, and its expected answers."""
+    folder = REFERENCE / case
+    expected = json.loads((folder / "expected.json").read_text())[settings]
+    return Stages(folder_files(folder), Settings.load(folder / settings)), expected
+
+
+def with_settings(stages, section, **values):
+    return stages.with_(settings=stages.settings.changed(section, **values))
+
+
+def command(*arguments):
+    """The exit status of the command."""
+    try:
+        main([str(argument) for argument in arguments])
+    except SystemExit as stop:
+        return stop.code
+    return 0
+
+
+def exact_extent(gamma, weights):
+    """V(A) in closed form, for the matrix of γ between a few cells."""
+    total = 0.0
+    for i, weight in enumerate(weights):
+        others = [j for j in range(len(weights)) if j != i]
+        if not others:
+            return weight
+        to_i = gamma[i, others]
+        covariance = to_i[:, None] + to_i - gamma[np.ix_(others, others)]
+        normal = multivariate_normal(cov=covariance, allow_singular=True, seed=0)
+        total += weight * normal.cdf(to_i + np.log(weight / weights[others]))
+    return total

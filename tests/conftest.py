@@ -1,0 +1,27 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from core.example import example_files
+from core.stages import Stages
+
+settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Other people's data, which stay outside the project."""
+    folder = Path(os.environ.get("GAUGEPLAN_TEST_DATA", Path(__file__).parents[2] / "shared"))
+    if not (folder / "data").is_dir():
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop(f"the real records are not in {folder}; set GAUGEPLAN_TEST_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def example():
+    """The example's stages. Copies share their memory, so its files are read once."""
+    return Stages(example_files())

@@ -1,0 +1,70 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from core.messages import GaugeplanError
+from core.model.dependence import extrapolation_notes, fit_dependence
+from core.model.exceedances import find_exceedances
+from core.model.extremogram import Extremogram, pairwise_extremogram
+from core.model.variogram import Variogram
+from core.settings import DependenceSettings
+from tests.builders import record_of
+
+STRETCHED = Variogram("bridge", 15, 1.4, 0.5, azimuth_deg=170, ratio=2.2)
+
+
+def pairs_of(variogram, gauges=14, noise=0.0, seed=0):
+    rng = np.random.default_rng(seed)
+    xy_km, (first, second) = rng.uniform(0, 50, (gauges, 2)), np.triu_indices(gauges, 1)
+    lags = xy_km[second] - xy_km[first]
+    chi = variogram.chi(lags) + noise * rng.standard_normal(len(lags))
+    return Extremogram(tuple(map(str, range(gauges))), first, second, lags, chi)
+
+
+def test_chi_counts_only_the_steps_at_which_both_report():
+    rain = np.random.default_rng(1).exponential(size=2000)
+    record = record_of([rain, np.where(np.arange(2000) < 1000, np.nan, rain + np.roll(rain, 1))])
+    found = find_exceedances(record, 0.9)
+    one, two = record.values_mm[:, 1000:] > found.thresholds_mm[:, None]
+    pairs = pairwise_extremogram(record, found, np.eye(2))
+    assert pairs.chi == pytest.approx([2 * (one & two).sum() / (one.sum() + two.sum())])
+
+
+@pytest.mark.parametrize(
+    "truth",
+    [STRETCHED, replace(STRETCHED, family="power"), replace(STRETCHED, family="stable", sill=4)],
+)
+def test_each_family_is_recovered(truth):
+    fitted = fit_dependence(pairs_of(truth), DependenceSettings(family=truth.family)).variogram
+    assert fitted.parameters() == pytest.approx(truth.parameters(), rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["range_km", "alpha", "beta", "azimuth_deg", "ratio"])
+def test_any_parameter_can_be_held(name):
+    held = DependenceSettings(**{name: getattr(STRETCHED, name)})
+    fitted = fit_dependence(pairs_of(STRETCHED), held).variogram
+    assert getattr(fitted, name) == getattr(STRETCHED, name)
+    assert fitted.parameters() == pytest.approx(STRETCHED.parameters(), rel=1e-3)
+
+
+def test_round_storms_mostly_stay_round():
+    pairs = [pairs_of(replace(STRETCHED, ratio=1), noise=0.03, seed=seed) for seed in range(10)]
+    ratios = [fit_dependence(one, DependenceSettings()).variogram.ratio for one in pairs]
+    assert ratios.count(1) >= 7
+
+
+def test_too_few_gauges():
+    with pytest.raises(GaugeplanError, match=r"Too few gauges.*give range_km, alpha, beta"):
+        fit_dependence(pairs_of(STRETCHED, gauges=3), DependenceSettings())
+    few = fit_dependence(pairs_of(STRETCHED, gauges=5), DependenceSettings())
+    assert few.variogram.ratio == 1
+    assert any("only 5 gauges" in note.text for note in few.notes)
+
+
+def test_bounds_and_extrapolation_are_reported():
+    pairs = pairs_of(Variogram("power", 20, alpha=3))
+    notes = fit_dependence(pairs, DependenceSettings(family="power")).notes
+    assert any("alpha ended at its bound" in note.text for note in notes)
+    assert "extrapolated" in extrapolation_notes(pairs, cell_km=0.1)[0].text
+    assert not extrapolation_notes(pairs, cell_km=5)

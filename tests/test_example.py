@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+
+from core import example as truth
+from tests.builders import with_settings
+
+
+def test_margins_are_recovered(example):
+    margins = with_settings(example, "margins", location="covariate").margins
+    assert margins.location.intercept == pytest.approx(truth.INTERCEPT, rel=0.1)
+    assert margins.location.slope == pytest.approx(truth.SLOPE, rel=0.15)
+    assert margins.tail.scale == pytest.approx(truth.SCALE, rel=0.08)
+    assert margins.tail.shape == pytest.approx(truth.SHAPE, abs=0.06)
+    assert margins.tail.scale_power == pytest.approx(0, abs=0.3)
+    assert "covariate" in example.margins.location.kind
+
+
+def test_variogram_is_recovered(example):
+    fitted, km = example.dependence.variogram, np.array([2.0, 5, 10, 20, 40])
+    assert fitted.azimuth_deg == pytest.approx(truth.VARIOGRAM.azimuth_deg, abs=8)
+    assert fitted.ratio == pytest.approx(truth.VARIOGRAM.ratio, rel=0.15)
+    assert fitted.chi_along(km) == pytest.approx(truth.VARIOGRAM.chi_along(km), abs=0.04)
+
+
+def test_it_behaves_like_rain(example):
+    rain = example.record.values_mm
+    wet = rain[0] > 0
+    assert 0.05 < wet.mean() < 0.2
+    assert wet[1:][wet[:-1]].mean() > 4 * wet.mean()
+    assert np.diff(np.flatnonzero(wet)).max() > 10 * 24
+    assert np.isnan(rain).any(axis=1).all()
+    annual = np.nanmean(rain, axis=1) * 8766
+    assert 500 < annual.min() < 0.85 * annual.max() < 2000
+    assert all("synthetic" in station.name for station in example.network.stations)

@@ -1,0 +1,116 @@
+"""The composed stages, and the public Python interface."""
+
+from dataclasses import replace
+
+import pytest
+import shapely
+
+import core
+from core.conclusion import conclude
+from core.messages import GaugeplanError
+from core.outputs.export import result_files
+from core.settings import Settings, parse_settings
+from core.stages import Files, Stages
+from tests.builders import GIVEN, REFERENCE, geojson, text_file, with_settings
+
+BASIN = Files(basin=(geojson(shapely.box(8.0, 47.0, 8.3, 47.2)),))
+
+
+def test_public_names():
+    study = core.Study(REFERENCE / "valley" / "basin.geojson")
+    result = study.design(GIVEN)
+    assert isinstance(result, core.Result)
+    assert result.stations["rank"].tolist() == [1, 2, 3]
+    assert result.summary["gauges_counted"] == result.summary["existing"]["detection"] == 0
+    assert result.headline.startswith("The basin has no automatic gauge today; 3 would see")
+    assert result.settings.dependence.ratio == 1
+
+
+def test_progress_rises_and_cancelling_loses_nothing():
+    study, shares = core.Study(REFERENCE / "valley" / "basin.geojson"), []
+
+    def cancel(share, label):
+        if share > 0.4:
+            raise core.Cancelled
+
+    with pytest.raises(core.Cancelled):
+        study.design(GIVEN, progress=cancel)
+    result = study.design(GIVEN, progress=lambda share, label: shares.append(share))
+    assert shares == sorted(shares)
+    assert (shares[0], shares[-1]) == (0, pytest.approx(1))
+    assert (
+        result.summary == core.Study(REFERENCE / "valley" / "basin.geojson").design(GIVEN).summary
+    )
+
+
+@pytest.mark.parametrize(
+    "location", ["constant", "covariate", "interpolated", "covariate+interpolated"]
+)
+def test_resolved_settings_give_the_same_sites(example, location):
+    settings = (
+        Settings().changed("margins", location=location).changed("design", cell_km=2, shapes=4000)
+    )
+    first = result_files(conclude(example.with_(settings=settings)))
+    again = result_files(
+        conclude(example.with_(settings=parse_settings(first["settings.toml"], "s")))
+    )
+    assert again["stations.csv"] == first["stations.csv"]
+    assert again["settings.toml"] == first["settings.toml"]
+
+
+def test_a_change_redoes_only_what_depends_on_it(example):
+    stages = with_settings(example, "design", cell_km=2, shapes=3000)
+    record, margins, trial, sites = (
+        stages.record,
+        stages.margins,
+        stages.trial(),
+        stages.plan().sites,
+    )
+    fewer = with_settings(stages, "design", add=4)
+    assert fewer.trial() is trial
+    assert fewer.plan().sites == sites[:4]
+    tuned = with_settings(stages, "dependence", alpha=1.0)
+    assert tuned.margins is margins
+    assert not tuned.is_simulated
+    raised = with_settings(stages, "margins", quantile=0.997)
+    assert raised.record is record
+    assert raised.margins is not margins
+
+
+def test_one_changed_byte_is_noticed():
+    stages = Stages(replace(BASIN, stations=(text_file("id,lon,lat\nA,8.1,47.1"),)))
+    assert stages.network.counted().sum() == 1
+    moved = replace(BASIN, stations=(text_file("id,lon,lat\nA,8.4,47.1"),))
+    assert stages.with_(files=moved).network.counted().sum() == 0
+
+
+@pytest.mark.parametrize(
+    ("section", "values", "message"),
+    [
+        ("margins", {"scale": None}, "no rain records.*give scale under"),
+        ("margins", {"slope": 2.0}, "needs a covariate"),
+        ("margins", {"shape": -0.5}, "never passes about 6.99 mm"),
+        ("dependence", {"alpha": None}, "give alpha under"),
+        ("dependence", {"ratio": 2.0}, "give azimuth_deg under"),
+        ("design", {"level_mm": 2.0}, "lowest valid level is 3 mm"),
+        ("design", {"cell_km": 0.01}, "Use a cell size"),
+        ("design", {"cell_km": 500}, "No cell"),
+        ("design", {"shapes": 10**9}, "GB"),
+    ],
+)
+def test_refusals_say_what_to_do(section, values, message):
+    with pytest.raises(GaugeplanError, match=message):
+        conclude(Stages(BASIN, GIVEN.changed(section, **values)))
+
+
+def test_more_sites_than_cells_gives_the_part_that_can_be_done():
+    outcome = conclude(Stages(BASIN, GIVEN.changed("design", cell_km=10, add=9)))
+    assert len(outcome.plan.sites) == len(outcome.cells) == 4
+    assert any("Only 4 of the 9 sites" in note.text for note in outcome.notes)
+
+
+def test_weakening_lowers_detection():
+    frozen, weakened = (
+        Stages(BASIN, GIVEN.changed("dependence", weakening=w)).plan() for w in (0, 0.3)
+    )
+    assert weakened.scores[-1].detection < frozen.scores[-1].detection - 0.05
