@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-GROUPS = ("whole_runs",)
+GROUPS = ("whole_runs", "reading")
 
 if __name__ == "__main__":
     print("| Work | Measured | Target | Met |\n|---|---|---|---|")

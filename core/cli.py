@@ -1,15 +1,19 @@
 """The `gaugeplan` command. Commands import what they need, so that help is quick."""
 
+import json
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .messages import GaugeplanError, Progress
+
+if TYPE_CHECKING:
+    from .settings import Settings
 
 app = typer.Typer(
     help="Where the next rain gauges should go, so that the storms that cause floods are not "
@@ -75,12 +79,9 @@ def design(
     date_order: DateOrder = None,
 ) -> None:
     """Choose new sites, and write them with the figures and settings behind them."""
-    from .settings import Settings
     from .study import Study
 
-    chosen = Settings.load(settings) if settings else Settings()
-    answers = {"unit": unit, "crs": crs, "date_order": date_order}
-    chosen = chosen.changed("reading", **{key: text for key, text in answers.items() if text})
+    chosen = _settings(settings, unit=unit, crs=crs, date_order=date_order)
     if add is not None:
         chosen = chosen.changed("design", add=add)
     _check_out(out, [basin, stations, *(series or []), covariate, settings])
@@ -92,6 +93,32 @@ def design(
         for text in result.summary[key]:
             typer.echo(f"{label}: {text}", err=True)
     typer.echo(f"{result.headline} (Cells of {result.summary['cell_km']:g} km.)")
+
+
+@app.command()
+def inspect(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files of one kind.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    settings: Annotated[Path | None, _file("A TOML file with reading options.")] = None,
+    unit: Unit = None,
+    crs: Crs = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Say what files were read as."""
+    from .inspection import as_text, inspect_paths
+
+    report = inspect_paths(files, _settings(settings, unit=unit, crs=crs, date_order=date_order))
+    if as_json:
+        for text in report["warnings"]:
+            typer.echo(f"Warning: {text}", err=True)
+    typer.echo(json.dumps(report, indent=2, ensure_ascii=False) if as_json else as_text(report))
+
+
+def _settings(path: Path | None, **answers: str | None) -> "Settings":
+    from .settings import Settings
+
+    chosen = Settings.load(path) if path else Settings()
+    return chosen.changed("reading", **{key: text for key, text in answers.items() if text})
 
 
 def _check_out(out: Path, inputs: list[Path | None]) -> None:

@@ -14,7 +14,7 @@ from .stages import Stages
 def conclude(stages: Stages, progress: Progress = no_progress) -> Outcome:
     """The design for the stages' files and settings."""
     progress(0, "Reading the files")
-    notes = list(input_notes(stages))
+    notes = [*input_notes(stages), *(flag.note for flag in stages.flags)]
     progress(0.1, "Fitting the model")
     notes += [*margin_notes(stages), *dependence_notes(stages), *design_notes(stages)]
     plan = stages.plan(part_of(progress, 0.2, 1))
@@ -37,7 +37,7 @@ def conclude(stages: Stages, progress: Progress = no_progress) -> Outcome:
 
 def input_notes(stages: Stages) -> Iterator[Note]:
     read = (stages.basin, stages.station_list, stages.covariate, *stages.series_files)
-    for stage in (*read, stages.network, stages.record):
+    for stage in (*read, stages.network, stages.screened, stages.record):
         yield from stage.notes if stage else ()
     network = stages.network
     watching = [network.stations[row].id for row in np.flatnonzero(network.counted())]

@@ -1,10 +1,11 @@
 """Everything that a user can tune. A parameter left at None is fitted or takes its default."""
 
+import datetime
 import difflib
 import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 import tomli_w
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -74,6 +75,20 @@ class RecordSettings(Section):
     """Which rain the model is about."""
 
     duration_min: int | None = Field(default=None, ge=1, le=31 * 1440)
+    min_coverage: float = Field(default=1, ge=0.5, le=1)
+    day_start_hour: int | None = Field(default=None, ge=0, le=23)
+    months: list[Annotated[int, Field(ge=1, le=12)]] | None = None
+    start: Annotated[datetime.date, Field(strict=False)] | None = None
+    end: Annotated[datetime.date, Field(strict=False)] | None = None
+
+
+class QualitySettings(Section):
+    """What to do about the faults that were found. Keys are gauge ids."""
+
+    drop: list[str] = []
+    shift: dict[str, Annotated[int, Field(ge=-48, le=48)]] = {}
+    mask: dict[str, list[Literal["stuck", "spike", "zeros"]]] = {}
+    keep: dict[str, list[Literal["impossible", "doubted"]]] = {}
 
 
 class MarginSettings(Section):
@@ -149,6 +164,7 @@ class Settings(Section):
     reading: Reading = Reading()
     files: dict[str, FileReading] = {}
     records: RecordSettings = RecordSettings()
+    quality: QualitySettings = QualitySettings()
     margins: MarginSettings = MarginSettings()
     dependence: DependenceSettings = DependenceSettings()
     design: DesignSettings = DesignSettings()
@@ -171,7 +187,10 @@ class Settings(Section):
 
     def to_toml(self) -> str:
         """The text of a settings file that loads to these settings."""
-        content = self.model_dump(exclude_none=True)
+        content = {
+            name: {key: value for key, value in table.items() if value not in ([], {})}
+            for name, table in self.model_dump(exclude_none=True).items()
+        }
         return tomli_w.dumps({name: table for name, table in content.items() if table})
 
 

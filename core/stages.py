@@ -13,10 +13,12 @@ from .inputs.basin import Basin, read_basin
 from .inputs.cells import Cells, lay_cells
 from .inputs.covariate import Covariate, read_covariate
 from .inputs.files import File
+from .inputs.gauges.neighbours import Checked, cross_check
+from .inputs.gauges.reader import read_series
+from .inputs.gauges.record import Record, combine
+from .inputs.gauges.screening import Flag, Screened, screen
+from .inputs.gauges.series import SeriesFile
 from .inputs.network import Network, place_network
-from .inputs.record import Record, combine
-from .inputs.series_files import read_series
-from .inputs.series_table import SeriesFile
 from .inputs.stations import StationList, read_stations
 from .messages import GaugeplanError, Note, Progress, no_progress, part_of
 from .model.dependence import Dependence, fit_dependence
@@ -116,9 +118,33 @@ class Stages:
         return self.call(place_network, basin, listed, series)
 
     @property
+    def screened(self) -> Screened:
+        options = self._options(self.files.series)
+        return self.call(screen, self.network.series, self.settings.quality, options)
+
+    @property
+    def _checked(self) -> Checked | None:
+        gauges, settings = self.screened.gauges, self.settings
+        if not gauges:
+            return None
+        record = self.call(combine, gauges, settings.records, settings.reading.time_label)
+        return self.remembered(
+            "checked",
+            (record, self.network, settings.quality),
+            lambda: cross_check(record, self.network.positions_km(record.ids), settings.quality),
+        )
+
+    @property
     def record(self) -> Record | None:
-        series = self.network.series
-        return self.call(combine, series, self.settings.records) if series else None
+        return checked.record if (checked := self._checked) else None
+
+    @property
+    def flags(self) -> list[Flag]:
+        """The findings of the quality control, gauge by gauge."""
+        checked = self._checked
+        return sorted(
+            [*self.screened.flags, *(checked.flags if checked else ())], key=lambda flag: flag.gauge
+        )
 
     @property
     def step_s(self) -> int | None:

@@ -3,14 +3,17 @@
 import streamlit as st
 
 from core.conclusion import input_notes
-from core.inputs.series import duration_text
+from core.inputs.gauges.series import duration_text
 from core.messages import counted
 from core.outputs.figures.records import timeline
 from core.outputs.tables import coverage, gauge_table
+from core.settings import QualitySettings
 from pages.components.basin_map import BasinMap
-from pages.components.controls import chart
+from pages.components.controls import chart, or_none
 from pages.components.navigation import begin, link_to
 from pages.components.notices import problems, require_inputs, show_notes
+from pages.components.quality_form import quality_form
+from pages.components.reading_form import period_form, reading_form
 from pages.components.uploads import study_buttons, upload_boxes
 from pages.components.work import current_work
 
@@ -41,11 +44,22 @@ if not current_work().stages.files:
 study_buttons()
 upload_boxes()
 stages = current_work().stages
+if not stages.files:
+    st.stop()
+reading = st.expander("Change how the files are read", key="reading_open", on_change="rerun")
+if reading.open:
+    with reading:
+        reading_form(stages)
+with st.expander("Duration, season and period"):
+    period_form(stages)
 if not stages.files.basin:
     with problems(), st.spinner("Reading the files"):
         _ = stages.station_list, stages.series_files, stages.covariate
-    if stages.files:
-        st.info("Now add the basin's outline.")
+    st.info("Now add the basin's outline.")
+    st.stop()
+if stages.settings.quality != QualitySettings() and or_none(lambda: stages.record) is None:
+    quality_form(stages)  # These choices may be what is wrong, so they must stay within reach.
+    require_inputs()
     st.stop()
 require_inputs()
 
@@ -68,6 +82,9 @@ with right:
     link_to("Extremes", "Next: look at the extremes")
     link_to("Design", "Or go straight to the design")
 
+if record:
+    st.markdown("##### Quality control")
+    quality_form(stages)
 if network.stations:
     st.markdown("##### Gauges")
     st.dataframe(stages.call(gauge_table, network, record), column_config=COLUMNS, hide_index=True)

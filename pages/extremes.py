@@ -4,10 +4,10 @@ import numpy as np
 import streamlit as st
 
 from core.conclusion import margin_notes
+from core.inputs.tables.stamps import YEAR_S
 from core.messages import counted
 from core.model import diagnostics
 from core.model.exceedances import Exceedances, default_quantile
-from core.model.level import YEAR_S
 from core.outputs.cartography import Surface
 from core.outputs.figures import extremes as figures
 from core.outputs.sentences import how_often

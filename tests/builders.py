@@ -11,8 +11,8 @@ from scipy.stats import multivariate_normal
 
 from core.cli import main
 from core.inputs.files import File, load
-from core.inputs.record import Record
-from core.inputs.series_files import read_series
+from core.inputs.gauges.reader import read_series
+from core.inputs.gauges.record import Record
 from core.settings import FileReading, Options, Reading, Settings
 from core.stages import Files, Stages
 

@@ -46,7 +46,7 @@ def read_basin(files: Sequence[File], options: Options) -> Basin:
     layer = _layer_with_areas(read_layers(files, options), files[0].name)
     crs = layer.crs(options)
     shapes = list(layer.features.geometry)
-    notes = []
+    notes = list(layer.notes)
     if picked := options.of(layer.file).features:
         if not all(1 <= number <= len(shapes) for number in picked):
             raise GaugeplanError(

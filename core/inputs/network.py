@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats, Mask
 from ..messages import GaugeplanError, Note, counted, listing, warn
 from .basin import Basin
-from .series import Series
+from .gauges.series import Series
 from .stations import Station, StationList
 from .text import fold
 

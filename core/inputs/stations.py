@@ -14,11 +14,12 @@ from ..arrays import Floats
 from ..messages import GaugeplanError, Note, Question, listing
 from ..settings import Options
 from . import limits
-from . import vocabulary as words
+from .dwd_stations import dwd_station_table
 from .files import File, unpack
-from .numbers import decimal_mark, parse_number
 from .projection import LONLAT, parse_crs, reproject
-from .table import Table, column_of, read_tables
+from .tables import vocabulary as words
+from .tables.numbers import decimal_mark, parse_number
+from .tables.table import Table, column_of, read_tables
 from .text import fold
 from .vector import read_layers, to_lonlat, vector_format
 
@@ -82,6 +83,9 @@ def point_tables(files: Sequence[File], options: Options) -> list[tuple[Table, F
         return _point_layers(files, options)
     found = []
     for file in members:
+        if dwd := dwd_station_table(file):
+            found.append(_located(dwd, options))
+            continue
         chosen = options.of(file.name)
         named = {(chosen.x_column or "").casefold(), (chosen.y_column or "").casefold()} - {""}
 
@@ -117,7 +121,9 @@ def _point_layers(files: Sequence[File], options: Options) -> list[tuple[Table, 
             )
             texts = attributes.convert_dtypes().astype("string").fillna("")
             columns = [column_of(str(name), texts[name]) for name in texts]
-            table = Table(layer.file, layer.name, columns, np.arange(1, len(features) + 1))
+            table = Table(
+                layer.file, layer.name, columns, np.arange(1, len(features) + 1), notes=layer.notes
+            )
             found.append(
                 (table, shapely.get_coordinates(shapely.centroid(features.geometry.array)))
             )

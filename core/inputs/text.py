@@ -32,7 +32,11 @@ def as_utf8(file: File, encoding: str | None = None) -> tuple[bytes, list[Note]]
     if marked or not _is_utf8(data):
         if not (chosen := marked or encoding):
             chosen = _code_page(data)
-            notes.append(Note(f"{file.name}: read in the code page {chosen}."))
+            damaged = chosen == "utf-8"
+            how = (
+                "in UTF-8, with some broken characters" if damaged else f"in the code page {chosen}"
+            )
+            notes.append(Note(f"{file.name}: read {how}.", warning=damaged))
         try:
             data = data.decode(chosen, errors="strict" if marked else "replace").encode()
         except (LookupError, UnicodeError) as error:
@@ -55,6 +59,9 @@ def _is_utf8(data: bytes) -> bool:
 def _code_page(data: bytes) -> str:
     """Western European, unless the words look wrong in it."""
     words = b" ".join(re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data[:500_000])[:500])
+    lenient = words.decode(errors="replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", lenient)) > lenient.count("\ufffd"):
+        return "utf-8"
     if not _NOT_WESTERN.search(words.decode("cp1252", errors="replace")):
         return "cp1252"
     best = charset_normalizer.from_bytes(words, cp_isolation=_OTHER_PAGES).best()

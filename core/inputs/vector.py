@@ -25,7 +25,7 @@ from pyogrio.errors import DataLayerError, DataSourceError, FeatureError, Geomet
 from pyproj import CRS
 from pyproj.exceptions import ProjError
 
-from ..messages import GaugeplanError, Question, listing
+from ..messages import GaugeplanError, Note, Question, counted, listing, warn
 from ..settings import Options
 from . import limits
 from .files import File, unpack
@@ -70,6 +70,16 @@ class Layer:
     file: str
     name: str
     features: geopandas.GeoDataFrame
+    shapeless: int = 0
+    """How many features were left out for having no readable geometry."""
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        text = (
+            f"{self.file}: {counted(self.shapeless, 'feature')} without a readable geometry left "
+            "out. Check the map."
+        )
+        return (warn(text),) if self.shapeless else ()
 
     def crs(self, options: Options) -> CRS:
         """The CRS that the file states or the user gave. It is asked for, never assumed."""
@@ -188,7 +198,11 @@ def _layers(file: File, frames: dict[str, Any]) -> list[Layer]:
             if not np.isfinite(shapely.get_coordinates(features.geometry.array)).all():
                 raise ValueError("a coordinate is not a number")
             if len(features):
-                layers.append(Layer(file.name, name, features.reset_index(drop=True)))
+                layers.append(
+                    Layer(
+                        file.name, name, features.reset_index(drop=True), len(frame) - len(features)
+                    )
+                )
     return layers
 
 

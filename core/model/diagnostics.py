@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..inputs.record import Record
+from ..inputs.gauges.record import Record
 from ..settings import MarginSettings
 from .exceedances import Exceedances, find_exceedances
 from .level import exceedances_per_year

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..inputs.record import Record
+from ..inputs.gauges.record import Record
 from ..messages import GaugeplanError, Note, listing, warn
 
 FEWEST_PER_GAUGE = 10

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..inputs.record import Record
+from ..inputs.gauges.record import Record
 from .exceedances import Exceedances
 
 FEWEST_PER_PAIR = 20

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
+from ..inputs.tables.stamps import YEAR_S
 from ..messages import GaugeplanError
 from .margins import LocalMargins
 
-YEAR_S = 365.25 * 86400
 _RAREST_LOG_WEIGHT = -50.0
 
 

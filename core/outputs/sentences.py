@@ -1,8 +1,8 @@
 """Results in a hydrologist's words."""
 
-from ..inputs.series import duration_text
+from ..inputs.gauges.series import duration_text
+from ..inputs.tables.stamps import YEAR_S
 from ..messages import counted
-from ..model.level import YEAR_S
 from ..model.variogram import Variogram
 from .outcome import Outcome
 
@@ -78,8 +78,7 @@ def small_print(outcome: Outcome) -> str:
     often = how_often(plan.exceedance_probability, outcome.step_s)
     often += " of observed time" if outcome.step_s else ""
     return (
-        "The basin reaches this level "
-        f"{how_often(plan.exceedance_probability, outcome.step_s)}{' of observed time' if outcome.step_s else ''}. "
+        f"The basin reaches this level {often}. "
         f"The figures are the model's, for {counted(len(outcome.cells), 'cell')} of "
         f"{outcome.cells.size_km:g} km; smaller cells give lower ones. The simulation's standard "
         f"error is {100 * error:.1f} points; the error of the fitted model comes on top."

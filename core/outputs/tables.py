@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from ..inputs.gauges.record import Record
 from ..inputs.network import Network
-from ..inputs.record import Record
-from ..model.level import YEAR_S
+from ..inputs.tables.stamps import YEAR_S
 from .outcome import Outcome
 
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.inputs.files import File, load
-from core.inputs.series_files import read_series
+from core.inputs.gauges.reader import read_series
 from core.messages import GaugeplanError, Question
 from tests.builders import options, series_of, stamps, text_file, zipped
 
@@ -197,3 +197,18 @@ def test_a_step_that_changes_is_refused():
     )
     with pytest.raises(GaugeplanError, match=r"line 2.*step of 1 hour, in a record of 10 minutes"):
         series_of(pd.DataFrame({"A": 1}, times).to_csv())
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Göschenen", "cp1252"), ("Łódź Wiążowna", "cp1250"), ("Москва центр", "cp1251")],
+)
+def test_code_pages(name, encoding):
+    file = text_file(WIDE.replace("B", name), encoding=encoding)
+    assert name in series_of(file, encoding=None if encoding != "cp1250" else encoding)
+
+
+def test_one_stray_byte_does_not_spoil_utf8():
+    assert "Zürich-Höngg" in series_of(
+        File("r.csv", b"#\xe9\n" + WIDE.replace("B", "Zürich-Höngg").encode())
+    )

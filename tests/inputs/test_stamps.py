@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.inputs.stamps import as_text, looks_like_date, parse_stamps
+from core.inputs.tables.stamps import as_text, looks_like_date, parse_stamps
 from core.messages import GaugeplanError, Question
 from tests.builders import series_of, stamps
 

@@ -15,12 +15,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..arrays import Ints, Mask
-from ..messages import GaugeplanError, Note, counted, listing, warn
-from . import limits
+from ...arrays import Ints, Mask
+from ...messages import GaugeplanError, Note, counted, listing, warn
+from .. import limits
+from ..files import File, is_workbook
+from ..text import as_utf8
 from .dialect import Dialect, find_dialect
-from .files import File, is_workbook
-from .text import as_utf8
 from .workbook import sheets_as_text
 
 _CHUNK_CELLS = 2_000_000

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from .numbers import parse_number
-from .table import Column, Table
+from ...arrays import Floats
+from ..tables.numbers import parse_number
+from ..tables.table import Column, Table
 
 _MISSING = re.compile(
     r"|[-–—_/?*.]+|n\.?/?a\.?|nan|nat|null|none|nil|#n/?[av]|<na>|m|x|missing|no ?data|n\.?d\.?"

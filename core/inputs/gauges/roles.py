@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..messages import GaugeplanError, Question
-from ..settings import FileReading
-from . import vocabulary as words
-from .numbers import parse_number
-from .stamps import looks_like_date
-from .table import Column, Table
+from ...messages import GaugeplanError, Question
+from ...settings import FileReading
+from ..tables import vocabulary as words
+from ..tables.numbers import parse_number
+from ..tables.stamps import looks_like_date
+from ..tables.table import Column, Table
+from .series import NoRain
 
 _TIME_WORDS = {*words.DATE, *words.YEAR}
 _PLACE_WORDS = (words.NAME, words.LON, words.LAT, words.ELEVATION)
@@ -38,7 +39,7 @@ def is_series_header(cells: Sequence[str]) -> bool:
 def find_roles(table: Table, options: FileReading) -> Roles:
     """The roles that the headers and the content suggest, under those that the user chose."""
     header = table.header
-    time = [table.index(name) for name in options.time_columns or []] or _time_columns(table)
+    time = time_columns(table, options)
     rest = [index for index in range(len(header)) if index not in time]
     rest = [i for i in rest if any(table.columns[i].texts) or header[i]]
     rest = [i for i in rest if not _holds_dates(table.columns[i], compact=False)]
@@ -86,7 +87,9 @@ def _holds_dates(column: Column, *, compact: bool = True) -> bool:
     return sum(looks_like_date(text, compact=compact) for text in sample) > len(sample) / 2
 
 
-def _time_columns(table: Table) -> list[int]:
+def time_columns(table: Table, options: FileReading) -> list[int]:
+    if options.time_columns:
+        return [table.index(name) for name in options.time_columns]
     header = table.header
     undated = [i for i, column in enumerate(table.columns) if not _holds_dates(column)]
     time = [words.find(header, words.DATE, skip=undated)]
@@ -102,7 +105,7 @@ def _time_columns(table: Table) -> list[int]:
                 f'"{table.columns[named][0]}" in the column "{header[named]}" is not a date. '
                 "Write times as 2024-01-31 14:00.",
             )
-        raise GaugeplanError(
+        raise NoRain(
             f"{table.name}: no column holds dates. Give one column of times such as "
             "2024-01-31 14:00, or the columns year, month and day."
         )
@@ -110,6 +113,15 @@ def _time_columns(table: Table) -> list[int]:
     if len(found) == 1 and _has_clock(table.columns[found[0]]):
         return found
     clock = words.find(header, words.CLOCK, skip=found)
+    if (
+        clock is not None
+        and header[clock] in "Hh"
+        and (
+            len(table.columns[clock].texts) < 24
+            or not all(map(str.isdigit, table.columns[clock].texts))
+        )
+    ):
+        clock = None  # A gauge called H.
     if clock is None and found[-1] + 1 < len(header):
         beside = table.columns[found[-1] + 1]
         clock = found[-1] + 1 if re.match(r"\d\d?:\d\d", beside[0]) else None
@@ -126,8 +138,8 @@ def _time_columns(table: Table) -> list[int]:
 
 
 def _has_clock(column: Column) -> bool:
-    clocks = {re.search(r"\d\d?:\d\d|(?<=\d{8})\d+|$", text)[0] for text in column.texts[:200]}  # type: ignore[index]
-    return bool(clocks - {"", "00:00"})
+    clocks = re.findall(r"\d\d?:\d\d|(?<=\d{8})\d+", " ".join(column.texts[:200]))
+    return bool(set(clocks) - {"00:00"})
 
 
 def _id_column(table: Table, options: FileReading, used: list[int]) -> int | None:

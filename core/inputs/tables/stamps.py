@@ -9,11 +9,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..arrays import Ints, Mask
-from ..messages import GaugeplanError, Note, Question
-from .text import fold
+from ...arrays import Ints, Mask
+from ...messages import GaugeplanError, Note, Question
+from ..text import fold
 
 DAY_S = 86400
+YEAR_S = 365.25 * DAY_S
 _MONTHS = """jan|gen|ene feb|fev mar|maer|mrz apr|avr|abr may|mai|mag jun|juin|giu jul|juil|lug
     aug|aou|ago sep|set oct|okt|ott nov dec|dez|dic""".split()
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1}

@@ -6,16 +6,17 @@ Each list is in order of preference, and spelled as `fold` leaves it.
 import re
 from collections.abc import Sequence
 
-from .text import fold
+from ..text import fold
 
 Words = list[str]
 
 DATE = """time datetime timestamp date datum zeitstempel zeitpunkt zeit datumzeit datumuhrzeit
     dateheure dateetheure horodatage horodate temps data dataora dataeora tempo fecha fechahora
     fechayhora tiempo dateandtime validtime obstime datetimeutc timeutc dateutc day tag jour
-    giorno dia messdatum referencetimestamp termin yyyymmdd aaaammjj aaaammjjhh aaaammjjhhmn end
+    giorno dia messdatum referencetimestamp termin ghcndate referencets
+    yyyymmdd aaaammjj aaaammjjhh aaaammjjhhmn end
     ende start beginn""".split()
-CLOCK = """time uhrzeit zeit heure ora orario hora hhmm hour hours hh hr stunde std timeofday
+CLOCK = """time uhrzeit zeit heure ora orario hora hhmm hour hours hh h hr stunde std timeofday
     timeutc""".split()
 MINUTE = "minute minutes minuto min mi mn".split()
 YEAR = "year jahr annee an anno ano anio yyyy jjjj aaaa yr".split()
@@ -37,7 +38,7 @@ RAIN = """rain rainfall precipitation precip prcp rainfallamount precipitationam
     precipitazione precipitazioni lluvia precipitacion rr ppt prec pr value values wert messwert
     valeur valore valor amount depth mm p n""".split()
 UNIT = "unit units einheit unite unita unidad".split()
-VARIABLE = "variable parameter element parametre parametro variabile messgrosse".split()
+VARIABLE = "variable datatype parameter element parametre parametro variabile messgrosse".split()
 
 LON = """lon longitude long lng longitud longitudine lange laenge langengrad laengengrad geolange
     geolaenge geogrlaenge geographischelange stationcoordinateswgs84lon lonwgs84 wgs84lon lond
@@ -55,7 +56,7 @@ STATUS = "status statut stato estado etat".split()
 
 _ASIDE = re.compile(
     r"(^|[ _-])(flags?|qualit\w*|calidad|qc|qn|status|comments?|remarks?|notes?|bemerkung\w*"
-    r"|kommentar|commentaires?|eor|attributes)($|[ _-])",
+    r"|kommentar|commentaires?|eor|attributes|period)($|[ _-])",
     re.IGNORECASE,
 )
 _WEATHER = re.compile(

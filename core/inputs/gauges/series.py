@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Ints
-from ..messages import GaugeplanError, Note, Question, counted, warn
-from ..settings import FileReading
-from . import limits
-from .stamps import DAY_S, as_text
+from ...arrays import Floats, Ints
+from ...messages import GaugeplanError, Note, Question, counted, warn
+from ...settings import FileReading
+from .. import limits
+from ..tables.stamps import DAY_S, as_text
 
 _SUMMER_TIME_ZONES = (
     "Europe/Berlin",
@@ -49,6 +49,29 @@ class Series:
     """Other names under which a station list may know the gauge."""
     withheld: dict[str, Ints] = field(default_factory=dict)
     """By reason, the places of values that the file itself marks as unfit."""
+
+    @property
+    def seems_sparse(self) -> bool:
+        """Whether the file seems to list only the wet steps."""
+        wet, dry = np.sum(self.values_mm > 0), np.sum(self.values_mm == 0)
+        breaks = np.sum(np.diff(self.stamps_s) > self.step_s)
+        few_rows = len(self.stamps_s) < 0.7 * np.ptp(self.stamps_s) / self.step_s
+        return bool(few_rows and wet > dry and breaks >= 10 and breaks > len(self.stamps_s) / 100)
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesFile:
+    """What one table or file held, and how it was understood."""
+
+    name: str
+    layout: str
+    series: list[Series]
+    notes: list[Note]
+    header: tuple[str, ...] = ()
+
+
+class NoRain(GaugeplanError):
+    """The file is sound, but holds no rain records."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,6 +205,7 @@ def _step(stamps: Ints, lines: Ints, file: str, step_s: int | None) -> tuple[Int
         raise error(
             stray, f"lies {years:,.0f} years from the rest of the record. Correct the year."
         )
+    stated = step_s is not None
     if step_s is None:
         step_s = _commonest(gaps)
         if abs(step_s - DAY_S) <= 3600 and len(np.unique(stamps // DAY_S)) == len(stamps):
@@ -198,7 +222,7 @@ def _step(stamps: Ints, lines: Ints, file: str, step_s: int | None) -> tuple[Int
         )
     runs = np.flatnonzero(np.diff(gaps, prepend=0, append=0))
     coarser = (np.diff(runs) >= _OTHER_STEP_RUN) & (gaps[runs[:-1]] > step_s)
-    if coarser.any():
+    if coarser.any() and not stated:
         first = runs[np.argmax(coarser)]
         raise error(
             first,

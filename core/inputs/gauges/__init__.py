@@ -1,0 +1,1 @@
+"""Gauge records, from each provider's files to one screened record."""

@@ -1,0 +1,148 @@
+"""Formats with a header of keys over bare values: GSDR and ZRXP."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...messages import GaugeplanError, Note, listing, warn
+from ...settings import Options
+from ..files import File
+from ..tables.numbers import find_unit, parse_number
+from ..tables.stamps import parse_stamps
+from ..tables.table import Table, column_of
+from .amounts import Codes, parse_amounts
+from .from_table import series_from_table
+from .providers import Provider, Rain
+from .series import NoRain, Place, Series, SeriesFile
+from .units import choose_unit, in_mm
+
+_ZRXP_KEY = re.compile(r"(SANR|SNAME|CNAME|CUNIT|RINVAL|TZ|LAYOUT|REXCHANGE)(.*)")
+_RAIN_NAME = re.compile(
+    r"n|ns|p|rr.*|.*(nieders|precip|précip|rain|regen|pluie|pioggia).*", re.IGNORECASE
+)
+
+
+def is_gsdr(data: bytes) -> bool:
+    return data.lstrip().startswith(b"Station ID:") and b"Start datetime:" in data[:5000]
+
+
+def read_gsdr(file: File, options: Options) -> list[SeriesFile]:
+    """One value a line; its time is the start plus its place."""
+    lines = file.data.decode().rstrip().split("\n")
+    top = max(number for number, line in enumerate(lines[:60], start=1) if ":" in line)
+    keys = {
+        key.strip().lower(): text.strip()
+        for key, _, text in (x.partition(":") for x in lines[:top])
+    }
+
+    def broken(problem: str) -> GaugeplanError:
+        return GaugeplanError(f"{file.name}: this GSDR file {problem}. Download it again.")
+
+    step = re.fullmatch(r"([1-9]\d*) ?(h|m|d)\w*", keys.get("new timestep", ""))
+    if not step or "end datetime" not in keys:
+        raise broken("does not give its time step and its end")
+    step_s = int(step[1]) * {"m": 60, "h": 3600, "d": 86400}[step[2]]
+    ends = [keys["start datetime"], keys["end datetime"]]
+    start, end = parse_stamps(ends, None, file.name, lambda index: 8 + index).seconds
+    if (end - start) // step_s + 1 != len(lines) - top:
+        raise broken(
+            f"has {len(lines) - top:,} values for {(end - start) // step_s + 1:,} time steps"
+        )
+    table = Table(
+        file.name, file.stem, [column_of("value", lines[top:])], np.arange(top, len(lines)) + 1
+    )
+    codes = Codes(missing=(keys.get("no data value", "-999"),), nines=False)
+    values = parse_amounts(table, table.columns[0], codes, None)[0]
+    unit, notes = choose_unit(file.name, find_unit(keys.get("new units", "")), options, ask=True)
+    numbers = [
+        parse_number(keys.get(key, "").rstrip("m "))
+        for key in ("longitude", "latitude", "elevation")
+    ]
+    name = keys.get("original station name", "")
+    place = Place("" if name == "NA" else name, *(np.nan if x is None else x for x in numbers))
+    stamps = np.arange(start, end + 1, step_s)
+    series = Series(
+        keys["station id"], file.name, stamps, in_mm(values, unit, step_s), step_s, place=place
+    )
+    notes.append(
+        Note(f"{file.name}: read as GSDR; times are kept as they are, in {keys.get('time zone')}.")
+    )
+    return [SeriesFile(file.name, "GSDR", [series], notes)]
+
+
+def is_zrxp(data: bytes) -> bool:
+    return bool(re.search(rb"^#.*(\|\*\||;\*;)", data[:5000], re.MULTILINE))
+
+
+def read_zrxp(file: File, options: Options) -> list[SeriesFile]:
+    """Blocks of rows, each under its own keys. Blocks that are not rain are passed over."""
+    blocks: list[tuple[dict[str, str], dict[int, list[str]]]] = [({}, {})]
+    for number, line in enumerate(file.data.decode().split("\n"), start=1):
+        if line.startswith("#") and not line.startswith("##"):
+            if blocks[-1][1]:
+                blocks.append(({}, {}))
+            found = (_ZRXP_KEY.match(entry.strip()) for entry in re.split(r"\|\*\||;\*;", line[1:]))
+            blocks[-1][0].update((match[1], match[2].strip()) for match in found if match)
+        elif line.strip() and not line.startswith("#"):
+            blocks[-1][1][number] = line.split()
+    rain, others = [], []
+    for keys, rows in blocks:
+        unit = find_unit(keys.get("CUNIT", "mm"))
+        is_rain = (
+            _RAIN_NAME.fullmatch(keys["CNAME"]) if keys.get("CNAME") else unit and unit.mm <= 1
+        )
+        if rows and is_rain:
+            rain.append(_zrxp_block(file.name, keys, rows, options))
+        elif rows:
+            others.append(keys.get("CNAME") or keys.get("CUNIT", ""))
+    if not rain:
+        raise NoRain(
+            f"{file.name}: this ZRXP file has no rain, but {listing(others) or 'no values'}. "
+            "Export the precipitation."
+        )
+    if others:
+        rain[0].notes.append(warn(f"{file.name}: passed over as not rain: {listing(others)}."))
+    return rain
+
+
+def _zrxp_block(
+    name: str, keys: dict[str, str], rows: dict[int, list[str]], options: Options
+) -> SeriesFile:
+    layout = re.findall(r"\w+", keys.get("LAYOUT", "timestamp,value").lower())
+    if "forecast" in layout or "member" in layout:
+        raise GaugeplanError(
+            f"{name}: this ZRXP file holds forecasts, not observations. Export the measured rain."
+        )
+    if not {"timestamp", "value"} <= set(layout):
+        raise GaugeplanError(
+            f"{name}: the ZRXP layout has no timestamp and value. Export it with both."
+        )
+    zone = keys.get("TZ", "")
+    zone = zone if re.fullmatch(r"(UTC|GMT)([-+]\d\d?(:?\d\d)?)?|MEZ|MESZ", zone) else ""
+
+    def cells(field: str) -> list[str]:
+        place = layout.index(field)
+        return [row[place] if place < len(row) else "" for row in rows.values()]
+
+    gauge = keys.get("SANR") or keys.get("SNAME") or keys.get("REXCHANGE") or File(name, b"").stem
+    columns = [
+        column_of("time", [f"{stamp} {zone}" for stamp in cells("timestamp")]),
+        column_of("id", [gauge] * len(rows)),
+        column_of("value", cells("value")),
+    ]
+    table = Table(name, gauge, columns, np.array(list(rows)), units=["", "", keys.get("CUNIT", "")])
+    provider = Provider(
+        "ZRXP",
+        id="id",
+        rain=(Rain("value"),),
+        unit=None,
+        codes=Codes(missing=(keys.get("RINVAL", "-777"),)),
+        convention="times are taken to end their step.",
+    )
+    read = series_from_table(table, options, provider)
+    return replace(
+        read,
+        series=[replace(one, place=Place(keys.get("SNAME", ""))) for one in read.series],
+        header=(),
+    )

@@ -1,0 +1,194 @@
+"""What each weather service's tables mean. A new provider is one more entry in `PROVIDERS`."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from ...arrays import Ints
+from ..tables.stamps import DAY_S
+from .amounts import Codes
+
+HOUR_S = 3600
+MULTI_DAY, DOUBTED = "totals over several steps", "values that the provider doubts"
+_YEAR_2000_S = 946684800
+
+
+@dataclass(frozen=True)
+class Rain:
+    """A kind of rain column. Stamps end their step, unless `starts_after_s` says otherwise."""
+
+    column: str
+    step_s: int | None = None
+    starts_after_s: int | None = None
+
+
+def daily(column: str, first_hour: float) -> Rain:
+    """A total that starts `first_hour` hours after its date's midnight."""
+    return Rain(column, DAY_S, round(first_hour * HOUR_S))
+
+
+@dataclass(frozen=True)
+class Mark:
+    """Where the first such column after the rain matches `content`, the value is withheld."""
+
+    column: str
+    content: str
+    reason: str = DOUBTED
+
+
+@dataclass(frozen=True)
+class Provider:
+    """Columns are regular expressions for whole headers, in any letter case."""
+
+    name: str
+    needs: tuple[str, ...] = ()
+    """The columns by which its tables are known, beside the id."""
+    id: str = ""
+    rain: tuple[Rain, ...] = ()
+    unit: str | None = "mm"
+    """None where the files do not tell."""
+    tidy_id: Callable[[str], str] = str
+    date_order: str | None = None
+    codes: Codes = field(default_factory=Codes)
+    marks: tuple[Mark, ...] = ()
+    restamp: Callable[[Ints, int], Ints] | None = None
+    convention: str = ""
+    """Shown to the user as an assumption."""
+
+
+def _dwd_to_utc(stamps_s: Ints, step_s: int) -> Ints:
+    return stamps_s - HOUR_S * ((stamps_s < _YEAR_2000_S) & (step_s == 600))
+
+
+_SEVERAL = r"0*([2-9]|[1-9]\d+)(\.0)?"
+_GHCN_MARKS = (
+    Mark("m_?flag|measurement flag", "P"),
+    Mark("m_?flag|measurement flag", "A", MULTI_DAY),
+    Mark("q_?flag|quality flag", "[A-Z]"),
+    Mark("(prcp_)?attributes", "P,.*|[^,]*,[A-Z].*"),
+    Mark("(prcp_)?attributes", "A,.*", MULTI_DAY),
+)
+_GHCN_DAY = "a day is the date on which the gauge was read."
+
+PLAIN = Provider("table", marks=(Mark(r"period\b.*|days? accum.*", _SEVERAL, MULTI_DAY),))
+PROVIDERS = (
+    Provider(
+        "MeteoSwiss",
+        needs=(r"[a-z]{2}\w\d{3}[zhdmy]\w", "reference_?(timestamp|ts)|termin|time|date"),
+        id="nat_abbr|station_abbr|stn|station/location",
+        rain=(
+            Rain("rre150z0", 600),
+            Rain("rre150h0", HOUR_S),
+            daily("rre150d0", 6),
+            daily("rka150d0", 0),
+        ),
+        date_order="dmy",
+        convention="times are UTC and end their step; a day (rre150d0) starts at 06:00.",
+    ),
+    Provider(
+        "DWD",
+        needs=("mess_datum",),
+        id="stations_id",
+        rain=(
+            Rain("r1", HOUR_S),
+            Rain("rws_10", 600),
+            Rain("rs_05", 300),
+            Rain("rs_01", 60),
+            daily("rsk?", 6),
+        ),
+        tidy_id=lambda number: number.zfill(5),
+        codes=Codes(missing=("-999",), nines=False),
+        restamp=_dwd_to_utc,
+        convention="times are UTC and end their step; a day runs from its morning to the next.",
+    ),
+    Provider(
+        "KNMI",
+        needs=("yyyymmdd", "hh?"),
+        id="stn",
+        rain=(Rain("rh", HOUR_S),),
+        unit="0.1 mm",
+        codes=Codes(trace=("-1",)),
+        convention="hours are UTC and end their step.",
+    ),
+    Provider(
+        "KNMI",
+        needs=("yyyymmdd",),
+        id="stn",
+        rain=(daily("rd", -16), daily("rh", 0)),
+        unit="0.1 mm",
+        codes=Codes(trace=("-1",)),
+        convention="RD ends at 08:00 UTC on its date; RH is the UTC calendar day.",
+    ),
+    Provider(
+        "Météo-France",
+        needs=("aaaammjj",),
+        id="num_poste",
+        rain=(daily("rr", 6),),
+        tidy_id=lambda number: number.zfill(8),
+        marks=(Mark("qrr", "2"),),
+        convention="a day runs from 06:00 UTC on its date.",
+    ),
+    Provider(
+        "Météo-France",
+        needs=("aaaammjjhh(mn)?",),
+        id="num_poste",
+        rain=(Rain("rr1", HOUR_S), Rain("rr", 360)),
+        tidy_id=lambda number: number.zfill(8),
+        marks=(Mark("qrr1?", "2"),),
+        convention="times end their step.",
+    ),
+    Provider(
+        "GHCN-Daily",
+        needs=("ghcn_date",),
+        id="ghcn_id",
+        rain=(daily("prcp", 0),),
+        unit="0.1 mm",
+        codes=Codes(missing=("-9999",), nines=False),
+        marks=_GHCN_MARKS,
+        convention=_GHCN_DAY,
+    ),
+    Provider(
+        "NOAA daily export",
+        needs=("date", "prcp|datatype"),
+        id="station",
+        rain=(daily("prcp|value", 0),),
+        unit=None,
+        tidy_id=lambda name: name.removeprefix("GHCND:"),
+        marks=_GHCN_MARKS,
+        convention=_GHCN_DAY,
+    ),
+    Provider(
+        "Bureau of Meteorology",
+        id="bureau of meteorology station number",
+        rain=(daily(r"rainfall amount \(millimetres\)", -15),),
+        tidy_id=lambda number: number.zfill(6),
+        marks=PLAIN.marks,
+        convention="a day ends at 09:00 local time on its date.",
+    ),
+    Provider(
+        "USGS",
+        needs=("agency_cd", "datetime"),
+        id="site_no",
+        rain=(daily(r"\d+_00045_00006", 0), Rain(r"\d+_00045")),
+        unit="inch",
+        codes=Codes(missing="Ssn Eqp Dis Ice Mnt Fld Rat Dry Bkw Pr Pmp Tst Zfl -999999".split()),
+        convention="days are local calendar days; shorter steps end at their time.",
+    ),
+)
+
+
+def matching(header: Sequence[str], pattern: str, after: int = -1) -> list[int]:
+    """The columns whose header matches."""
+    return [
+        i
+        for i, name in enumerate(header)
+        if i > after and re.fullmatch(pattern, name, re.IGNORECASE)
+    ]
+
+
+def provider_of(header: Sequence[str]) -> Provider:
+    """The provider whose columns a table has; `PLAIN` if none."""
+    for provider in PROVIDERS:
+        if all(matching(header, pattern) for pattern in (provider.id, *provider.needs)):
+            return provider
+    return PLAIN

@@ -1,0 +1,64 @@
+"""Which unit a file's rain is in."""
+
+import re
+
+import numpy as np
+
+from ...arrays import Floats
+from ...messages import GaugeplanError, Note, Question, listing
+from ...settings import Options
+from ..tables import vocabulary as words
+from ..tables.numbers import Unit, find_unit, parse_unit, split_unit
+from ..tables.table import Table
+
+_UNIT_LINE = re.compile(r"\b(?:units?|einheit|unités?|unità|unidad)\W+([^;,\t|\"]+)", re.IGNORECASE)
+_UNIT_PHRASE = re.compile(
+    r"(?:\b(?:in|en) |[(\[])((?:0[.,]0?1 ?|1/10 ?|tenths of )?(?:mm|inch(?:es)?)(?:/\w+)?)\b",
+    re.IGNORECASE,
+)
+
+
+def choose_unit(
+    file: str, stated: Unit | None, options: Options, *, ask: bool
+) -> tuple[Unit, list[Note]]:
+    """The user's unit for this file, else the file's own, else the common one; else ask or mm."""
+    own, common = options.own(file).unit, options.common.unit
+    if stated and not own:
+        plain = stated.mm == 1 and not stated.per_s and not common
+        return stated, [] if plain else [
+            Note(f"{file}: values are read in {stated.name}, as the file says.")
+        ]
+    if given := own or common:
+        return parse_unit(given, file), [Note(f"{file}: values are read in {given}, as given.")]
+    if ask:
+        choices = ("mm", "0.1mm", "inch", "0.01inch", "mm/h", "m")
+        raise Question(file, "unit", "the file does not name the unit of its rain.", choices)
+    return Unit("mm", 1), [Note(f"{file}: no unit is named, so values are taken as mm per step.")]
+
+
+def in_mm(values: Floats, unit: Unit, step_s: int) -> Floats:
+    """Converted and rounded, so that equal readings stay equal and ties at a threshold hold."""
+    factor = unit.to_mm(step_s)
+    return values if factor == 1 else np.round(values * factor, 8)
+
+
+def stated_unit(table: Table, index: int) -> Unit | None:
+    """The unit in a column's header, under it, in a column of units, or above the table."""
+    under = table.units[index] if index < len(table.units) else ""
+    unit = split_unit(table.header[index])[1] or find_unit(under) or split_unit(under)[1]
+    if unit is None and (place := words.find(table.header, words.UNIT)) is not None:
+        names = [text for text in table.columns[place].texts if text]
+        units = [parse_unit(name, table.name) for name in names]
+        if len({(unit.mm, unit.per_s) for unit in units}) > 1:
+            raise GaugeplanError(
+                f"{table.name}: the rows are in different units ({listing(names)}). Convert them "
+                "to one, or give each unit a file of its own."
+            )
+        unit = units[0] if units else None
+    if unit is None and table.header[index].lower() in ("mm", "inch", "inches"):
+        unit = find_unit(table.header[index])
+    for line in table.preamble:
+        for match in (_UNIT_LINE.search(line), _UNIT_PHRASE.search(line)):
+            if unit is None and match and (found := find_unit(match[1])) and found.mm < 1000:
+                unit = found
+    return unit

@@ -1,0 +1,179 @@
+"""Let the user change how the files are read, and which rain is used."""
+
+import calendar
+import datetime
+from typing import Any
+
+import streamlit as st
+
+from core.inputs.gauges.series import duration_text
+from core.stages import Stages
+
+from .controls import bound, or_none, setting
+from .work import current_work
+
+_CHOICES: dict[str, tuple[str, dict[str, str]]] = {
+    "date_order": (
+        "Order of dates",
+        {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"},
+    ),
+    "time_label": (
+        "A time marks",
+        {"start": "the start of its step", "end": "the end of its step"},
+    ),
+    "absent": ("Steps without a row", {"missing": "are missing", "zero": "are dry"}),
+    "repeats": (
+        "Of repeated times that differ",
+        {"first": "use the first", "last": "use the last", "missing": "use none"},
+    ),
+}
+_TEXTS = {
+    "unit": ("Unit", "mm, 0.1mm, inch, mm/h"),
+    "time_zone": ("Time zone", "Europe/Zurich, UTC+01:00"),
+    "crs": ("Coordinate system", "EPSG:2056"),
+    "encoding": ("Code page", "cp1250"),
+    "layer": ("Layer", "the only one"),
+}
+_COLUMNS = {
+    "time_columns": "Time columns, in order",
+    "value_columns": "Rain columns",
+    "id_column": "Station column",
+    "x_column": "Longitude or easting",
+    "y_column": "Latitude or northing",
+}
+_KEYS = {
+    "series": (
+        *_CHOICES,
+        "unit",
+        "time_zone",
+        "encoding",
+        "time_columns",
+        "value_columns",
+        "id_column",
+        "missing_codes",
+    ),
+    "stations": ("crs", "encoding", "id_column", "x_column", "y_column"),
+    "basin": ("crs", "layer", "features"),
+    "covariate": ("crs",),
+}
+_DURATIONS_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)
+
+
+def reading_form(stages: Stages) -> None:
+    """Every reading option of one file. It works when the file is refused, too."""
+    roles = {file.name: role for role in _KEYS for file in getattr(stages.files, role)}
+    headers = {read.name: read.header for read in or_none(lambda: stages.series_files) or ()}
+    roles |= dict.fromkeys([*headers], "series")
+    if listed := or_none(lambda: stages.station_list):
+        headers[listed.name] = listed.header
+    if basin := or_none(lambda: stages.basin):
+        roles[basin.name] = "basin"
+    for name in stages.settings.files:
+        roles.setdefault(name, roles.get(name.split("/")[0], "series"))
+    name = st.selectbox(
+        "File", sorted(roles), help="What is set for an archive holds for all its files."
+    )
+    if name is None:
+        return
+    header = headers.get(name) or next(
+        (h for n, h in headers.items() if n.startswith(f"{name}/")), ()
+    )
+    columns = st.columns(4)
+    for place, key in enumerate(_KEYS[roles[name]]):
+        with columns[place % 4]:
+            _option(name, key, list(header), basin.features if basin else ())
+    if common := stages.settings.reading.model_dump(exclude_none=True):
+        st.text(
+            "For all files that do not say: "
+            f"{', '.join(f'{key} {value}' for key, value in common.items())}"
+        )
+        st.button(
+            "Forget these answers",
+            on_click=lambda: current_work().change("reading", **dict.fromkeys(common)),
+        )
+
+
+def _option(name: str, key: str, header: list[str], features: tuple[str, ...]) -> None:
+    value: Any = getattr(current_work().settings.files.get(name), key, None)
+    is_list = key.endswith("s") and key not in _CHOICES and key not in _TEXTS
+    state = bound(
+        f"reading.{name}.{key}",
+        (value or []) if is_list else value,
+        lambda new: current_work().change_file(name, **{key: new or None}),
+    )
+    if key in _CHOICES:
+        label, options = _CHOICES[key]
+        st.selectbox(
+            label, list(options), None, options.__getitem__, placeholder="as read", **state
+        )
+    elif key in _TEXTS:
+        st.text_input(_TEXTS[key][0], None, placeholder=f"as read, or {_TEXTS[key][1]}", **state)
+    elif key == "features":
+        numbers = sorted({*range(1, len(features) + 1), *(value or ())})
+        labels = dict(enumerate(features, start=1))
+        st.multiselect(
+            "Features",
+            numbers,
+            format_func=lambda n: labels.get(n, str(n)),
+            placeholder="all",
+            **state,
+        )
+    elif is_list:
+        options_ = list(dict.fromkeys([*(header if key in _COLUMNS else ()), *(value or ())]))
+        label = _COLUMNS.get(key, "Further codes for missing")
+        st.multiselect(label, options_, placeholder="as read", accept_new_options=True, **state)
+    else:
+        names = list(dict.fromkeys([*header, *([value] if value else ())]))
+        st.selectbox(
+            _COLUMNS[key], names, None, placeholder="as read", accept_new_options=True, **state
+        )
+
+
+def period_form(stages: Stages) -> None:
+    """The duration, the rule for incomplete steps, the season and the period."""
+    settings, work = stages.settings.records, current_work()
+    durations = sorted({*_DURATIONS_MIN, settings.duration_min or 60})
+    columns = st.columns(3)
+    with columns[0]:
+        st.selectbox(
+            "Duration",
+            durations,
+            None,
+            lambda minutes: duration_text(60 * minutes),
+            placeholder="the longest step of the gauges",
+            help="The time over which rain causes floods in this basin. Shorter steps are summed "
+            "to it.",
+            **setting("records", "duration_min"),
+        )
+        st.number_input(
+            "A day starts at (hour)",
+            0,
+            23,
+            None,
+            placeholder="as the daily gauges do, or 0",
+            **setting("records", "day_start_hour"),
+        )
+    with columns[1]:
+        st.multiselect(
+            "Season",
+            range(1, 13),
+            format_func=calendar.month_abbr.__getitem__,
+            placeholder="all year",
+            **bound(
+                "records.months",
+                settings.months or [],
+                lambda new: work.change("records", months=sorted(new) or None),
+            ),
+        )
+        st.slider(
+            "Share of its parts that a sum needs",
+            0.5,
+            1.0,
+            step=0.05,
+            help="Below 1, missing parts count as dry, which makes sums too low.",
+            **setting("records", "min_coverage"),
+        )
+    with columns[2]:
+        span = datetime.date(1700, 1, 1), datetime.date(2200, 1, 1)
+        st.date_input("From", None, *span, **setting("records", "start"))
+        st.date_input("To", None, *span, **setting("records", "end"))
