@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-GROUPS = ("whole_runs", "reading")
+GROUPS = ("whole_runs", "reading", "radar")
 
 if __name__ == "__main__":
     print("| Work | Measured | Target | Met |\n|---|---|---|---|")

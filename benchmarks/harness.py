@@ -54,7 +54,7 @@ def stages_of(folder: Path, settings: Settings | None = None) -> Stages:
         "covariate": "*.tif",
     }
     files = Files(**{role: load(folder.glob(pattern)) for role, pattern in patterns.items()})
-    return Stages(files, settings or Settings())
+    return Stages(files, settings=settings or Settings())
 
 
 def valley(**design: Any) -> Stages:

@@ -22,7 +22,7 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-_TAKE_SEVERAL = ("--series",)
+_TAKE_SEVERAL = ("--series", "--grid")
 
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
 Unit = Annotated[
@@ -30,6 +30,10 @@ Unit = Annotated[
 ]
 Crs = Annotated[str | None, typer.Option(help="The CRS of files that name none, as EPSG:2056.")]
 DateOrder = Annotated[str | None, typer.Option(help="dmy, mdy or ymd, where dates leave it open.")]
+GridUnit = Annotated[str | None, typer.Option(help="As --unit, for grids alone.")]
+GridCrs = Annotated[str | None, typer.Option(help="As --crs, for grids alone.")]
+GridStart = Annotated[str | None, typer.Option(help="The first time of a grid without dates.")]
+GridStep = Annotated[int | None, typer.Option(help="The minutes between a grid's fields.")]
 
 
 def _file(text: str) -> typer.models.OptionInfo:
@@ -71,22 +75,46 @@ def design(
     basin: Annotated[Path, _file("The basin's outline.")],
     stations: Annotated[Path | None, _file("The station list: id, lon, lat.")] = None,
     series: Annotated[list[Path] | None, _file("Gauge records; one file or several.")] = None,
+    grid: Annotated[list[Path] | None, _file("Radar: files, folders or a Zarr store.")] = None,
     covariate: Annotated[Path | None, _file("A raster such as elevation.")] = None,
     settings: Annotated[Path | None, _file("A TOML file of settings.")] = None,
     add: Annotated[int | None, typer.Option(help="New sites; 0 scores today's network.")] = None,
     unit: Unit = None,
     crs: Crs = None,
     date_order: DateOrder = None,
+    grid_unit: GridUnit = None,
+    grid_crs: GridCrs = None,
+    grid_start: GridStart = None,
+    grid_step_min: GridStep = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask cluster for long work.")
+    ] = None,
 ) -> None:
     """Choose new sites, and write them with the figures and settings behind them."""
     from .study import Study
 
-    chosen = _settings(settings, unit=unit, crs=crs, date_order=date_order)
+    chosen = _settings(
+        settings,
+        unit=unit,
+        crs=crs,
+        date_order=date_order,
+        grid_unit=grid_unit,
+        grid_crs=grid_crs,
+        grid_start=grid_start,
+        grid_step_min=grid_step_min,
+    )
     if add is not None:
         chosen = chosen.changed("design", add=add)
     _check_out(out, [basin, stations, *(series or []), covariate, settings])
     with _progress() as progress:
-        study = Study(basin, stations=stations, series=series, covariate=covariate)
+        study = Study(
+            basin,
+            stations=stations,
+            series=series,
+            covariate=covariate,
+            grid=grid,
+            scheduler=scheduler,
+        )
         result = study.design(chosen, progress=progress)
     result.write(out)
     for key, label in (("assumptions", "Note"), ("warnings", "Warning")):
@@ -103,18 +131,34 @@ def inspect(
     unit: Unit = None,
     crs: Crs = None,
     date_order: DateOrder = None,
+    grid_unit: GridUnit = None,
+    grid_crs: GridCrs = None,
+    grid_start: GridStart = None,
+    grid_step_min: GridStep = None,
 ) -> None:
     """Say what files were read as."""
     from .inspection import as_text, inspect_paths
 
-    report = inspect_paths(files, _settings(settings, unit=unit, crs=crs, date_order=date_order))
+    report = inspect_paths(
+        files,
+        _settings(
+            settings,
+            unit=unit,
+            crs=crs,
+            date_order=date_order,
+            grid_unit=grid_unit,
+            grid_crs=grid_crs,
+            grid_start=grid_start,
+            grid_step_min=grid_step_min,
+        ),
+    )
     if as_json:
         for text in report["warnings"]:
             typer.echo(f"Warning: {text}", err=True)
     typer.echo(json.dumps(report, indent=2, ensure_ascii=False) if as_json else as_text(report))
 
 
-def _settings(path: Path | None, **answers: str | None) -> "Settings":
+def _settings(path: Path | None, **answers: str | int | None) -> "Settings":
     from .settings import Settings
 
     chosen = Settings.load(path) if path else Settings()

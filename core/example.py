@@ -7,27 +7,39 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import shapely
+import xarray as xr
 from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 from scipy.signal import lfilter
 
-from .arrays import Floats
+from .arrays import Floats, Ints
 from .inputs.files import File
 from .inputs.projection import Plane
-from .model.margins import LocalMargins
+from .model.tail import excess_at
 from .model.variogram import Variogram
 from .settings import Settings
 from .simulation.sampler import prepare_sampler
 from .stages import Files
 
 QUANTILE, INTERCEPT, SLOPE, SCALE, SHAPE = 0.995, 1.8, 0.0012, 1.7, 0.2
+RADAR_BIAS = 0.8
 VARIOGRAM = Variogram("bridge", range_km=14, alpha=1.3, beta=0.9, azimuth_deg=60, ratio=1.8)
 TRUTH = (
     Settings()
-    .changed("margins", quantile=QUANTILE, location="covariate", intercept=INTERCEPT, slope=SLOPE)
+    .changed(
+        "margins",
+        quantile=QUANTILE,
+        location="covariate",
+        covariate="file",
+        intercept=INTERCEPT,
+        slope=SLOPE,
+    )
     .changed("margins", scale=SCALE, scale_power=0, shape=SHAPE)
     .changed("dependence", **VARIOGRAM.parameters(), weakening=0)
 )
+
+START = Settings().changed("margins", covariate="radar_mean")
+"""The paper's choice among the example's covariates."""
 
 _PLANE = Plane("EPSG:32632")
 _ORIGIN_KM = np.array([480.0, 5180.0])
@@ -68,18 +80,21 @@ _STATIONS = [
     ("Moor", 4, 18, "automatic"),
     ("Tower", 42, 39, "automatic"),
 ]
-_WET_SHARE = 0.16
+_WET_SHARE, _LIGHT_RAIN_POWER = 0.16, 0.55
+_PIXEL_KM, _RADAR_YEARS = 2, 5
 _README = """Synthetic example: a made-up valley with made-up gauges. Nothing here was measured.
 truth.toml holds the parameters from which the rain was drawn.
 
 gaugeplan design --basin basin.geojson --stations stations.csv --series series.csv.gz \\
-    --covariate elevation.tif --out result
+    --grid radar.nc --out result
+
+In place of the radar, --covariate elevation.tif also explains the thresholds.
 """
 
 
 @cache
 def example_files(seed: int = 0) -> Files:
-    """Twelve years of hourly rain at 16 gauges, with the basin and its elevation."""
+    """Twelve years of hourly rain at 16 gauges, with a basin, elevation and five of radar."""
     xy_km = np.array([(x + 0.4, y + 0.6) for _, x, y, _ in _STATIONS])
     elevation = _elevation_m(np.floor(xy_km) + 0.5)
     lon, lat = _PLANE.to_lonlat(xy_km + _ORIGIN_KM).round(5).T
@@ -95,7 +110,12 @@ def example_files(seed: int = 0) -> Files:
     )
     rng = np.random.default_rng(seed)
     times = pd.date_range("2010-01-01", "2021-12-31 23:00", freq="h", name="time")
-    rain = _with_gaps(_rain_mm(xy_km, elevation, times, rng), rng)
+    pixels_km = _pixel_centres(_PIXEL_KM).reshape(-1, 2)
+    thresholds = INTERCEPT + SLOPE * np.append(elevation, _elevation_m(pixels_km))
+    wet_hours, storms = _storms(np.vstack([xy_km, pixels_km]), thresholds, times, rng)
+    rain = np.zeros((len(times), len(xy_km)))
+    rain[wet_hours] = storms[:, : len(xy_km)].round(2)
+    rain = _with_gaps(rain, rng)
     rain[len(times) * 2 // 3 :, stations.status == "closed"] = np.nan
     series = pd.DataFrame(rain, times, stations.id + " [mm]").to_csv(lineterminator="\n")
     return Files(
@@ -103,6 +123,7 @@ def example_files(seed: int = 0) -> Files:
         stations=(File("stations.csv", stations.to_csv(index=False).encode()),),
         series=(File("series.csv.gz", gzip.compress(series.encode(), 3, mtime=0)),),
         covariate=(File("elevation.tif", _elevation_raster()),),
+        grid=(File("radar.nc", _radar(times, wet_hours, storms[:, len(xy_km) :])),),
     )
 
 
@@ -120,24 +141,65 @@ def _elevation_m(xy_km: Floats) -> Floats:
     return np.asarray(np.round(350 + upstream * (900 + 900 * np.tanh(sideways**2) + 2 * hills)))
 
 
-def _rain_mm(
-    xy_km: Floats, elevation: Floats, times: pd.DatetimeIndex, rng: np.random.Generator
-) -> Floats:
-    """Every wet hour is one storm of the model, so its tail is known exactly."""
-    gauges, wet = len(xy_km), round(_WET_SHARE * len(times))
-    shapes = prepare_sampler(xy_km, VARIOGRAM, np.ones(gauges)).draw(wet, rng)
-    radii = 1 / np.sort(1 - rng.random(wet))
-    rarity = np.maximum(radii[:, None] * shapes * gauges * (1 - QUANTILE) / _WET_SHARE, 1e-12)
-    margins = LocalMargins(QUANTILE, INTERCEPT + SLOPE * elevation, np.full(gauges, SCALE), SHAPE)
-    storms = np.where(rarity > 1, margins.rain_mm(rarity), margins.location_mm * rarity**0.55)
+def _pixel_centres(size_km: int) -> Floats:
+    """North row first."""
+    x, y = (np.arange(size_km / 2, extent, size_km, dtype=float) for extent in _SIZE_KM)
+    return np.stack(np.meshgrid(x, y[::-1]), axis=-1)
+
+
+def _storms(
+    xy_km: Floats, thresholds_mm: Floats, times: pd.DatetimeIndex, rng: np.random.Generator
+) -> tuple[Ints, Floats]:
+    """The wet hours and their rain. Each is one storm of the model, so the tail is known."""
+    wet = round(_WET_SHARE * len(times))
+    pool = prepare_sampler(xy_km, VARIOGRAM, np.ones(len(xy_km))).draw(2 * wet, rng)
+    peaks = pool.max(axis=1).astype(float)
+    chosen = rng.choice(len(pool), wet, p=peaks / peaks.sum())
+    radii = len(xy_km) * peaks.mean() / np.sort(1 - rng.random(wet)) / peaks[chosen]
+    rarity = (radii * (1 - QUANTILE) / _WET_SHARE)[:, None] * pool[chosen]
+    storms = thresholds_mm * np.minimum(rarity, 1) ** _LIGHT_RAIN_POWER
+    storms[rarity > 1] += SCALE * excess_at(rarity[rarity > 1], SHAPE)
     # It rains while a slow, seasonal weather index is high, and tends to rain hardest at its peaks.
     weather = lfilter([0.31], [1, -0.95], rng.standard_normal(len(times)))
     weather += 0.25 * np.cos(2 * np.pi * (times.day_of_year.to_numpy() - 200) / 365)
-    rain = np.zeros((len(times), gauges))
     spells = np.argsort(-weather)[:wet]
     by_strength = spells[np.argsort(-weather[spells] - 0.7 * rng.standard_normal(wet))]
-    rain[by_strength] = np.where(storms < 0.1, 0, storms.round(2))
-    return rain
+    return by_strength, np.where(rarity < 0.003, 0, storms)
+
+
+def _radar(times: pd.DatetimeIndex, wet_hours: Ints, storms_mm: Floats) -> bytes:
+    """The last years on a coarse grid, too low as radar often is, and with one outage."""
+    first = int(np.argmax(times.year > times.year[-1] - _RADAR_YEARS))
+    centres_m = 1000 * (_pixel_centres(_PIXEL_KM) + _ORIGIN_KM)
+    packed = np.zeros((len(times) - first, storms_mm.shape[1]), dtype=np.int16)
+    packed[wet_hours[wet_hours >= first] - first] = (
+        100 * RADAR_BIAS * storms_mm[wet_hours >= first]
+    ).round()
+    packed[9000:9200] = -1
+    attributes = {
+        "units": "mm",
+        "scale_factor": np.float32(0.01),
+        "_FillValue": np.int16(-1),
+        "grid_mapping": "crs",
+    }
+    grid = xr.Dataset(
+        {
+            "precipitation": (
+                ("time", "y", "x"),
+                packed.reshape(-1, *centres_m.shape[:2]),
+                attributes,
+            ),
+            "crs": ((), 0, _PLANE.crs.to_cf()),
+        },
+        {
+            "time": times[first:],
+            "y": ("y", centres_m[:, 0, 1], {"units": "m"}),
+            "x": ("x", centres_m[0, :, 0], {"units": "m"}),
+        },
+        {"title": "Synthetic radar. Nothing here was measured."},
+    )
+    chunks = {"zlib": True, "complevel": 1, "chunksizes": (1000, *centres_m.shape[:2])}
+    return bytes(grid.to_netcdf(engine="h5netcdf", encoding={"precipitation": chunks}))
 
 
 def _with_gaps(rain: Floats, rng: np.random.Generator) -> Floats:
@@ -162,10 +224,9 @@ def _basin() -> bytes:
 
 def _elevation_raster() -> bytes:
     width, height = _SIZE_KM
-    centres = np.stack(np.meshgrid(np.arange(width), np.arange(height)[::-1]), axis=-1) + 0.5
     west, south = 1000 * _ORIGIN_KM
     transform = Affine(1000, 0, west, 0, -1000, south + 1000 * height)
     with MemoryFile() as memory:
         with memory.open("GTiff", width, height, 1, _PLANE.name, transform, "int16") as raster:
-            raster.write(_elevation_m(centres.astype(float)).astype("int16"), 1)
+            raster.write(_elevation_m(_pixel_centres(1)).astype("int16"), 1)
         return bytes(memory.read())

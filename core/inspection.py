@@ -10,16 +10,20 @@ import pandas as pd
 import shapely
 
 from .inputs.basin import read_basin
-from .inputs.covariate import raster_driver, read_covariate
-from .inputs.files import File, load, unpack
+from .inputs.files import File, is_workbook, load, unpack
 from .inputs.gauges.reader import read_series
 from .inputs.gauges.record import merged
 from .inputs.gauges.screening import describe, faults
 from .inputs.gauges.series import NoRain, Series
+from .inputs.radar.archive import index_archive
+from .inputs.radar.formats import is_grid_format
+from .inputs.radar.sources import Source, expanded, on_disk
+from .inputs.radar.stack import NotAGrid
+from .inputs.radar.survey import survey
 from .inputs.stations import read_stations
 from .inputs.tables.table import NoHeader
 from .inputs.vector import read_layers, vector_format
-from .messages import GaugeplanError, Note, Question, warn
+from .messages import GaugeplanError, Note, Question, no_progress, warn
 from .settings import Options, Settings
 
 Report = dict[str, Any]
@@ -27,15 +31,17 @@ Report = dict[str, Any]
 
 def inspect_paths(paths: Sequence[Path], settings: Settings) -> Report:
     """One report on files of one kind."""
-    files, options = load(paths), Options(settings.reading, settings.files)
-    first = next(iter(unpack(files)))
-    kinds = {bool(vector_format(file)) for file in unpack(files)}
-    if True in kinds:
+    options, sources = Options(settings.reading, settings.files), on_disk(paths)
+    first = next(
+        (m for m in expanded(sources[0]) if not m.name.lower().endswith(".prj")), sources[0]
+    )
+    if is_grid_format(first) and not (isinstance(first, File) and is_workbook(first)):
+        return _grid_or_gauges(sources, paths, options)
+    files = load(paths)
+    if any(vector_format(file) for file in unpack(files)):
         layers = read_layers(files, options)
         points = all(layer.features.geom_type.str.contains("Point").all() for layer in layers)
         return (_stations if points else _basin)(files, options)
-    if raster_driver(first):
-        return _covariate(files, options)
     try:
         return _series(files, options)
     except GaugeplanError as error:
@@ -127,15 +133,14 @@ def _basin(files: Sequence[File], options: Options) -> Report:
     } | _said(basin.notes)
 
 
-def _covariate(files: Sequence[File], options: Options) -> Report:
-    covariate = read_covariate(files, options)
-    valid = covariate.values[~np.isnan(covariate.values)]
-    figures = {"min": float(valid.min()), "max": float(valid.max())} if len(valid) else {}
-    return (
-        {"kind": "raster", "shape": list(covariate.values.shape), "crs": covariate.crs.name}
-        | figures
-        | _said(covariate.notes)
-    )
+def _grid_or_gauges(sources: Sequence[Source], paths: Sequence[Path], options: Options) -> Report:
+    try:
+        figures, notes = survey(index_archive(sources, options, None, no_progress))
+    except NotAGrid as error:
+        if error.is_grid_point:
+            raise
+        return _series(load(paths), options)
+    return {"kind": "grid"} | figures | _said(notes)
 
 
 def as_text(report: Report) -> str:

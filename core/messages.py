@@ -27,19 +27,37 @@ class Cancelled(Exception):
 class Question(GaugeplanError):
     """A file leaves something unsaid. `key` is the reading option that answers it."""
 
-    FLAGS = ("unit", "crs", "date_order")
-    COMMON = (*FLAGS, "time_zone", "repeats", "absent")
+    FLAGS = ("unit", "crs", "date_order", "grid_unit", "grid_crs", "grid_start", "grid_step_min")
+    _COMMON = (*FLAGS, "time_zone", "repeats", "absent")
 
-    def __init__(self, file: str, key: str, problem: str, choices: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self,
+        file: str,
+        key: str,
+        problem: str,
+        choices: tuple[str, ...] = (),
+        common_key: str | None = None,
+    ) -> None:
+        """`common_key` answers it for all files of the kind, where that is not `key` itself."""
         self.file, self.key, self.problem, self.choices = file, key, problem, choices
-        if key in self.FLAGS:
-            how = f"Give it with --{key.replace('_', '-')}"
-        elif key in self.COMMON:
-            how = f"Set {key} under [reading] in the settings file"
+        self.common_key = common_key or (key if key in self._COMMON else None)
+        flags = [
+            f"--{name.replace('_', '-')}"
+            for name in dict.fromkeys([key, common_key or key])
+            if name in self.FLAGS
+        ]
+        if flags:
+            how = f"Give it with {' or, for the grids alone, '.join(flags)}"
+        elif self.common_key:
+            how = f"Set {self.common_key} under [reading] in the settings file"
         else:
             how = f'Set {key} under [files."{file}"] in the settings file'
         options = f" ({', '.join(choices)})" if choices else ""
         super().__init__(f"{file}: {problem} {how}{options}.")
+
+    def __reduce__(self) -> tuple[type["Question"], tuple[object, ...]]:
+        """Lets a cluster's worker send the question back."""
+        return Question, (self.file, self.key, self.problem, self.choices, self.common_key)
 
 
 @dataclass(frozen=True)

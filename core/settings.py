@@ -15,6 +15,8 @@ from .messages import GaugeplanError
 
 Location = Literal["auto", "constant", "covariate", "interpolated", "covariate+interpolated"]
 Family = Literal["bridge", "power", "stable"]
+CovariateName = Literal["file", "radar_mean", "radar_wet_mean", "radar_quantile"]
+Source = Literal["gauges", "radar"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
 
@@ -36,6 +38,11 @@ class Reading(Section):
     absent: Literal["missing", "zero"] | None = None
     missing_codes: list[str] | None = None
     encoding: str | None = None
+    grid_unit: str | None = None
+    grid_crs: str | None = None
+    grid_variable: str | None = None
+    grid_start: str | None = None
+    grid_step_min: int | None = Field(default=None, ge=1)
 
 
 class FileReading(Reading):
@@ -96,6 +103,7 @@ class MarginSettings(Section):
 
     quantile: float | None = Field(default=None, ge=0.5, lt=1)
     location: Location = "auto"
+    covariate: CovariateName | None = None
     intercept: float | None = None
     slope: float | None = None
     scale: float | None = Field(default=None, gt=0)
@@ -120,6 +128,7 @@ class MarginSettings(Section):
 class DependenceSettings(Section):
     """How far a storm reaches."""
 
+    source: Source | None = None
     family: Family = "bridge"
     range_km: float | None = Field(default=None, ge=1e-3, le=1e6)
     alpha: float | None = Field(default=None, ge=0.01, le=2)

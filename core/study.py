@@ -8,6 +8,7 @@ import pandas as pd
 
 from .conclusion import conclude
 from .inputs.files import load
+from .inputs.radar.sources import on_disk
 from .messages import Progress, no_progress
 from .outputs.export import write_folder
 from .outputs.outcome import Outcome
@@ -55,17 +56,18 @@ class Study:
     """A basin with its data. Each further design redoes only what its settings change."""
 
     def __init__(
-        self, basin: Paths, *, stations: Paths = None, series: Paths = None, covariate: Paths = None
+        self,
+        basin: Paths,
+        *,
+        stations: Paths = None,
+        series: Paths = None,
+        covariate: Paths = None,
+        grid: Paths = None,
+        scheduler: str | None = None,
     ) -> None:
         roles = {"basin": basin, "stations": stations, "series": series, "covariate": covariate}
-        self._stages = Stages(
-            Files(
-                **{
-                    role: load([paths] if isinstance(paths, str | Path) else paths or [])
-                    for role, paths in roles.items()
-                }
-            )
-        )
+        files = {role: load(_listed(paths)) for role, paths in roles.items()}
+        self._stages = Stages(Files(**files, grid=on_disk(_listed(grid))), scheduler)
 
     def design(
         self, settings: Settings | None = None, *, progress: Progress | None = None
@@ -73,3 +75,7 @@ class Study:
         """Fit, simulate and choose. `progress(share, label)` may raise `Cancelled` to stop."""
         self._stages = self._stages.with_(settings=settings or Settings())
         return Result(conclude(self._stages, progress or no_progress))
+
+
+def _listed(paths: Paths) -> Iterable[str | Path]:
+    return [paths] if isinstance(paths, str | Path) else paths or []

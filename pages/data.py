@@ -4,7 +4,10 @@ import streamlit as st
 
 from core.conclusion import input_notes
 from core.inputs.gauges.series import duration_text
+from core.inputs.tables.stamps import YEAR_S, as_text
 from core.messages import counted
+from core.model.radar_margins import RadarCovariate
+from core.outputs.cartography import Surface
 from core.outputs.figures.records import timeline
 from core.outputs.tables import coverage, gauge_table
 from core.settings import QualitySettings
@@ -54,7 +57,7 @@ with st.expander("Duration, season and period"):
     period_form(stages)
 if not stages.files.basin:
     with problems(), st.spinner("Reading the files"):
-        _ = stages.station_list, stages.series_files, stages.covariate
+        _ = stages.station_list, stages.series_files, stages.covariate_file
     st.info("Now add the basin's outline.")
     st.stop()
 if stages.settings.quality != QualitySettings() and or_none(lambda: stages.record) is None:
@@ -63,20 +66,33 @@ if stages.settings.quality != QualitySettings() and or_none(lambda: stages.recor
     st.stop()
 require_inputs()
 
-basin, network, record = stages.basin, stages.network, stages.record
+basin, network, record, radar = stages.basin, stages.network, stages.record, stages.radar
 left, right = st.columns([3, 2], gap="medium")
-with left:
+with left, problems(stop=False):
     near = network.xy_km[[s.id in network.series for s in network.stations]]
-    BasinMap(basin, include_km=near, size=(680, 430)).stations(network).show("data_map")
-with right:
+    overview = BasinMap(basin, include_km=near, size=(680, 430))
+    if radar:
+        annual = RadarCovariate("", radar, radar.mean_mm * YEAR_S / radar.step_s).at(
+            basin.plane, stages.cells.xy_km
+        )
+        overview.surface(stages.cells, Surface.spanning("Radar's mean rain", "mm a year", annual))
+    overview.stations(network).show("data_map")
+with right, problems(stop=False):
     lines = [
         f"The basin covers **{basin.area_km2:,.0f} km²**.",
         f"Today's network has **{counted(int(network.counted().sum()), 'gauge')}** in it.",
         f"**{counted(len(record.ids), 'gauge')}** with records, in steps of "
         f"**{duration_text(record.step_s)}**."
         if record
-        else "There are no rain records. Add some, or give the model's parameters by hand.",
+        else "There are no gauge records."
+        + ("" if radar else " Add some, or give the model's parameters by hand."),
     ]
+    if radar:
+        first, last = (as_text(start)[:10] for start in radar.starts_s[[0, -1]])
+        lines.append(
+            f"**Radar** from {first} to {last}, in pixels of {radar.pixel_km:.2g} km and steps of "
+            f"{duration_text(radar.step_s)}."
+        )
     st.markdown("\n".join(f"- {line}" for line in lines))
     show_notes(input_notes(stages), open_assumptions=True)
     link_to("Extremes", "Next: look at the extremes")

@@ -6,6 +6,7 @@ import streamlit as st
 from core.conclusion import dependence_notes
 from core.outputs.cartography import Surface
 from core.outputs.figures import dependence as figures
+from core.outputs.figures.radar import add_radar_curve, lag_figure, lag_mesh
 from core.outputs.sentences import reach
 from core.simulation.sampler import prepare_sampler
 from core.simulation.storms import draw_storms
@@ -42,8 +43,10 @@ with results, problems():
     st.markdown(reach(dependence.variogram))
     left, right = st.columns([3, 2])
     with left:
-        span_km = float(np.hypot(*np.ptp(stages.cells.xy_km, axis=0))) + stages.cells.size_km
-        chart(figures.extremogram(stages.extremogram, dependence.variogram, span_km), "extremogram")
+        curves = figures.extremogram(stages.gauge_pairs, dependence.variogram, stages.span_km)
+        if stages.lag_map:
+            add_radar_curve(curves, stages.lag_map)
+        chart(curves, "extremogram")
         if dependence.rmse is not None:
             st.caption(
                 f"The model misses the measured χ by {dependence.rmse:.3f} (root mean square)."
@@ -51,6 +54,13 @@ with results, problems():
     with right:
         chart(figures.ellipses(dependence.variogram), "ellipses")
     show_notes(dependence_notes(stages))
+    if stages.lag_map:
+        mesh, measured = stages.call(lag_mesh, stages.lag_map, stages.span_km)
+        maps = {"Measured by radar": measured, "Model": dependence.variogram.chi(mesh)}
+        for column, (title, chi) in zip(st.columns(2), maps.items(), strict=True):
+            with column:
+                st.markdown(f"##### {title}: χ by direction and distance")
+                chart(lag_figure(mesh, chi), title)
     with problems(stop=False):
         storms(stages)
     link_to("Design", "Next: place the new gauges")

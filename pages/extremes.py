@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from core.conclusion import margin_notes
+from core.conclusion import correlations, margin_notes
 from core.inputs.tables.stamps import YEAR_S
 from core.messages import counted
 from core.model import diagnostics
@@ -23,10 +23,14 @@ PLOTS_A_PAGE = 6
 
 
 def threshold_tab(stages: Stages, found: Exceedances) -> None:
-    assert stages.record
+    assert stages.fitted_record
     table = stages.call(
-        diagnostics.across_quantiles, stages.record, default_quantile(stages.record.step_s)
+        diagnostics.across_quantiles,
+        stages.fitted_record,
+        default_quantile(stages.fitted_record.step_s),
     )
+    if stages.radar and not stages.record and not table.empty:
+        table = table[table["quantile"] >= stages.radar.lowest_quantile]
     if table.empty:
         st.info("The records are too short to compare quantiles.")
         return
@@ -79,7 +83,7 @@ def map_tab(stages: Stages, found: Exceedances | None) -> None:
     location, values = stages.margins.location, stages.local.location_mm
     left, right = st.columns([5, 4])
     with left:
-        surface = Surface("Threshold b(s)", "mm", values, values.min(), values.max())
+        surface = Surface.spanning("Threshold b(s)", "mm", values)
         BasinMap(stages.basin, size=(470, 430)).surface(stages.cells, surface).stations(
             stages.network
         ).show("threshold_map")
@@ -90,6 +94,16 @@ def map_tab(stages: Stages, found: Exceedances | None) -> None:
             st.dataframe(
                 errors
                 | {"Error at a left-out gauge (mm)": np.round(list(location.errors_mm.values()), 3)}
+            )
+        if agreement := correlations(stages):
+            names = [
+                covariate.name for key, covariate in stages.covariates.items() if key in agreement
+            ]
+            st.dataframe(
+                {
+                    "Covariate": names,
+                    "Correlation with thresholds": np.round(list(agreement.values()), 2),
+                }
             )
         if found and stages.covariate and (covariate := stages.covariate_at_gauges) is not None:
             modelled = location.at(stages.gauges_km, covariate)
@@ -104,7 +118,7 @@ def map_tab(stages: Stages, found: Exceedances | None) -> None:
 
 def return_tab(stages: Stages) -> None:
     table = diagnostics.return_levels(stages.local, stages.step_s or ASSUMED_STEP_S)
-    record = stages.record
+    record = stages.fitted_record
     years = (
         (~np.isnan(record.values_mm)).sum(axis=1).max() * record.step_s / YEAR_S if record else None
     )
@@ -135,7 +149,7 @@ with results, problems():
         f"{how_often(1 - stages.quantile, stages.step_s)}."
         + (
             f" The fit has **{counted(len(found.excess_mm), 'exceedance')}** at "
-            f"{counted(len(found.ids), 'gauge')}."
+            f"{counted(len(found.ids), 'gauge' if stages.record else 'pixel')}."
             if found
             else ""
         )

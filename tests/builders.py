@@ -87,7 +87,7 @@ def reference(case, settings="settings.toml"):
     """A reference case's stages, and its expected answers."""
     folder = REFERENCE / case
     expected = json.loads((folder / "expected.json").read_text())[settings]
-    return Stages(folder_files(folder), Settings.load(folder / settings)), expected
+    return Stages(folder_files(folder), settings=Settings.load(folder / settings)), expected
 
 
 def with_settings(stages, section, **values):

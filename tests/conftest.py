@@ -1,10 +1,11 @@
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-from core.example import example_files
+from core.example import START, example_files
 from core.stages import Stages
 
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
@@ -24,4 +25,9 @@ def shared():
 @pytest.fixture(scope="session")
 def example():
     """The example's stages. Copies share their memory, so its files are read once."""
-    return Stages(example_files())
+    return Stages(replace(example_files(), grid=()))
+
+
+@pytest.fixture(scope="session")
+def radar_example():
+    return Stages(example_files(), settings=START)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from core import example as truth
+from core.conclusion import correlations
 from tests.builders import with_settings
 
 
@@ -20,6 +21,25 @@ def test_variogram_is_recovered(example):
     assert fitted.azimuth_deg == pytest.approx(truth.VARIOGRAM.azimuth_deg, abs=8)
     assert fitted.ratio == pytest.approx(truth.VARIOGRAM.ratio, rel=0.15)
     assert fitted.chi_along(km) == pytest.approx(truth.VARIOGRAM.chi_along(km), abs=0.04)
+
+
+def test_the_papers_whole_method_recovers_the_truth(radar_example):
+    stages = with_settings(radar_example, "margins", location="covariate")
+    fitted = stages.dependence.variogram
+    assert stages.source == "radar"
+    assert fitted.azimuth_deg == pytest.approx(truth.VARIOGRAM.azimuth_deg, abs=6)
+    assert fitted.ratio == pytest.approx(truth.VARIOGRAM.ratio, rel=0.1)
+    assert fitted.range_km == pytest.approx(truth.VARIOGRAM.range_km, rel=0.15)
+    assert fitted.alpha == pytest.approx(truth.VARIOGRAM.alpha, abs=0.15)
+    # The true slope is that of the true thresholds on the radar's mean, over all pixels.
+    radar = stages.radar
+    true_mm = truth.INTERCEPT + truth.SLOPE * stages.covariate_file.at(
+        stages.basin.plane, radar.xy_km
+    )
+    assert stages.margins.location.slope == pytest.approx(
+        1 / np.polyfit(true_mm, radar.mean_mm, 1)[0], rel=0.15
+    )
+    assert correlations(stages)["radar_mean"] > 0.9
 
 
 def test_it_behaves_like_rain(example):

@@ -1,11 +1,19 @@
 """Real records against answers that were computed separately."""
 
 import json
+from dataclasses import replace
 
+import numpy as np
 import pytest
+import shapely
+import xarray as xr
+from pyproj import Transformer
 
+from core import Study
+from core.inputs.radar.sources import on_disk
 from core.settings import Settings
-from tests.builders import stages_of
+from core.stages import Stages
+from tests.builders import folder_files, geojson, stages_of
 
 
 def case(shared, name):
@@ -40,3 +48,45 @@ def test_thresholds_and_extremogram(shared):
     assert stages.dependence.rmse == pytest.approx(
         expected["extremogram_rmse_of_anisotropic_bridge_fit"], abs=0.001
     )
+
+
+def test_cance_from_radar_alone(shared, tmp_path):
+    folder, expected = (
+        shared / "data" / "cance",
+        json.loads((shared / "data" / "expected.json").read_text())["cance"],
+    )
+    study = Study(folder / "basin.geojson", grid=folder / "grid.nc")
+    result = study.design(Settings().changed("margins", quantile=expected["quantile"]))
+    summary = result.summary
+    assert len(result.stations) == 10
+    assert summary["radar"]["steps_with_data"] == expected["steps_with_data"]
+    for key in ("mean_mm_per_step", "mean_threshold_mm"):
+        assert summary["radar"][key] == pytest.approx(expected[key], rel=1e-4)
+    assert summary["radar"]["extremogram"] == pytest.approx(
+        expected["extremogram_over_whole_grid"], abs=0.01
+    )
+    assert 0 <= summary["dependence"]["azimuth_deg"] <= 45
+    assert summary["dependence"]["ratio"] > 1.2
+    assert any("biased" in text for text in summary["warnings"])
+    assert not any("too short" in text for text in summary["warnings"])
+    short = study.design(Settings().changed("design", add=0, shapes=2000)).summary
+    assert any("too short for the quantile 0.995" in text for text in short["warnings"])
+
+
+def test_gothenburgs_gauges_land_in_their_pixels(shared):
+    folder = shared / "data" / "gothenburg"
+    files = replace(
+        folder_files(folder),
+        basin=(geojson(shapely.box(11.9, 57.65, 12.0, 57.72)),),
+        grid=on_disk([folder / "grid.nc"]),
+    )
+    stages = Stages(files)
+    pixels = stages.radar.pixels_at(stages.network.xy_km)
+    with xr.open_dataset(folder / "grid.nc", engine="h5netcdf") as grid:
+        to_grid = Transformer.from_crs(4326, grid.crs.attrs["crs_wkt"], always_xy=True)
+        for station, pixel in zip(stages.network.stations, pixels, strict=True):
+            x, y = to_grid.transform(station.lon, station.lat)
+            expected = grid.precipitation.sel(x=x, y=y, method="nearest").values
+            np.testing.assert_allclose(
+                stages.radar.as_record(np.array([pixel]), ()).values_mm[0], expected, atol=1e-4
+            )

@@ -100,17 +100,17 @@ def test_one_changed_byte_is_noticed():
 )
 def test_refusals_say_what_to_do(section, values, message):
     with pytest.raises(GaugeplanError, match=message):
-        conclude(Stages(BASIN, GIVEN.changed(section, **values)))
+        conclude(Stages(BASIN, settings=GIVEN.changed(section, **values)))
 
 
 def test_more_sites_than_cells_gives_the_part_that_can_be_done():
-    outcome = conclude(Stages(BASIN, GIVEN.changed("design", cell_km=10, add=9)))
+    outcome = conclude(Stages(BASIN, settings=GIVEN.changed("design", cell_km=10, add=9)))
     assert len(outcome.plan.sites) == len(outcome.cells) == 4
     assert any("Only 4 of the 9 sites" in note.text for note in outcome.notes)
 
 
 def test_weakening_lowers_detection():
     frozen, weakened = (
-        Stages(BASIN, GIVEN.changed("dependence", weakening=w)).plan() for w in (0, 0.3)
+        Stages(BASIN, settings=GIVEN.changed("dependence", weakening=w)).plan() for w in (0, 0.3)
     )
     assert weakened.scores[-1].detection < frozen.scores[-1].detection - 0.05

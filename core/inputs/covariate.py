@@ -1,36 +1,34 @@
 """A raster, such as elevation, that explains why thresholds differ from place to place."""
 
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
-import rasterio
 from pyproj import CRS
 from pyproj.exceptions import ProjError
-from rasterio.errors import RasterioError
-from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, Singles
 from ..messages import GaugeplanError, Note, Question, counted, warn
 from ..settings import Options
-from . import limits
 from .cells import Cells
 from .files import File, unpack
 from .projection import Plane, parse_crs, reproject
+from .raster import open_raster, raster_driver
 
-_DRIVERS = {
-    b"II*\0": "GTiff",
-    b"MM\0*": "GTiff",
-    b"II+\0": "GTiff",
-    b"MM\0+": "GTiff",
-    b"ncol": "AAIGrid",
-}
 _MOST_FILLED = 0.1
 _UNDECLARED_NO_DATA = (-9999, -32768, -32767, -99999)
+
+
+class Field(Protocol):
+    """Anything that can serve as the covariate."""
+
+    @property
+    def name(self) -> str: ...
+
+    def at(self, plane: Plane, xy_km: Floats) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,51 +53,26 @@ class Covariate:
         found[inside] = self.values[tuple(pixels[inside].astype(int).T)]
         return found
 
-    def on_cells(self, plane: Plane, cells: Cells) -> tuple[Floats, list[Note]]:
-        """The value at each cell's centre. A few holes take the value of the nearest cell."""
-        values = self.at(plane, cells.xy_km)
-        holes = np.isnan(values)
-        if holes.mean() > _MOST_FILLED:
-            raise GaugeplanError(
-                f"{self.name}: the raster has no value in {holes.mean():.0%} of the basin. Use one "
-                "that covers the basin, and check its coordinate system."
-            )
-        if not holes.any():
-            return values, []
-        values[holes] = values[~holes][KDTree(cells.xy_km[~holes]).query(cells.xy_km[holes])[1]]
-        text = f"{self.name}: no value in {counted(int(holes.sum()), 'cell')}; the nearest is used."
-        return values, [warn(text)]
 
-
-def raster_driver(file: File) -> str | None:
-    """The GDAL driver for the content, among those whose files hold their own data."""
-    return _DRIVERS.get(file.data[:4]) or _DRIVERS.get(
-        file.data[:200].lstrip(b"\xef\xbb\xbf \r\n")[:4].lower()
-    )
-
-
-@contextmanager
-def open_raster(file: File) -> Iterator[rasterio.DatasetReader]:
-    """Open a raster in memory with its one driver, so that it can name no other file."""
-    try:
-        with (
-            warnings.catch_warnings(action="ignore"),
-            MemoryFile(file.data.removeprefix(b"\xef\xbb\xbf")) as memory,
-            memory.open(driver=raster_driver(file)) as raster,
-        ):
-            limits.PIXELS.check(raster.width * raster.height, file.name)
-            if raster.transform.is_identity or raster.transform.is_degenerate:
-                raise GaugeplanError(
-                    f"{file.name}: the image does not say where it lies. Export it as a GeoTIFF."
-                )
-            yield raster
-    except RasterioError as error:
+def on_cells(covariate: Field, plane: Plane, cells: Cells) -> tuple[Floats, list[Note]]:
+    """The value at each cell's centre. A few holes take the value of the nearest cell."""
+    values = covariate.at(plane, cells.xy_km)
+    holes = np.isnan(values)
+    if holes.mean() > _MOST_FILLED:
         raise GaugeplanError(
-            f"{file.name}: the raster is damaged or cut short. Export it again as a GeoTIFF."
-        ) from error
+            f"{covariate.name}: there is no value in {holes.mean():.0%} of the basin. Use a grid "
+            "that covers the basin, and check its coordinate system."
+        )
+    if not holes.any():
+        return values, []
+    values[holes] = values[~holes][KDTree(cells.xy_km[~holes]).query(cells.xy_km[holes])[1]]
+    text = (
+        f"{covariate.name}: no value in {counted(int(holes.sum()), 'cell')}; the nearest is used."
+    )
+    return values, [warn(text)]
 
 
-def raster_crs(file: File, stated: str | None, beside: Sequence[File], options: Options) -> CRS:
+def _raster_crs(file: File, stated: str | None, beside: Sequence[File], options: Options) -> CRS:
     """The CRS of the user, the raster, or a .prj beside it."""
     for other in beside:
         if other.suffix == ".prj" and other.is_beside(file):
@@ -120,15 +93,15 @@ def raster_crs(file: File, stated: str | None, beside: Sequence[File], options: 
 def read_covariate(files: Sequence[File], options: Options) -> Covariate:
     """The first band of a GeoTIFF or an ESRI ASCII grid."""
     members = list(unpack(files))
-    rasters = [file for file in members if raster_driver(file) and file.suffix != ".ovr"]
+    rasters = [file for file in members if raster_driver(file.data) and file.suffix != ".ovr"]
     if len(rasters) != 1:
         raise GaugeplanError(
             f"{files[0].name}: found {counted(len(rasters), 'raster')}. The covariate is one "
             "GeoTIFF or ESRI ASCII grid: export it in one of these forms."
         )
     file, notes = rasters[0], []
-    with open_raster(file) as raster:
-        crs = raster_crs(file, raster.crs.to_wkt() if raster.crs else None, members, options)
+    with open_raster(file.name, file) as raster:
+        crs = _raster_crs(file, raster.crs.to_wkt() if raster.crs else None, members, options)
         values = raster.read(1, masked=True, out_dtype="float32").filled(np.nan)
         undeclared = np.isin(values, _UNDECLARED_NO_DATA) | (np.abs(values) > 1e30)
         values[undeclared] = np.nan

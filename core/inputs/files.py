@@ -8,6 +8,7 @@ import gzip
 import hashlib
 import io
 import lzma
+import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -24,7 +25,15 @@ _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"BZh9": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)
+_DAMAGE = (
+    OSError,
+    EOFError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+    NotImplementedError,
+)
 _COMPANIONS = {
     ".shp": (".shx", ".dbf", ".prj", ".cpg"),
     ".mif": (".mid",),
@@ -119,21 +128,25 @@ class _Budget:
         return content.getvalue()
 
 
+def is_archive(head: bytes) -> bool:
+    """Whether a file's first bytes are those of a zip, a tar or a compressed stream."""
+    return head.startswith((b"PK\x03\x04", b"PK\x05\x06", *_STREAMS)) or head[257:262] == b"ustar"
+
+
 def _members(file: File, budget: _Budget, depth: int) -> Iterator[File]:
-    opener = next((o for magic, o in _STREAMS.items() if file.data.startswith(magic)), None)
-    if opener is None and (not file.data.startswith(b"PK") or is_workbook(file)):
-        yield file
-        return
-    if opener is None and file.data[2:4] not in (b"\x03\x04", b"\x05\x06"):
+    if not is_archive(file.data) or is_workbook(file):
         yield file
         return
     limits.NESTING.check(depth + 1, file.name)
+    opener = next((o for magic, o in _STREAMS.items() if file.data.startswith(magic)), None)
     try:
         if opener:
             inner = File(file.name, budget.take(opener(io.BytesIO(file.data)), file.name))
             yield from _members(inner, budget, depth + 1)
         else:
-            for member in _zip_members(file, budget):
+            for member in (_zip_members if file.data.startswith(b"PK") else _tar_members)(
+                file, budget
+            ):
                 yield from _members(member, budget, depth + 1)
     except _DAMAGE as error:
         raise GaugeplanError(
@@ -143,7 +156,9 @@ def _members(file: File, budget: _Budget, depth: int) -> Iterator[File]:
 
 def _zip_members(file: File, budget: _Budget) -> Iterator[File]:
     archive = zipfile.ZipFile(io.BytesIO(file.data))
-    entries = [entry for entry in archive.infolist() if entry.file_size and not _is_litter(entry)]
+    entries = [
+        entry for entry in archive.infolist() if entry.file_size and not _is_litter(entry.filename)
+    ]
     if not entries:
         raise GaugeplanError(f"{file.name}: the archive holds no data. Pack it again.")
     budget.members += len(entries)
@@ -156,8 +171,20 @@ def _zip_members(file: File, budget: _Budget) -> Iterator[File]:
         yield File(f"{file.name}/{entry.filename}", budget.take(archive.open(entry), file.name))
 
 
-def _is_litter(entry: zipfile.ZipInfo) -> bool:
-    path = PurePosixPath(entry.filename.replace("\\", "/"))
+def _tar_members(file: File, budget: _Budget) -> Iterator[File]:
+    """Regular files only: links are never followed."""
+    with tarfile.open(fileobj=io.BytesIO(file.data), mode="r:") as archive:
+        for entry in archive:
+            budget.members += 1
+            limits.MEMBERS.check(budget.members, file.name)
+            if entry.isreg() and entry.size and not _is_litter(entry.name):
+                yield File(
+                    f"{file.name}/{entry.name}", budget.take(archive.extractfile(entry), file.name)
+                )
+
+
+def _is_litter(name: str) -> bool:
+    path = PurePosixPath(name.replace("\\", "/"))
     hidden = path.name.startswith((".", "~$")) or path.name.lower() in ("thumbs.db", "desktop.ini")
     return hidden or "__MACOSX" in path.parts
 

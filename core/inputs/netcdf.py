@@ -64,26 +64,27 @@ def open_groups(name: str, content: File | Path) -> dict[str, xr.Dataset]:
     if head.startswith(b"CDF"):
         return {"/": xr.open_dataset(source(), engine="scipy", **how)}
     with h5py.File(source(), "r") as hdf:
-        groups = self_contained_groups(hdf, name)
+        nodes = [hdf[path] for path in self_contained_links(hdf, name)]
+        groups = {node.parent.name: None for node in nodes if isinstance(node, h5py.Dataset)}
     return {
         group: xr.open_dataset(source(), engine="h5netcdf", group=group, phony_dims="sort", **how)
         for group in groups
     }
 
 
-def self_contained_groups(hdf: h5py.File, name: str) -> list[str]:
-    """The groups that hold arrays. A file that links to others is refused."""
+def self_contained_links(hdf: h5py.File, name: str) -> list[str]:
+    """The paths of all groups and arrays. A file that points to others is refused."""
     links: list[tuple[str, Any]] = []
     hdf.visititems_links(lambda path, link: links.append((path, link)))
     outside = any(isinstance(link, h5py.ExternalLink) for _, link in links)
-    nodes = [hdf[path] for path, link in links if isinstance(link, h5py.HardLink)]
-    arrays = [node for node in nodes if isinstance(node, h5py.Dataset)]
+    paths = [path for path, link in links if isinstance(link, h5py.HardLink)]
+    arrays = [node for node in map(hdf.get, paths) if isinstance(node, h5py.Dataset)]
     if outside or any(array.external or array.is_virtual for array in arrays):
         raise GaugeplanError(
             f"{name}: the file points to other files, which are never opened. Export the data "
             "themselves as one NetCDF file."
         )
-    return list(dict.fromkeys(array.parent.name for array in arrays))
+    return paths
 
 
 def rain_variables(data: xr.Dataset, names: list[str]) -> list[str]:

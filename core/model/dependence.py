@@ -49,11 +49,18 @@ def fit_dependence(pairs: Extremogram | None, settings: DependenceSettings) -> D
 
     notes = []
     variogram = _best_of(_starts(start, free, pairs), free, pairs)
-    if "ratio" not in given and len(pairs.gauges) >= _FEWEST_GAUGES_FOR_ANISOTROPY:
+    enough = (
+        len(pairs.chi) >= 12
+        if pairs.of_grid
+        else len(pairs.gauges) >= _FEWEST_GAUGES_FOR_ANISOTROPY
+    )
+    if "ratio" not in given and enough:
         wider = free + [name for name in ANISOTROPY if name not in given]
         starts = _turned([replace(variogram, ratio=1.5)], wider)
         stretched = _best_of(starts, wider, pairs)
-        if _left_out_error(stretched, wider, pairs) < _left_out_error(variogram, free, pairs):
+        if pairs.of_grid or _left_out_error(stretched, wider, pairs) < _left_out_error(
+            variogram, free, pairs
+        ):
             variogram, free = stretched, wider
         else:
             notes.append(Note("Storms are taken as round: a direction predicted no better."))
@@ -149,7 +156,7 @@ def _left_out_error(fit: Variogram, free: list[str], pairs: Extremogram) -> floa
 
 def _doubts(variogram: Variogram, free: list[str], pairs: Extremogram, rmse: float) -> list[Note]:
     notes = []
-    if free and len(pairs.gauges) < _FEWEST_GAUGES_FOR_ANISOTROPY:
+    if free and not pairs.of_grid and len(pairs.gauges) < _FEWEST_GAUGES_FOR_ANISOTROPY:
         notes.append(
             warn(
                 f"The variogram rests on only {counted(len(pairs.gauges), 'gauge')}. Add gauges "
@@ -188,10 +195,11 @@ def extrapolation_notes(pairs: Extremogram | None, cell_km: float) -> list[Note]
     closest_km = float(pairs.distances_km[pairs.distances_km > 0].min())
     if cell_km * 3 > closest_km:
         return []
+    closest = "neighbouring pixels" if pairs.of_grid else "the closest gauges"
     return [
         warn(
-            f"The cells ({cell_km:g} km) are much smaller than the distance between the closest "
-            f"gauges ({closest_km:.1f} km), so dependence between nearby cells is extrapolated. "
-            "Try other values of alpha, or larger cells, and see how far detection moves."
+            f"The cells ({cell_km:g} km) are much smaller than the distance between {closest} "
+            f"({closest_km:.1f} km), so dependence between nearby cells is extrapolated. Try "
+            "other values of alpha, or larger cells, and see how far detection moves."
         )
     ]

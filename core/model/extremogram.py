@@ -13,13 +13,17 @@ FEWEST_PER_PAIR = 20
 
 @dataclass(frozen=True, eq=False)
 class Extremogram:
-    """One entry for each pair of gauges with enough exceedances in common time."""
+    """χ for each pair of gauges with enough exceedances in common time, or for lags of a grid."""
 
     ids: tuple[str, ...]
     first: Ints
     second: Ints
     lags_km: Floats
     chi: Floats
+
+    @property
+    def of_grid(self) -> bool:
+        return len(self.first) < len(self.chi)
 
     @property
     def distances_km(self) -> Floats:

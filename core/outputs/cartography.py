@@ -49,6 +49,11 @@ class Surface:
     low: float
     high: float
 
+    @classmethod
+    def spanning(cls, label: str, unit: str, values: Floats) -> "Surface":
+        known = values[~np.isnan(values)]
+        return cls(label, unit, values, *((known.min(), known.max()) if len(known) else (0, 0)))
+
     def colours(self) -> NDArray[np.uint8]:
         """Red, green and blue for each cell."""
         share = (np.nan_to_num(self.values, nan=self.low) - self.low) / (self.high - self.low or 1)

@@ -1,6 +1,7 @@
 """A finished design, with everything that is needed to show and export it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from ..design.plan import Plan
 from ..inputs.basin import Basin
@@ -27,4 +28,6 @@ class Outcome:
     step_s: int | None
     """None where neither records nor settings tell the step."""
     plan: Plan
+    radar: dict[str, Any] | None
+    """The radar's figures for summary.json."""
     notes: tuple[Note, ...]

@@ -30,6 +30,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         },
         "dependence": settings.dependence.model_dump(exclude_none=True)
         | {"rmse": outcome.dependence.rmse},
+        "radar": outcome.radar,
         "assumptions": [note.text for note in outcome.notes if not note.warning],
         "warnings": [note.text for note in outcome.notes if note.warning],
     }

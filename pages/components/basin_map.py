@@ -60,7 +60,7 @@ class BasinMap:
     def surface(self, cells: Cells, surface: Surface) -> "BasinMap":
         corners = self._lonlat(cells.xy_km[:, None] + cells.size_km * _CORNERS).reshape(-1, 4, 2)
         data = [
-            {"p": polygon, "c": colour, "tip": f"{surface.label}: {value:.3g} {surface.unit}"}
+            {"p": polygon, "c": colour, "tip": f"{surface.label}: {_figure(value)} {surface.unit}"}
             for polygon, colour, value in zip(
                 corners.tolist(), surface.colours().tolist(), surface.values, strict=True
             )
@@ -77,7 +77,9 @@ class BasinMap:
         )
         ramp = f'<b style="background: linear-gradient(90deg, {", ".join(RAMP)})"></b>'
         label = html.escape(surface.label)
-        self._legend.append(f"{label}: {surface.low:.3g}{ramp}{surface.high:.3g} {surface.unit}")
+        self._legend.append(
+            f"{label}: {_figure(surface.low)}{ramp}{_figure(surface.high)} {surface.unit}"
+        )
         return self
 
     def stations(self, network: Network, buffer_km: float = 0) -> "BasinMap":
@@ -208,3 +210,7 @@ def _text(name: str, data: list[dict[str, Any]], colour: str, **more: Any) -> pd
         font_settings={"fontSize": 24},
         **more,
     )
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}".replace("nan", "unknown")

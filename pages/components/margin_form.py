@@ -4,7 +4,9 @@ from typing import Any
 
 import streamlit as st
 
-from .controls import Parameter, bound, choice, or_none
+from core.model.radar_margins import RADAR_COVARIATES
+
+from .controls import Parameter, bound, choice, or_none, setting
 from .work import current_work
 
 LOCATIONS = {
@@ -79,17 +81,33 @@ def margin_form() -> None:
         intercept=None,
         slope=None,
     )
+    if (
+        len(offered := or_none(lambda: stages.covariates) or {}) > 1
+        or stages.settings.margins.covariate
+    ):
+        labels = {
+            key: RADAR_COVARIATES.get(key, "The uploaded raster")
+            for key in [*offered, stages.settings.margins.covariate]
+            if key
+        }
+        st.selectbox(
+            "Covariate",
+            list(labels),
+            format_func=labels.__getitem__,
+            help="The map of thresholds shows how well each follows the gauges' thresholds.",
+            **setting("margins", "covariate", next(iter(labels)), intercept=None, slope=None),
+        )
     st.caption("The rest is fitted. Change a value to fix it; the others are fitted around it.")
     kind = stages.settings.margins.location
     if "interpolated" not in kind:
         _INTERCEPT.show(
             None if not margins or margins.location.residuals else margins.location.intercept
         )
-    if stages.covariate and kind not in ("constant", "interpolated"):
+    if offered and kind not in ("constant", "interpolated"):
         _SLOPE.show(margins and margins.location.slope)
     for parameter in _TAIL:
         parameter.show(margins and getattr(margins.tail, parameter.name))
-    if stages.record is None:
+    if stages.record is None and not stages.files.grid:
         minutes: Any = stages.settings.records.duration_min
         st.number_input(
             "Length of a time step (minutes)",

@@ -15,6 +15,8 @@ _ASKED = {
     "unit": "Unit of the rain",
     "crs": "Coordinate system, such as EPSG:2056",
     "date_order": "Order of the date",
+    "grid_start": "Time of the first field",
+    "grid_step_min": "Minutes from one field to the next",
 }
 _ANSWERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 
@@ -45,12 +47,17 @@ def _ask(question: Question) -> None:
 
     def answer(for_all: bool) -> None:
         if value := st.session_state.get(name):
-            values = {question.key: [value] if question.key.endswith("columns") else value}
-            if for_all:
-                current_work().change("reading", **values)
-            else:
-                current_work().change_file(question.file, **values)
+            value = int(value) if question.key.endswith("_min") and value.isdigit() else value
+            try:
+                if for_all and question.common_key:
+                    current_work().change("reading", **{question.common_key: value})
+                else:
+                    value = [value] if question.key.endswith("columns") else value
+                    current_work().change_file(question.file, **{question.key: value})
+            except GaugeplanError as error:
+                st.toast(plain(error), icon=":material/error:", duration="long")
 
+    for_grids = str(question.common_key).startswith("grid_")
     with st.form(f"form.{name}"):
         st.info(plain(f"{question.file}: {question.problem}"), icon=":material/help:")
         label = _ASKED.get(question.key, question.key.replace("_", " ").capitalize())
@@ -59,10 +66,9 @@ def _ask(question: Question) -> None:
         else:
             st.text_input(label, key=name)
         with st.container(horizontal=True):
-            st.form_submit_button(
-                "Use for this file", type="primary", on_click=answer, args=(False,)
-            )
-            if question.key in Question.COMMON:
+            label = "Use for all radar files" if for_grids else "Use for this file"
+            st.form_submit_button(label, type="primary", on_click=answer, args=(for_grids,))
+            if question.common_key and not for_grids:
                 st.form_submit_button(
                     "Use for all files that do not say", on_click=answer, args=(True,)
                 )
@@ -88,6 +94,7 @@ def require_inputs() -> None:
         link_to("Data", "Go to Data")
         st.stop()
     with problems(), st.spinner("Reading the files"):
-        _ = work.stages.record, work.stages.covariate
+        _ = work.stages.record, work.stages.covariate_file
+        work.stages.read_radar()
     if work.is_example:
         st.caption("Synthetic example: a made-up valley. Nothing here was measured.")

@@ -32,6 +32,8 @@ _TEXTS = {
     "time_zone": ("Time zone", "Europe/Zurich, UTC+01:00"),
     "crs": ("Coordinate system", "EPSG:2056"),
     "encoding": ("Code page", "cp1250"),
+    "grid_variable": ("Variable", "its name"),
+    "grid_start": ("First time, if it has no dates", "2020-01-01"),
     "layer": ("Layer", "the only one"),
 }
 _COLUMNS = {
@@ -55,13 +57,16 @@ _KEYS = {
     "stations": ("crs", "encoding", "id_column", "x_column", "y_column"),
     "basin": ("crs", "layer", "features"),
     "covariate": ("crs",),
+    "grid": ("unit", "crs", "time_label", "grid_variable", "grid_start"),
 }
 _DURATIONS_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)
 
 
 def reading_form(stages: Stages) -> None:
     """Every reading option of one file. It works when the file is refused, too."""
-    roles = {file.name: role for role in _KEYS for file in getattr(stages.files, role)}
+    roles = {
+        file.name.split("/")[0]: role for role in _KEYS for file in getattr(stages.files, role)
+    }
     headers = {read.name: read.header for read in or_none(lambda: stages.series_files) or ()}
     roles |= dict.fromkeys([*headers], "series")
     if listed := or_none(lambda: stages.station_list):

@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from core.example import example_files
+from core.example import START, example_files
 from core.inputs.files import File
 from core.messages import GaugeplanError, listing
 from core.settings import parse_settings
-from core.stages import Stages
 
 from .notices import plain
-from .work import Work, current_work, start_again
+from .radar_picker import radar_picker
+from .work import Work, current_work, own_work, start_again
 
 _ROLES = {
     "basin": (
@@ -26,12 +26,16 @@ _ROLES = {
         "Rain per time step: a column per gauge, or time, station and value. Gauges around the "
         "basin help too.",
     ),
+    "grid": (
+        "Radar (optional)",
+        "Rain on a grid: NetCDF, zipped Zarr, ODIM HDF5, GeoTIFF or ESRI ASCII; one file or many.",
+    ),
     "covariate": (
         "Covariate (optional)",
         "A GeoTIFF of something that heavy rain follows, such as elevation.",
     ),
 }
-_ADD_UP = ("series",)
+_ADD_UP = ("series", "grid")
 
 
 def _box_key(name: str) -> str:
@@ -51,9 +55,7 @@ def taken(name: str) -> list[File]:
 def _receive(role: str) -> None:
     if not (new := taken(role)):
         return
-    if current_work().is_example:  # Made-up data must never mix with real ones.
-        start_again()
-    work = current_work()
+    work = own_work()
     old = [
         file for file in getattr(work.stages.files, role) if file.name not in {f.name for f in new}
     ]
@@ -111,12 +113,18 @@ def study_buttons() -> None:
         if not work.stages.files:
             if st.button("Load the example", type="primary", icon=":material/water_drop:"):
                 with st.spinner("Making up a valley"):
-                    start_again(Work(Stages(example_files()), is_example=True))
+                    start_again(
+                        Work(
+                            Work().stages.with_(files=example_files(), settings=START),
+                            is_example=True,
+                        )
+                    )
                 st.rerun()
         else:
             with st.popover("Start again"):
                 st.write("This removes the files, the settings and the result.")
                 st.button("Remove everything", on_click=start_again)
+        radar_picker()
         with st.popover("Settings file"):
             st.file_uploader(
                 "Load settings (TOML)", key=_box_key("settings"), on_change=_load_settings

@@ -6,7 +6,7 @@ import streamlit as st
 
 from core.model.variogram import ANISOTROPY, FAMILY_PARAMETERS
 
-from .controls import Parameter, choice, or_none
+from .controls import Parameter, choice, or_none, setting
 from .work import current_work
 
 _FAMILIES = {"bridge": "Bridge (most flexible)", "power": "Power", "stable": "Stable (levels off)"}
@@ -74,6 +74,15 @@ _WEAKENING = _slider(
 def variogram_form() -> None:
     stages = current_work().stages
     dependence = or_none(lambda: stages.dependence)
+    if stages.files.grid or stages.settings.dependence.source:
+        st.radio(
+            "Fitted to",
+            ("radar", "gauges"),
+            format_func=str.capitalize,
+            horizontal=True,
+            help="Radar resolves the short distances that lie between the gauges.",
+            **setting("dependence", "source", or_none(lambda: stages.source)),
+        )
     choice(
         "dependence",
         "family",

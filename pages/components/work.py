@@ -5,15 +5,16 @@ from typing import Any
 
 import streamlit as st
 
-from core.inputs.files import File
 from core.outputs.outcome import Outcome
 from core.settings import Settings
 from core.stages import Files, Stages
 
+from .operator import setting
+
 
 @dataclass
 class Work:
-    stages: Stages = field(default_factory=Stages)
+    stages: Stages = field(default_factory=lambda: Stages(scheduler=setting("SCHEDULER")))
     is_example: bool = False
     outcome: Outcome | None = None
     outcome_of: tuple[Files, Settings] | None = None
@@ -38,7 +39,7 @@ class Work:
         own = self.settings.model_dump(exclude_none=True)["files"].get(name, {}) | values
         self.change("files", **{name: {k: v for k, v in own.items() if v is not None} or None})
 
-    def put(self, role: str, files: tuple[File, ...]) -> None:
+    def put(self, role: str, files: tuple[Any, ...]) -> None:
         """Replace the files of one role. Answers about a file go with it."""
         gone = {file.name for file in getattr(self.stages.files, role) if file not in files}
         stale = [key for key in self.settings.files if key.split("/")[0] in gone]
@@ -53,3 +54,10 @@ def current_work() -> Work:
 
 def start_again(work: Work | None = None) -> None:
     st.session_state.work = work or Work()
+
+
+def own_work() -> Work:
+    """The work to add the user's files to. Made-up data must never mix with real ones."""
+    if current_work().is_example:
+        start_again()
+    return current_work()

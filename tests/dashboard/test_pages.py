@@ -1,5 +1,7 @@
 """The pages' logic, without a browser."""
 
+from dataclasses import replace
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -34,7 +36,7 @@ def press(app, label):
     [
         Stages(),
         Stages(Files(VALLEY.basin)),
-        Stages(VALLEY, GIVEN),
+        Stages(VALLEY, settings=GIVEN),
         Stages(Files((text_file("?"),))),
     ],
     ids=["empty", "basin alone", "all given", "bad file"],
@@ -51,6 +53,26 @@ def test_every_diagnostic_draws(example, tab):
     app = opened(example, "Extremes")
     app.session_state.extremes_tab = tab
     assert next(one for one in visit(app, "Extremes").tabs if one.label == tab).get("plotly_chart")
+
+
+@pytest.mark.parametrize("title", QUESTIONS)
+@pytest.mark.parametrize("with_gauges", [True, False])
+def test_every_page_comes_up_with_radar(radar_example, title, with_gauges):
+    files = radar_example.files if with_gauges else replace(radar_example.files, series=())
+    assert not opened(radar_example.with_(files=files), title).error
+
+
+def test_only_the_radar_folder_can_be_picked_from(tmp_path, monkeypatch, radar_example):
+    (tmp_path / "radar").mkdir()
+    for folder in (tmp_path, tmp_path / "radar"):
+        (folder / "rain.nc").write_bytes(radar_example.files.grid[0].data)
+    (tmp_path / "radar" / "link.nc").symlink_to(tmp_path / "rain.nc")
+    monkeypatch.setenv("GAUGEPLAN_RADAR_FOLDER", str(tmp_path / "radar"))
+    app = opened(Stages(), "Data")
+    assert app.multiselect[0].options == ["rain.nc"]
+    assert "leads out" in press(app, "Use this radar").error[0].value
+    app.multiselect[0].select("rain.nc")
+    assert press(app, "Use this radar").session_state.work.stages.files.grid[0].name == "rain.nc"
 
 
 def test_a_parameter_is_fixed_survives_page_changes_and_is_freed(example):

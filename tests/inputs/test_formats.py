@@ -9,12 +9,19 @@ from tests.builders import command
 FOLDERS = """meteoswiss_ogd meteoswiss_ogd_pilot meteoswiss_stations dwd_hourly dwd_daily
     dwd_stations ghcn_dly ghcn_csv noaa_cdo_daily noaa_hourly knmi_hourly knmi_daily
     meteofrance_daily bom_daily usgs_rdb gsdr zrxp opensense_nc basin_shp basin_shp_noprj
-    basin_geojson basin_gpkg basin_kml basin_not_a_basin""".split()
+    basin_geojson basin_gpkg basin_kml basin_not_a_basin grid_esri_ascii
+    grid_geotiff grid_imerg grid_nc_lonlat grid_nc_projected grid_nc_radar grid_nc_swiss
+    grid_odim_h5""".split()
 
 
 def answers(expected):
     given = {"unit": expected.get("unit_in_file"), "crs": expected.get("crs_inferred")}
-    return [f"--{key}={given[key]}" for key in expected.get("must_ask", ())]
+    if expected["kind"] == "grid":
+        given = {
+            "unit": "mm" if expected["factor_to_mm"] == 1 else "0.1mm",
+            "crs": expected["crs"].split(" (")[0],
+        }
+    return [f"--{key}={given[key]}" for key in expected.get("must_ask", ()) if key in given]
 
 
 def check_series(report, expected):
@@ -49,7 +56,23 @@ def check_polygon(report, expected):
         assert report[key] == pytest.approx(expected[key], abs=0.03)
 
 
-CHECKS = {"series": check_series, "stations": check_stations, "polygon": check_polygon}
+def check_grid(report, expected):
+    assert report["n_valid"] == expected["n_valid"]
+    assert report["max_mm"] == pytest.approx(expected["max_mm"], abs=1e-3)
+    assert report["max_time"].startswith(expected["max_time"])
+    if expected["max_ties"] == 1:
+        assert (report["max_lon"], report["max_lat"]) == pytest.approx(
+            (expected["max_lon"], expected["max_lat"]), abs=5e-4
+        )
+    assert bool(report["warnings"]) >= ("warning" in expected)
+
+
+CHECKS = {
+    "grid": check_grid,
+    "series": check_series,
+    "stations": check_stations,
+    "polygon": check_polygon,
+}
 
 
 @pytest.mark.parametrize("folder", FOLDERS)

@@ -38,7 +38,8 @@ def series_from_table(table: Table, all_options: Options, provider: Provider) ->
     mark = decimal_mark(chain.from_iterable(table.columns[i].texts for i in roles.values))
     step_s = rain.step_s if rain else None
     met: dict[str, set[str]] = {"missing": set(), "a trace, 0 mm": set()}
-    series, axis = [], None
+    series = []
+    axis: Axis | None = None
     for index in roles.values:
         values, *found = parse_amounts(table, table.columns[index], codes, mark)
         met = {name: met[name] | texts for name, texts in zip(met, found, strict=True)}
@@ -66,7 +67,9 @@ def series_from_table(table: Table, all_options: Options, provider: Provider) ->
                     options,
                     table.name,
                 )
-                axis = time_axis(*same, step_s)
+                last, axis = axis, time_axis(*same, step_s)
+                if last and np.array_equal(last.stamps_s, axis.stamps_s):
+                    axis = replace(axis, stamps_s=last.stamps_s)
             placed, conflicts = on_axis(axis, values[rows], options, table.name)
             notes += axis.notes + conflicts
             one = Series(
@@ -206,7 +209,7 @@ def _gauges(table: Table, roles: Roles, values: Column) -> Iterator[tuple[str, I
         problem = f'the column "{ids.name}" is empty. Name the station in every row.'
         raise table.error(ids.first_row(ids.texts.index("")), problem)
     order = np.argsort(ids.codes, kind="stable")
-    groups = np.split(order, np.cumsum(np.bincount(ids.codes))[:-1])
+    groups = np.split(order, np.flatnonzero(np.diff(ids.codes[order])) + 1)
     for rows in sorted(filter(len, groups), key=lambda rows: rows[0]):
         yield ids[rows[0]], rows
 

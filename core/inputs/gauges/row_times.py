@@ -15,12 +15,13 @@ def row_stamps(table: Table, time: list[int], order: str | None) -> Stamps:
     columns = [table.columns[index] for index in time]
     if (zone := words.find(table.header, words.ZONE)) is not None:
         columns.append(table.columns[zone])
-    key = columns[0].codes
+    codes = columns[0].codes
     for column in columns[1:]:
-        key = pd.factorize(key.astype(np.int64) * len(column.texts) + column.codes)[0]
-    codes, distinct = pd.factorize(key)
-    first_rows = np.empty(len(distinct), dtype=np.int64)
-    first_rows[codes[::-1]] = np.arange(len(codes) - 1, -1, -1)
+        codes = pd.factorize(codes.astype(np.int64) * len(column.texts) + column.codes)[0]
+    # Codes come in order of appearance, so each is first met where their running maximum rises.
+    first_rows = np.searchsorted(
+        np.maximum.accumulate(codes), np.arange(int(codes.max()) + 1, dtype=codes.dtype)
+    )
     parts = [np.array(column.texts, dtype=object)[column.codes[first_rows]] for column in columns]
     texts = _joined(parts[: len(time)]) + (" " + parts[-1] if zone is not None else "")
     stamps = parse_stamps(texts.tolist(), order, table.name, lambda i: table.lines[first_rows[i]])

@@ -1,9 +1,11 @@
 """One gauge's record as one file gives it, on the file's own clock."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints
 from ...messages import GaugeplanError, Note, Question, counted, warn
@@ -84,13 +86,13 @@ class Axis:
     """The rows sorted by time; repeats are still among them."""
     starts: Ints
     """Where in `order` each distinct stamp begins."""
-    lines: Ints
+    lines: NDArray[np.integer[Any]]
     notes: list[Note]
 
 
 def time_axis(
     seconds: Ints,
-    lines: Ints,
+    lines: NDArray[np.integer[Any]],
     zoned: bool,
     options: FileReading,
     file: str,
@@ -139,7 +141,7 @@ def on_axis(
 
 
 def _without_summer_time(
-    seconds: Ints, lines: Ints, zone: str | None, file: str, notes: list[Note]
+    seconds: Ints, lines: NDArray[np.integer[Any]], zone: str | None, file: str, notes: list[Note]
 ) -> Ints:
     """Local times in UTC if the zone is given; in standard time if the repeats betray one."""
     local = pd.DatetimeIndex(seconds.astype("datetime64[s]"))
@@ -184,7 +186,9 @@ def _seconds(times: pd.DatetimeIndex) -> Ints:
     return np.asarray(times.tz_convert(None).to_numpy("datetime64[s]").astype(np.int64))
 
 
-def _step(stamps: Ints, lines: Ints, file: str, step_s: int | None) -> tuple[Ints, int]:
+def _step(
+    stamps: Ints, lines: NDArray[np.integer[Any]], file: str, step_s: int | None
+) -> tuple[Ints, int]:
     def error(index: int, problem: str) -> GaugeplanError:
         return GaugeplanError(f"{file}, line {lines[index]}: {as_text(stamps[index])} {problem}")
 
@@ -207,10 +211,10 @@ def _step(stamps: Ints, lines: Ints, file: str, step_s: int | None) -> tuple[Int
         )
     stated = step_s is not None
     if step_s is None:
-        step_s = _commonest(gaps)
+        step_s = commonest(gaps)
         if abs(step_s - DAY_S) <= 3600 and len(np.unique(stamps // DAY_S)) == len(stamps):
             # A daily reading is that day's, at whatever hour it was taken.
-            stamps, step_s = stamps // DAY_S * DAY_S + _commonest(stamps % DAY_S), DAY_S
+            stamps, step_s = stamps // DAY_S * DAY_S + commonest(stamps % DAY_S), DAY_S
             gaps = np.diff(stamps)
     if step_s > 27 * DAY_S:
         raise error(1, "follows its row after a month or more. Use daily or shorter totals.")
@@ -233,7 +237,7 @@ def _step(stamps: Ints, lines: Ints, file: str, step_s: int | None) -> tuple[Int
     return stamps, step_s
 
 
-def _commonest(values: Ints) -> int:
+def commonest(values: Ints) -> int:
     distinct, counts = np.unique(values, return_counts=True)
     return int(distinct[np.argmax(counts)])
 

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...arrays import Ints, Mask
+from ...arrays import Mask
 from ...messages import GaugeplanError, Note, counted, listing, warn
 from .. import limits
 from ..files import File, is_workbook
@@ -23,7 +23,7 @@ from ..text import as_utf8
 from .dialect import Dialect, find_dialect
 from .workbook import sheets_as_text
 
-_CHUNK_CELLS = 2_000_000
+_CHUNK_CELLS = 1_000_000
 _COMMENT = re.compile(rb"^[ \t]*#(?!N/A|NV\b).*$", re.MULTILINE)
 
 
@@ -32,7 +32,7 @@ class Column:
     name: str
     texts: list[str]
     codes: NDArray[np.integer[Any]]
-    """For each row, its place in `texts`."""
+    """For each row, its place in `texts`, which are in order of appearance."""
 
     def __getitem__(self, row: int) -> str:
         return self.texts[self.codes[row]]
@@ -55,10 +55,8 @@ class Column:
 
 def column_of(name: str, values: Any) -> Column:
     """A column from one text per row."""
-    categories = pd.Categorical(values)
-    stripped = categories.categories.astype(str).str.strip()
-    recoded, texts = pd.factorize(stripped)
-    return Column(name, texts.tolist(), recoded.astype(categories.codes.dtype)[categories.codes])
+    codes, texts = pd.factorize(np.array([text.strip() for text in values], dtype=object))
+    return Column(name, texts.tolist(), codes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +66,7 @@ class Table:
     title: str
     """The file's or the sheet's own name, which may be that of a gauge."""
     columns: list[Column]
-    lines: Ints
+    lines: NDArray[np.integer[Any]]
     """The line of the file that each row came from."""
     preamble: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
@@ -133,15 +131,21 @@ def read_tables(
 
 def _parse(name: str, title: str, data: bytes, dialect: Dialect) -> Table:
     limits.COLUMNS.check(len(dialect.header), name)
-    body, notes = data[dialect.offset :], []
-    if b"#" in body:
-        body, comments = _COMMENT.subn(b"", body)
+    body, notes = data, []
+    if data.find(b"#", dialect.offset) >= 0:
+        rest, comments = _COMMENT.subn(b"", data[dialect.offset :])
+        body = data[: dialect.offset] + rest
         if comments:
             notes.append(Note(f"{name}: passed over {counted(comments, 'line')} starting with #."))
     columns = _columns(name, body, dialect)
     rows = len(columns[0].codes)
     table = Table(
-        name, title, columns, dialect.line + np.arange(rows), dialect.preamble, dialect.units
+        name,
+        title,
+        columns,
+        dialect.line + np.arange(rows, dtype=np.int32),
+        dialect.preamble,
+        dialect.units,
     )
     empty, repeated = np.ones((2, rows), dtype=bool)
     for column in columns:
@@ -173,13 +177,18 @@ def _too_many_cells(dialect: Dialect) -> str:
 def _columns(name: str, body: bytes, dialect: Dialect) -> list[Column]:
     """The header's columns, and spare ones that catch rows which are too long."""
     if dialect.joins_clock:
-        body = re.sub(rb"(?<=\d) +(?=\d{1,2}:\d\d)", b"T", body)
+        body = body[: dialect.offset] + re.sub(
+            rb"(?<=\d) +(?=\d{1,2}:\d\d)", b"T", body[dialect.offset :]
+        )
+    stream = io.BytesIO(body)
+    stream.seek(dialect.offset)
     width = max(len(dialect.header), dialect.widest) + 1
-    pieces: list[list[pd.Categorical]] = [[] for _ in range(width)]
+    known: list[dict[str, int]] = [{} for _ in range(width)]
+    pieces: list[list[NDArray[np.integer[Any]]]] = [[] for _ in range(width)]
     try:
         # The dtype "category" would take 007 for the number 7, so text is read in chunks.
         for chunk in pd.read_csv(
-            io.BytesIO(body),
+            stream,
             sep=dialect.separator or r"\s+",
             names=range(width),
             index_col=False,
@@ -189,8 +198,10 @@ def _columns(name: str, body: bytes, dialect: Dialect) -> list[Column]:
             skipinitialspace=dialect.separator != "\t",
             chunksize=_CHUNK_CELLS // width,
         ):
-            for index, column in enumerate(pieces):
-                column.append(pd.Categorical.from_codes(*pd.factorize(chunk[index].to_numpy())))
+            for index, places in enumerate(known):
+                codes, texts = pd.factorize(chunk[index].to_numpy())
+                renamed = [places.setdefault(text.strip(), len(places)) for text in texts]
+                pieces[index].append(np.array(renamed, np.min_scalar_type(-len(places)))[codes])
     except (pd.errors.ParserError, csv.Error) as error:
         place = re.search(r"(line|row) (\d+)", str(error))
         line = f", line {dialect.line + int(place[2]) - (place[1] == 'line')}" if place else ""
@@ -199,8 +210,8 @@ def _columns(name: str, body: bytes, dialect: Dialect) -> list[Column]:
         raise GaugeplanError(f"{name}{line}: {problem}") from error
     header = dialect.header + [""] * (width - len(dialect.header))
     return [
-        column_of(text, pd.api.types.union_categoricals(column))
-        for text, column in zip(header, pieces, strict=True)
+        Column(text, list(known[index]), np.concatenate(pieces[index]))
+        for index, text in enumerate(header)
     ]
 
 
@@ -219,8 +230,15 @@ def _short_rows(table: Table, body: bytes, dialect: Dialect) -> list[Note]:
                 "code such as -999 for missing values, or separate with commas.",
             )
         return []
-    characters = np.frombuffer(body + b"\n", dtype=np.uint8)
-    ends = np.concatenate([[0], np.flatnonzero(characters == ord("\n"))])
+    characters = np.frombuffer(body, dtype=np.uint8)
+    starts = range(dialect.offset, len(body), 1 << 24)
+    breaks = [
+        start + np.flatnonzero(characters[start : start + (1 << 24)] == ord("\n"))
+        for start in starts
+    ]
+    ends = np.concatenate(
+        [[dialect.offset], *breaks, [len(body)]], dtype=np.uint32, casting="unsafe"
+    )
     rows = table.lines[blank] - dialect.line
     separator = dialect.separator.encode()
     short = [

@@ -1,0 +1,1 @@
+"""Rain on a grid, from an archive to the small reduction that the model needs."""

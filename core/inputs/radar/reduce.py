@@ -1,0 +1,228 @@
+"""Reduce an archive in one pass over chunks of time, in memory that its length hardly changes."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Floats, Ints, Singles
+from ...messages import GaugeplanError, Note, Progress, part_of, warn
+from ...parallel import run_tasks
+from ...settings import RecordSettings
+from ..basin import Basin
+from ..gauges.record import in_period
+from ..gauges.series import duration_text
+from ..tables.stamps import DAY_S, YEAR_S
+from .archive import Archive, Timeline, timeline
+from .chunks import Chunk, Recipe, Reduced, distinct_rows, heaviest, pilot_floor, reduce_chunk
+from .reduction import Reduction
+from .window import Window, find_window
+
+_CHUNK_VALUES = 4_000_000
+_MOST_FILES_A_CHUNK = 200
+_KEPT_VALUES = (8_000_000, 32_000_000)
+"""How many values are kept as a rule, and at most."""
+_LEAST_KEPT_SHARE = 0.02
+_MOST_PIXELS = 20_000
+_HEAVY_VALUES = 3_000_000
+_PILOT_CHUNKS = 5
+
+
+def reduce_archive(
+    archive: Archive,
+    basin: Basin,
+    gauges_km: Floats,
+    duration: tuple[int, int] | None,
+    settings: RecordSettings,
+    scheduler: str | None,
+    progress: Progress,
+) -> Reduction:
+    """`duration` is the gauges' step and the time at which one of their steps begins."""
+    times = timeline(archive)
+    step_s, starts_s, notes = _steps(archive, times, duration, settings)
+    chosen = np.flatnonzero(in_period(starts_s, step_s, settings))
+    if not len(chosen):
+        raise GaugeplanError(
+            f"{archive.name}: no field lies in the chosen period and months. Widen them."
+        )
+    starts_s, fields = np.unique(starts_s[chosen], return_counts=True)
+    most_pixels = min(_MOST_PIXELS, int(_KEPT_VALUES[1] / _LEAST_KEPT_SHARE / len(starts_s)))
+    window = find_window(archive.name, archive.geometry, basin, gauges_km, most_pixels)
+    pixels = len(window.xy_km)
+    unit = "M" if np.ptp(starts_s) >= 2 * YEAR_S else "D"
+    period = np.unique(
+        starts_s.astype("datetime64[s]").astype(f"datetime64[{unit}]"), return_inverse=True
+    )[1]
+    chunks = _chunks(archive, times, chosen, fields, period, window)
+    share = max(_LEAST_KEPT_SHARE, _KEPT_VALUES[0] / (pixels * len(starts_s)))
+    heavy = min(1000, _HEAVY_VALUES // pixels)
+    recipe = Recipe(
+        window,
+        archive.options,
+        times.step_s,
+        step_s // times.step_s,
+        settings.min_coverage,
+        share,
+        np.zeros(pixels, np.float32),
+        min(heavy, 5 + 4 * heavy // len(chunks)),
+    )
+    if share < 0.3:
+        recipe = replace(
+            recipe, floor_mm=_floor(recipe, chunks, scheduler, part_of(progress, 0, 0.1))
+        )
+    while True:
+        parts = run_tasks(
+            reduce_chunk, recipe, chunks, scheduler, part_of(progress, 0.1, 1), "Reading the radar"
+        )
+        said = (*archive.notes, *times.notes, *notes, *_notes(archive.name, window, parts))
+        reduction = _joined(
+            archive.name, step_s, starts_s, period, recipe, chunks, parts, heavy, said
+        )
+        if 1 - reduction.lowest_quantile >= min(share, 0.3) / 2:
+            break
+        # The pilot met wetter weather than the rest of the record has.
+        recipe = replace(recipe, floor_mm=np.where(recipe.floor_mm > 0.05, recipe.floor_mm / 2, 0))
+    if not reduction.valid_steps[window.in_basin].any():
+        raise GaugeplanError(
+            f"{archive.name}: the grid has no complete step of {duration_text(step_s)} over the "
+            "basin. Check that the product covers it, or lower min_coverage."
+        )
+    return reduction
+
+
+def _steps(
+    archive: Archive, times: Timeline, duration: tuple[int, int] | None, settings: RecordSettings
+) -> tuple[int, Ints, list[Note]]:
+    """The step to sum to, and the start of the step that each field belongs to."""
+    native_s, first, notes = times.step_s, archive.pieces[0], []
+    label = archive.options.of(first.source.name).time_label
+    label = label or ("start" if times.stamps_s[0] % DAY_S == 0 else "end")
+    starts = times.stamps_s + (
+        first.bounds_s[0] if first.bounds_s else -native_s * (label == "end")
+    )
+    step_s, origin = duration or (
+        60 * (settings.duration_min or 0) or native_s,
+        3600 * (settings.day_start_hour or 0),
+    )
+    if step_s % native_s:
+        notes.append(
+            warn(
+                f"{archive.name}: its steps of {duration_text(native_s)} cannot be summed to "
+                f"{duration_text(step_s)}. Its rainfall still serves as a covariate, but storms "
+                "over another duration have another size. To use it fully, choose a duration of "
+                f"{duration_text(math.lcm(step_s, native_s))}."
+            )
+        )
+    if step_s % native_s or step_s == native_s:
+        return native_s, starts, notes
+    how = "" if first.bounds_s else f", taking a time as the {label} of its step"
+    notes.append(
+        Note(
+            f"{archive.name}: steps of {duration_text(native_s)} are summed to "
+            f"{duration_text(step_s)}{how}."
+        )
+    )
+    return step_s, (starts + native_s // 2 - origin) // step_s * step_s + origin, notes
+
+
+def _chunks(
+    archive: Archive, times: Timeline, chosen: Ints, fields: Ints, period: Ints, window: Window
+) -> list[Chunk]:
+    most_fields = _CHUNK_VALUES // window.pixels_read
+    most_fields = min(most_fields, _MOST_FILES_A_CHUNK * len(times.stamps_s) // len(archive.pieces))
+    size, ends = max(1, most_fields // int(fields.max())), np.concatenate([[0], np.cumsum(fields)])
+    chunks = []
+    for first in range(0, len(fields), size):
+        steps = slice(first, first + size)
+        taken = chosen[ends[first] : ends[min(first + size, len(fields))]]
+        runs = np.split(taken, np.flatnonzero(np.diff(times.piece[taken])) + 1)
+        reads = [(archive.pieces[times.piece[run[0]]], times.index[run]) for run in runs]
+        chunks.append(Chunk(reads, fields[steps], period[steps]))
+    return chunks
+
+
+def _floor(
+    recipe: Recipe, chunks: list[Chunk], scheduler: str | None, progress: Progress
+) -> Singles:
+    """From a few chunks, spread by the golden ratio so that they fall in different seasons."""
+    count = max(_PILOT_CHUNKS, len(chunks) // 20)
+    picks = np.unique((len(chunks) * (0.618034 * np.arange(1, count + 1) % 1)).astype(int))
+    floors = np.array(
+        run_tasks(
+            pilot_floor,
+            recipe,
+            [chunks[i] for i in picks],
+            scheduler,
+            progress,
+            "Sampling the radar",
+        )
+    )
+    return (
+        0.8 * np.nansum(floors, axis=0) / np.maximum(np.sum(~np.isnan(floors), axis=0), 1)
+    ).astype(np.float32)
+
+
+def _notes(name: str, window: Window, parts: list[Reduced]) -> list[Note]:
+    notes = []
+    if faulty := sum(part.faulty for part in parts):
+        notes.append(
+            warn(
+                f"{name}: left out {faulty:,} values that are negative or above the world record. "
+                "Check the unit and the code for missing values."
+            )
+        )
+    if window.stride > 1:
+        notes.append(
+            Note(
+                f"{name}: to fit in memory, one pixel in {window.stride} is used in each direction."
+            )
+        )
+    return notes
+
+
+def _joined(
+    name: str,
+    step_s: int,
+    starts_s: Ints,
+    period: Ints,
+    recipe: Recipe,
+    chunks: list[Chunk],
+    parts: list[Reduced],
+    heavy: int,
+    notes: tuple[Note, ...],
+) -> Reduction:
+    window = recipe.window
+    sums = np.zeros((period[-1] + 1, 4, len(window.xy_km)), dtype=np.float32)
+    for chunk, part in zip(chunks, parts, strict=True):
+        sums[chunk.period[0] : chunk.period[-1] + 1] += part.sums
+    patterns, renamed = distinct_rows(np.concatenate([part.patterns for part in parts]))
+    first_pattern = np.cumsum([0, *(len(part.patterns) for part in parts)])
+    first_step = np.cumsum([0, *(len(part.kept) for part in parts)])
+    heavy_mm = np.concatenate([part.heavy_mm for part in parts])
+    top = heaviest(heavy_mm[:, window.in_basin], heavy)
+    return Reduction(
+        name,
+        step_s,
+        window.shape,
+        window.xy_km,
+        window.in_basin,
+        starts_s,
+        recipe.floor_mm,
+        np.concatenate([part.kept for part in parts]),
+        np.concatenate([part.pixel for part in parts]),
+        np.concatenate([part.value_mm for part in parts]),
+        np.concatenate(
+            [
+                renamed[first + part.pattern]
+                for first, part in zip(first_pattern, parts, strict=False)
+            ]
+        ),
+        patterns,
+        period,
+        sums,
+        np.concatenate(
+            [first + part.heavy_steps for first, part in zip(first_step, parts, strict=False)]
+        )[top],
+        heavy_mm[top],
+        notes,
+    )

@@ -1,0 +1,88 @@
+"""Zarr stores, as a folder or in a zip."""
+
+import io
+import json
+import zipfile
+from collections.abc import Iterator, MutableMapping
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from ...messages import GaugeplanError
+from .. import limits
+from ..files import File
+from .sources import Source, zarr_root
+
+
+def open_zarr(source: Source) -> dict[str, xr.Dataset]:
+    """The groups of a Zarr folder or zip. A codec that would run code is refused."""
+    import zarr.storage
+
+    store: Any
+    if isinstance(source, File):
+        members = _ZipMembers(source)
+        metadata = [members[key].to_bytes() for key in members if _is_metadata(key)]
+        store = zarr.storage.MemoryStore(members, read_only=True)
+    else:
+        metadata = [path.read_bytes() for path in _metadata_files(source.path)]
+        store = zarr.storage.LocalStore(source.path, read_only=True)
+    if any("pickle" in json.dumps(json.loads(text)).lower() for text in metadata):
+        raise GaugeplanError(
+            f"{source.name}: the store holds pickled objects, which are never opened. Export "
+            "plain arrays."
+        )
+    return xr.open_groups(
+        store, engine="zarr", decode_times=False, decode_timedelta=False, cache=False
+    )
+
+
+def _metadata_files(folder: Path) -> Iterator[Path]:
+    """Those of a group and of all that it holds, without listing any array's chunks."""
+    own = [
+        folder / name
+        for name in ("zarr.json", ".zarray", ".zmetadata")
+        if (folder / name).is_file()
+    ]
+    yield from own
+    if not any(
+        path.name == ".zarray" or json.loads(path.read_bytes()).get("node_type") == "array"
+        for path in own
+    ):
+        for inner in filter(Path.is_dir, folder.iterdir()):
+            yield from _metadata_files(inner)
+
+
+def _is_metadata(key: str) -> bool:
+    return key.endswith(("zarr.json", ".zarray", ".zmetadata"))
+
+
+class _ZipMembers(MutableMapping[str, Any]):
+    """A zip in memory as Zarr's mapping of keys, unpacked one chunk at a time."""
+
+    def __init__(self, file: File) -> None:
+        self._zip, root = zipfile.ZipFile(io.BytesIO(file.data)), zarr_root(file) or ""
+        entries = [
+            entry
+            for entry in self._zip.infolist()
+            if entry.filename.startswith(root) and not entry.is_dir()
+        ]
+        limits.UNPACKED_BYTES.check(sum(entry.file_size for entry in entries), file.name)
+        self._names = {entry.filename.removeprefix(root): entry.filename for entry in entries}
+
+    def __getitem__(self, key: str) -> Any:
+        from zarr.buffer import cpu
+
+        return cpu.Buffer.from_bytes(self._zip.read(self._names[key]))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __setitem__(self, key: str, value: Any) -> None:
+        raise TypeError("read-only")
+
+    def __delitem__(self, key: str) -> None:
+        raise TypeError("read-only")

@@ -1,0 +1,209 @@
+"""From the evidence to margins, dependence and the level."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..inputs.basin import Basin
+from ..inputs.cells import Cells, lay_cells
+from ..inputs.covariate import Covariate, Field, on_cells
+from ..inputs.gauges.record import Record
+from ..inputs.network import Network
+from ..inputs.radar.reduction import Reduction
+from ..messages import GaugeplanError, Note
+from ..model import radar_margins
+from ..model.dependence import Dependence, fit_dependence
+from ..model.exceedances import Exceedances, default_quantile, find_exceedances
+from ..model.extremogram import Extremogram, pairwise_extremogram
+from ..model.lag_counts import LagMap, count_lags
+from ..model.margins import LocalMargins, Margins, fit_margins, margins_on_cells
+from ..settings import CovariateName, Source
+from .memory import Remembering
+
+ASSUMED_STEP_S = 3600
+_FEWEST_FOR_RADAR = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """All that was read."""
+
+    basin: Basin
+    network: Network
+    record: Record | None
+    radar: Reduction | None
+    covariate: Covariate | None
+
+
+@dataclass(frozen=True, eq=False)
+class Fitting(Remembering, ABC):
+    @property
+    @abstractmethod
+    def evidence(self) -> Evidence: ...
+
+    @property
+    def step_s(self) -> int | None:
+        if rain := self.evidence.record or self.evidence.radar:
+            return rain.step_s
+        minutes = self.settings.records.duration_min
+        return 60 * minutes if minutes else None
+
+    @property
+    def cells(self) -> Cells:
+        return self.call(lay_cells, self.evidence.basin, self.settings.design.cell_km)
+
+    @property
+    def quantile(self) -> float:
+        return self.settings.margins.quantile or default_quantile(self.step_s or ASSUMED_STEP_S)
+
+    @property
+    def radar_thresholds(self) -> Floats | None:
+        radar = self.evidence.radar
+        return self.call(radar_margins.radar_thresholds, radar, self.quantile) if radar else None
+
+    @property
+    def _points(self) -> tuple[Record, Floats] | None:
+        """The record that fits the margins, with its positions: of gauges, or else of pixels."""
+        evidence = self.evidence
+        if evidence.record:
+            return evidence.record, evidence.network.positions_km(evidence.record.ids)
+        if self.radar_thresholds is None:
+            return None
+        return self.call(radar_margins.stand_ins, evidence.radar, evidence.basin)
+
+    @property
+    def fitted_record(self) -> Record | None:
+        return points[0] if (points := self._points) else None
+
+    @property
+    def exceedances(self) -> Exceedances | None:
+        record = self.fitted_record
+        return self.call(find_exceedances, record, self.quantile) if record else None
+
+    @property
+    def gauges_km(self) -> Floats:
+        """The positions of the gauges that inform the fit."""
+        points, found = self._points, self.exceedances
+        return points[1][found.columns] if points and found else np.empty((0, 2))
+
+    @property
+    def covariates(self) -> dict[CovariateName, Field]:
+        """Those on offer; the first is the default."""
+        file, radar, thresholds = (
+            self.evidence.covariate,
+            self.evidence.radar,
+            self.radar_thresholds,
+        )
+        found: dict[CovariateName, Field] = {"file": file} if file else {}
+        if radar and thresholds is not None:
+            key = (radar, self.quantile)
+            found.update(
+                self.remembered(
+                    "covariates", key, lambda: radar_margins.radar_covariates(radar, thresholds)
+                )
+            )
+        return found
+
+    @property
+    def covariate_name(self) -> CovariateName | None:
+        chosen, offered = self.settings.margins.covariate, self.covariates
+        if chosen and chosen not in offered:
+            needed = "a raster (--covariate)" if chosen == "file" else "radar (--grid)"
+            raise GaugeplanError(
+                f'The covariate "{chosen}" needs {needed}. Add it, or remove covariate under '
+                "[margins]."
+            )
+        return chosen or next(iter(offered), None)
+
+    @property
+    def covariate(self) -> Field | None:
+        return self.covariates[name] if (name := self.covariate_name) else None
+
+    @property
+    def covariate_at_gauges(self) -> Floats | None:
+        covariate = self.covariate
+        return covariate.at(self.evidence.basin.plane, self.gauges_km) if covariate else None
+
+    @property
+    def margins(self) -> Margins:
+        quantile, found, settings = self.quantile, self.exceedances, self.settings.margins
+        return self.remembered(
+            "margins",
+            (quantile, found, self.evidence.network, self.covariate, settings),
+            lambda: fit_margins(
+                quantile, found, self.gauges_km, self.covariate_at_gauges, settings
+            ),
+        )
+
+    @property
+    def covariate_on_cells(self) -> tuple[Floats | None, list[Note]]:
+        """The covariate in each cell, if the margins use it."""
+        covariate, cells = self.covariate, self.cells
+        if covariate is None or not self.margins.location.slope:
+            return None, []
+        return self.call(on_cells, covariate, self.evidence.basin.plane, cells)
+
+    @property
+    def local(self) -> LocalMargins:
+        margins, cells = self.margins, self.cells
+        return self.remembered(
+            "local",
+            (margins, cells),
+            lambda: margins_on_cells(margins, cells.xy_km, self.covariate_on_cells[0]),
+        )
+
+    @property
+    def gauge_pairs(self) -> Extremogram | None:
+        record, found = self.evidence.record, self.exceedances
+        if record is None or found is None:
+            return None
+        return self.remembered(
+            "gauge_pairs",
+            (found, self.evidence.network),
+            lambda: pairwise_extremogram(record, found, self.gauges_km),
+        )
+
+    @property
+    def lag_map(self) -> LagMap | None:
+        radar, thresholds = self.evidence.radar, self.radar_thresholds
+        if radar is None or thresholds is None:
+            return None
+        return self.remembered(
+            "lag_map", (radar, self.quantile), lambda: count_lags(radar, thresholds)
+        )
+
+    @property
+    def span_km(self) -> float:
+        """The longest distance in the basin, near enough."""
+        west, south, east, north = self.evidence.basin.outline_km.bounds
+        return float(np.hypot(east - west, north - south))
+
+    @property
+    def source(self) -> Source:
+        """What fits the dependence: by default radar, if its duration and length will do."""
+        radar, chosen = self.evidence.radar, self.settings.dependence.source
+        if chosen == "radar" and radar is None:
+            raise GaugeplanError(
+                "The dependence is set to come from radar, and there is none. Add it (--grid), "
+                "or remove source under [dependence]."
+            )
+        if radar is None or chosen:
+            return chosen or "gauges"
+        suits = (
+            radar.step_s == self.step_s
+            and radar_margins.exceedances_per_pixel(radar, self.quantile) >= _FEWEST_FOR_RADAR
+        )
+        return "radar" if suits or self.evidence.record is None else "gauges"
+
+    @property
+    def extremogram(self) -> Extremogram | None:
+        """The one that the variogram is fitted to."""
+        if self.source == "radar" and (lags := self.lag_map):
+            return self.call(LagMap.for_fit, lags, self.span_km)
+        return self.gauge_pairs
+
+    @property
+    def dependence(self) -> Dependence:
+        return self.call(fit_dependence, self.extremogram, self.settings.dependence)

@@ -1,0 +1,177 @@
+"""From files to the basin, the gauges' record and the radar's reduction."""
+
+import hashlib
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+
+from ..inputs.basin import Basin, read_basin
+from ..inputs.covariate import Covariate, read_covariate
+from ..inputs.files import File
+from ..inputs.gauges.neighbours import Checked, cross_check
+from ..inputs.gauges.reader import read_series
+from ..inputs.gauges.record import Record, combine
+from ..inputs.gauges.screening import Flag, Screened, screen
+from ..inputs.gauges.series import SeriesFile
+from ..inputs.network import Network, place_network
+from ..inputs.radar.archive import index_archive
+from ..inputs.radar.reduce import reduce_archive
+from ..inputs.radar.reduction import Reduction
+from ..inputs.radar.sources import Source
+from ..inputs.stations import StationList, read_stations
+from ..messages import GaugeplanError, Progress, no_progress, part_of
+from ..settings import Options
+from .memory import Remembering, T
+
+_GRID_OPTIONS = {
+    "unit",
+    "crs",
+    "time_label",
+    "grid_unit",
+    "grid_crs",
+    "grid_variable",
+    "grid_start",
+    "grid_step_min",
+}
+
+
+@dataclass(frozen=True)
+class Files:
+    """The user's files by role."""
+
+    basin: tuple[File, ...] = ()
+    stations: tuple[File, ...] = ()
+    series: tuple[File, ...] = ()
+    covariate: tuple[File, ...] = ()
+    grid: tuple[Source, ...] = ()
+
+    def __bool__(self) -> bool:
+        return any(getattr(self, role.name) for role in fields(self))
+
+
+@dataclass(frozen=True, eq=False)
+class Reading(Remembering):
+    files: Files = Files()
+    scheduler: str | None = None
+    """The address of a Dask cluster for long work."""
+
+    def _options(self, files: Sequence[Source]) -> Options:
+        own = {
+            key: reading
+            for key, reading in self.settings.files.items()
+            if any(
+                key == f.name or key.startswith(f"{f.name}/") or f.name.startswith(f"{key}/")
+                for f in files
+            )
+        }
+        return Options(self.settings.reading, own)
+
+    def _read(self, reader: Callable[..., T], files: tuple[File, ...]) -> T | None:
+        return self.call(reader, files, self._options(files)) if files else None
+
+    @property
+    def basin(self) -> Basin:
+        if basin := self._read(read_basin, self.files.basin):
+            return basin
+        raise GaugeplanError("There is no basin yet. Add its outline on the Data page.")
+
+    @property
+    def station_list(self) -> StationList | None:
+        return self._read(read_stations, self.files.stations)
+
+    @property
+    def series_files(self) -> list[SeriesFile]:
+        return self._read(read_series, self.files.series) or []
+
+    @property
+    def covariate_file(self) -> Covariate | None:
+        return self._read(read_covariate, self.files.covariate)
+
+    @property
+    def network(self) -> Network:
+        basin, listed = self.basin, self.station_list
+        series = [one for read in self.series_files for one in read.series]
+        return self.call(place_network, basin, listed, series)
+
+    @property
+    def screened(self) -> Screened:
+        options = self._options(self.files.series)
+        return self.call(screen, self.network.series, self.settings.quality, options)
+
+    @property
+    def _checked(self) -> Checked | None:
+        gauges, settings = self.screened.gauges, self.settings
+        if not gauges:
+            return None
+        record = self.call(combine, gauges, settings.records, settings.reading.time_label)
+        return self.remembered(
+            "checked",
+            (record, self.network, settings.quality),
+            lambda: cross_check(record, self.network.positions_km(record.ids), settings.quality),
+        )
+
+    @property
+    def record(self) -> Record | None:
+        return checked.record if (checked := self._checked) else None
+
+    @property
+    def flags(self) -> list[Flag]:
+        """The findings of the quality control, gauge by gauge."""
+        found = [*self.screened.flags, *(checked.flags if (checked := self._checked) else ())]
+        return sorted(found, key=lambda flag: flag.gauge)
+
+    @property
+    def _duration(self) -> tuple[int, int] | None:
+        record = self.record
+        return (record.step_s, record.start_s % min(record.step_s, 86400)) if record else None
+
+    @property
+    def radar_key(self) -> str:
+        """A digest of all that the reduction depends on, by which a saved one is known again."""
+        options, network = self._options(self.files.grid), self.network
+        content = [
+            [source.digest for source in self.files.grid],
+            options.common.model_dump(include=_GRID_OPTIONS, exclude_none=True),
+            {name: own.model_dump(exclude_none=True) for name, own in options.files.items()},
+            self.settings.records.model_dump(mode="json", exclude_defaults=True),
+            self._duration,
+            [file.digest for file in self.files.basin],
+            round(self.basin.area_km2, 2),
+            [
+                (round(s.lon, 4), round(s.lat, 4))
+                for s in network.stations
+                if s.id in network.series
+            ],
+        ]
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+    @property
+    def radar_is_unread(self) -> bool:
+        return bool(self.files.grid) and not self.knows("radar", self.radar_key)
+
+    def read_radar(self, progress: Progress = no_progress) -> Reduction | None:
+        if not self.files.grid:
+            return None
+        if self.radar_is_unread:
+            # The old reduction stays until the new one is there: its archive may be gone.
+            grid, network = self.files.grid, self.network
+            archive = index_archive(
+                grid, self._options(grid), self.scheduler, part_of(progress, 0, 0.1)
+            )
+            gauges_km, records = network.positions_km(network.series), self.settings.records
+            reduction = reduce_archive(
+                archive,
+                self.basin,
+                gauges_km,
+                self._duration,
+                records,
+                self.scheduler,
+                part_of(progress, 0.1, 1),
+            )
+            self.memory["radar"] = (self.radar_key, reduction)
+            return reduction
+        return self.memory["radar"][1]
+
+    @property
+    def radar(self) -> Reduction | None:
+        return self.read_radar()

@@ -1,0 +1,49 @@
+"""Local threads against a real cluster on loopback."""
+
+import os
+import signal
+
+import numpy as np
+import pytest
+from distributed import LocalCluster
+
+from core.inputs.radar import reduce
+from core.messages import GaugeplanError
+from core.stages import Files, Stages
+from tests.dashboard.browser import free_port
+
+
+def test_a_cluster_gives_the_same_reduction_even_when_a_worker_stops(radar_example, monkeypatch):
+    monkeypatch.setattr(reduce, "_CHUNK_VALUES", 600_000)
+    files = Files(radar_example.files.basin, grid=radar_example.files.grid)
+    local = Stages(files).radar
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_port=0,
+    ) as cluster:
+        stopped = []
+
+        def stop_one(share, label):
+            if share > 0.4 and not stopped:
+                os.kill(cluster.workers[0].pid, signal.SIGKILL)
+                stopped.append(share)
+
+        results = [Stages(files, cluster.scheduler_address).radar]
+        results.append(Stages(files, cluster.scheduler_address).read_radar(stop_one))
+        assert 0.4 < stopped[0] < 0.8
+    for remote in results:
+        for name, value in vars(local).items():
+            np.testing.assert_equal(getattr(remote, name), value)
+
+
+def test_a_cluster_that_is_not_there(radar_example, monkeypatch):
+    monkeypatch.setattr("core.parallel._CONNECT_S", 0.3)
+    stages = Stages(
+        Files(radar_example.files.basin, grid=radar_example.files.grid),
+        f"tcp://127.0.0.1:{free_port()}",
+    )
+    with pytest.raises(GaugeplanError, match="Check that it is running"):
+        _ = stages.radar
