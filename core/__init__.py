@@ -5,11 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .messages import Cancelled, GaugeplanError
+    from .model.risks import Risk
     from .settings import Settings
     from .study import Result, Study
 
-__all__ = ["Cancelled", "GaugeplanError", "Result", "Settings", "Study"]
-_MODULES = {"Cancelled": "messages", "GaugeplanError": "messages", "Settings": "settings"}
+__all__ = ["Cancelled", "GaugeplanError", "Result", "Risk", "Settings", "Study"]
+_MODULES = {
+    "Cancelled": "messages",
+    "GaugeplanError": "messages",
+    "Risk": "model.risks",
+    "Settings": "settings",
+}
 
 
 def __getattr__(name: str) -> Any:

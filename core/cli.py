@@ -72,11 +72,14 @@ def example(out: Out) -> None:
 @app.command()
 def design(
     out: Out,
-    basin: Annotated[Path, _file("The basin's outline.")],
+    basin: Annotated[Path | None, _file("The basin's outline.")] = None,
     stations: Annotated[Path | None, _file("The station list: id, lon, lat.")] = None,
     series: Annotated[list[Path] | None, _file("Gauge records; one file or several.")] = None,
     grid: Annotated[list[Path] | None, _file("Radar: files, folders or a Zarr store.")] = None,
     covariate: Annotated[Path | None, _file("A raster such as elevation.")] = None,
+    candidates: Annotated[Path | None, _file("The allowed sites: id, lon, lat, cost.")] = None,
+    exclude: Annotated[Path | None, _file("Areas in which no site may lie.")] = None,
+    study: Annotated[Path | None, _file("A saved study, in place of the files above.")] = None,
     settings: Annotated[Path | None, _file("A TOML file of settings.")] = None,
     add: Annotated[int | None, typer.Option(help="New sites; 0 scores today's network.")] = None,
     unit: Unit = None,
@@ -93,8 +96,28 @@ def design(
     """Choose new sites, and write them with the figures and settings behind them."""
     from .study import Study
 
+    files = {
+        "stations": stations,
+        "series": series,
+        "grid": grid,
+        "covariate": covariate,
+        "candidates": candidates,
+        "exclude": exclude,
+    }
+    if (basin is None) == (study is None) or (study and any(files.values())):
+        raise GaugeplanError("Give either --basin with the other input files, or --study alone.")
+    _check_out(
+        out,
+        [basin, stations, *(series or []), *(grid or []), covariate, candidates, exclude, settings],
+    )
+    opened = (
+        Study.open(study, scheduler=scheduler)
+        if study
+        else Study(basin, **files, scheduler=scheduler)
+    )
     chosen = _settings(
         settings,
+        opened.settings,
         unit=unit,
         crs=crs,
         date_order=date_order,
@@ -105,17 +128,8 @@ def design(
     )
     if add is not None:
         chosen = chosen.changed("design", add=add)
-    _check_out(out, [basin, stations, *(series or []), covariate, settings])
     with _progress() as progress:
-        study = Study(
-            basin,
-            stations=stations,
-            series=series,
-            covariate=covariate,
-            grid=grid,
-            scheduler=scheduler,
-        )
-        result = study.design(chosen, progress=progress)
+        result = opened.design(chosen, progress=progress)
     result.write(out)
     for key, label in (("assumptions", "Note"), ("warnings", "Warning")):
         for text in result.summary[key]:
@@ -158,20 +172,22 @@ def inspect(
     typer.echo(json.dumps(report, indent=2, ensure_ascii=False) if as_json else as_text(report))
 
 
-def _settings(path: Path | None, **answers: str | int | None) -> "Settings":
+def _settings(
+    path: Path | None, otherwise: "Settings | None" = None, /, **answers: str | int | None
+) -> "Settings":
     from .settings import Settings
 
-    chosen = Settings.load(path) if path else Settings()
+    chosen = Settings.load(path) if path else otherwise or Settings()
     return chosen.changed("reading", **{key: text for key, text in answers.items() if text})
 
 
 def _check_out(out: Path, inputs: list[Path | None]) -> None:
-    from .outputs.export import RESULT_NAMES
+    from .outputs.export import EXPORTS
 
     if out.exists() and not out.is_dir():
         raise GaugeplanError(f"{out}: --out is a file. Name a folder.")
     for path in filter(None, inputs):
-        if path.resolve() in [(out / name).resolve() for name in RESULT_NAMES]:
+        if path.resolve() in [(out / name).resolve() for name in EXPORTS]:
             raise GaugeplanError(f"{path}: the result would replace this input. Use another --out.")
 
 

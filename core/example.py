@@ -22,7 +22,7 @@ from .simulation.sampler import prepare_sampler
 from .stages import Files
 
 QUANTILE, INTERCEPT, SLOPE, SCALE, SHAPE = 0.995, 1.8, 0.0012, 1.7, 0.2
-RADAR_BIAS = 0.8
+RADAR_BIAS, RADAR_INTERCEPT, RADAR_SLOPE = 0.8, 0.5, 45.0
 VARIOGRAM = Variogram("bridge", range_km=14, alpha=1.3, beta=0.9, azimuth_deg=60, ratio=1.8)
 TRUTH = (
     Settings()
@@ -83,7 +83,8 @@ _STATIONS = [
 _WET_SHARE, _LIGHT_RAIN_POWER = 0.16, 0.55
 _PIXEL_KM, _RADAR_YEARS = 2, 5
 _README = """Synthetic example: a made-up valley with made-up gauges. Nothing here was measured.
-truth.toml holds the parameters from which the rain was drawn.
+truth.toml and truth-radar.toml hold the parameters from which the rain was drawn, with the
+elevation and with the radar's mean as the covariate.
 
 gaugeplan design --basin basin.geojson --stations stations.csv --series series.csv.gz \\
     --grid radar.nc --out result
@@ -123,14 +124,26 @@ def example_files(seed: int = 0) -> Files:
         stations=(File("stations.csv", stations.to_csv(index=False).encode()),),
         series=(File("series.csv.gz", gzip.compress(series.encode(), 3, mtime=0)),),
         covariate=(File("elevation.tif", _elevation_raster()),),
-        grid=(File("radar.nc", _radar(times, wet_hours, storms[:, len(xy_km) :])),),
+        grid=(
+            File(
+                "radar.nc",
+                _radar(times, wet_hours, storms[:, len(xy_km) :], thresholds[len(xy_km) :]),
+            ),
+        ),
     )
 
 
 def example_folder() -> dict[str, bytes]:
     """The example's files by name, with its true parameters and a word on what it is."""
     files = {file.name: file.data for role in vars(example_files()).values() for file in role}
-    return files | {"truth.toml": TRUTH.to_toml().encode(), "README.txt": _README.encode()}
+    on_radar = TRUTH.changed(
+        "margins", covariate="radar_mean", intercept=RADAR_INTERCEPT, slope=RADAR_SLOPE
+    )
+    return files | {
+        "truth.toml": TRUTH.to_toml().encode(),
+        "truth-radar.toml": on_radar.to_toml().encode(),
+        "README.txt": _README.encode(),
+    }
 
 
 def _elevation_m(xy_km: Floats) -> Floats:
@@ -167,14 +180,19 @@ def _storms(
     return by_strength, np.where(rarity < 0.003, 0, storms)
 
 
-def _radar(times: pd.DatetimeIndex, wet_hours: Ints, storms_mm: Floats) -> bytes:
+def _radar(
+    times: pd.DatetimeIndex, wet_hours: Ints, storms_mm: Floats, thresholds_mm: Floats
+) -> bytes:
     """The last years on a coarse grid, too low as radar often is, and with one outage."""
     first = int(np.argmax(times.year > times.year[-1] - _RADAR_YEARS))
     centres_m = 1000 * (_pixel_centres(_PIXEL_KM) + _ORIGIN_KM)
     packed = np.zeros((len(times) - first, storms_mm.shape[1]), dtype=np.int16)
-    packed[wet_hours[wet_hours >= first] - first] = (
-        100 * RADAR_BIAS * storms_mm[wet_hours >= first]
-    ).round()
+    rain = storms_mm[wet_hours >= first]
+    # Light rain is scaled so that the thresholds are exactly a line in the radar's mean.
+    light = rain * (rain < thresholds_mm)
+    wanted = len(packed) * (thresholds_mm - RADAR_INTERCEPT) / RADAR_SLOPE / RADAR_BIAS
+    rain += light * np.minimum((wanted - rain.sum(axis=0)) / light.sum(axis=0), 0)
+    packed[wet_hours[wet_hours >= first] - first] = (100 * RADAR_BIAS * rain).round()
     packed[9000:9200] = -1
     attributes = {
         "units": "mm",

@@ -1,6 +1,5 @@
 """Run many tasks with Dask: on local threads, or on a cluster that already exists."""
 
-import os
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
@@ -11,14 +10,10 @@ from dask.callbacks import Callback
 from dask.delayed import delayed
 
 from .messages import GaugeplanError, Progress
+from .threads import cores
 
 T = TypeVar("T")
 _CONNECT_S = 10
-
-
-def cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def run_tasks(
@@ -40,9 +35,7 @@ def run_tasks(
         progress(min(1, len(state["finished"]) / len(tasks)), label)
 
     callbacks = [Callback(posttask=report)._callback]
-    return list(
-        compute(*tasks, scheduler="threads", num_workers=min(cores(), 8), callbacks=callbacks)
-    )
+    return list(compute(*tasks, scheduler="threads", num_workers=cores(), callbacks=callbacks))
 
 
 class _Opaque:

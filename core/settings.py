@@ -17,6 +17,9 @@ Location = Literal["auto", "constant", "covariate", "interpolated", "covariate+i
 Family = Literal["bridge", "power", "stable"]
 CovariateName = Literal["file", "radar_mean", "radar_wet_mean", "radar_quantile"]
 Source = Literal["gauges", "radar"]
+Objective = Literal["detection", "csi"]
+Point = Annotated[list[float], Field(min_length=2, max_length=2)]
+"""Longitude and latitude."""
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
 
@@ -152,15 +155,46 @@ class DependenceSettings(Section):
 class DesignSettings(Section):
     """What to watch for, and with how many new gauges."""
 
-    risk: Literal["max"] = "max"
+    risk: Literal["max", "mean", "min", "custom"] = "max"
+    objective: Objective | None = None
     level_mm: float | None = Field(default=None, gt=0)
     cell_km: float | None = Field(default=None, ge=0.001, le=1000)
-    add: int = Field(default=10, ge=0, le=1000)
-    buffer_km: float = Field(default=0, ge=0, le=0)
-    search: Literal["sequential"] = "sequential"
-    min_spacing_km: float = Field(default=0, ge=0, le=0)
+    add: int | None = Field(default=None, ge=0, le=1000)
+    target_detection: float | None = Field(default=None, gt=0, lt=1)
+    budget: float | None = Field(default=None, ge=0)
+    site_cost: float = Field(default=1, gt=0)
+    buffer_km: float = Field(default=0, ge=0, le=500)
+    search: Literal["sequential", "swap", "lookahead"] = "sequential"
+    start: Literal["best", "boundary", "random"] = "best"
+    min_spacing_km: float = Field(default=0, ge=0)
+    pin: list[Point] = []
+    forbid: list[Point] = []
     shapes: int | None = Field(default=None, ge=1000)
     seed: int = Field(default=0, ge=0, lt=2**63)
+
+    @property
+    def most_sites(self) -> int:
+        """10, unless a number is given or a target or a budget decides."""
+        if self.add is not None:
+            return self.add
+        return max(
+            len(self.pin), 10 if self.target_detection is None and self.budget is None else 200
+        )
+
+
+class CheckSettings(Section):
+    """How the design is held against the record."""
+
+    levels_mm: list[Annotated[float, Field(gt=0)]] | None = None
+    replay: bool = True
+    uncertainty: bool = False
+    resamples: int = Field(default=100, ge=20, le=2000)
+
+
+class ExportSettings(Section):
+    """How results leave the app."""
+
+    crs: str | None = None
 
 
 class Settings(Section):
@@ -177,6 +211,8 @@ class Settings(Section):
     margins: MarginSettings = MarginSettings()
     dependence: DependenceSettings = DependenceSettings()
     design: DesignSettings = DesignSettings()
+    checks: CheckSettings = CheckSettings()
+    export: ExportSettings = ExportSettings()
 
     @classmethod
     def load(cls, path: str | Path) -> "Settings":

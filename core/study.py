@@ -1,22 +1,25 @@
 """Gaugeplan from Python."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from .conclusion import conclude
+from .conclusion import complete
 from .inputs.files import load
 from .inputs.radar.sources import on_disk
 from .messages import Progress, no_progress
-from .outputs.export import write_folder
+from .model.risks import Risk
+from .outputs.export import STUDY_NAME, result_files, write_files
 from .outputs.outcome import Outcome
 from .outputs.sentences import headline
 from .outputs.summary import summary
 from .outputs.tables import site_table
 from .settings import Settings
 from .stages import Files, Stages
+from .storage.study_file import Saved, from_file, to_file
 
 Paths = str | Path | Iterable[str | Path] | None
 
@@ -24,8 +27,8 @@ Paths = str | Path | Iterable[str | Path] | None
 class Result:
     """A finished design. `Study.design` makes it."""
 
-    def __init__(self, outcome: Outcome) -> None:
-        self._outcome = outcome
+    def __init__(self, outcome: Outcome, saved: Saved) -> None:
+        self._outcome, self._saved = outcome, saved
 
     @property
     def headline(self) -> str:
@@ -49,7 +52,7 @@ class Result:
 
     def write(self, folder: str | Path) -> None:
         """Write the files of `gaugeplan design`."""
-        write_folder(self._outcome, Path(folder))
+        write_files(result_files(self._outcome) | {STUDY_NAME: to_file(self._saved)}, Path(folder))
 
 
 class Study:
@@ -63,18 +66,47 @@ class Study:
         series: Paths = None,
         covariate: Paths = None,
         grid: Paths = None,
+        candidates: Paths = None,
+        exclude: Paths = None,
         scheduler: str | None = None,
     ) -> None:
-        roles = {"basin": basin, "stations": stations, "series": series, "covariate": covariate}
+        roles = {
+            "basin": basin,
+            "stations": stations,
+            "series": series,
+            "covariate": covariate,
+            "candidates": candidates,
+            "exclude": exclude,
+        }
         files = {role: load(_listed(paths)) for role, paths in roles.items()}
-        self._stages = Stages(Files(**files, grid=on_disk(_listed(grid))), scheduler)
+        self._saved = Saved(Stages(Files(**files, grid=on_disk(_listed(grid))), scheduler))
+
+    @classmethod
+    def open(cls, path: str | Path, *, scheduler: str | None = None) -> "Study":
+        """Reopen a .gaugeplan file."""
+        study, saved = cls(None), from_file(load([path])[0])
+        study._saved = replace(saved, stages=replace(saved.stages, scheduler=scheduler))
+        return study
+
+    @property
+    def settings(self) -> Settings:
+        """Those of the last design, or of the file that was opened."""
+        return self._saved.stages.settings
 
     def design(
-        self, settings: Settings | None = None, *, progress: Progress | None = None
+        self,
+        settings: Settings | None = None,
+        *,
+        risk: Risk | None = None,
+        progress: Progress | None = None,
     ) -> Result:
-        """Fit, simulate and choose. `progress(share, label)` may raise `Cancelled` to stop."""
-        self._stages = self._stages.with_(settings=settings or Settings())
-        return Result(conclude(self._stages, progress or no_progress))
+        """Fit, simulate, choose and check. `progress(share, label)` may raise `Cancelled`."""
+        settings = settings or self.settings
+        settings = settings.changed("design", risk="custom") if risk else settings
+        stages = replace(self._saved.stages, settings=settings, custom_risk=risk)
+        outcome = complete(stages, progress or no_progress, None if risk else self._saved.outcome)
+        self._saved = replace(self._saved, stages=stages, outcome=outcome)
+        return Result(outcome, replace(self._saved, stages=stages.with_radar_alone()))
 
 
 def _listed(paths: Paths) -> Iterable[str | Path]:

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from core.conclusion import input_notes
+from core.checks.doubts import input_notes
 from core.inputs.gauges.series import duration_text
 from core.inputs.tables.stamps import YEAR_S, as_text
 from core.messages import counted

@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from core.conclusion import dependence_notes
+from core.checks.doubts import dependence_notes
 from core.outputs.cartography import Surface
 from core.outputs.figures import dependence as figures
 from core.outputs.figures.radar import add_radar_curve, lag_figure, lag_mesh

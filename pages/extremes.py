@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from core.conclusion import correlations, margin_notes
+from core.checks.doubts import correlations, margin_notes
 from core.inputs.tables.stamps import YEAR_S
 from core.messages import counted
 from core.model import diagnostics

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from core import example as truth
-from core.conclusion import correlations
+from core.checks.doubts import correlations
 from tests.builders import with_settings
 
 
@@ -31,14 +31,7 @@ def test_the_papers_whole_method_recovers_the_truth(radar_example):
     assert fitted.ratio == pytest.approx(truth.VARIOGRAM.ratio, rel=0.1)
     assert fitted.range_km == pytest.approx(truth.VARIOGRAM.range_km, rel=0.15)
     assert fitted.alpha == pytest.approx(truth.VARIOGRAM.alpha, abs=0.15)
-    # The true slope is that of the true thresholds on the radar's mean, over all pixels.
-    radar = stages.radar
-    true_mm = truth.INTERCEPT + truth.SLOPE * stages.covariate_file.at(
-        stages.basin.plane, radar.xy_km
-    )
-    assert stages.margins.location.slope == pytest.approx(
-        1 / np.polyfit(true_mm, radar.mean_mm, 1)[0], rel=0.15
-    )
+    assert stages.margins.location.slope == pytest.approx(truth.RADAR_SLOPE, rel=0.15)
     assert correlations(stages)["radar_mean"] > 0.9
 
 

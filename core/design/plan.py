@@ -1,66 +1,223 @@
 """New sites in order, with what the network sees after each."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from ..arrays import Floats
-from ..messages import GaugeplanError, Note, Progress, counted, warn
-from .scores import Score, gain_surfaces, running_scores
-from .sequential import choose_sequentially
+from ..inputs.cells import Cells
+from ..messages import GaugeplanError, Note, Progress, counted, part_of, warn
+from ..settings import DesignSettings, Objective
+from .judges import Judge
+from .rules import Rules
+from .scores import Score
+from .searches import one_by_one, pair_by_pair, swapped
 from .trial import TARGET_ERROR, Trial
 
-_COMMON_EVENTS = 0.1
+NEARLY_AS_GOOD = 0.9
+COMMON_EVENTS = 0.1
+_LEEWAY_PLACES = 120
+
+
+@dataclass(frozen=True)
+class Site:
+    cell: int
+    x_km: float
+    y_km: float
+    id: str
+    """From the user's list, or empty."""
+    cost: float
+    is_pinned: bool
+    leeway: tuple[int, ...]
+    """The cells around it, its own included, in which it would be nearly as good."""
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    objective: Objective
     existing: tuple[int, ...]
     """The cell of each gauge that counts today."""
-    sites: tuple[int, ...]
+    contributions: tuple[float, ...]
+    """For each of those, what today's network would lose without it."""
+    chosen: tuple[int, ...]
+    """The sites by their numbers in the rules."""
+    sites: tuple[Site, ...]
     scores: tuple[Score, ...]
     """Today's score, and then one for each site."""
     gains: Floats
-    """For each score, what a further gauge would add in each cell."""
+    """For each score, what a further gauge would add in each cell; NaN where none may go."""
     exceedance_probability: float
     shapes: int
     notes: tuple[Note, ...]
 
 
 def plan_sites(
-    trial: Trial, quantile: float, existing: Sequence[int], add: int, progress: Progress
+    trial: Trial,
+    rules: Rules,
+    cells: Cells,
+    quantile: float,
+    settings: DesignSettings,
+    progress: Progress,
 ) -> Plan:
     """Choose sites on one set of shapes, and score them on the other."""
-    probability = (1 - quantile) * trial.extent
-    notes = _frequency_notes(probability)
-    sites = choose_sequentially(trial.choosing, existing, add, progress)
-    scores = running_scores(trial.scoring, existing, sites)
-    if len(sites) < add:
-        full = len({*existing, *sites}) == len(trial.choosing.by_cell)
-        reason = "every cell has a gauge" if full else "no further cell adds any detection"
-        notes.append(
-            warn(
-                f"Only {len(sites)} of the {counted(add, 'site')} could be placed: after that, "
-                f"{reason}. Use smaller cells or a lower level to place more."
+    probability, fresh = (1 - quantile) * trial.extent, trial.scoring
+    notes = [*rules.notes, *_frequency_notes(probability)]
+    chosen = choose_sites(trial, rules, cells, settings, part_of(progress, 0, 0.6))
+    scores = [fresh.score(rules.network(chosen[:count])) for count in range(len(chosen) + 1)]
+    gains = fresh.surfaces(rules.existing, rules.cell[chosen].tolist(), part_of(progress, 0.6, 0.9))
+    for count, row in enumerate(gains):
+        taken = rules.network(chosen[:count])
+        unlimited = replace(rules, budget=np.inf).allowed(chosen[:count])
+        row[~np.isin(np.arange(len(row)), [*rules.cell[unlimited], *taken])] = np.nan
+    sites = []
+    for site in chosen:
+        progress(0.9 + 0.1 * len(sites) / len(chosen), "Finding the room around each site")
+        x_km, y_km = rules.xy_km[site].tolist()
+        leeway = _leeway(fresh, rules, cells, chosen, site)
+        sites.append(
+            Site(
+                int(rules.cell[site]),
+                x_km,
+                y_km,
+                rules.ids[site],
+                float(rules.cost[site]),
+                site in rules.pinned,
+                leeway,
             )
         )
-    error = max(scores[0].standard_error, scores[-1].standard_error)
-    if error > 2.5 * TARGET_ERROR:
-        notes.append(
-            warn(
-                f"With {len(trial.scoring):,} shapes, detection has a standard error of "
-                f"{error:.3f}. Raise shapes, or leave it to the default."
-            )
-        )
-    gains = gain_surfaces(trial.scoring, existing, sites)
+    today = getattr(scores[0], fresh.objective)
+    without = [
+        fresh.score(rules.existing[:row] + rules.existing[row + 1 :])
+        for row in range(len(rules.existing))
+    ]
+    notes += _shortfalls(rules, chosen, scores, settings, fresh)
+    progress(1, "Finding the room around each site")
     return Plan(
-        tuple(existing),
+        fresh.objective,
+        rules.existing,
+        tuple(today - getattr(score, fresh.objective) for score in without),
+        tuple(chosen),
         tuple(sites),
         tuple(scores),
         gains,
         probability,
-        len(trial.scoring),
+        len(fresh.shapes),
         tuple(notes),
     )
+
+
+def choose_sites(
+    trial: Trial, rules: Rules, cells: Cells, settings: DesignSettings, progress: Progress
+) -> list[int]:
+    """The sites alone, by their numbers in the rules."""
+    judge, count, target = trial.choosing, settings.most_sites, settings.target_detection
+    start = [*rules.pinned] or _start(judge, rules, cells, settings)[:count]
+
+    def reached(sites: list[int]) -> bool:
+        return target is not None and trial.scoring.score(rules.network(sites)).detection >= target
+
+    def grown(search: Iterator[int]) -> list[int]:
+        sites = list(start)
+        while (
+            len(sites) < count and not reached(sites) and (site := next(search, None)) is not None
+        ):
+            sites.append(site)
+            progress(0.5 * len(sites) / count, "Choosing sites")
+        return sites
+
+    if settings.search == "lookahead":
+        tries = [grown(pair_by_pair(judge, rules, start, count, part_of(progress, 0, 0.5)))]
+    else:
+        tries = [grown(one_by_one(judge, rules, start))]
+    if settings.budget is not None and np.ptp(rules.cost) > 0:
+        # Neither the best sites nor the best for their price are always the better buy.
+        tries.append(grown(one_by_one(judge, rules, start, per_cost=True)))
+    cheapest = sorted(filter(reached, tries), key=lambda sites: rules.cost[sites].sum())
+    sites = (
+        cheapest[0] if cheapest else max(tries, key=lambda sites: judge.value(rules.network(sites)))
+    )
+    if settings.search == "swap":
+        better = swapped(judge, rules, sites, len(start), part_of(progress, 0.5, 1))
+        sites = better if reached(better) or not reached(sites) else sites
+        while len(sites) > len(start) and reached(sites[:-1]):
+            sites.pop()
+    return sites
+
+
+def _start(judge: Judge, rules: Rules, cells: Cells, settings: DesignSettings) -> list[int]:
+    """The first site of an empty network, unless it is simply the best."""
+    allowed = np.flatnonzero(rules.allowed([]))
+    if rules.existing or settings.start == "best" or not len(allowed):
+        return []
+    if settings.start == "random":
+        return [int(np.random.default_rng(settings.seed).choice(allowed))]
+    inside = cells.xy_km[: cells.in_basin]
+    on_edge = KDTree(inside).query_ball_point(inside, 1.01 * cells.size_km, return_length=True) < 5
+    gaps = KDTree(inside[on_edge]).query(cells.xy_km[rules.cell[allowed]])[0]
+    nearest = allowed[gaps <= gaps.min() + 1e-9]
+    return [int(nearest[np.argmax(judge.gains([])(rules.cell[nearest]))])]
+
+
+def _leeway(
+    judge: Judge, rules: Rules, cells: Cells, chosen: list[int], site: int
+) -> tuple[int, ...]:
+    """The allowed cells that adjoin a site and keep most of its gain, while the others stay."""
+    others = [other for other in chosen if other != site]
+    places = np.flatnonzero(rules.allowed(others))
+    places = places[
+        np.argsort(np.linalg.norm(rules.xy_km[places] - rules.xy_km[site], axis=1), kind="stable")
+    ]
+    near = np.array(list(dict.fromkeys([rules.cell[site], *rules.cell[places[:_LEEWAY_PLACES]]])))
+    gains = judge.gains(rules.network(others))(near)
+    good = near[gains >= gains[0] - (1 - NEARLY_AS_GOOD) * abs(gains[0])]
+    tree = KDTree(cells.xy_km[good])
+    patch = connected_components(
+        tree.sparse_distance_matrix(tree, 1.5 * cells.size_km), directed=False
+    )[1]
+    return tuple(sorted(good[patch == patch[0]].tolist()))
+
+
+def _shortfalls(
+    rules: Rules, chosen: list[int], scores: list[Score], settings: DesignSettings, judge: Judge
+) -> Iterator[Note]:
+    target, final = settings.target_detection, scores[-1].detection
+    missed = target is not None and final < target
+    short = settings.add is not None or (target is None and settings.budget is None)
+    short = short and len(chosen) < settings.most_sites and (target is None or missed)
+    if short or missed:
+        reason = (
+            "the number of sites is used up. Raise it"
+            if len(chosen) == settings.most_sites
+            else "no further site adds any detection. Use smaller cells or a lower level"
+            if rules.allowed(chosen).any()
+            else "the budget is used up. Raise it"
+            if replace(rules, budget=np.inf).allowed(chosen).any()
+            else f"no place is left that is {rules.spacing_km:g} km from every gauge. Lower the "
+            "spacing"
+            if rules.spacing_km
+            else "no allowed place is left. Allow more places, or use smaller cells"
+        )
+        done = (
+            f"The target of {target:.0%} is not reached: {counted(len(chosen), 'site')} give "
+            f"{final:.0%}"
+            if missed
+            else f"Only {len(chosen)} of the {counted(settings.most_sites, 'site')} could be placed"
+        )
+        yield warn(f"{done}. After that, {reason}.")
+    values = [getattr(score, judge.objective) for score in scores]
+    if values[-1] < max(values) - 3 * TARGET_ERROR:
+        yield warn(
+            f"The score is highest after {counted(int(np.argmax(values)), 'site')}; the later "
+            "ones lower it. Build only those."
+        )
+    if (error := max(scores[0].standard_error, scores[-1].standard_error)) > 2 * TARGET_ERROR:
+        yield warn(
+            f"With {len(judge.shapes):,} shapes, detection has a standard error of {error:.3f}. "
+            "Raise shapes."
+        )
 
 
 def _frequency_notes(probability: float) -> list[Note]:
@@ -70,7 +227,7 @@ def _frequency_notes(probability: float) -> list[Note]:
             "time step, and the model describes rare events. Raise the level (level_mm), or check "
             "that the variogram's range is not far too short."
         )
-    if probability > _COMMON_EVENTS:
+    if probability > COMMON_EVENTS:
         return [
             warn(
                 f"The level is reached in {probability:.0%} of all time steps. The model describes "

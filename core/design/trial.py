@@ -1,71 +1,106 @@
 """The two sets of shapes that a design needs: one chooses the sites, a fresh one scores them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..inputs.cells import Cells, round_size_for
-from ..messages import GaugeplanError, Progress, part_of
-from ..model.level import Level
-from ..model.variogram import Variogram
-from ..simulation.sampler import Sampler, Shapes, draw_shapes, prepare_sampler
-from .scores import running_scores
+from ..messages import GaugeplanError, Progress, no_progress, part_of
+from ..model.margins import LocalMargins
+from ..model.risks import Maximum
+from ..settings import Objective
+from ..simulation.events import Event
+from ..simulation.sampler import draw_shapes, prepare_sampler
+from ..simulation.shapes import packed_bytes
+from .judges import Judge, MaximumJudge, RiskJudge
 
 TARGET_ERROR = 0.002
-_PILOT_SHAPES = 3000
-_CHEAP_VALUES = 25_000_000
-_MOST_BYTES = 4_000_000_000
+MOST_BYTES = 3_000_000_000
+_PILOT_SHAPES = 4000
+_CHEAP_VALUES = 15_000_000
+_USUAL_SHAPES = 40_000
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    choosing: Shapes
-    scoring: Shapes
+    choosing: Judge
+    scoring: Judge
     extent: float
     """V(S): how many times more often the basin has an event than a place passes its threshold."""
 
 
 def simulate_trial(
     cells: Cells,
-    variogram: Variogram,
-    level: Level,
+    margins: LocalMargins,
+    event: Event,
+    objective: Objective,
     count: int | None,
     rng: np.random.Generator,
     progress: Progress,
 ) -> Trial:
     """Draw `count` shapes twice; by default enough for a standard error of 0.002."""
     progress(0, "Preparing the simulation")
-    _require_memory(cells, count or 0)
+    require_memory(cells, count or 20_000)
+    sampler = prepare_sampler(cells.xy_km, event.variogram, event.weights, cells.size_km)
+
+    def judge(count: int, rng: np.random.Generator, progress: Progress = no_progress) -> Judge:
+        if isinstance(event.risk, Maximum):
+            return MaximumJudge(
+                draw_shapes(sampler, count, rng, progress, cells.in_basin), objective
+            )
+        shapes = draw_shapes(sampler, count, rng, part_of(progress, 0, 0.3), cells.in_basin)
+        return RiskJudge(shapes, margins, event, objective, rng, part_of(progress, 0.3, 1))
+
     pilot_rng, choosing_rng, scoring_rng = rng.spawn(3)
-    sampler = prepare_sampler(cells.xy_km, variogram, level.weights)
-    count = count or _enough_shapes(sampler, pilot_rng)
-    _require_memory(cells, count)
-    choosing = draw_shapes(sampler, count, choosing_rng, part_of(progress, 0.05, 0.5))
-    scoring = draw_shapes(sampler, count, scoring_rng, part_of(progress, 0.5, 1))
-    extent = level.weights.sum() * scoring.basin_maximum.mean(dtype=float)
-    return Trial(choosing, scoring, float(extent))
-
-
-def _enough_shapes(sampler: Sampler, rng: np.random.Generator) -> int:
-    """Enough for the worst of a growing random network, so that it serves any number of sites."""
-    pilot = draw_shapes(sampler, _PILOT_SHAPES, rng)
-    cells = len(sampler.weights)
-    network = rng.choice(cells, 200, p=sampler.weights / sampler.weights.sum())
-    worst = max(score.standard_error for score in running_scores(pilot, [], network))
-    needed = 1.2 * _PILOT_SHAPES * (worst / TARGET_ERROR) ** 2
-    # Where shapes cost little, more of them tell close sites apart.
-    cheap = min(200_000, _CHEAP_VALUES / cells)
-    return 5000 * math.ceil(max(needed, cheap, 20_000) / 5000)
-
-
-def _require_memory(cells: Cells, count: int) -> None:
-    needed = 2 * 4 * count * len(cells)
-    if needed > _MOST_BYTES:
-        area_km2 = len(cells) * cells.size_km**2
-        size_km = round_size_for(area_km2, 0.9 * _MOST_BYTES / (8 * count))
+    count = count or _enough_shapes(judge, cells, event, pilot_rng)
+    require_memory(cells, count)
+    choosing = judge(count, choosing_rng, part_of(progress, 0.05, 0.5))
+    scoring = judge(count, scoring_rng, part_of(progress, 0.5, 1))
+    if not (choosing.events.any() and scoring.events.any()):
         raise GaugeplanError(
-            f"{count:,} shapes on {len(cells):,} cells need {needed / 1e9:.1f} GB, and the limit "
-            f"is {_MOST_BYTES / 1e9:g} GB. Use a cell size (cell_km) of {size_km:g} km or more, "
-            f"or set shapes to {_MOST_BYTES // (8 * len(cells)):,} or fewer."
+            f"No simulated storm reaches {event.level_mm:g} mm in the basin. Lower the level "
+            "(level_mm)."
         )
+    return Trial(choosing, scoring, float(event.weights.sum() * scoring.events.mean()))
+
+
+def _enough_shapes(
+    judge: Callable[[int, np.random.Generator], Judge],
+    cells: Cells,
+    event: Event,
+    rng: np.random.Generator,
+) -> int:
+    """Enough for the worst of a growing random network, so that it serves any number of sites."""
+    pilot = judge(_PILOT_SHAPES, rng)
+    network = rng.choice(len(cells), 256, p=event.weights / event.weights.sum()).tolist()
+    sizes = (1, 2, 4, 8, 16, 32, 64, 128, 256) if pilot.events.any() else ()
+    worst = max((pilot.score(network[:size]).standard_error for size in sizes), default=0)
+    needed = 1.25 * _PILOT_SHAPES * (worst / TARGET_ERROR) ** 2
+    # Where shapes cost little, more of them tell close sites apart.
+    cheap = min(200_000, _CHEAP_VALUES / len(cells))
+    affordable = max(20_000, min(500_000, MOST_BYTES / 2 / len(cells) - 5000))
+    return 5000 * math.ceil(min(max(needed, cheap, 20_000), affordable) / 5000)
+
+
+def expected_bytes(cells: int, count: int | None) -> int:
+    """About the memory that a trial takes."""
+    return 2 * packed_bytes(cells, count or _USUAL_SHAPES)
+
+
+def require_memory(cells: Cells, count: int | None, most_bytes: float = MOST_BYTES) -> None:
+    """Refuse a trial that cannot fit, with the cell size that would."""
+    if (needed := expected_bytes(len(cells), count)) <= most_bytes:
+        return
+    area_km2, fitting = len(cells) * cells.size_km**2, len(cells)
+    while (
+        fitting > 1
+        and max(expected_bytes(int(fitting * share), count) for share in (0.5, 0.7, 1)) > most_bytes
+    ):
+        fitting = int(0.9 * fitting)
+    raise GaugeplanError(
+        f"The simulation on {len(cells):,} cells needs {needed / 1e9:.2g} GB, and the limit is "
+        f"{most_bytes / 1e9:.2g} GB. Use a cell size (cell_km) of "
+        f"{round_size_for(area_km2, fitting):g} km or more, or fewer shapes."
+    )

@@ -29,6 +29,12 @@ class Basin:
     """A label for each feature of the layer, to pick from."""
     notes: tuple[Note, ...] = ()
 
+    def in_plane(self, lonlat: shapely.Geometry) -> shapely.Geometry:
+        """The part of a shape that lies on or around the basin, in km."""
+        around = self.outline_km.envelope.buffer(self.outline_km.envelope.length / 4)
+        window = shapely.transform(around, self.plane.to_lonlat).bounds
+        return shapely.transform(shapely.clip_by_rect(lonlat, *window), self.plane.to_km)
+
     def distances_km(self, xy_km: Floats) -> Floats:
         """0 inside the basin, and infinite for points that the plane cannot hold."""
         finite = np.isfinite(xy_km).all(axis=1)

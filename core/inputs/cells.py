@@ -11,7 +11,7 @@ from ..arrays import Floats, Ints
 from ..messages import GaugeplanError, Note, warn
 from .basin import Basin
 
-MOST_CELLS = 10_000
+MOST_CELLS = 50_000
 _DEFAULT_CELLS = (500, 2000)
 _ROUND_SIZES = [
     round(digit * 10.0**power, 6)
@@ -23,10 +23,14 @@ _ROUND_SIZES = [
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Cell centres in the basin's plane, row by row from the south-west."""
+    """Cell centres in the basin's plane, row by row from the south-west.
+
+    The first `in_basin` are the basin's, and the rest the buffer's.
+    """
 
     size_km: float
     xy_km: Floats
+    in_basin: int
     notes: tuple[Note, ...] = ()
 
     def __len__(self) -> int:
@@ -43,9 +47,10 @@ def round_size_for(area_km2: float, most_cells: float) -> float:
     return min(fitting, default=max(_ROUND_SIZES))
 
 
-def lay_cells(basin: Basin, size_km: float | None) -> Cells:
+def lay_cells(basin: Basin, size_km: float | None, buffer_km: float = 0) -> Cells:
     """The cells whose centre lies in the basin; by default 500 to 2,000 of a round size."""
-    area_km2 = basin.outline_km.area
+    widened = basin.outline_km.buffer(buffer_km, quad_segs=64) if buffer_km else basin.outline_km
+    area_km2 = widened.area
     size_km = size_km or _default_size(basin)
     too_many = area_km2 / size_km**2 > 1.2 * MOST_CELLS
     centres = np.empty((0, 2)) if too_many else _centres(basin.outline_km, size_km)
@@ -66,7 +71,9 @@ def lay_cells(basin: Basin, size_km: float | None) -> Cells:
                 f"to see its whole cell, so coarse cells overstate detection. {advice}"
             )
         )
-    return Cells(size_km, centres, tuple(notes))
+    around = _centres(widened, size_km) if buffer_km else centres[:0]
+    around = around[~shapely.intersects_xy(basin.outline_km, *around.T)]
+    return Cells(size_km, np.vstack([centres, around]), len(centres), tuple(notes))
 
 
 def _default_size(basin: Basin) -> float:

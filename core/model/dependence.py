@@ -24,10 +24,10 @@ class Dependence:
     """The variogram at the threshold, and how it was reached."""
 
     variogram: Variogram
-    weakening: float
     rmse: float | None = None
     """The root-mean-square difference from the empirical χ."""
     notes: tuple[Note, ...] = ()
+    weakening: float = 0.0
 
     def at_level(self, mean_weight: float) -> Variogram:
         """The variogram at a level that a share `mean_weight` of exceedances reach."""
@@ -43,9 +43,8 @@ def fit_dependence(pairs: Extremogram | None, settings: DependenceSettings) -> D
         free.append("azimuth_deg")
     _require_pairs(pairs, free)
     start = replace(Variogram(settings.family, range_km=1, alpha=1), **given)
-    weakening = settings.weakening or 0.0
     if pairs is None or not len(pairs.chi):
-        return Dependence(_normalised(start), weakening)
+        return Dependence(_normalised(start))
 
     notes = []
     variogram = _best_of(_starts(start, free, pairs), free, pairs)
@@ -70,7 +69,7 @@ def fit_dependence(pairs: Extremogram | None, settings: DependenceSettings) -> D
         )
     rmse = float(np.sqrt(np.mean((variogram.chi(pairs.lags_km) - pairs.chi) ** 2)))
     notes += _doubts(variogram, free, pairs, rmse)
-    return Dependence(_normalised(variogram), weakening, rmse, tuple(notes))
+    return Dependence(_normalised(variogram), rmse, tuple(notes))
 
 
 def _require_pairs(pairs: Extremogram | None, free: list[str]) -> None:

@@ -7,8 +7,7 @@ from ..arrays import Floats
 from ..inputs.gauges.record import Record
 from ..settings import MarginSettings
 from .exceedances import Exceedances, find_exceedances
-from .level import exceedances_per_year
-from .margins import FEWEST_EXCEEDANCES, LocalMargins, Margins, pooled_tail
+from .margins import FEWEST_EXCEEDANCES, LocalMargins, Margins, exceedances_per_year, pooled_tail
 from .tail import block_covariance, excess_at, fit_tail
 
 RETURN_YEARS = (1, 2, 5, 10, 20, 50, 100)

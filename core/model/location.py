@@ -30,6 +30,11 @@ class LocationModel:
     """The root-mean-square leave-one-gauge-out error of each model that was compared."""
     notes: tuple[Note, ...] = ()
 
+    @property
+    def mean_intercept(self) -> float:
+        """The intercept with the mean of the interpolated residuals."""
+        return self.intercept + (self.residuals.mean if self.residuals else 0)
+
     def at(self, xy_km: Floats, covariate: Floats | None) -> Floats:
         location = np.full(len(xy_km), self.intercept)
         if self.slope and covariate is not None:

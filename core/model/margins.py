@@ -1,10 +1,11 @@
 """The margins: how heavy rain gets at each place."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
+from ..inputs.tables.stamps import YEAR_S
 from ..messages import GaugeplanError, Note, warn
 from ..settings import MarginSettings
 from .exceedances import Exceedances, nothing_to_fit
@@ -45,6 +46,9 @@ class LocalMargins:
     scale_mm: Floats
     shape: float
 
+    def at(self, places: slice | Ints | list[int]) -> "LocalMargins":
+        return replace(self, location_mm=self.location_mm[places], scale_mm=self.scale_mm[places])
+
     def log_weights(self, level_mm: float) -> Floats:
         """ln w(s): the share of each place's exceedances that reach a level."""
         return log_survival((level_mm - self.location_mm) / self.scale_mm, self.shape)
@@ -52,6 +56,11 @@ class LocalMargins:
     def rain_mm(self, rarity: Floats | float) -> Floats:
         """The rain that is `rarity` times rarer than each place's threshold."""
         return self.location_mm + self.scale_mm * excess_at(rarity, self.shape)
+
+
+def exceedances_per_year(quantile: float, step_s: int) -> float:
+    """How often a place passes its threshold in a year of observed time."""
+    return (1 - quantile) * YEAR_S / step_s
 
 
 def fit_margins(

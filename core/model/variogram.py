@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.distance import pdist, squareform
 from scipy.special import erfc
 
 from ..arrays import Floats
@@ -45,13 +46,15 @@ class Variogram:
         """The family's parameters, by their names in the settings."""
         return {name: getattr(self, name) for name in FAMILY_PARAMETERS[self.family] + ANISOTROPY}
 
-    def stretched_km(self, lags_km: Floats) -> Floats:
-        """The distance along the azimuth that has the same dependence as each (east, north) lag."""
+    def rounded(self, xy_km: Floats) -> Floats:
+        """Points or (east, north) lags in the coordinates in which storms are round."""
         sin, cos = np.sin(np.radians(self.azimuth_deg)), np.cos(np.radians(self.azimuth_deg))
-        east, north = lags_km[..., 0], lags_km[..., 1]
-        return np.asarray(
-            np.hypot(east * sin + north * cos, self.ratio * (east * cos - north * sin))
-        )
+        return xy_km @ np.array([[sin, self.ratio * cos], [cos, -self.ratio * sin]])
+
+    def stretched_km(self, lags_km: Floats) -> Floats:
+        """The distance along the azimuth that has the same dependence as each lag."""
+        lags = self.rounded(lags_km)
+        return np.sqrt(lags[..., 0] ** 2 + lags[..., 1] ** 2)
 
     def gamma_along(self, distance_km: Floats) -> Floats:
         """γ at distances in the direction of the longest dependence."""
@@ -79,11 +82,7 @@ class Variogram:
 
     def between(self, xy_km: Floats) -> Floats:
         """The matrix of γ between all points."""
-        matrix = np.empty((len(xy_km), len(xy_km)))
-        for start in range(0, len(xy_km), 256):
-            rows = slice(start, start + 256)
-            matrix[rows] = self.gamma(xy_km[rows, None] - xy_km)
-        return matrix
+        return squareform(self.gamma_along(pdist(self.rounded(xy_km))))
 
     def reach_km(self, chi: float) -> float | None:
         """The distance along the azimuth at which χ falls to a value, or None if it never does."""

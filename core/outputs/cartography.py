@@ -1,17 +1,23 @@
 """What any map of a basin needs, on screen or on paper: marks, colours, a scale, coordinates."""
 
+import base64
+import io
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from PIL import Image
 
 from ..arrays import Floats
+from ..inputs.cells import Cells
 from ..inputs.network import Network
-from .figures.style import GREY, INK, PURPLE, RAMP, RED
+from .figures.style import GREY, INK, ORANGE, PURPLE, RAMP, RED
 
-PAPER = "#F6F5F1"
+PAPER, BLANK = "#F6F5F1", "#CFCFCB"
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,8 @@ EXISTING = Mark("Existing gauge", INK, "#FFFFFF", 6)
 OUTSIDE = Mark("Gauge outside the basin", GREY, "#FFFFFF", 4)
 MANUAL = Mark("Manual gauge", "#FFFFFF", PURPLE)
 CLOSED = Mark("Closed gauge", PAPER, GREY, 3)
+CANDIDATE = Mark("Candidate", "#FFFFFF", INK, 2)
+OTHER = Mark("Site of the other design", ORANGE, INK, 7)
 NEW = Mark("New site, in order", RED, "#FFFFFF", 11)
 
 
@@ -61,7 +69,9 @@ class Surface:
         channels = [
             np.interp(share, stops, channel) for channel in np.array([rgb(c) for c in RAMP]).T
         ]
-        return np.column_stack(channels).round().astype(np.uint8)
+        colours = np.column_stack(channels).round().astype(np.uint8)
+        colours[np.isnan(self.values)] = rgb(BLANK)
+        return colours
 
 
 def rgb(colour: str) -> list[int]:
@@ -93,3 +103,39 @@ def outline_paths(shape_km: shapely.Geometry, tolerance_km: float) -> list[Float
     parts = shapely.get_parts(shapely.get_parts(shapely.simplify(shape_km, tolerance_km)))
     lines = [*shapely.get_rings(parts), *parts[shapely.get_dimensions(parts) == 1]]
     return [shapely.get_coordinates(line) for line in lines]
+
+
+def cell_patch(cells: Cells, members: Sequence[int]) -> shapely.Geometry:
+    """The area that some cells cover, in km."""
+    x, y, half = *cells.xy_km[list(members)].T, 0.5001 * cells.size_km
+    return shapely.union_all(shapely.box(x - half, y - half, x + half, y + half))
+
+
+def as_image(
+    cells: Cells, values: NDArray[Any], fill: float
+) -> tuple[NDArray[Any], tuple[float, float, float, float]]:
+    """Values by cell as rows from the north, with the west, south, east and north edges in km."""
+    low, high = (
+        cells.xy_km.min(axis=0) - cells.size_km / 2,
+        cells.xy_km.max(axis=0) + cells.size_km / 2,
+    )
+    columns, rows = np.floor((cells.xy_km - low) / cells.size_km).astype(int).T
+    image = np.full(
+        (rows.max() + 1, columns.max() + 1, *values.shape[1:]), fill, dtype=values.dtype
+    )
+    image[rows.max() - rows, columns] = values
+    return image, (low[0], low[1], high[0], high[1])
+
+
+def as_picture(
+    cells: Cells, surface: Surface, zoom: int = 1
+) -> tuple[str, tuple[float, float, float, float]]:
+    """A surface as a PNG in a data address, with its edges."""
+    image, edges = as_image(
+        cells, np.column_stack([surface.colours(), np.full(len(cells), 255, np.uint8)]), 0
+    )
+    content = io.BytesIO()
+    Image.fromarray(image.repeat(zoom, axis=0).repeat(zoom, axis=1)).save(
+        content, "PNG", compress_level=3
+    )
+    return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}", edges

@@ -3,24 +3,41 @@
 import json
 import os
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from ..messages import GaugeplanError
+from . import gis
 from .outcome import Outcome
+from .report import report
 from .summary import summary
 from .tables import site_table, to_csv
 
-RESULT_NAMES = ("stations.csv", "summary.json", "settings.toml")
+
+def _summary(outcome: Outcome) -> bytes:
+    return (
+        f"{json.dumps(summary(outcome), indent=2, ensure_ascii=False, allow_nan=False)}\n".encode()
+    )
+
+
+EXPORTS: dict[str, Callable[[Outcome], bytes]] = {
+    "stations.csv": lambda outcome: to_csv(site_table(outcome)),
+    "stations-excel-en.csv": lambda outcome: to_csv(site_table(outcome), "en"),
+    "stations-excel-de.csv": lambda outcome: to_csv(site_table(outcome), "de"),
+    "stations.geojson": gis.geojson,
+    "stations.gpkg": gis.geopackage,
+    "stations.gpx": gis.gpx,
+    "gain.tif": gis.gain_raster,
+    "report.html": report,
+    "summary.json": _summary,
+    "settings.toml": lambda outcome: outcome.settings.to_toml().encode(),
+}
+"""Each file by its name, the same for the command and the dashboard."""
+STUDY_NAME = "study.gaugeplan"
 
 
 def result_files(outcome: Outcome) -> dict[str, bytes]:
-    """Each file's content by its name, the same for the command and the dashboard."""
-    figures = json.dumps(summary(outcome), indent=2, ensure_ascii=False, allow_nan=False)
-    return {
-        "stations.csv": to_csv(site_table(outcome)),
-        "summary.json": f"{figures}\n".encode(),
-        "settings.toml": outcome.settings.to_toml().encode(),
-    }
+    return {name: make(outcome) for name, make in EXPORTS.items()}
 
 
 def write_files(files: dict[str, bytes], folder: Path) -> None:
@@ -39,7 +56,3 @@ def write_files(files: dict[str, bytes], folder: Path) -> None:
         raise GaugeplanError(
             f"{folder}: cannot write there ({error.strerror}). Choose another folder, or free it."
         ) from error
-
-
-def write_folder(outcome: Outcome, folder: Path) -> None:
-    write_files(result_files(outcome), folder)

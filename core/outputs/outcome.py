@@ -1,33 +1,85 @@
-"""A finished design, with everything that is needed to show and export it."""
+"""A finished design, with everything that is needed to show and export it.
 
-from dataclasses import dataclass
+Its fields, and theirs, are the stored form of a result: see docs/study-format.md.
+"""
+
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
+from ..arrays import Floats
+from ..checks.calibration import Calibration
+from ..checks.missed import Storm
+from ..checks.replay import Replay
+from ..checks.uncertainty import Uncertainty
+from ..design.comparison import Comparison
 from ..design.plan import Plan
 from ..inputs.basin import Basin
 from ..inputs.cells import Cells
 from ..inputs.network import Network
 from ..messages import Note
-from ..model.dependence import Dependence
-from ..model.margins import LocalMargins, Margins
 from ..settings import Settings
+
+_NEAR_KM = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    origin: str
+    """A digest of the files and settings that gave it."""
+    given: Settings
     settings: Settings
     """Every value as resolved."""
     basin: Basin
     cells: Cells
     network: Network
-    margins: Margins
-    local: LocalMargins
-    exceedances: int
-    dependence: Dependence
-    level_mm: float
+    thresholds_mm: Floats
     step_s: int | None
     """None where neither records nor settings tell the step."""
+    fit: dict[str, Any]
+    """Figures of the data and the fit, for summary.json."""
     plan: Plan
-    radar: dict[str, Any] | None
-    """The radar's figures for summary.json."""
     notes: tuple[Note, ...]
+    calibration: Calibration | None = None
+    comparison: Comparison | None = None
+    replay: Replay | None = None
+    no_replay: str | None = None
+    """Why there is no replay, once one was tried."""
+    missed: tuple[Storm, ...] = ()
+    uncertainty: Uncertainty | None = None
+
+    @property
+    def level_mm(self) -> float:
+        return self.settings.design.level_mm or 0.0
+
+    @property
+    def sites_km(self) -> Floats:
+        return np.array([(site.x_km, site.y_km) for site in self.plan.sites]).reshape(-1, 2)
+
+    @property
+    def counted_ids(self) -> list[str]:
+        """The gauges of `plan.existing`."""
+        counted = self.network.counted(self.settings.design.buffer_km)
+        return [self.network.stations[row].id for row in np.flatnonzero(counted)]
+
+    @property
+    def manual_stations(self) -> list[str]:
+        """For each site, the manual station that is within a cell of it or in its leeway, or ""."""
+        rows = [row for row, one in enumerate(self.network.stations) if one.status == "manual"]
+        xy_km, size_km, found = self.network.xy_km[rows], self.cells.size_km, []
+        for site, at_km in zip(self.plan.sites, self.sites_km, strict=True):
+            distances = np.linalg.norm(xy_km - at_km, axis=1)
+            offsets = np.abs(xy_km[:, None] - self.cells.xy_km[list(site.leeway)]).max(axis=2)
+            near = (distances <= max(_NEAR_KM, 1.5 * size_km)) | (offsets <= size_km / 2).any(
+                axis=1
+            )
+            nearest = np.argmin(np.where(near, distances, np.inf)) if near.any() else None
+            found.append("" if nearest is None else self.network.stations[rows[nearest]].id)
+        return found
+
+    def exported_as(self, settings: Settings) -> "Outcome":
+        """The same result under other settings for its export."""
+        if settings.export == self.settings.export:
+            return self
+        return replace(self, settings=self.settings.model_copy(update={"export": settings.export}))

@@ -1,11 +1,21 @@
 """Results in a hydrologist's words."""
 
+import math
+
+from ..checks.replay import Replay
+from ..design.baselines import LABELS
 from ..inputs.gauges.series import duration_text
 from ..inputs.tables.stamps import YEAR_S
-from ..messages import counted
+from ..messages import Note, counted, warn
 from ..model.variogram import Variogram
 from .outcome import Outcome
 
+_WHERE = {
+    "max": "somewhere in the basin",
+    "mean": "on average over the basin",
+    "min": "everywhere in the basin",
+    "custom": "by the given risk",
+}
 _AXES = ("north or south", "north-east or south-west", "east or west", "south-east or north-west")
 
 
@@ -55,20 +65,37 @@ def how_often(probability: float, step_s: int | None) -> str:
     return f"about once in {rounded(1 / per_year)} years"
 
 
+def event_words(outcome: Outcome) -> str:
+    """What an event is, as in "the hours with 20 mm somewhere in the basin"."""
+    return (
+        f"the {steps_word(outcome.step_s)} with {outcome.level_mm:g} mm "
+        f"{_WHERE[outcome.settings.design.risk]}"
+    )
+
+
 def headline(outcome: Outcome) -> str:
     """What today's gauges see, and what the new ones would."""
-    plan = outcome.plan
+    plan, events = outcome.plan, event_words(outcome)
     gauges, sites = len(plan.existing), len(plan.sites)
     today, extended = percent(plan.scores[0].detection), percent(plan.scores[-1].detection)
-    events = f"the {steps_word(outcome.step_s)} with {outcome.level_mm:g} mm somewhere in the basin"
     if not gauges:
         rest = (
             f"; {sites} would see {extended} of {events}" if sites else f", so {events} go unseen"
         )
-        return f"The basin has no automatic gauge today{rest}."
+        return f"The basin has no automatic gauge today{rest}.{_false_alarms(outcome)}"
     start = f"Today's {gauges} gauges see" if gauges > 1 else "Today's 1 gauge sees"
     rest = f"; with {sites} more they would see {extended}" if sites else ""
-    return f"{start} {today} of {events}{rest}."
+    return f"{start} {today} of {events}{rest}.{_false_alarms(outcome)}"
+
+
+def _false_alarms(outcome: Outcome) -> str:
+    plan = outcome.plan
+    today, extended = (score.false_alarm_ratio for score in (plan.scores[0], plan.scores[-1]))
+    if max(today, extended) < 0.005:
+        return ""
+    if plan.existing and plan.sites:
+        return f" False alarms go from {percent(today)} to {percent(extended)} of all alarms."
+    return f" Of the alarms, {percent(extended)} are false."
 
 
 def small_print(outcome: Outcome) -> str:
@@ -77,12 +104,79 @@ def small_print(outcome: Outcome) -> str:
     error = max(plan.scores[0].standard_error, plan.scores[-1].standard_error)
     often = how_often(plan.exceedance_probability, outcome.step_s)
     often += " of observed time" if outcome.step_s else ""
+    estimation = "the error of the fitted model comes on top"
+    if outcome.uncertainty:
+        final = outcome.uncertainty.detection["extended"]
+        estimation = (
+            "the estimation error of the record puts the last figure between "
+            f"{percent(final.low)} and {percent(final.high)}"
+        )
     return (
-        f"The basin reaches this level {often}. "
-        f"The figures are the model's, for {counted(len(outcome.cells), 'cell')} of "
-        f"{outcome.cells.size_km:g} km; smaller cells give lower ones. The simulation's standard "
-        f"error is {100 * error:.1f} points; the error of the fitted model comes on top."
+        f"The basin reaches this level {often}. The figures are the model's, for "
+        f"{counted(outcome.cells.in_basin, 'cell')} of {outcome.cells.size_km:g} km; smaller "
+        f"cells give lower ones. The simulation's standard error is {100 * error:.1f} points; "
+        f"{estimation}."
     )
+
+
+def bound_sentence(outcome: Outcome) -> str | None:
+    """The ceiling, rounded up, with what it assumes."""
+    if outcome.comparison is None or (bound := outcome.comparison.upper_bound) is None:
+        return None
+    pinned = ", with the pinned ones among them," if outcome.settings.design.pin else ""
+    return (
+        f"No {counted(len(outcome.plan.sites), 'site')}{pinned} can see more than "
+        f"{math.ceil(100 * bound)}%. That holds for this model, level and cell size, beside "
+        "today's gauges and among the allowed places."
+    )
+
+
+def replay_sentence(replay: Replay) -> str:
+    design, others = (
+        replay.networks["design"],
+        {n: s for n, s in replay.networks.items() if n in LABELS},
+    )
+    best = max(others, key=lambda name: others[name].detection)
+    low, high = others[best].behind_design
+    verdict = (
+        "clearly behind"
+        if low > 0
+        else "clearly ahead"
+        if high < 0
+        else "which is within chance of that"
+    )
+    network = (
+        f"on the radar's pixels, the network with {counted(replay.sites, 'new site')}"
+        if replay.on == "radar"
+        else f"at any of the {replay.places} gauges, the {replay.sites} that Gaugeplan chose"
+    )
+    return (
+        f"Of {replay.events:,} real steps with {replay.level_mm:g} mm {network} saw "
+        f"{percent(design.detection)} ({percent(design.interval[0])} to "
+        f"{percent(design.interval[1])}) in {replay.held_out} that the fit had not seen. The "
+        f"model had promised {percent(replay.predicted)}. The best other layout, "
+        f"{LABELS[best].lower()}, saw {percent(others[best].detection)}, {verdict}."
+    )
+
+
+def further_notes(outcome: Outcome) -> list[Note]:
+    """The outcome's notes, with those of its later checks and of manual stations nearby."""
+    notes = [*outcome.notes, *(outcome.uncertainty.notes if outcome.uncertainty else ())]
+    if (replay := outcome.replay) and replay.predicted > max(
+        replay.networks["design"].interval[1], replay.networks["design"].detection + 0.05
+    ):
+        notes.append(
+            warn(f"The replay fell short of the model's promise. {replay_sentence(replay)}")
+        )
+    notes += [
+        warn(
+            f"Site {rank} is on or near the manual station {station}, which could be automated "
+            "instead."
+        )
+        for rank, station in enumerate(outcome.manual_stations, start=1)
+        if station
+    ]
+    return notes
 
 
 def reach(variogram: Variogram) -> str:

@@ -3,34 +3,59 @@
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from .outcome import Outcome
-from .sentences import headline
+from .sentences import further_notes, headline
 
 
 def summary(outcome: Outcome) -> dict[str, Any]:
     """The content of summary.json."""
-    plan, settings, location = outcome.plan, outcome.settings, outcome.margins.location
+    plan, settings, fit, notes = outcome.plan, outcome.settings, outcome.fit, further_notes(outcome)
+    comparison, calibration = outcome.comparison, outcome.calibration
     return {
         "headline": headline(outcome),
-        "cells": len(outcome.cells),
+        "cells": outcome.cells.in_basin,
         "cell_km": outcome.cells.size_km,
         "crs": outcome.basin.plane.name,
         "gauges_counted": len(plan.existing),
+        "risk": settings.design.risk,
+        "objective": plan.objective,
         "level_mm": outcome.level_mm,
         "step_s": outcome.step_s,
         "exceedance_probability": plan.exceedance_probability,
         "shapes": plan.shapes,
         "existing": asdict(plan.scores[0]),
         "extended": asdict(plan.scores[-1]),
-        "margins": settings.margins.model_dump(exclude_none=True)
-        | {
-            "intercept": location.intercept
-            + (location.residuals.mean if location.residuals else 0),
-            "exceedances": outcome.exceedances,
-        },
-        "dependence": settings.dependence.model_dump(exclude_none=True)
-        | {"rmse": outcome.dependence.rmse},
-        "radar": outcome.radar,
-        "assumptions": [note.text for note in outcome.notes if not note.warning],
-        "warnings": [note.text for note in outcome.notes if note.warning],
+        "cost": sum(site.cost for site in plan.sites),
+        "contributions": dict(zip(outcome.counted_ids, plan.contributions, strict=True)),
+        "margins": settings.margins.model_dump(exclude_none=True) | fit["margins"],
+        "dependence": settings.dependence.model_dump(exclude_none=True) | fit["dependence"],
+        "radar": fit["radar"],
+        "upper_bound": comparison and comparison.upper_bound,
+        "baselines": asdict(comparison)["baselines"] if comparison else {},
+        "calibration": [asdict(level) for level in calibration.levels] if calibration else [],
+        "calibration_verdict": calibration and calibration.verdict.text,
+        "backtest": outcome.replay and asdict(outcome.replay),
+        "no_backtest": outcome.no_replay,
+        "missed_storms": [
+            {"start": str(np.datetime64(storm.start_s, "s"))}
+            | {key: getattr(storm, key) for key in ("basin_mm", "today_mm", "extended_mm")}
+            for storm in outcome.missed
+        ],
+        "uncertainty": _uncertainty(outcome),
+        "assumptions": [note.text for note in notes if not note.warning],
+        "warnings": [note.text for note in notes if note.warning],
     }
+
+
+def _uncertainty(outcome: Outcome) -> dict[str, Any] | None:
+    if outcome.uncertainty is None:
+        return None
+    content = asdict(outcome.uncertainty)
+    variants = [
+        {key: value for key, value in one.items() if key != "xy_km"} for one in content["variants"]
+    ]
+    return {
+        key: content[key] for key in ("resamples", "parameters", "detection", "return_levels_mm")
+    } | {"variants": variants}

@@ -1,43 +1,74 @@
 """Tables of sites and gauges, and their CSV form."""
 
+from typing import Literal
+
 import numpy as np
 import pandas as pd
+from pyproj import CRS
 from scipy.spatial import KDTree
 
 from ..inputs.gauges.record import Record
 from ..inputs.network import Network
+from ..inputs.projection import Plane, parse_crs, reproject
 from ..inputs.tables.stamps import YEAR_S
+from ..settings import Settings
 from .outcome import Outcome
+
+
+def export_crs(settings: Settings, plane: Plane) -> tuple[str, CRS]:
+    """The CRS of x and y in the exports, with a name that a spreadsheet leaves alone."""
+    if not (chosen := settings.export.crs):
+        return plane.name, plane.crs
+    return " ".join(word.removeprefix("+") for word in chosen.split()), parse_crs(
+        chosen, "[export] crs"
+    )
 
 
 def site_table(outcome: Outcome) -> pd.DataFrame:
     """The new sites in order. `detection` is the network's, up to and including each site."""
-    plan, network = outcome.plan, outcome.network
-    sites = list(plan.sites)
-    xy_km = outcome.cells.xy_km[sites]
-    lonlat = outcome.basin.plane.to_lonlat(xy_km)
-    detection = np.array([score.detection for score in plan.scores])
+    plan, network, plane, xy_km = (
+        outcome.plan,
+        outcome.network,
+        outcome.basin.plane,
+        outcome.sites_km,
+    )
+    crs_name, crs = export_crs(outcome.settings, plane)
+    lonlat, xy = (
+        plane.to_lonlat(xy_km),
+        reproject(1000 * xy_km, plane.crs, crs).round(6 if crs.is_geographic else 1),
+    )
+    scores = pd.DataFrame(map(vars, plan.scores))
+    made_up = _new_ids(len(plan.sites), {one.id for one in (*network.stations, *plan.sites)})
     table = pd.DataFrame(
         {
-            "rank": np.arange(1, len(sites) + 1),
-            "id": _new_ids(len(sites), {station.id for station in network.stations}),
-            "lon": lonlat[:, 0].round(6),
-            "lat": lonlat[:, 1].round(6),
-            "x": (1000 * xy_km[:, 0]).round(1),
-            "y": (1000 * xy_km[:, 1]).round(1),
-            "crs": outcome.basin.plane.name,
-            "detection": detection[1:].round(4),
-            "gain": np.diff(detection).round(4),
-            "standard_error": np.round([score.standard_error for score in plan.scores[1:]], 4),
-            "threshold_mm": outcome.local.location_mm[sites].round(2),
+            "rank": np.arange(1, len(plan.sites) + 1),
+            "id": [site.id or name for site, name in zip(plan.sites, made_up, strict=True)],
+            "lon": lonlat[:, 0].round(7),
+            "lat": lonlat[:, 1].round(7),
+            "x": xy[:, 0],
+            "y": xy[:, 1],
+            "crs": crs_name,
+            "detection": scores.detection.to_numpy()[1:].round(4),
+            "gain": np.diff(scores.detection).round(4),
+            **{
+                name: scores[name].to_numpy()[1:].round(4)
+                for name in ("standard_error", "false_alarm_ratio", "csi")
+            },
+            "cost": [site.cost for site in plan.sites],
+            "pinned": [site.is_pinned for site in plan.sites],
+            "leeway_km2": [
+                round(len(site.leeway) * outcome.cells.size_km**2, 4) for site in plan.sites
+            ],
+            "manual_station": outcome.manual_stations,
             "nearest_station": "",
             "nearest_station_km": np.nan,
+            "threshold_mm": outcome.thresholds_mm[[site.cell for site in plan.sites]].round(2),
             "level_mm": outcome.level_mm,
             "cell_km": outcome.cells.size_km,
         }
     )
     working = [row for row, station in enumerate(network.stations) if station.status != "closed"]
-    if working and sites:
+    if working and plan.sites:
         distances, nearest = KDTree(network.xy_km[working]).query(xy_km)
         table["nearest_station"] = [network.stations[working[row]].id for row in nearest]
         table["nearest_station_km"] = distances.round(1)
@@ -49,13 +80,13 @@ def _new_ids(count: int, taken: set[str]) -> list[str]:
     return [name for name in names if name not in taken][:count]
 
 
-def gauge_table(network: Network, record: Record | None) -> pd.DataFrame:
+def gauge_table(network: Network, record: Record | None, buffer_km: float = 0) -> pd.DataFrame:
     """What was read for each station."""
     values = dict(zip(record.ids, record.values_mm, strict=True)) if record else {}
     times = record.times if record else np.array([])
     rows = []
     for station, counts, km in zip(
-        network.stations, network.counted(), network.distances_km, strict=True
+        network.stations, network.counted(buffer_km), network.distances_km, strict=True
     ):
         row = {"id": station.id, "name": station.name, "status": station.status}
         figures = {"in_network": bool(counts), "distance_km": km}
@@ -87,11 +118,17 @@ def coverage(record: Record) -> pd.DataFrame:
     return pd.DataFrame(np.array(valid) / sizes, index=list(record.ids), columns=periods)
 
 
-def to_csv(table: pd.DataFrame) -> bytes:
-    """CSV in which no text can become a spreadsheet formula."""
+def to_csv(table: pd.DataFrame, excel: Literal["en", "de"] | None = None) -> bytes:
+    """CSV in which no text can become a formula. Excel needs a byte-order mark to see UTF-8."""
 
     def as_text(value: object) -> object:
         risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
         return f"'{value}" if risky else value
 
-    return table.map(as_text).to_csv(index=False, lineterminator="\n").encode()
+    texts = table.map(as_text)
+    if excel is None:
+        return texts.to_csv(index=False, lineterminator="\n").encode()
+    separator, decimal = (";", ",") if excel == "de" else (",", ".")
+    return texts.to_csv(index=False, sep=separator, decimal=decimal, lineterminator="\r\n").encode(
+        "utf-8-sig"
+    )

@@ -1,15 +1,19 @@
 """Storm shapes of the Brown-Resnick process, drawn without rejection."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dpstrf
 
-from ..arrays import Floats, Singles
+from ..arrays import Floats, Ints, Singles
 from ..messages import Progress, no_progress
 from ..model.variogram import Variogram
+from ..threads import in_threads, single_threaded_blas
+from .field import MOST_EXACT_CELLS, Field, prepare_field
+from .shapes import GROUP, Shapes, packed_bytes
 
-_BLOCK_VALUES = 1 << 19
+_BLOCK_VALUES = 200_000
 _LOWEST_EXPONENT = -60.0
 """Keeps single precision clear of subnormal numbers, which are slow."""
 
@@ -18,65 +22,103 @@ _LOWEST_EXPONENT = -60.0
 class Sampler:
     """What stays the same from shape to shape."""
 
-    factor: Singles
-    """Rows that turn independent normal numbers into the Gaussian field."""
-    drift: Singles
-    """Row k is ln w(s) − γ(s − k), the mean exponent of a shape anchored at cell k."""
+    field: Field
     weights: Floats
+    drift: Callable[[Ints], Singles]
+    """For each anchor k, a column of ln w(s) − γ(s − k)."""
 
-    def draw(self, count: int, rng: np.random.Generator) -> Singles:
-        """A block of shapes Θ, one per row, each summing to 1."""
-        anchors = rng.choice(len(self.weights), count, p=self.weights / self.weights.sum())
-        shapes = rng.standard_normal((count, len(self.factor)), dtype=np.float32) @ self.factor
-        shapes += self.drift[anchors]
-        shapes -= shapes.max(axis=1, keepdims=True)
+    def peaked(self, count: int, rng: np.random.Generator) -> Singles:
+        """Shapes that peak at 1, one per column, in whole groups.
+
+        A group spreads its anchors evenly, and uses each field twice, with both signs.
+        """
+        groups, half = math.ceil(count / GROUP), GROUP // 2
+        shares = rng.permuted((np.arange(GROUP) + rng.random((groups, 1))) / GROUP, axis=1)
+        edges = np.cumsum(self.weights)
+        anchors = np.searchsorted(edges, shares.ravel() * edges[-1] * (1 - 1e-12), side="right")
+        normal = rng.standard_normal((self.field.inputs, groups * half), dtype=np.float32)
+        field, shapes = self.field.of(normal), self.drift(anchors)
+        shapes[:, 0::2] += field
+        shapes[:, 1::2] -= field
+        shapes -= shapes.max(axis=0)
         np.maximum(shapes, _LOWEST_EXPONENT, out=shapes)
         np.exp(shapes, out=shapes)
-        shapes[:, self.weights == 0] = 0
-        shapes /= shapes.sum(axis=1, keepdims=True)
+        shapes[self.weights == 0] = 0
         return shapes
 
-
-@dataclass(frozen=True, eq=False)
-class Shapes:
-    """Many shapes, stored with one row per cell, as selection reads them."""
-
-    by_cell: Singles
-    basin_maximum: Singles
-
-    def __len__(self) -> int:
-        return len(self.basin_maximum)
+    def draw(self, count: int, rng: np.random.Generator) -> Singles:
+        """Shapes Θ, one per row, each summing to 1."""
+        shapes = self.peaked(count, rng)[:, :count]
+        return (shapes / shapes.sum(axis=0)).T
 
 
-def prepare_sampler(xy_km: Floats, variogram: Variogram, weights: Floats) -> Sampler:
-    """Factor the field's covariance once."""
-    gamma = variogram.between(xy_km)
+def prepare_sampler(
+    xy_km: Floats,
+    variogram: Variogram,
+    weights: Floats,
+    cell_km: float | None = None,
+    most_exact: int = MOST_EXACT_CELLS,
+) -> Sampler:
+    """`cell_km` says that the points are cells of a grid, which spares a matrix of all pairs."""
     with np.errstate(divide="ignore"):
-        drift = np.log(weights / weights.max()).astype(np.float32) - gamma.astype(np.float32)
-    # Pinning the field at the middle keeps its values, and so their rounding, smallest.
-    to_origin = gamma[np.argmin(gamma.sum(axis=1))].copy()
-    covariance = np.negative(gamma, out=gamma)
-    covariance += to_origin
-    covariance += to_origin[:, None]
-    # The pivoted Cholesky factor exists even where the matrix is singular, as at alpha = 2.
-    upper, pivots, rank, _ = dpstrf(covariance.T, overwrite_a=True)
-    factor = np.empty((rank, len(xy_km)), dtype=np.float32)
-    factor[:, pivots - 1] = np.triu(upper[:rank].astype(np.float32))
-    factor[np.abs(factor) < 1e-12] = 0
-    return Sampler(factor, drift, weights)
+        log_weights = np.log(weights / weights.max()).astype(np.float32)[:, None]
+    with single_threaded_blas():
+        field = prepare_field(xy_km, variogram, most_exact)
+    extent = np.ptp(xy_km, axis=0) / (cell_km or 1) + 1
+    if cell_km is None or len(xy_km) ** 2 <= max(MOST_EXACT_CELLS**2, 4 * extent.prod()):
+        matrix = log_weights - variogram.between(xy_km).astype(np.float32)
+        return Sampler(field, weights, lambda anchors: matrix.take(anchors, axis=1))
+    width, height = np.rint(extent).astype(int)
+    lags = np.stack(
+        np.meshgrid(np.arange(1 - width, width), np.arange(1 - height, height)), axis=-1
+    )
+    by_lag = variogram.gamma(cell_km * lags).astype(np.float32).ravel()
+    places = np.rint((xy_km - xy_km.min(axis=0)) / cell_km).astype(np.intp) @ (1, 2 * width - 1)
+
+    def drift(anchors: Ints) -> Singles:
+        found = np.empty((len(places), len(anchors)), dtype=np.float32)
+        for start in range(0, len(places), 256):
+            rows = slice(start, start + 256)
+            lag = places[rows, None] + (len(by_lag) // 2 - places[anchors])
+            np.subtract(log_weights[rows], by_lag.take(lag), out=found[rows])
+        return found
+
+    return Sampler(field, weights, drift)
 
 
 def draw_shapes(
-    sampler: Sampler, count: int, rng: np.random.Generator, progress: Progress = no_progress
+    sampler: Sampler,
+    count: int,
+    rng: np.random.Generator,
+    progress: Progress = no_progress,
+    basin_cells: int | None = None,
 ) -> Shapes:
-    """Draw shapes block by block, reporting before each."""
-    cells = len(sampler.weights)
-    block = max(256, _BLOCK_VALUES // cells)
-    by_cell = np.empty((cells, count), dtype=np.float32)
-    maximum = np.empty(count, dtype=np.float32)
-    for start in range(0, count, block):
-        progress(start / count, "Simulating storms")
-        shapes = sampler.draw(min(block, count - start), rng)
-        by_cell[:, start : start + block] = shapes.T
-        maximum[start : start + block] = shapes.max(axis=1)
-    return Shapes(by_cell, maximum)
+    """At least `count` shapes. Each block has its own random stream, so threads change nothing."""
+    cells, count = len(sampler.weights), GROUP * math.ceil(count / GROUP)
+    basin_cells = basin_cells or cells
+    block = GROUP * max(8, _BLOCK_VALUES // cells // GROUP)
+    plain = packed_bytes(cells, count) > cells * count
+    stored = np.empty((cells, count), dtype=np.float32 if plain else np.uint8)
+    unit, maximum = np.empty((2, count), dtype=np.float32)
+
+    def fill(task: tuple[int, np.random.Generator]) -> None:
+        columns = slice(task[0], min(task[0] + block, count))
+        shapes = sampler.peaked(columns.stop - columns.start, task[1])
+        peak = 1 / (np.ones(cells, dtype=np.float32) @ shapes)
+        if plain:
+            np.multiply(shapes, peak, out=stored[:, columns])
+            maximum[columns] = peak * (
+                1 if basin_cells == cells else shapes[:basin_cells].max(axis=0)
+            )
+            return
+        np.sqrt(shapes, out=shapes)
+        shapes *= 255
+        stored[:, columns] = np.rint(shapes, out=shapes)
+        unit[columns] = peak / 255**2
+        maximum[columns] = shapes[:basin_cells].max(axis=0) ** 2 * unit[columns]
+
+    starts = range(0, count, block)
+    in_threads(
+        fill, list(zip(starts, rng.spawn(len(starts)), strict=True)), progress, "Simulating storms"
+    )
+    return Shapes(stored, None if plain else unit, maximum, basin_cells)

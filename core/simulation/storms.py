@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..arrays import Floats
-from ..model.level import Level
 from ..model.margins import LocalMargins
 from .sampler import Sampler
 
@@ -11,7 +10,7 @@ _POOL = 400
 
 
 def draw_storms(
-    sampler: Sampler, margins: LocalMargins, level: Level, count: int, rng: np.random.Generator
+    sampler: Sampler, margins: LocalMargins, count: int, rng: np.random.Generator
 ) -> Floats:
     """Rain in mm, one row per storm, given that some cell reaches the level.
 
@@ -23,5 +22,5 @@ def draw_storms(
     chosen = rng.choice(len(pool), count, p=maxima / maxima.sum())
     radius = 1 / ((1 - rng.random(count)) * maxima[chosen])
     with np.errstate(divide="ignore", invalid="ignore"):
-        rarity = radius[:, None] * pool[chosen] / level.weights
+        rarity = radius[:, None] * pool[chosen] / sampler.weights
     return np.maximum(margins.rain_mm(rarity), 0)

@@ -20,9 +20,24 @@ class Stages(Reading, Designing):
             self, files=self.files if files is None else files, settings=settings or self.settings
         )
 
+    def with_radar_alone(self) -> "Stages":
+        """A copy that remembers only what the files cannot give again."""
+        return replace(
+            self,
+            memory={name: kept for name, kept in self.memory.copy().items() if name == "radar"},
+        )
+
     @property
     def evidence(self) -> Evidence:
-        return Evidence(self.basin, self.network, self.record, self.radar, self.covariate_file)
+        return Evidence(
+            self.basin,
+            self.network,
+            self.record,
+            self.radar,
+            self.covariate_file,
+            self.candidates,
+            self.excluded,
+        )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -1,7 +1,7 @@
 """From the evidence to margins, dependence and the level."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ..inputs.basin import Basin
 from ..inputs.cells import Cells, lay_cells
 from ..inputs.covariate import Covariate, Field, on_cells
 from ..inputs.gauges.record import Record
+from ..inputs.ground import Areas, Candidates
 from ..inputs.network import Network
 from ..inputs.radar.reduction import Reduction
 from ..messages import GaugeplanError, Note
@@ -20,6 +21,7 @@ from ..model.extremogram import Extremogram, pairwise_extremogram
 from ..model.lag_counts import LagMap, count_lags
 from ..model.margins import LocalMargins, Margins, fit_margins, margins_on_cells
 from ..settings import CovariateName, Source
+from ..simulation.weakening import Weakening, count_rarer, fit_weakening
 from .memory import Remembering
 
 ASSUMED_STEP_S = 3600
@@ -35,6 +37,8 @@ class Evidence:
     record: Record | None
     radar: Reduction | None
     covariate: Covariate | None
+    candidates: Candidates | None = None
+    excluded: Areas | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +56,12 @@ class Fitting(Remembering, ABC):
 
     @property
     def cells(self) -> Cells:
-        return self.call(lay_cells, self.evidence.basin, self.settings.design.cell_km)
+        return self.call(
+            lay_cells,
+            self.evidence.basin,
+            self.settings.design.cell_km,
+            self.settings.design.buffer_km,
+        )
 
     @property
     def quantile(self) -> float:
@@ -205,5 +214,44 @@ class Fitting(Remembering, ABC):
         return self.gauge_pairs
 
     @property
+    def at_threshold(self) -> Dependence:
+        """The variogram, before any weakening is fitted."""
+        settings = self.settings.dependence.model_copy(update={"weakening": None})
+        return self.call(fit_dependence, self.extremogram, settings)
+
+    @property
+    def weakening(self) -> Weakening | None:
+        """As the source of the dependence shows it; None where it has too few events."""
+        points, found, radar = self._points, self.exceedances, self.evidence.radar
+        if self.source == "radar" and self.evidence.record:
+            record, _ = points = self.call(radar_margins.stand_ins, radar, self.evidence.basin)
+            found = self.remembered(
+                "pixel_exceedances",
+                (record, self.quantile),
+                lambda: find_exceedances(record, self.quantile),
+            )
+        if (
+            points is None
+            or found is None
+            or not (rarer := self.call(count_rarer, points[0], found))
+        ):
+            return None
+        xy_km, variogram = points[1][found.columns], self.at_threshold.variogram
+        return self.remembered(
+            "weakening", (rarer, variogram), lambda: fit_weakening(rarer, xy_km, variogram)
+        )
+
+    @property
     def dependence(self) -> Dependence:
-        return self.call(fit_dependence, self.extremogram, self.settings.dependence)
+        base, value = self.at_threshold, self.settings.dependence.weakening
+        if value is None:
+            value = fitted.value if (fitted := self.weakening) else 0.0
+        return self.remembered("dependence", (base, value), lambda: replace(base, weakening=value))
+
+    @property
+    def margins_at_gauges(self) -> LocalMargins:
+        """The model where the gauges are; one's own threshold where the covariate has no value."""
+        margins, found = self.margins, self.exceedances
+        location_mm = margins.location.at(self.gauges_km, self.covariate_at_gauges)
+        own = found.thresholds_mm if found else location_mm
+        return margins.over(np.where(location_mm > 0, location_mm, own))

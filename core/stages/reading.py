@@ -13,11 +13,12 @@ from ..inputs.gauges.reader import read_series
 from ..inputs.gauges.record import Record, combine
 from ..inputs.gauges.screening import Flag, Screened, screen
 from ..inputs.gauges.series import SeriesFile
+from ..inputs.ground import Areas, Candidates, read_backdrop, read_candidates, read_excluded
 from ..inputs.network import Network, place_network
 from ..inputs.radar.archive import index_archive
 from ..inputs.radar.reduce import reduce_archive
 from ..inputs.radar.reduction import Reduction
-from ..inputs.radar.sources import Source
+from ..inputs.radar.sources import Absent, Source
 from ..inputs.stations import StationList, read_stations
 from ..messages import GaugeplanError, Progress, no_progress, part_of
 from ..settings import Options
@@ -43,7 +44,11 @@ class Files:
     stations: tuple[File, ...] = ()
     series: tuple[File, ...] = ()
     covariate: tuple[File, ...] = ()
-    grid: tuple[Source, ...] = ()
+    grid: tuple[Source | Absent, ...] = ()
+    candidates: tuple[File, ...] = ()
+    exclude: tuple[File, ...] = ()
+    backdrop: tuple[File, ...] = ()
+    """Rivers or roads for the maps."""
 
     def __bool__(self) -> bool:
         return any(getattr(self, role.name) for role in fields(self))
@@ -55,7 +60,7 @@ class Reading(Remembering):
     scheduler: str | None = None
     """The address of a Dask cluster for long work."""
 
-    def _options(self, files: Sequence[Source]) -> Options:
+    def _options(self, files: Sequence[Source | Absent]) -> Options:
         own = {
             key: reading
             for key, reading in self.settings.files.items()
@@ -86,6 +91,18 @@ class Reading(Remembering):
     @property
     def covariate_file(self) -> Covariate | None:
         return self._read(read_covariate, self.files.covariate)
+
+    @property
+    def candidates(self) -> Candidates | None:
+        return self._read(read_candidates, self.files.candidates)
+
+    @property
+    def excluded(self) -> Areas | None:
+        return self._read(read_excluded, self.files.exclude)
+
+    @property
+    def backdrop(self) -> Areas | None:
+        return self._read(read_backdrop, self.files.backdrop)
 
     @property
     def network(self) -> Network:

@@ -18,7 +18,7 @@ from ..tables.numbers import Unit
 from ..tables.stamps import DAY_S, as_text, parse_stamps
 from .formats import FORMATS, is_grid_format, open_stack
 from .geometry import Geometry
-from .sources import Source, expanded
+from .sources import Absent, Source, expanded
 
 _FILES_A_TASK = 50
 
@@ -58,7 +58,7 @@ class Timeline:
 
 
 def index_archive(
-    sources: Sequence[Source], options: Options, scheduler: str | None, progress: Progress
+    sources: Sequence[Source | Absent], options: Options, scheduler: str | None, progress: Progress
 ) -> Archive:
     members = [member for source in sources for member in expanded(source)]
     grids = [

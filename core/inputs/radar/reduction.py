@@ -13,6 +13,7 @@ from ...messages import Note
 from ..gauges.record import Record
 
 WET_MM = 0.1
+_SORTED_AT_ONCE = 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,22 +107,23 @@ class Reduction:
 
     def thresholds_mm(self, quantile: float) -> Floats:
         """Each pixel's quantile, zeros included; NaN where it is not known."""
-        # Positive numbers sort as their bits do, so one sort orders them within each pixel.
-        keys = np.empty((len(self.pixel), 2), dtype="<u4")
-        keys[:, 0], keys[:, 1] = self.value_mm.view(np.uint32), self.pixel
-        keys.view("<u8").sort(axis=0)
-        ordered, ends = keys[:, 0].view("<f4"), np.cumsum(self._counts)
         position = (self.valid_steps - 1) * quantile
         below = np.floor(position + 1e-9)
-
-        def ranked(rank: Floats) -> Floats:
-            from_top = np.maximum(self.valid_steps - rank, 1).astype(np.int64)
-            values = np.where(self.floor_mm > 0, np.nan, 0.0)
-            known = from_top <= self._counts
-            values[known] = ordered[(ends - from_top)[known]]
-            return values
-
-        low, high = ranked(below), ranked(below + 1)
+        from_top = np.maximum(self.valid_steps - [below, below + 1], 1).astype(np.int64)
+        ranked = np.tile(np.where(self.floor_mm > 0, np.nan, 0.0), (2, 1))
+        parts = min(len(self.xy_km), len(self.pixel) // _SORTED_AT_ONCE + 1)
+        for pixels in np.array_split(np.arange(len(self.xy_km)), parts):
+            entries = (self.pixel >= int(pixels[0])) & (self.pixel <= int(pixels[-1]))
+            # Positive numbers sort as their bits do, so one sort orders them within each pixel.
+            keys = np.empty((np.count_nonzero(entries), 2), dtype="<u4")
+            keys[:, 0], keys[:, 1] = self.value_mm[entries].view(np.uint32), self.pixel[entries]
+            keys.view("<u8").sort(axis=0)
+            counts = self._counts[pixels]
+            known = from_top[:, pixels] <= counts
+            found = ranked[:, pixels]
+            found[known] = keys[:, 0].view("<f4")[(np.cumsum(counts) - from_top[:, pixels])[known]]
+            ranked[:, pixels] = found
+        low, high = ranked
         return np.where(self.usable, low + np.maximum(position - below, 0) * (high - low), np.nan)
 
     def above(self, levels_mm: Floats | float) -> tuple[Ints, Ints, Singles]:

@@ -25,6 +25,14 @@ class DiskFile:
         return f"{self.name}:{self.version[0]}:{self.version[1]}"
 
 
+@dataclass(frozen=True)
+class Absent:
+    """A grid file of which a saved study holds only the reduction."""
+
+    name: str
+    digest: str
+
+
 Source = File | DiskFile
 
 
@@ -96,8 +104,14 @@ def zarr_root(file: File) -> str | None:
     return min(roots, key=len, default=None)
 
 
-def expanded(source: Source) -> list[Source]:
+def expanded(source: Source | Absent) -> list[Source]:
     """A source itself, or the members of an archive."""
+    if isinstance(source, Absent):
+        raise GaugeplanError(
+            f"{source.name}: the study holds this radar only as it was reduced, and the basin, "
+            "the gauges, the duration or the period have changed since. Undo that change, or "
+            "give the radar files again."
+        )
     if not is_archive(head(source)):
         return [source]
     file = source if isinstance(source, File) else File(source.name, load([source.path])[0].data)

@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..outcome import Outcome
-from .style import BLUE, RED, add_points, figure
+from .style import BLUE, GREEN, ORANGE, RED, add_line, add_points, figure
 
 
 def detection_curve(outcome: Outcome, step: int | None = None) -> go.Figure:
@@ -16,7 +16,7 @@ def detection_curve(outcome: Outcome, step: int | None = None) -> go.Figure:
     chart.add_scatter(
         x=gauges,
         y=shares,
-        name="Gaugeplan",
+        name="Events seen",
         mode="lines+markers",
         line_color=BLUE,
         hovertemplate="%{x} gauges see %{y:.1%}<extra></extra>",
@@ -31,5 +31,16 @@ def detection_curve(outcome: Outcome, step: int | None = None) -> go.Figure:
             marker_size=13,
             hoverinfo="skip",
         )
+    if any(score.false_alarm_ratio >= 0.005 for score in plan.scores):
+        add_line(chart, gauges, [score.csi for score in plan.scores], "CSI", GREEN, "dash")
+        add_line(
+            chart,
+            gauges,
+            [score.false_alarm_ratio for score in plan.scores],
+            "False alarms",
+            ORANGE,
+            "dot",
+        )
+        chart.update_yaxes(title="Share")
     chart.update_xaxes(dtick=max(1, len(gauges) // 8))
     return chart.update_yaxes(tickformat=".0%", rangemode="tozero")

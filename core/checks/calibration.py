@@ -1,0 +1,172 @@
+"""The model's promise against the record, at the gauges, level by level."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..design.plan import COMMON_EVENTS
+from ..messages import Note, listing, warn
+from ..model.blocks import interval, resampled_sums
+from ..model.quarter import Usable, modelled, quarter_of, usable_steps
+from ..simulation.sampler import prepare_sampler
+from ..stages.designing import Designing
+
+FEWEST_EVENTS = 30
+_LEVELS = 5
+_SHAPE_VALUES = 600_000
+_DETECTION_SLACK, _EVENTS_FACTOR = 0.05, 1.35
+
+
+@dataclass(frozen=True)
+class LevelCheck:
+    """Events are steps at which some gauge reaches the level. Intervals are 95%."""
+
+    level_mm: float
+    observed_events: int
+    modelled_events: float
+    observed_detection: float
+    modelled_detection: float
+    observed_events_interval: tuple[float, float]
+    observed_detection_interval: tuple[float, float]
+
+    @property
+    def detection_is_off(self) -> bool:
+        """Beyond what chance explains, and by enough to matter."""
+        low, high = self.observed_detection_interval
+        return (
+            abs(self.modelled_detection - self.observed_detection) > _DETECTION_SLACK
+            and not low <= self.modelled_detection <= high
+        )
+
+    @property
+    def events_are_off(self) -> bool:
+        low, high = self.observed_events_interval
+        ratio = self.modelled_events / self.observed_events
+        return not (
+            1 / _EVENTS_FACTOR <= ratio <= _EVENTS_FACTOR or low <= self.modelled_events <= high
+        )
+
+
+@dataclass(frozen=True)
+class Calibration:
+    gauges: int
+    quarter: int
+    steps: int
+    levels: tuple[LevelCheck, ...]
+    verdict: Note
+    notes: tuple[Note, ...] = ()
+
+
+def calibrate(stages: Designing) -> Calibration | None:
+    """None where there are no records."""
+    record, found = stages.fitted_record, stages.exceedances
+    if record is None or found is None:
+        return None
+    usable = usable_steps(record, found.columns)
+    checks, skipped = [], list(stages.settings.checks.levels_mm or ())
+    if len(found.ids) >= 2 and len(usable.steps):
+        local = stages.margins_at_gauges
+        lowest = float(local.location_mm.max())
+        count = max(6000, _SHAPE_VALUES // len(found.ids))
+        reports = usable.reports(count)
+        for level_mm in sorted(set(skipped)) or _default_levels(usable, lowest):
+            places, seen = usable.events(level_mm)
+            if level_mm < np.median(local.location_mm) or len(places) < FEWEST_EVENTS / 3:
+                continue
+            skipped = [level for level in skipped if level != level_mm]
+            weights = np.exp(np.minimum(local.log_weights(level_mm), 3))
+            extent = detection = 0.0
+            if weights.any():
+                sampler = prepare_sampler(
+                    stages.gauges_km, stages.dependence.at_level(min(weights.mean(), 1)), weights
+                )
+                extent, detection = modelled(
+                    sampler.draw(count, np.random.default_rng(0)).T, reports
+                )
+            events, hits = resampled_sums(
+                np.array([np.ones(len(seen)), seen]),
+                usable.blocks[places],
+                np.unique(usable.blocks),
+            )
+            expected = float(len(usable.steps) * (1 - found.quantile) * weights.sum() * extent)
+            shares = hits[events > 0] / events[events > 0]
+            checks.append(
+                LevelCheck(
+                    level_mm,
+                    len(places),
+                    expected,
+                    float(seen.mean()),
+                    detection,
+                    interval(events),
+                    interval(shares),
+                )
+            )
+    notes = [
+        warn(
+            "Not checked, as they lie under the thresholds or have too few events: "
+            f"{listing(f'{x:g} mm' for x in skipped)}."
+        )
+    ] * bool(skipped)
+    gauges = len(found.ids)
+    rare = [check for check in checks if check.observed_events <= COMMON_EVENTS * len(usable.steps)]
+    if 0 < len(rare) < len(checks):
+        notes.append(
+            Note(
+                f"The verdict starts at {rare[0].level_mm:g} mm. Below that, over "
+                f"{COMMON_EVENTS:.0%} of all steps are events, and the model describes rare ones."
+            )
+        )
+    return Calibration(
+        gauges,
+        int(quarter_of(np.array(gauges))),
+        len(usable.steps),
+        tuple(checks),
+        _verdict(rare or checks),
+        tuple(notes),
+    )
+
+
+def _default_levels(usable: Usable, lowest_mm: float) -> list[float]:
+    peaks = np.zeros(usable.values_mm.shape[1])
+    for column in usable.columns:
+        np.fmax(peaks, usable.values_mm[column], out=peaks)
+    peaks = np.sort(peaks[usable.steps])
+    if len(peaks) <= FEWEST_EVENTS or peaks[-FEWEST_EVENTS - 1] <= lowest_mm:
+        return []
+    levels: Floats = np.geomspace(max(lowest_mm, 0.1), peaks[-FEWEST_EVENTS - 1], _LEVELS)
+    units = 10 ** (np.floor(np.log10(levels)) - 1)
+    rounded = np.append(np.ceil(levels / units)[:-1], np.floor(levels / units)[-1]) * units
+    return sorted(set(rounded.round(6).tolist()))
+
+
+def _verdict(checks: list[LevelCheck]) -> Note:
+    if not checks:
+        return warn(
+            "The model could not be checked against the record: too few events were measured at "
+            "several gauges at once. Add years or gauges."
+        )
+    if off := [check for check in checks if check.detection_is_off]:
+        worst = max(off, key=lambda check: abs(check.modelled_detection - check.observed_detection))
+        high = worst.modelled_detection > worst.observed_detection
+        return warn(
+            f"The calibration fails: the model promises too {'much' if high else 'little'}. At "
+            f"{worst.level_mm:g} mm it says that a quarter of the gauges see "
+            f"{worst.modelled_detection:.0%} of the events, and the record says "
+            f"{worst.observed_detection:.0%}. Real detection is likely "
+            f"{'lower' if high else 'higher'} than shown. Let the weakening and the variogram be "
+            "fitted, or try another quantile."
+        )
+    if off := [check for check in checks if check.events_are_off]:
+        return warn(
+            f"The calibration fails in how often events come: at {off[-1].level_mm:g} mm the "
+            f"model expects {off[-1].modelled_events:,.0f} among the gauges, and the record has "
+            f"{off[-1].observed_events:,}. Do not rely on the stated frequency. Let the margins "
+            "be fitted, or try a higher quantile."
+        )
+    gap = max(abs(check.modelled_detection - check.observed_detection) for check in checks)
+    return Note(
+        f"The model agrees with the record from {checks[0].level_mm:g} to {checks[-1].level_mm:g} "
+        f"mm: its detection is within {max(100 * gap, 1):.0f} points of the measured one, and no "
+        "difference is both large and beyond chance."
+    )

@@ -1,0 +1,76 @@
+"""The worst storms of the record that today's network did not see."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..inputs.radar.window import MARGIN_KM
+from ..inputs.tables.stamps import DAY_S
+from ..stages.designing import Designing
+from .replay import observed_rain
+
+_MOST_STORMS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Storm:
+    """One step. The figures are the risk: for the maximum, the highest value."""
+
+    start_s: int
+    basin_mm: float
+    today_mm: float
+    extended_mm: float | None
+    """With the new sites; only radar knows what fell there."""
+    xy_km: Floats
+    rain_mm: Floats
+    pixel_km: float | None
+
+
+def missed_storms(stages: Designing, sites_km: Floats) -> tuple[Storm, ...]:
+    """By radar; without it, by the other gauges in and near the basin. One step for each storm."""
+    (observed, bias), evidence, risk = observed_rain(stages), stages.evidence, stages.risk
+    radar, network = evidence.radar, evidence.network
+    today_km = network.xy_km[network.counted(stages.settings.design.buffer_km)]
+    near = evidence.basin.distances_km(observed.xy_km) <= MARGIN_KM
+    extended = pixel_km = None
+    if radar and observed.xy_km is radar.xy_km:
+        pixels = radar.pixels_at(np.vstack([today_km, sites_km]))
+        today = [pixel for pixel in pixels[: len(today_km)] if pixel >= 0]
+        extended, judged, pixel_km = (
+            observed.risk_mm(risk, pixels[pixels >= 0]),
+            observed.judged,
+            radar.pixel_km,
+        )
+        near &= observed.judged
+    else:
+        today, judged = (
+            np.flatnonzero((observed.xy_km[:, None] == today_km).all(axis=2).any(axis=1)).tolist(),
+            near,
+        )
+    basin_mm, today_mm, level_mm = (
+        observed.risk_mm(risk, judged),
+        observed.risk_mm(risk, today),
+        bias * stages.event.level_mm,
+    )
+    # A network that was not reporting has missed nothing that more gauges would mend.
+    reporting = ~np.isnan(observed.rain_mm[today]).all(axis=0) if today else True
+    missed = np.flatnonzero((basin_mm >= level_mm) & (today_mm < level_mm) & reporting)
+    storms: list[Storm] = []
+    for step in missed[np.argsort(-basin_mm[missed], kind="stable")]:
+        if len(storms) == _MOST_STORMS:
+            break
+        if all(abs(observed.starts_s[step] - storm.start_s) > DAY_S for storm in storms):
+            shown = near & ~np.isnan(observed.rain_mm[:, step])
+            storms.append(
+                Storm(
+                    int(observed.starts_s[step]),
+                    float(basin_mm[step]),
+                    float(today_mm[step]),
+                    None if extended is None else float(extended[step]),
+                    observed.xy_km[shown],
+                    observed.rain_mm[shown, step].astype(float),
+                    pixel_km,
+                )
+            )
+    return tuple(storms)

@@ -1,0 +1,67 @@
+"""The heavy rain that was really measured, at the radar's pixels or at the gauges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Mask, Singles
+from ..inputs.gauges.record import Record
+from ..inputs.radar.reduction import Reduction
+from ..model.risks import Maximum, Risk
+
+_MOST_VALUES = 30_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    """Rain with one row per place and one column per heavy step."""
+
+    xy_km: Floats
+    judged: Mask
+    """The places whose rain makes an event."""
+    starts_s: Ints
+    rain_mm: Singles
+    complete_above_mm: float
+    """Every step whose risk lies above this is among the columns."""
+
+    def risk_mm(self, risk: Risk, places: Ints | Mask | list[int]) -> Singles:
+        """The risk at some places. One without a value sees nothing, and does not lower the rest."""
+        rain = self.rain_mm[places]
+        if not len(rain):
+            return np.zeros(rain.shape[1], dtype=np.float32)
+        missing = np.isnan(rain)
+        means = np.nansum(rain, axis=0) / np.maximum((~missing).sum(axis=0), 1)
+        return risk.of(np.where(missing, means, rain).astype(np.float32))
+
+
+def on_radar(radar: Reduction, risk: Risk) -> Observed:
+    if not isinstance(risk, Maximum):
+        starts_s, rain = radar.starts_s[radar.heavy_steps], np.ascontiguousarray(radar.heavy_mm.T)
+        means = np.sort(np.nan_to_num(rain[radar.in_basin]).mean(axis=0))
+        return Observed(
+            radar.xy_km,
+            radar.in_basin,
+            starts_s,
+            rain,
+            float(means[len(means) // 2]) if len(means) else np.inf,
+        )
+    floor = float(radar.floor_mm[radar.in_basin & radar.usable].max(initial=0))
+    steps, _, values = radar.above(np.where(radar.in_basin, floor, np.inf))
+    peaks = np.zeros(len(radar.starts_s), dtype=np.float32)
+    np.maximum.at(peaks, steps, values)
+    floor = max(floor, float(np.sort(peaks)[-min(len(peaks), _MOST_VALUES // len(radar.xy_km))]))
+    heavy = np.flatnonzero(peaks > floor)
+    rain = np.zeros((len(radar.xy_km), len(heavy)), dtype=np.float32)
+    ends = np.cumsum(radar.kept)
+    for column, step in enumerate(heavy):
+        entries = slice(ends[step] - radar.kept[step], ends[step])
+        rain[radar.pixel[entries], column] = radar.value_mm[entries]
+    whole = np.isin(radar.heavy_steps, heavy)
+    rain[:, np.searchsorted(heavy, radar.heavy_steps[whole])] = radar.heavy_mm[whole].T
+    return Observed(radar.xy_km, radar.in_basin, radar.starts_s[heavy], rain, floor)
+
+
+def at_gauges(record: Record, xy_km: Floats, above_mm: float) -> Observed:
+    heavy = np.flatnonzero(np.fmax.reduce(record.values_mm, axis=0) > above_mm)
+    rain = record.values_mm[:, heavy].astype(np.float32)
+    return Observed(xy_km, np.ones(len(xy_km), dtype=bool), record.starts_s[heavy], rain, above_mm)

@@ -1,0 +1,103 @@
+"""How a design stands against the usual layouts, and against the best that could be."""
+
+from bisect import bisect_left
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..inputs.cells import Cells
+from ..messages import Progress
+from ..model.variogram import Variogram
+from ..threads import single_threaded_blas
+from .baselines import Layout, layouts
+from .bound import upper_bound
+from .judges import Judge, MaximumJudge
+from .plan import Plan
+from .rules import Rules
+
+_RANDOM_DRAWS = 10
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """Its score on the design's own fresh shapes; for the random one, the mean of some draws."""
+
+    sites: int
+    detection: float
+    standard_error: float
+    false_alarm_ratio: float
+    csi: float
+    extra_gauges: int | None
+    """How many more it needs to match the design, budget aside; None if no number tried did."""
+    most_extra_tried: int
+
+
+@dataclass(frozen=True)
+class Comparison:
+    upper_bound: float | None
+    baselines: dict[str, Baseline]
+
+
+def compare(
+    judge: Judge,
+    rules: Rules,
+    cells: Cells,
+    variogram: Variogram,
+    plan: Plan,
+    seed: int,
+    progress: Progress,
+) -> Comparison:
+    count = len(plan.chosen)
+    if not count:
+        return Comparison(None, {})
+    most, goal = count + max(20, min(2 * count, 60)), judge.value(rules.network(plan.chosen))
+    draws = _RANDOM_DRAWS if isinstance(judge, MaximumJudge) else _RANDOM_DRAWS // 2
+    progress(0, "Comparing with other layouts")
+    with single_threaded_blas():
+        unlimited = layouts(
+            replace(rules, budget=np.inf),
+            cells,
+            variogram,
+            most,
+            np.random.default_rng(seed),
+            draws,
+        )
+        within = (
+            unlimited
+            if np.isinf(rules.budget)
+            else layouts(rules, cells, variogram, count, np.random.default_rng(seed), draws)
+        )
+        baselines = {}
+        for name, made in within.items():
+            progress(0.1 + 0.1 * len(baselines), "Comparing with other layouts")
+            sites = [layout(count) for layout in made]
+            scores = np.mean(
+                [list(vars(judge.score(rules.network(one))).values()) for one in sites], axis=0
+            )
+            extra = _extra_gauges(judge, rules, unlimited[name], goal, count, most)
+            detection, error, false_alarms, csi = scores.tolist()
+            placed = round(sum(map(len, sites)) / len(sites))
+            baselines[name] = Baseline(
+                placed, detection, error, false_alarms, csi, extra, most - count
+            )
+        progress(0.5, "Bounding the best design")
+        bound = None
+        if isinstance(judge, MaximumJudge) and judge.objective == "detection":
+            bound = upper_bound(judge, rules, plan.chosen)
+    return Comparison(bound, baselines)
+
+
+def _extra_gauges(
+    judge: Judge, rules: Rules, made: list[Layout], goal: float, count: int, most: int
+) -> int | None:
+    """By halving, as scores rise with the number of gauges nearly always."""
+
+    def matches(number: int) -> bool:
+        return bool(
+            np.mean([judge.value(rules.network(layout(number))) for layout in made]) >= goal - 1e-9
+        )
+
+    if matches(count):
+        return 0
+    extra = bisect_left(range(count + 1, most + 1), True, key=matches) + 1
+    return extra if count + extra <= most else None

@@ -1,0 +1,49 @@
+"""Blocks of time. One storm is many steps, so blocks, not steps, are resampled and held out."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..inputs.tables.stamps import DAY_S, YEAR_S
+
+FOLDS = 5
+_DAYS = 5
+
+
+def block_of(starts_s: Ints, span_s: float) -> Ints:
+    """Calendar months for a record that spans two years or more, and else runs of five days."""
+    if span_s < 2 * YEAR_S:
+        return starts_s // (_DAYS * DAY_S)
+    return starts_s.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+
+
+def fold_of(blocks: Ints, span_s: float) -> Ints:
+    """Every fifth year is held out together; in a shorter record, every fifth block."""
+    return (blocks // 12 if span_s >= (FOLDS - 0.1) * YEAR_S else blocks) % FOLDS
+
+
+def held_out_word(span_s: float) -> str:
+    return (
+        "years"
+        if span_s >= (FOLDS - 0.1) * YEAR_S
+        else "months"
+        if span_s >= 2 * YEAR_S
+        else "blocks of five days"
+    )
+
+
+def resampled_sums(
+    per_step: Floats, blocks: Ints, all_blocks: Ints, resamples: int = 1000
+) -> Floats:
+    """The sum of each row of `per_step` in records made of blocks drawn with replacement."""
+    place = np.searchsorted(all_blocks, blocks)
+    sums = np.array([np.bincount(place, row, len(all_blocks)) for row in per_step])
+    times = np.random.default_rng(0).multinomial(
+        len(all_blocks), np.full(len(all_blocks), 1 / len(all_blocks)), resamples
+    )
+    return sums @ times.T
+
+
+def interval(values: Floats) -> tuple[float, float]:
+    """The middle 95% of resampled values."""
+    low, high = np.quantile(values, [0.025, 0.975], method="weibull")
+    return float(low), float(high)

@@ -1,0 +1,85 @@
+"""The sites and the gain surface for GIS and for a GPS receiver."""
+
+import re
+import tempfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+import geopandas
+import numpy as np
+import shapely
+from rasterio.io import MemoryFile
+from rasterio.transform import from_bounds
+
+from ..inputs.projection import LONLAT
+from .cartography import as_image, cell_patch
+from .outcome import Outcome
+from .tables import export_crs, site_table
+
+
+def _sites(outcome: Outcome) -> geopandas.GeoDataFrame:
+    table = site_table(outcome)
+    return geopandas.GeoDataFrame(
+        table, geometry=geopandas.points_from_xy(table.lon, table.lat), crs=LONLAT
+    )
+
+
+def geojson(outcome: Outcome) -> bytes:
+    return _sites(outcome).to_json(drop_id=True, ensure_ascii=False).encode()
+
+
+def geopackage(outcome: Outcome) -> bytes:
+    """The sites, the area around each that is nearly as good, and the basin."""
+    plane, sites = outcome.basin.plane, _sites(outcome)
+
+    def layer(shapes_km: list[shapely.Geometry], **columns: object) -> geopandas.GeoDataFrame:
+        return geopandas.GeoDataFrame(
+            columns,
+            geometry=[shapely.transform(s, lambda xy: 1000 * xy) for s in shapes_km],
+            crs=plane.crs,
+        )
+
+    layers = {
+        "stations": sites,
+        "leeway": layer(
+            [cell_patch(outcome.cells, site.leeway) for site in outcome.plan.sites], id=sites.id
+        ),
+        "basin": layer([outcome.basin.outline_km]),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "stations.gpkg"
+        for name, features in layers.items():
+            features.to_crs(export_crs(outcome.settings, plane)[1]).to_file(path, layer=name)
+        return path.read_bytes()
+
+
+def gpx(outcome: Outcome) -> bytes:
+    root = ElementTree.Element(
+        "gpx", version="1.1", creator="Gaugeplan", xmlns="http://www.topografix.com/GPX/1/1"
+    )
+    for site in site_table(outcome).itertuples():
+        point = ElementTree.SubElement(root, "wpt", lat=f"{site.lat:.7f}", lon=f"{site.lon:.7f}")
+        ElementTree.SubElement(point, "name").text = re.sub(r"[\x00-\x1f]", " ", site.id)
+        ElementTree.SubElement(
+            point, "desc"
+        ).text = f"Site {site.rank}, gain {100 * site.gain:.1f} points"
+    return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
+
+
+def gain_raster(outcome: Outcome) -> bytes:
+    """What one more gauge would add: band 1 to today's network, band 2 to the extended one."""
+    image, edges_km = as_image(
+        outcome.cells, outcome.plan.gains[[0, -1]].T.astype(np.float32), np.nan
+    )
+    height, width, _ = image.shape
+    place = from_bounds(*(1000 * edge for edge in edges_km), width, height)
+    with MemoryFile() as memory:
+        with memory.open(
+            "GTiff", width, height, 2, outcome.basin.plane.crs.to_wkt(), place, "float32", np.nan
+        ) as raster:
+            raster.write(image.transpose(2, 0, 1))
+            raster.descriptions = tuple(
+                f"gain in {outcome.plan.objective}, {when}"
+                for when in ("today", "after the new sites")
+            )
+        return bytes(memory.read())

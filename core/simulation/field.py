@@ -1,0 +1,126 @@
+"""The Gaussian field: exact for small basins, and in time linear in the cells for large ones.
+
+The large case is a block Vecchia approximation. A few hundred cells all over the basin are drawn
+exactly. Ever denser tiles follow, each given the cells around it that are already drawn.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular
+from scipy.linalg.lapack import dpstrf
+from scipy.spatial import KDTree
+
+from ..arrays import Floats, Ints, Singles
+from ..model.variogram import Variogram
+
+MOST_EXACT_CELLS = 1500
+_FIRST_CELLS, _TILE_CELLS = 400, 128
+_NEAR, _FAR = 200, 140
+"""How many drawn cells a tile is given: the nearest ones, and further ones of the first draw."""
+_JITTER = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class _Tile:
+    cells: Ints
+    given: Ints
+    weights: Singles
+    """For the given cells, and then for the tile's own normal numbers."""
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """A linear map from independent normal numbers to the field, known up to a constant."""
+
+    cells: int
+    first: Ints
+    factor: Singles
+    tiles: tuple[_Tile, ...] = ()
+
+    @property
+    def inputs(self) -> int:
+        return self.factor.shape[1] + self.cells - len(self.first)
+
+    def of(self, normal: Singles) -> Singles:
+        """One field per column."""
+        used = self.factor.shape[1]
+        if not self.tiles:
+            return self.factor @ normal
+        values = np.empty((self.cells, normal.shape[1]), dtype=np.float32)
+        values[self.first] = self.factor @ normal[:used]
+        for tile in self.tiles:
+            own = normal[used : used + len(tile.cells)]
+            values[tile.cells] = tile.weights @ np.concatenate([values[tile.given], own])
+            used += len(tile.cells)
+        return values
+
+
+def prepare_field(xy_km: Floats, variogram: Variogram, most_exact: int = MOST_EXACT_CELLS) -> Field:
+    if len(xy_km) <= max(most_exact, _FIRST_CELLS):
+        return Field(len(xy_km), np.arange(len(xy_km)), _exact_factor(variogram.between(xy_km)))
+    points = variogram.rounded(xy_km)
+    order = np.random.default_rng(0).permutation(len(points))  # The same for every seed.
+    first, drawn, tiles = order[:_FIRST_CELLS], np.zeros(len(points), dtype=bool), []
+    drawn[first] = True
+    while (done := int(drawn.sum())) < len(points):
+        for cells in _split(order[done : 4 * done], points):
+            given = _neighbours(points, cells, np.flatnonzero(drawn), first)
+            tiles.append(
+                _Tile(
+                    cells,
+                    given,
+                    _conditional(variogram.between(xy_km[np.append(given, cells)]), len(given)),
+                )
+            )
+            drawn[cells] = True
+    return Field(len(points), first, _exact_factor(variogram.between(xy_km[first])), tuple(tiles))
+
+
+def _exact_factor(gamma: Floats) -> Singles:
+    # Pinning the field at the middle keeps its values, and so their rounding, smallest.
+    to_origin = gamma[np.argmin(gamma.sum(axis=1))]
+    # The pivoted Cholesky factor exists even where the matrix is singular, as at alpha = 2.
+    lower, pivots, rank, _ = dpstrf(to_origin + to_origin[:, None] - gamma, lower=True)
+    factor = np.empty((len(gamma), rank), dtype=np.float32)
+    factor[pivots - 1] = np.tril(lower)[:, :rank]
+    return _without_tiny(factor)
+
+
+def _without_tiny(matrix: Singles) -> Singles:
+    """Products of tiny numbers are subnormal, and those are slow."""
+    return np.where(np.abs(matrix) < 1e-12, np.float32(0), matrix)
+
+
+def _split(cells: Ints, points: Floats) -> list[Ints]:
+    if len(cells) <= _TILE_CELLS:
+        return [cells]
+    ordered = cells[
+        np.argsort(points[cells, np.argmax(np.ptp(points[cells], axis=0))], kind="stable")
+    ]
+    return _split(ordered[: len(cells) // 2], points) + _split(ordered[len(cells) // 2 :], points)
+
+
+def _neighbours(points: Floats, cells: Ints, drawn: Ints, first: Ints) -> Ints:
+    def nearest(among: Ints, to: Floats, count: int) -> Ints:
+        return among[np.argsort(KDTree(to).query(points[among])[0], kind="stable")[:count]]
+
+    middle = points[cells].mean(axis=0)
+    around = drawn[
+        np.argsort(np.sum((points[drawn] - middle) ** 2, axis=1), kind="stable")[: 5 * _NEAR]
+    ]
+    near = nearest(around, points[cells], _NEAR)
+    return np.append(near, nearest(np.setdiff1d(first, near), middle[None], _FAR))
+
+
+def _conditional(gamma: Floats, given: int) -> Singles:
+    """Kriging weights and the factor of what they leave, from increments to the first cell."""
+    covariance = gamma[0, 1:] + gamma[1:, :1] - gamma[1:, 1:]
+    # A trace of noise keeps smooth fields from weights that would magnify rounding errors.
+    covariance[np.diag_indices_from(covariance)] += _JITTER * covariance.diagonal().mean()
+    lower, known = cholesky(covariance, lower=True, check_finite=False), given - 1
+    weights = solve_triangular(
+        lower[:known, :known], lower[known:, :known].T, lower=True, trans="T"
+    ).T
+    parts = [1 - weights.sum(axis=1, keepdims=True), weights, lower[known:, known:]]
+    return _without_tiny(np.hstack(parts).astype(np.float32))

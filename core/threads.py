@@ -1,0 +1,65 @@
+"""Array work on all cores. NumPy lets go of Python's lock, so plain threads will do."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+from .messages import Progress, no_progress
+
+T = TypeVar("T")
+_lock = threading.Lock()
+_limits: list[Any] = []
+
+
+def cores() -> int:
+    """The cores that this process may use, up to 8."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, 8)
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  Its BLAS must be loaded to be found.
+
+    return ThreadpoolController()
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """Keep BLAS from starting threads beside ours, until the last user is done."""
+    with _lock:
+        _limits.append(_limits[0] if _limits else _controller().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _lock:
+            limit = _limits.pop()
+            if not _limits:
+                limit.restore_original_limits()
+
+
+def in_threads(
+    function: Callable[[Any], T],
+    items: Sequence[Any],
+    progress: Progress = no_progress,
+    label: str = "",
+) -> list[T]:
+    """The function's result for each item. If `progress` raises, waiting items are dropped."""
+    if len(items) == 1:
+        return [function(items[0])]
+    results = []
+    pool = ThreadPoolExecutor(cores())
+    with single_threaded_blas():
+        try:
+            for result in pool.map(function, items):
+                results.append(result)
+                progress(len(results) / len(items), label)
+        finally:
+            pool.shutdown(cancel_futures=True)
+    return results
