@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .checks import doubts
-from .checks.calibration import calibrate
+from .checks.calibration import Calibration, calibrate
 from .checks.missed import missed_storms
 from .checks.replay import replay
 from .checks.uncertainty import assess
@@ -54,8 +54,7 @@ def conclude(stages: Stages, progress: Progress = no_progress) -> Outcome:
     ):
         notes += step(stages)
         progress(0.2, "Fitting the model")
-    key = (stages.margins, stages.dependence, stages.settings.checks.levels_mm)
-    calibration = stages.remembered("calibration", key, lambda: calibrate(stages))
+    calibration = calibration_of(stages)
     notes += [calibration.verdict, *calibration.notes] if calibration else []
     plan = stages.plan(part_of(progress, 0.25, 1))
     return Outcome(
@@ -72,6 +71,13 @@ def conclude(stages: Stages, progress: Progress = no_progress) -> Outcome:
         tuple(dict.fromkeys([*notes, *plan.notes])),
         calibration,
     )
+
+
+def calibration_of(stages: Stages) -> Calibration | None:
+    if stages.fitted_record is None:
+        return None
+    key = (stages.margins, stages.dependence, stages.settings.checks.levels_mm)
+    return stages.remembered("calibration", key, lambda: calibrate(stages))
 
 
 def with_comparison(outcome: Outcome, stages: Stages, progress: Progress = no_progress) -> Outcome:
@@ -141,6 +147,7 @@ def _radar_figures(stages: Stages) -> dict[str, Any] | None:
     radar, thresholds, lags = stages.radar, stages.radar_thresholds, stages.lag_map
     if radar is None or thresholds is None or lags is None:
         return None
+    reported = np.unpackbits(radar.patterns, axis=1, count=len(radar.xy_km)).max(axis=1)
     named = {
         "1 km east": (1, 0),
         "10 km east": (10, 0),
@@ -154,9 +161,7 @@ def _radar_figures(stages: Stages) -> dict[str, Any] | None:
     return {
         "step_s": radar.step_s,
         "pixel_km": radar.pixel_km,
-        "steps_with_data": int(
-            np.sum(radar.reports(np.arange(len(radar.patterns))).any(axis=1)[radar.pattern])
-        ),
+        "steps_with_data": int(np.isin(radar.pattern, np.flatnonzero(reported)).sum()),
         "mean_mm_per_step": float(np.nanmean(radar.mean_mm)),
         "mean_threshold_mm": float(np.nanmean(thresholds)),
         "extremogram": {name: value for name, value in chi.items() if np.isfinite(value)},

@@ -85,7 +85,7 @@ class RecordSettings(Section):
     """Which rain the model is about."""
 
     duration_min: int | None = Field(default=None, ge=1, le=31 * 1440)
-    min_coverage: float = Field(default=1, ge=0.5, le=1)
+    min_coverage: float = Field(default=1.0, ge=0.5, le=1)
     day_start_hour: int | None = Field(default=None, ge=0, le=23)
     months: list[Annotated[int, Field(ge=1, le=12)]] | None = None
     start: Annotated[datetime.date, Field(strict=False)] | None = None
@@ -162,11 +162,11 @@ class DesignSettings(Section):
     add: int | None = Field(default=None, ge=0, le=1000)
     target_detection: float | None = Field(default=None, gt=0, lt=1)
     budget: float | None = Field(default=None, ge=0)
-    site_cost: float = Field(default=1, gt=0)
-    buffer_km: float = Field(default=0, ge=0, le=500)
+    site_cost: float = Field(default=1.0, gt=0)
+    buffer_km: float = Field(default=0.0, ge=0, le=500)
     search: Literal["sequential", "swap", "lookahead"] = "sequential"
     start: Literal["best", "boundary", "random"] = "best"
-    min_spacing_km: float = Field(default=0, ge=0)
+    min_spacing_km: float = Field(default=0.0, ge=0)
     pin: list[Point] = []
     forbid: list[Point] = []
     shapes: int | None = Field(default=None, ge=1000)

@@ -12,13 +12,15 @@ from core.outputs.figures.records import timeline
 from core.outputs.tables import coverage, gauge_table
 from core.settings import QualitySettings
 from pages.components.basin_map import BasinMap
-from pages.components.controls import chart, or_none
+from pages.components.controls import chart
 from pages.components.navigation import begin, link_to
-from pages.components.notices import problems, require_inputs, show_notes
-from pages.components.quality_form import quality_form
+from pages.components.notices import problems, show_notes
+from pages.components.quality_form import quality_form, undo_quality
 from pages.components.reading_form import period_form, reading_form
-from pages.components.uploads import study_buttons, upload_boxes
-from pages.components.work import current_work
+from pages.components.running import prepared
+from pages.components.session import current_work
+from pages.components.study_menu import study_menu
+from pages.components.uploads import upload_box, upload_boxes
 
 COLUMNS = {
     "id": st.column_config.TextColumn("Id"),
@@ -44,29 +46,35 @@ if not current_work().stages.files:
         "Gaugeplan tells you where the next rain gauges should go, so that the storms that cause "
         "floods are not missed. Add your files below, or try it on a made-up valley."
     )
-study_buttons()
+study_menu()
 upload_boxes()
 stages = current_work().stages
 if not stages.files:
     st.stop()
-reading = st.expander("Change how the files are read", key="reading_open", on_change="rerun")
-if reading.open:
-    with reading:
-        reading_form(stages)
-with st.expander("Duration, season and period"):
+choices = st.columns(3)
+with choices[0].popover("Duration, season and period", width="stretch"):
     period_form(stages)
+with choices[1].popover("Rivers or roads on the maps", width="stretch"), problems(stop=False):
+    upload_box("backdrop", "Backdrop", "Lines or polygons, in any format that a basin can have.")
+    _ = stages.backdrop
+if choices[2].toggle("Change how the files are read"):
+    with st.container(border=True):
+        reading_form(stages)
+if stages.settings.quality != QualitySettings():
+    # These choices may be what stops the reading, so they must stay within reach.
+    st.button(
+        "Undo all choices of the quality control",
+        on_click=undo_quality,
+        type="tertiary",
+        icon=":material/undo:",
+    )
+prepared("Reading the files", [lambda s: s.cells])
 if not stages.files.basin:
-    with problems(), st.spinner("Reading the files"):
-        _ = stages.station_list, stages.series_files, stages.covariate_file
     st.info("Now add the basin's outline.")
     st.stop()
-if stages.settings.quality != QualitySettings() and or_none(lambda: stages.record) is None:
-    quality_form(stages)  # These choices may be what is wrong, so they must stay within reach.
-    require_inputs()
-    st.stop()
-require_inputs()
 
 basin, network, record, radar = stages.basin, stages.network, stages.record, stages.radar
+buffer_km = stages.settings.design.buffer_km
 left, right = st.columns([3, 2], gap="medium")
 with left, problems(stop=False):
     near = network.xy_km[[s.id in network.series for s in network.stations]]
@@ -76,11 +84,11 @@ with left, problems(stop=False):
             basin.plane, stages.cells.xy_km
         )
         overview.surface(stages.cells, Surface.spanning("Radar's mean rain", "mm a year", annual))
-    overview.stations(network).show("data_map")
+    overview.stations(network, buffer_km).show("data_map")
 with right, problems(stop=False):
     lines = [
         f"The basin covers **{basin.area_km2:,.0f} km²**.",
-        f"Today's network has **{counted(int(network.counted().sum()), 'gauge')}** in it.",
+        f"Today's network has **{counted(int(network.counted(buffer_km).sum()), 'gauge')}** in it.",
         f"**{counted(len(record.ids), 'gauge')}** with records, in steps of "
         f"**{duration_text(record.step_s)}**."
         if record
@@ -103,7 +111,9 @@ if record:
     quality_form(stages)
 if network.stations:
     st.markdown("##### Gauges")
-    st.dataframe(stages.call(gauge_table, network, record), column_config=COLUMNS, hide_index=True)
+    st.dataframe(
+        stages.call(gauge_table, network, record, buffer_km), column_config=COLUMNS, hide_index=True
+    )
 if record:
     st.markdown("##### When each gauge has values")
     chart(timeline(stages.call(coverage, record)), "timeline")

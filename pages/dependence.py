@@ -3,28 +3,36 @@
 import numpy as np
 import streamlit as st
 
-from core.checks.doubts import dependence_notes
+from core.checks.doubts import dependence_notes, weakening_notes
+from core.model.risks import Maximum
 from core.outputs.cartography import Surface
 from core.outputs.figures import dependence as figures
 from core.outputs.figures.radar import add_radar_curve, lag_figure, lag_mesh
 from core.outputs.sentences import reach
+from core.simulation.events import resolve_event
 from core.simulation.sampler import prepare_sampler
 from core.simulation.storms import draw_storms
-from core.stages import Stages
+from core.stages import ASSUMED_STEP_S, Stages
 from pages.components.basin_map import BasinMap
 from pages.components.controls import chart
 from pages.components.navigation import begin, link_to
-from pages.components.notices import problems, require_inputs, show_notes
-from pages.components.variogram_form import variogram_form
-from pages.components.work import current_work
+from pages.components.notices import problems, show_notes
+from pages.components.running import require_inputs
+from pages.components.session import current_work
+from pages.components.variogram_form import variogram_form, weakening_form
 
 
 def storms(stages: Stages) -> None:
-    level, cells = stages.level, stages.cells
-    st.markdown(f"##### Two simulated storms that reach {level.level_mm:g} mm")
+    cells = stages.cells
+    event = stages.event
+    if not isinstance(event.risk, Maximum):
+        event = resolve_event(
+            stages.local, cells, stages.dependence, Maximum(), None, stages.step_s or ASSUMED_STEP_S
+        )
+    st.markdown(f"##### Two simulated storms that reach {event.level_mm:g} mm")
     seed = st.session_state.get("storm_seed", 0)
-    sampler = prepare_sampler(cells.xy_km, stages.variogram_at_level, level.weights)
-    fields = draw_storms(sampler, stages.local, level, 2, np.random.default_rng(seed))
+    sampler = prepare_sampler(cells.xy_km, event.variogram, event.weights, cells.size_km)
+    fields = draw_storms(sampler, stages.local, 2, np.random.default_rng(seed), cells.in_basin)
     for number, (column, rain) in enumerate(zip(st.columns(2), fields, strict=True)):
         with column:
             surface = Surface("Rain", "mm", rain, 0, float(np.nanmax(rain)))
@@ -33,13 +41,13 @@ def storms(stages: Stages) -> None:
 
 
 begin("Dependence")
-require_inputs()
+require_inputs("Fitting the dependence", [lambda s: s.lag_map, lambda s: s.at_threshold])
 stages = current_work().stages
 controls, results = st.columns([1, 3], gap="medium")
 with controls:
     variogram_form()
 with results, problems():
-    dependence = stages.dependence
+    dependence = stages.at_threshold
     st.markdown(reach(dependence.variogram))
     left, right = st.columns([3, 2])
     with left:
@@ -61,6 +69,9 @@ with results, problems():
             with column:
                 st.markdown(f"##### {title}: χ by direction and distance")
                 chart(lag_figure(mesh, chi), title)
+    with controls:  # Its fit takes longer, so the curves come first.
+        weakening_form()
+    show_notes(weakening_notes(stages))
     with problems(stop=False):
         storms(stages)
     link_to("Design", "Next: place the new gauges")

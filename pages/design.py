@@ -2,43 +2,62 @@
 
 import streamlit as st
 
-from core.conclusion import conclude
-from core.outputs.sentences import headline, small_print
-from pages.components.design_form import design_form
+from core.outputs.sentences import further_notes, headline, small_print
+from pages.components.design_form import clicked_places, design_form
+from pages.components.design_proof import named_designs, proof
 from pages.components.design_view import design_view
-from pages.components.navigation import begin
-from pages.components.notices import problems, require_inputs, show_notes
-from pages.components.work import Work, current_work
-
-
-def run(work: Work) -> None:
-    """Any click interrupts the script at the bar's next update, which is how Cancel works."""
-    stages = work.stages
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        bar = st.progress(0.0)
-        st.button("Cancel")
-    work.outcome = conclude(stages, lambda share, label: (bar.progress(share, label), None)[1])
-    work.outcome_of = (stages.files, stages.settings)
-    st.rerun()
-
+from pages.components.navigation import begin, link_to
+from pages.components.notices import plain, problems, show_notes
+from pages.components.running import (
+    design_status,
+    is_designing,
+    require_inputs,
+    start_design,
+    was_tried,
+)
+from pages.components.session import current_work
 
 begin("Design")
-require_inputs()
+require_inputs("Fitting the model", [lambda s: s.local, lambda s: s.dependence, lambda s: s.event])
 work = current_work()
 design_form()
-if not work.is_current:
-    with st.container(), problems(stop=False):
-        if work.outcome:
-            st.warning(
-                "Out of date: the files or settings have changed since the result below.",
-                icon=":material/history:",
-            )
-        simulated = work.stages.is_simulated
-        label = "Update the design" if work.outcome else "Place the gauges"
-        if (simulated and work.outcome) or st.button(label, type="primary"):
-            run(work)
-if outcome := work.outcome:
-    st.markdown(f"#### {headline(outcome)}" if work.is_current else f":gray[{headline(outcome)}]")
-    st.caption(small_print(outcome))
-    design_view(outcome, current=work.is_current)
-    show_notes(outcome.notes)
+status = st.container()
+with status, problems(stop=False):
+    clicked_places()
+    if not work.is_current:
+        # With the storms at hand, a change of the sites alone needs no button.
+        if work.stages.is_simulated and work.outcome and not was_tried(work):
+            start_design(work)
+        elif not (is_designing(work) and was_tried(work)):
+            slot = st.empty()
+            if slot.button(
+                "Update the design" if work.outcome else "Place the gauges", type="primary"
+            ):
+                slot.empty()
+                start_design(work)
+outcome = work.outcome
+with status:
+    design_status(work, outcome)
+    if outcome and not work.is_current:
+        st.warning(
+            "Out of date: the files or settings have changed since the result below.",
+            icon=":material/history:",
+        )
+if outcome:
+    with st.container():
+        st.markdown(
+            f"#### {headline(outcome)}" if work.is_current else f":gray[{headline(outcome)}]",
+            anchors=False,
+        )
+        st.caption(small_print(outcome))
+        verdict = outcome.calibration.verdict if outcome.calibration else None
+        if verdict and verdict.warning:
+            st.warning(plain(verdict.text), icon=":material/warning:")
+    design_view()
+    with st.container():
+        show_notes(
+            note for note in further_notes(outcome) if not (note == verdict and note.warning)
+        )
+    proof(work, outcome)
+    named_designs(work, outcome)
+    link_to("Checks", "Next: check it against past storms")

@@ -1,6 +1,7 @@
 """Extremes: choose the threshold, and judge the fit of the tail."""
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from core.checks.doubts import correlations, margin_notes
@@ -16,19 +17,21 @@ from pages.components.basin_map import BasinMap
 from pages.components.controls import chart
 from pages.components.margin_form import LOCATIONS, margin_form
 from pages.components.navigation import begin, link_to
-from pages.components.notices import plain, problems, require_inputs, show_notes
-from pages.components.work import current_work
+from pages.components.notices import plain, problems, show_notes
+from pages.components.running import require_inputs
+from pages.components.session import current_work
 
 PLOTS_A_PAGE = 6
 
 
+def stability_table(stages: Stages) -> pd.DataFrame:
+    if (record := stages.fitted_record) is None:
+        return pd.DataFrame()
+    return stages.call(diagnostics.across_quantiles, record, default_quantile(record.step_s))
+
+
 def threshold_tab(stages: Stages, found: Exceedances) -> None:
-    assert stages.fitted_record
-    table = stages.call(
-        diagnostics.across_quantiles,
-        stages.fitted_record,
-        default_quantile(stages.fitted_record.step_s),
-    )
+    table = stability_table(stages)
     if stages.radar and not stages.record and not table.empty:
         table = table[table["quantile"] >= stages.radar.lowest_quantile]
     if table.empty:
@@ -117,7 +120,9 @@ def map_tab(stages: Stages, found: Exceedances | None) -> None:
 
 
 def return_tab(stages: Stages) -> None:
-    table = diagnostics.return_levels(stages.local, stages.step_s or ASSUMED_STEP_S)
+    table = diagnostics.return_levels(
+        stages.local.at(slice(stages.cells.in_basin)), stages.step_s or ASSUMED_STEP_S
+    )
     record = stages.fitted_record
     years = (
         (~np.isnan(record.values_mm)).sum(axis=1).max() * record.step_s / YEAR_S if record else None
@@ -135,7 +140,7 @@ def return_tab(stages: Stages) -> None:
 
 
 begin("Extremes")
-require_inputs()
+require_inputs("Fitting the margins", [lambda s: s.local, stability_table])
 stages = current_work().stages
 controls, results = st.columns([1, 3], gap="medium")
 with controls:

@@ -12,7 +12,7 @@ from ..model.quarter import Usable, modelled, quarter_of, usable_steps
 from ..simulation.sampler import prepare_sampler
 from ..stages.designing import Designing
 
-FEWEST_EVENTS = 30
+FEWEST_EVENTS = 50
 _LEVELS = 5
 _SHAPE_VALUES = 600_000
 _DETECTION_SLACK, _EVENTS_FACTOR = 0.05, 1.35
@@ -72,7 +72,7 @@ def calibrate(stages: Designing) -> Calibration | None:
         reports = usable.reports(count)
         for level_mm in sorted(set(skipped)) or _default_levels(usable, lowest):
             places, seen = usable.events(level_mm)
-            if level_mm < np.median(local.location_mm) or len(places) < FEWEST_EVENTS / 3:
+            if level_mm < np.median(local.location_mm) or len(places) < FEWEST_EVENTS / 10:
                 continue
             skipped = [level for level in skipped if level != level_mm]
             weights = np.exp(np.minimum(local.log_weights(level_mm), 3))

@@ -143,10 +143,13 @@ def design_notes(stages: Stages) -> Iterator[Note]:
     period = record.step_s / YEAR_S / max((1 - stages.quantile) * event.share, 1e-12)
     place = "A typical place" if isinstance(event.risk, Maximum) else "The basin"
     highest = float(np.nanmax(record.values_mm, initial=0))
+    beyond = f"{period / years:,.1f} times the length of" if period > years else "within"
+    often = (
+        f"once in {float(f'{period:.2g}'):,.10g} years" if period > 1.05 else "once a year or more"
+    )
     text = (
-        f"{place} reaches {event.level_mm:g} mm once in {float(f'{period:.2g}'):,.10g} years, "
-        f"{float(f'{period / years:.2g}'):,.10g} times the length of the longest record "
-        f"({years:.3g} years). The highest measured value is {highest:g} mm."
+        f"{place} reaches {event.level_mm:g} mm {often}, {beyond} the longest record ({years:.3g} "
+        f"years). The highest measured value is {highest:g} mm."
     )
     if event.level_mm > highest or period > 3 * years:
         yield warn(

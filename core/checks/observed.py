@@ -25,7 +25,7 @@ class Observed:
     """Every step whose risk lies above this is among the columns."""
 
     def risk_mm(self, risk: Risk, places: Ints | Mask | list[int]) -> Singles:
-        """The risk at some places. One without a value sees nothing, and does not lower the rest."""
+        """The risk at some places. One without a value is left out of it."""
         rain = self.rain_mm[places]
         if not len(rain):
             return np.zeros(rain.shape[1], dtype=np.float32)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -81,7 +82,7 @@ def observed_rain(stages: Designing) -> tuple[Observed, float]:
 
 
 def replay(stages: Designing, sites: int, progress: Progress = no_progress) -> Replay:
-    """On the radar's pixels if there are any, and else by thinning the gauges to `sites` or fewer."""
+    """On the radar's pixels, or else by thinning the gauges to `sites` or fewer."""
     observed, bias = observed_rain(stages)
     calendar, radar = calendar_of(stages.evidence), stages.evidence.radar
     by_radar = radar is not None and observed.xy_km is radar.xy_km
@@ -101,20 +102,17 @@ def replay(stages: Designing, sites: int, progress: Progress = no_progress) -> R
             "years, or lower the quantile."
         )
 
+    def report(fold: int, share: float, label: str) -> None:
+        progress((fold + share) / FOLDS, "Replaying past storms")
+
     seen: dict[str, Floats] = {}
     predicted, placed = np.zeros(len(risks)), 0
     for fold in sorted(set(folds[is_event].tolist())):
-        progress(fold / FOLDS, "Replaying past storms")
-        columns, report = folds == fold, part_of(progress, fold / FOLDS, (fold + 1) / FOLDS)
+        report(fold, 0, "")
+        columns = folds == fold
         try:
             choice = choose_without(
-                stages,
-                calendar,
-                fold,
-                level_mm / bias,
-                sites,
-                by_radar,
-                lambda share, _: report(share, "Replaying past storms"),
+                stages, calendar, fold, level_mm / bias, sites, by_radar, partial(report, fold)
             )
         except GaugeplanError as error:
             raise GaugeplanError(
@@ -122,8 +120,8 @@ def replay(stages: Designing, sites: int, progress: Progress = no_progress) -> R
             ) from error
         predicted[columns], placed = choice.predicted, max(placed, choice.sites)
         part = replace(observed, rain_mm=observed.rain_mm[:, columns])
-        for name, networks in choice.networks.items():
-            alarms = [part.risk_mm(stages.risk, places) >= level_mm - 1e-5 for places in networks]
+        for name, lists in choice.networks.items():
+            alarms = [part.risk_mm(stages.risk, places) >= level_mm - 1e-5 for places in lists]
             seen.setdefault(name, np.zeros(len(risks)))[columns] = np.mean(alarms, axis=0)
 
     blocks = block_of(observed.starts_s[is_event], calendar.span_s)

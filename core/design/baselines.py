@@ -121,7 +121,8 @@ def _least_variance(
         + 1e-9
     )
     across = constant - variogram.gamma(points[:, None] - basin_km)
-    variances, factors, known = np.full(len(points), constant), [], set()
+    variances, known = np.full(len(points), constant), set()
+    factors: list[Floats] = []
 
     def observe(row: int) -> None:
         known.add(row)

@@ -67,7 +67,7 @@ def compare(
             if np.isinf(rules.budget)
             else layouts(rules, cells, variogram, count, np.random.default_rng(seed), draws)
         )
-        baselines = {}
+        baselines: dict[str, Baseline] = {}
         for name, made in within.items():
             progress(0.1 + 0.1 * len(baselines), "Comparing with other layouts")
             sites = [layout(count) for layout in made]

@@ -40,7 +40,7 @@ def _shapes(strength: str, rng: np.random.Generator) -> Shapes:
 def curves(
     process: Literal["Gaussian", "Pareto"], strength: str, rng: np.random.Generator
 ) -> Curves:
-    """For the Pareto process the values are shapes, and for the Gaussian one 1 where it passes 1."""
+    """Pareto values are shapes; Gaussian ones are 1 where the process passes 1."""
     values: Singles
     if process == "Pareto":
         values = _shapes(strength, rng).at(slice(None))

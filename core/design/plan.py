@@ -72,7 +72,7 @@ def plan_sites(
         taken = rules.network(chosen[:count])
         unlimited = replace(rules, budget=np.inf).allowed(chosen[:count])
         row[~np.isin(np.arange(len(row)), [*rules.cell[unlimited], *taken])] = np.nan
-    sites = []
+    sites: list[Site] = []
     for site in chosen:
         progress(0.9 + 0.1 * len(sites) / len(chosen), "Finding the room around each site")
         x_km, y_km = rules.xy_km[site].tolist()

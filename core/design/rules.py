@@ -61,7 +61,7 @@ def lay_rules(
     """`gauges_km` are the positions of the gauges that count today."""
     xy_km, ids, cost, notes = _places(basin, cells, candidates, settings)
     cell = cells.nearest(xy_km)
-    pinned = []
+    pinned: list[int] = []
     for point in basin.plane.to_km(np.array(settings.pin).reshape(-1, 2)):
         own = cells.nearest(np.nan_to_num(point, posinf=1e9))[0]
         if (

@@ -72,12 +72,12 @@ def pair_by_pair(
 ) -> Iterator[int]:
     """The best pair, then the best next one; an odd last site is the best alone."""
     sites = list(start)
-    while len(sites) + 2 <= count and (
-        pair := _best_pair(
-            judge, rules, sites, lambda: progress(len(sites) / count, "Choosing pairs")
-        )
-    ):
-        sites += pair
+
+    def report() -> None:
+        progress(len(sites) / count, "Choosing pairs")
+
+    while len(sites) + 2 <= count and (pair := _best_pair(judge, rules, sites, report)):
+        sites.extend(pair)
         yield from pair
     yield from one_by_one(judge, rules, sites)
 

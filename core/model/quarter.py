@@ -33,7 +33,7 @@ class Usable:
 
     def events(self, levels_mm: Floats | float, *, strictly: bool = False) -> tuple[Ints, Floats]:
         """The usable steps with an event, and each one's chance of being seen by a quarter."""
-        exceeding = np.zeros(self.values_mm.shape[1], dtype=np.int32)
+        exceeding = np.zeros(self.values_mm.shape[1], dtype=np.int64)
         for column, level in zip(
             self.columns, np.broadcast_to(levels_mm, len(self.columns)), strict=True
         ):
@@ -43,7 +43,7 @@ class Usable:
 
 
 def usable_steps(record: Record, columns: Ints) -> Usable:
-    """The steps with every gauge, if they are most; else all on which half the usual number report."""
+    """The steps with every gauge, if they are most; else those with half the usual number."""
     reporting = np.zeros(record.values_mm.shape[1], dtype=np.int64)
     for column in columns:
         reporting += ~np.isnan(record.values_mm[column])

@@ -12,7 +12,7 @@ import shapely
 from numpy.typing import NDArray
 from PIL import Image
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..inputs.cells import Cells
 from ..inputs.network import Network
 from .figures.style import GREY, INK, ORANGE, PURPLE, RAMP, RED
@@ -33,7 +33,7 @@ OUTSIDE = Mark("Gauge outside the basin", GREY, "#FFFFFF", 4)
 MANUAL = Mark("Manual gauge", "#FFFFFF", PURPLE)
 CLOSED = Mark("Closed gauge", PAPER, GREY, 3)
 CANDIDATE = Mark("Candidate", "#FFFFFF", INK, 2)
-OTHER = Mark("Site of the other design", ORANGE, INK, 7)
+OTHER = Mark("Site of the other design", ORANGE, INK, 14)
 NEW = Mark("New site, in order", RED, "#FFFFFF", 11)
 
 
@@ -127,15 +127,24 @@ def as_image(
     return image, (low[0], low[1], high[0], high[1])
 
 
-def as_picture(
-    cells: Cells, surface: Surface, zoom: int = 1
-) -> tuple[str, tuple[float, float, float, float]]:
+def as_picture(cells: Cells, surface: Surface) -> tuple[str, tuple[float, float, float, float]]:
     """A surface as a PNG in a data address, with its edges."""
     image, edges = as_image(
         cells, np.column_stack([surface.colours(), np.full(len(cells), 255, np.uint8)]), 0
     )
     content = io.BytesIO()
-    Image.fromarray(image.repeat(zoom, axis=0).repeat(zoom, axis=1)).save(
-        content, "PNG", compress_level=3
-    )
+    Image.fromarray(image).save(content, "PNG", compress_level=3)
     return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}", edges
+
+
+def blocks(cells: Cells, values: Floats, most: int) -> tuple[Floats, float, Ints]:
+    """No more than about `most` squares: their middles, their size, and the highest cell of each."""
+    factor = math.ceil(math.sqrt(len(cells) / most))
+    if factor <= 1:
+        return cells.xy_km, cells.size_km, np.arange(len(cells))
+    size_km, order = (
+        factor * cells.size_km,
+        np.argsort(-np.nan_to_num(values, nan=-np.inf), kind="stable"),
+    )
+    places, first = np.unique(np.floor(cells.xy_km[order] / size_km), axis=0, return_index=True)
+    return (places + 0.5) * size_km, size_km, order[first]

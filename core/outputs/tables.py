@@ -38,7 +38,9 @@ def site_table(outcome: Outcome) -> pd.DataFrame:
         reproject(1000 * xy_km, plane.crs, crs).round(6 if crs.is_geographic else 1),
     )
     scores = pd.DataFrame(map(vars, plan.scores))
-    made_up = _new_ids(len(plan.sites), {one.id for one in (*network.stations, *plan.sites)})
+    made_up = _new_ids(
+        len(plan.sites), {one.id for one in network.stations} | {one.id for one in plan.sites}
+    )
     table = pd.DataFrame(
         {
             "rank": np.arange(1, len(plan.sites) + 1),

@@ -88,7 +88,7 @@ def _rounded(level_mm: float) -> float:
 
 
 class _Pilot:
-    """A small simulation, the same for every seed, since level and weakening depend on each other."""
+    """A small simulation, the same for every seed: level and weakening depend on each other."""
 
     def __init__(
         self, basin: LocalMargins, cells: Cells, dependence: Dependence, risk: Risk

@@ -6,11 +6,15 @@ from ..arrays import Floats
 from ..model.margins import LocalMargins
 from .sampler import Sampler
 
-_POOL = 400
+_POOL = 200
 
 
 def draw_storms(
-    sampler: Sampler, margins: LocalMargins, count: int, rng: np.random.Generator
+    sampler: Sampler,
+    margins: LocalMargins,
+    count: int,
+    rng: np.random.Generator,
+    basin_cells: int | None = None,
 ) -> Floats:
     """Rain in mm, one row per storm, given that some cell reaches the level.
 
@@ -18,7 +22,7 @@ def draw_storms(
     shapes with that weight. Cells that cannot reach the level carry no information and are NaN.
     """
     pool = sampler.draw(max(_POOL, 20 * count), rng).astype(float)
-    maxima = pool.max(axis=1)
+    maxima = pool[:, :basin_cells].max(axis=1)
     chosen = rng.choice(len(pool), count, p=maxima / maxima.sum())
     radius = 1 / ((1 - rng.random(count)) * maxima[chosen])
     with np.errstate(divide="ignore", invalid="ignore"):

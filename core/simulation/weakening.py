@@ -21,7 +21,7 @@ from ..threads import single_threaded_blas
 from .sampler import prepare_sampler
 
 MOST_WEAKENING = 1.0
-_RARITIES = 2.0 ** np.arange(1, 8)
+_RARITIES = np.geomspace(2, 128, 7, dtype=np.float64)
 _EXTREMOGRAM_RARITIES = 4
 _FEWEST_EVENTS, _FEWEST_BLOCKS = 40, 12
 _TRIED = np.linspace(0, MOST_WEAKENING, 401)
@@ -60,7 +60,8 @@ def count_rarer(record: Record, found: Exceedances) -> Rarer | None:
     quantiles = 1 - (1 - found.quantile) / _RARITIES
     rows = (record.values_mm[column] for column in found.columns)
     levels = np.array([np.quantile(row[~np.isnan(row)], quantiles) for row in rows]).T
-    events, seen, together, either = [], [], [], []
+    events, seen, either = [], [], []
+    together: list[list[Floats]] = []
     for level in levels:
         places, chances = usable.events(level, strictly=True)
         if len(places) < _FEWEST_EVENTS or len(set(usable.blocks[places])) < _FEWEST_BLOCKS:

@@ -62,6 +62,12 @@ class Designing(Fitting):
         """Whether a design can be made without simulating."""
         return self.knows("trial", self._trial_key)
 
+    @property
+    def shape_bytes(self) -> int:
+        """The memory that the simulation holds."""
+        trial = self.memory.get("trial", (None, None))[1]
+        return 2 * trial.scoring.shapes.stored.nbytes if isinstance(trial, Trial) else 0
+
     def forget_shapes(self) -> None:
         """Give back the memory of the simulation, which the keys of later stages hold too."""
         for name in ("trial", "plan"):

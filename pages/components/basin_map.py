@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Sequence
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 import pydeck as pdk
@@ -16,9 +17,14 @@ from core.inputs.cells import Cells
 from core.inputs.network import Network
 from core.outputs import cartography as carto
 from core.outputs.cartography import Mark, Surface, rgb
-from core.outputs.figures.style import GREY, INK, RAMP
+from core.outputs.figures.style import BLUE, GREY, INK, RAMP
+
+from . import operator
+from .controls import or_none
+from .session import current_work
 
 _KM_PER_DEGREE = 111.32
+_MOST_SQUARES, _MOST_PATHS = 2500, 5000
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
 
 
@@ -40,6 +46,7 @@ class BasinMap:
     ) -> None:
         self._basin, self._size = basin, size
         self._surfaces: list[pdk.Layer] = []
+        self._lines: list[pdk.Layer] = []
         self._layers: list[pdk.Layer] = []
         self._legend: list[str] = []
         corners = np.array(basin.outline_km.bounds).reshape(2, 2)
@@ -51,6 +58,9 @@ class BasinMap:
         squeeze = np.array([1, math.cos(math.radians(self._centre[1]))])
         self._degrees = squeeze * 1.25 * float(np.max(np.ptp(shown, axis=0) / squeeze / size))
         """Longitude and latitude per pixel."""
+        stages = current_work().stages
+        if backdrop := or_none(lambda: stages.backdrop):
+            self.outline("Backdrop", stages.call(Basin.in_plane, basin, backdrop.lonlat), BLUE)
 
     def _lonlat(self, xy_km: Floats) -> Floats:
         lonlat = self._basin.plane.to_lonlat(xy_km)
@@ -58,13 +68,25 @@ class BasinMap:
         return lonlat.round(5)
 
     def surface(self, cells: Cells, surface: Surface) -> "BasinMap":
-        corners = self._lonlat(cells.xy_km[:, None] + cells.size_km * _CORNERS).reshape(-1, 4, 2)
+        middles_km, size_km, members = carto.blocks(cells, surface.values, _MOST_SQUARES)
+        corners = self._lonlat(middles_km[:, None] + size_km * _CORNERS).reshape(-1, 4, 2)
+        rows = zip(
+            corners.tolist(),
+            self._basin.plane.to_lonlat(cells.xy_km[members]).round(6).tolist(),
+            surface.colours()[members].tolist(),
+            surface.values[members],
+            strict=True,
+        )
         data = [
-            {"p": polygon, "c": colour, "tip": f"{surface.label}: {_figure(value)} {surface.unit}"}
-            for polygon, colour, value in zip(
-                corners.tolist(), surface.colours().tolist(), surface.values, strict=True
-            )
+            {
+                "p": polygon,
+                "at": at,
+                "c": colour,
+                "tip": f"{surface.label}: {_figure(value)} {surface.unit}",
+            }
+            for polygon, at, colour, value in rows
         ]
+        opacity = 0.5 if operator.setting("TILES") else 1
         self._surfaces.append(
             pdk.Layer(
                 "SolidPolygonLayer",
@@ -73,6 +95,7 @@ class BasinMap:
                 get_polygon="p",
                 get_fill_color="c",
                 pickable=True,
+                opacity=opacity,
             )
         )
         ramp = f'<b style="background: linear-gradient(90deg, {", ".join(RAMP)})"></b>'
@@ -80,6 +103,20 @@ class BasinMap:
         self._legend.append(
             f"{label}: {_figure(surface.low)}{ramp}{_figure(surface.high)} {surface.unit}"
         )
+        return self
+
+    def outline(self, label: str, shape_km: Any, colour: str) -> "BasinMap":
+        """Lines, or the edges of areas."""
+        tolerance_km = self._degrees[1] * _KM_PER_DEGREE / 4
+        if paths := carto.outline_paths(shape_km, tolerance_km)[:_MOST_PATHS]:
+            ends = np.cumsum([len(path) for path in paths])[:-1]
+            self._paths(
+                label, np.split(self._lonlat(np.vstack(paths)), ends), colour, 1.5, self._lines
+            )
+            self._legend.append(
+                '<b style="width: 1.2em; height: 2px; vertical-align: middle; background: '
+                f'{colour}; outline: 1px solid {carto.PAPER}"></b>{label}'
+            )
         return self
 
     def stations(self, network: Network, buffer_km: float = 0) -> "BasinMap":
@@ -96,7 +133,7 @@ class BasinMap:
         if not len(xy_km):
             return self
         data = [
-            {"p": point, "tip": f"{mark.label}: {name}", "t": str(number)}
+            {"p": point, "at": point, "tip": f"{mark.label}: {name}", "t": str(number)}
             for number, (point, name) in enumerate(
                 zip(self._lonlat(xy_km).tolist(), names, strict=True), start=1
             )
@@ -186,14 +223,35 @@ class BasinMap:
         labels.append({"p": [(x + end) / 2, y + inset[1]], "t": f"{km:g} km"})
         return under, [*over, _text("coordinates", labels, "#52606D")]
 
-    def show(self, key: str, **more: Any) -> None:
+    def show(self, key: str, **more: Any) -> Any:
         under, over = self._frame()
         view = pdk.ViewState(*self._centre.tolist(), zoom=math.log2(360 / 512 / self._degrees[0]))
-        layers = [*under, *self._surfaces, *self._layers, *over]
-        deck = _Deck(layers, initial_view_state=view, map_provider=None, tooltip={"text": "{tip}"})
-        st.pydeck_chart(deck, height=self._size[1], key=key, **more)
+        basemap = _basemap()
+        layers = [*under[bool(basemap) :], *self._surfaces, *self._lines, *self._layers, *over]
+        deck = _Deck(
+            layers,
+            initial_view_state=view,
+            tooltip={"text": "{tip}"},
+            **(basemap or {"map_provider": None}),
+        )
+        picked = st.pydeck_chart(deck, height=self._size[1], key=key, **more)
         items = "".join(f"<span>{item}</span>" for item in self._legend[::-1])
         st.html(f'<div class="map-legend">{items}</div>')
+        return picked
+
+
+def _basemap() -> dict[str, str]:
+    """The operator's tile server: a MapLibre style, or tiles by {z}/{x}/{y}."""
+    address = operator.setting("TILES")
+    if address and "{z}" in address:
+        source = {"type": "raster", "tiles": [address], "tileSize": 256}
+        style = {
+            "version": 8,
+            "sources": {"own": source},
+            "layers": [{"id": "own", "type": "raster", "source": "own"}],
+        }
+        address = f"data:application/json,{quote(json.dumps(style))}"
+    return {"map_provider": "maplibre", "map_style": address} if address else {}
 
 
 def _text(name: str, data: list[dict[str, Any]], colour: str, **more: Any) -> pdk.Layer:
@@ -213,4 +271,4 @@ def _text(name: str, data: list[dict[str, Any]], colour: str, **more: Any) -> pd
 
 
 def _figure(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}".replace("nan", "unknown")
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}".replace("nan", "no")

@@ -9,7 +9,7 @@ import streamlit as st
 from core.messages import GaugeplanError
 
 from .notices import plain
-from .work import current_work
+from .session import current_work
 
 
 def bound(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import streamlit as st
 from core.model.radar_margins import RADAR_COVARIATES
 
 from .controls import Parameter, bound, choice, or_none, setting
-from .work import current_work
+from .session import current_work
 
 LOCATIONS = {
     "auto": "Automatic",

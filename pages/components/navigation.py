@@ -1,4 +1,4 @@
-"""The page list, and the start that every page shares."""
+"""The page list, and the start and end that every page shares."""
 
 import logging
 from pathlib import Path
@@ -6,12 +6,20 @@ from typing import Any
 
 import streamlit as st
 
+from core.messages import GaugeplanError
+
+from .jobs import own_fault
+from .notices import plain
+from .session import current_work, start_tidying
+
 ROOT = Path(__file__).resolve().parents[2]
 QUESTIONS = {
     "Data": "Did it read my files rightly, and which gauges can I trust?",
     "Extremes": "Where does the tail begin, and does the model fit it?",
     "Dependence": "How far does a storm reach, and in which direction?",
     "Design": "Where do the next gauges go, in which order, and what does each one buy?",
+    "Checks": "Would this have worked on past storms, and how sure is it?",
+    "Method": "Why do the sites lie near the edge?",
 }
 
 
@@ -30,16 +38,21 @@ def current_page() -> Any:
 
 
 def run_page(page: Any) -> None:
-    """Run a page. A fault of ours goes to the server's log, and the user keeps the work."""
+    """Run a page for a signed-in user. A fault of ours goes to the log, and the work is kept."""
+    st.html(ROOT / "assets" / "dashboard.css")
+    start_tidying()
     try:
-        page.run()
+        work = current_work()
+        work.save()
+        try:
+            page.run()
+        finally:
+            work.save()
+    except GaugeplanError as error:
+        st.error(plain(error), icon=":material/error:")
     except Exception as error:
         logging.getLogger("gaugeplan").exception("The page %s failed", page.title)
-        st.error(
-            f"Gaugeplan ran into a fault of its own ({type(error).__name__}). Your work is kept: "
-            "undo the last change, and tell the operator, who finds the details in the log.",
-            icon=":material/bug_report:",
-        )
+        st.error(own_fault(error), icon=":material/bug_report:")
 
 
 def _go_home() -> None:
@@ -55,8 +68,22 @@ def begin(title: str) -> None:
     if "routed" not in st.session_state:
         current_page()
         st.rerun()
-    st.html(ROOT / "assets" / "dashboard.css")
-    st.subheader(QUESTIONS[title], anchor=False)
+    work = current_work()
+    if (work.stages.files or "study" in st.query_params) and st.query_params.get(
+        "study"
+    ) != work.token:
+        st.query_params["study"] = work.token
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(QUESTIONS[title], anchor=False)
+        if work.is_example:
+            st.badge(
+                "Synthetic example",
+                color="violet",
+                help="A made-up valley. Nothing here was measured.",
+            )
+    notices = st.container()
+    for text in filter(None, (st.session_state.pop("notice", None), work.save_error)):
+        notices.error(plain(text), icon=":material/error:")
 
 
 def link_to(title: str, label: str) -> None:

@@ -8,8 +8,7 @@ import streamlit as st
 
 from core.messages import GaugeplanError, Note, Question
 
-from .navigation import link_to
-from .work import current_work
+from .session import current_work
 
 _ASKED = {
     "unit": "Unit of the rain",
@@ -84,17 +83,3 @@ def show_notes(notes: Iterable[Note], *, open_assumptions: bool = False) -> None
             f"Assumptions ({len(assumptions)})", expanded=open_assumptions and len(assumptions) < 8
         ):
             st.markdown("\n".join(f"- {text}" for text in assumptions))
-
-
-def require_inputs() -> None:
-    """End a later page here, with the way on, while the files cannot be used."""
-    work = current_work()
-    if not work.stages.files.basin:
-        st.info("There is no basin yet. Add your files, or load the example.")
-        link_to("Data", "Go to Data")
-        st.stop()
-    with problems(), st.spinner("Reading the files"):
-        _ = work.stages.record, work.stages.covariate_file
-        work.stages.read_radar()
-    if work.is_example:
-        st.caption("Synthetic example: a made-up valley. Nothing here was measured.")

@@ -5,11 +5,12 @@ from collections.abc import Callable
 import streamlit as st
 
 from core.inputs.gauges.screening import LEFT_OUT_UNLESS_KEPT, MASKABLE, Flag
+from core.settings import QualitySettings
 from core.stages import Stages
 
 from .controls import bound, or_none
 from .notices import plain
-from .work import current_work
+from .session import current_work
 
 _SHOWN_AT_ONCE = 12
 
@@ -44,13 +45,10 @@ def quality_form(stages: Stages) -> None:
                 48,
                 **bound("quality.shift", quality.shift.get(gauge, 0), _shifter(gauge)),
             )
-    if quality != type(quality)():
-        st.button(
-            "Undo all of these choices",
-            on_click=work.change,
-            args=("quality",),
-            kwargs=dict.fromkeys(type(quality).model_fields),
-        )
+
+
+def undo_quality() -> None:
+    current_work().change("quality", **dict.fromkeys(QualitySettings.model_fields))
 
 
 def _shifter(gauge: str) -> Callable[[int], None]:

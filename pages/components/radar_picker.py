@@ -9,7 +9,7 @@ from core.inputs.radar.sources import is_zarr_folder, on_disk
 
 from .notices import problems
 from .operator import radar_folder
-from .work import own_work
+from .session import own_work
 
 _MOST_LISTED = 2000
 

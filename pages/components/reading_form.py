@@ -10,7 +10,7 @@ from core.inputs.gauges.series import duration_text
 from core.stages import Stages
 
 from .controls import bound, or_none, setting
-from .work import current_work
+from .session import current_work
 
 _CHOICES: dict[str, tuple[str, dict[str, str]]] = {
     "date_order": (
@@ -57,6 +57,9 @@ _KEYS = {
     "stations": ("crs", "encoding", "id_column", "x_column", "y_column"),
     "basin": ("crs", "layer", "features"),
     "covariate": ("crs",),
+    "candidates": ("crs", "encoding", "id_column", "x_column", "y_column"),
+    "exclude": ("crs", "layer"),
+    "backdrop": ("crs", "layer"),
     "grid": ("unit", "crs", "time_label", "grid_variable", "grid_start"),
 }
 _DURATIONS_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)

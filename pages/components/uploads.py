@@ -2,14 +2,12 @@
 
 import streamlit as st
 
-from core.example import START, example_files
 from core.inputs.files import File
-from core.messages import GaugeplanError, listing
-from core.settings import parse_settings
+from core.inputs.radar.sources import Absent
+from core.messages import listing
 
 from .notices import plain
-from .radar_picker import radar_picker
-from .work import Work, current_work, own_work, start_again
+from .session import current_work, own_work
 
 _ROLES = {
     "basin": (
@@ -38,13 +36,13 @@ _ROLES = {
 _ADD_UP = ("series", "grid")
 
 
-def _box_key(name: str) -> str:
+def box_key(name: str) -> str:
     return f"upload.{name}.{st.session_state.setdefault(f'uploads.{name}', 0)}"
 
 
 def taken(name: str) -> list[File]:
     """The files in a box. The box starts again empty."""
-    uploads = st.session_state.get(_box_key(name)) or []
+    uploads = st.session_state.get(box_key(name)) or []
     st.session_state[f"uploads.{name}"] += 1
     return [
         File(one.name, one.getvalue())
@@ -55,9 +53,12 @@ def taken(name: str) -> list[File]:
 def _receive(role: str) -> None:
     if not (new := taken(role)):
         return
-    work = own_work()
+    work = own_work() if role in _ROLES else current_work()
+    names = {file.name for file in new}
     old = [
-        file for file in getattr(work.stages.files, role) if file.name not in {f.name for f in new}
+        file
+        for file in getattr(work.stages.files, role)
+        if file.name not in names and not isinstance(file, Absent)
     ]
     if role not in _ADD_UP:
         old = [
@@ -76,7 +77,7 @@ def upload_box(role: str, label: str, help: str) -> None:
         label,
         accept_multiple_files=True,
         help=help,
-        key=_box_key(role),
+        key=box_key(role),
         on_change=_receive,
         args=(role,),
     )
@@ -95,42 +96,3 @@ def upload_boxes() -> None:
     for column, (role, (label, help)) in zip(st.columns(len(_ROLES)), _ROLES.items(), strict=True):
         with column:
             upload_box(role, label, help)
-
-
-def _load_settings() -> None:
-    for file in taken("settings"):
-        try:
-            current_work().use(parse_settings(file.data, file.name))
-            st.toast(f"Loaded {plain(file.name)}")
-        except GaugeplanError as error:
-            st.session_state.settings_error = str(error)
-
-
-def study_buttons() -> None:
-    """The example, a settings file, and a fresh start."""
-    work = current_work()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if not work.stages.files:
-            if st.button("Load the example", type="primary", icon=":material/water_drop:"):
-                with st.spinner("Making up a valley"):
-                    start_again(
-                        Work(
-                            Work().stages.with_(files=example_files(), settings=START),
-                            is_example=True,
-                        )
-                    )
-                st.rerun()
-        else:
-            with st.popover("Start again"):
-                st.write("This removes the files, the settings and the result.")
-                st.button("Remove everything", on_click=start_again)
-        radar_picker()
-        with st.popover("Settings file"):
-            st.file_uploader(
-                "Load settings (TOML)", key=_box_key("settings"), on_change=_load_settings
-            )
-            st.download_button(
-                "Save these settings", work.settings.to_toml(), "settings.toml", on_click="ignore"
-            )
-    if problem := st.session_state.pop("settings_error", None):
-        st.error(plain(problem), icon=":material/error:")

@@ -7,7 +7,7 @@ import streamlit as st
 from core.model.variogram import ANISOTROPY, FAMILY_PARAMETERS
 
 from .controls import Parameter, choice, or_none, setting
-from .work import current_work
+from .session import current_work
 
 _FAMILIES = {"bridge": "Bridge (most flexible)", "power": "Power", "stable": "Stable (levels off)"}
 _slider = partial(Parameter, "dependence", slider=True, format="%.2f")
@@ -67,13 +67,12 @@ _WEAKENING = _slider(
     0.01,
     0.0,
     1.0,
-    origin="default",
 )
 
 
 def variogram_form() -> None:
     stages = current_work().stages
-    dependence = or_none(lambda: stages.dependence)
+    dependence = or_none(lambda: stages.at_threshold)
     if stages.files.grid or stages.settings.dependence.source:
         st.radio(
             "Fitted to",
@@ -95,4 +94,7 @@ def variogram_form() -> None:
     st.caption("Change a value to fix it; the others are fitted around it.")
     for name in FAMILY_PARAMETERS[stages.settings.dependence.family] + ANISOTROPY:
         _PARAMETERS[name].show(dependence and getattr(dependence.variogram, name))
-    _WEAKENING.show(dependence and dependence.weakening)
+
+
+def weakening_form() -> None:
+    _WEAKENING.show(current_work().stages.dependence.weakening)

@@ -1,0 +1,176 @@
+"""Checks: the model and the design against the record."""
+
+import numpy as np
+import streamlit as st
+
+from core.checks.calibration import Calibration
+from core.conclusion import calibration_of, with_replay, with_uncertainty
+from core.inputs.cells import Cells
+from core.inputs.tables.stamps import as_text
+from core.messages import GaugeplanError
+from core.model.blocks import FOLDS
+from core.outputs import cartography as carto
+from core.outputs import readable
+from core.outputs.figures import checks as figures
+from core.outputs.outcome import Outcome
+from core.outputs.sentences import percent, replay_sentence
+from pages.components.basin_map import BasinMap
+from pages.components.controls import bound, chart, setting
+from pages.components.design_view import site_map, with_sites
+from pages.components.navigation import begin, link_to
+from pages.components.notices import plain, problems, show_notes
+from pages.components.running import Check, design_status, is_designing, require_inputs, start_check
+from pages.components.session import current_work
+from pages.components.work import Work
+
+
+def set_levels(text: str) -> None:
+    try:
+        levels = [float(word) for word in text.replace(";", " ").replace(", ", " ").split()]
+    except ValueError:
+        raise GaugeplanError(
+            "Give the levels as numbers with spaces between them: 6 12.5 20."
+        ) from None
+    current_work().change("checks", levels_mm=levels or None)
+
+
+def calibration_part(check: Calibration | None) -> None:
+    if check is None:
+        st.info("There are no rain records to check against. Add gauges or radar on the Data page.")
+        return
+    (st.warning if check.verdict.warning else st.success)(plain(check.verdict.text))
+    if check.levels:
+        for column, what in zip(st.columns(2), ("events", "detection"), strict=True):
+            with column:
+                chart(figures.calibration(check, what), what)
+    with st.expander("The figures, and the levels to check"):
+        st.caption(
+            f"On the {check.steps:,} steps at which enough of the {check.gauges} measuring points "
+            "report. Brackets are 95% intervals."
+        )
+        st.dataframe(readable.calibration(check), hide_index=True)
+        given = " ".join(f"{level:g}" for level in current_work().settings.checks.levels_mm or ())
+        st.text_input(
+            "Levels (mm)",
+            placeholder="from the threshold up",
+            **bound("checks.levels", given, set_levels),
+        )
+    for note in check.notes:
+        st.caption(plain(note.text))
+
+
+def offer(work: Work, label: str, check: Check) -> None:
+    if st.button(label, type="primary", disabled=is_designing(work)):
+        with problems(stop=False):
+            start_check(work, check)
+            st.rerun()
+
+
+def replay_part(work: Work, outcome: Outcome) -> None:
+    if outcome.no_replay:
+        st.info(plain(outcome.no_replay))
+    elif outcome.replay is None:
+        st.write(
+            f"Gaugeplan fits and chooses {FOLDS} times, each time without a part of the record, "
+            "and counts the real storms of that part."
+        )
+        offer(work, "Replay past storms", with_replay)
+    else:
+        st.write(replay_sentence(outcome.replay))
+        st.dataframe(readable.replay(outcome.replay), hide_index=True)
+        st.caption(
+            "Brackets are 95% intervals. The level is the design's, as the instrument measures "
+            "it, or lower where that has few events."
+            + (
+                " Without radar, this tests the method on the gauges, not the new sites themselves."
+                if outcome.replay.on == "gauges"
+                else ""
+            )
+        )
+    if not outcome.missed:
+        return
+    st.markdown("##### The worst storms that today's network missed")
+    left, right = st.columns([3, 2], gap="medium")
+    with right:
+        storm = outcome.missed[
+            st.selectbox(
+                "Storm",
+                range(len(outcome.missed)),
+                format_func=lambda n: as_text(outcome.missed[n].start_s),
+            )
+        ]
+        st.dataframe(readable.missed(outcome), hide_index=True)
+    with left:
+        squares = Cells(
+            storm.pixel_km or 1.5 * outcome.cells.size_km, storm.xy_km, len(storm.xy_km)
+        )
+        drawn = BasinMap(outcome.basin, include_km=storm.xy_km, size=(680, 400))
+        drawn.surface(
+            squares, carto.Surface("Rain", "mm", storm.rain_mm, 0, float(np.max(storm.rain_mm)))
+        )
+        with_sites(
+            drawn.stations(outcome.network, outcome.settings.design.buffer_km), outcome
+        ).show("storm_map")
+
+
+def uncertainty_part(work: Work, outcome: Outcome) -> None:
+    if (found := outcome.uncertainty) is None:
+        st.write(
+            "Another run of years would have given another fit. Gaugeplan redraws the record in "
+            "blocks of time, and refits and redesigns each time. This takes a minute or more."
+        )
+        st.number_input("Resamples", 20, 2000, step=50, width=200, **setting("checks", "resamples"))
+        offer(work, "Assess the uncertainty", with_uncertainty)
+        return
+    final, error = found.detection["extended"], outcome.plan.scores[-1].standard_error
+    st.markdown(
+        f"The extended network sees {percent(final.value)}. **Estimation error**, from the "
+        f"limited record, puts that between {percent(final.low)} and {percent(final.high)}. "
+        f"**Simulation error** is ±{196 * error:.1f} points. Both are 95% ranges, and neither "
+        "covers a model of the wrong form."
+    )
+    show_notes(found.notes)
+    left, right = st.columns([3, 2], gap="medium")
+    right.dataframe(readable.estimates(found), hide_index=True, height=520)
+    with left:
+        variants = {variant.label: variant for variant in found.variants}
+        other = variants.get(
+            st.selectbox(
+                "Also show the sites chosen with",
+                list(variants),
+                None,
+                placeholder="the same settings",
+            )
+            or ""
+        )
+        label = f"Redesigns with a site within {found.radius_km:g} km"
+        drawn = site_map(
+            outcome, carto.Surface(label, "%", 100 * found.chosen_share, 0, 100), (680, 400)
+        )
+        if other:
+            drawn.points(carto.OTHER, other.xy_km, [other.label] * len(other.xy_km))
+        with_sites(drawn, outcome).show("chosen_map")
+    st.dataframe(readable.variants(found), hide_index=True)
+    st.caption(
+        "Where both scores are alike, the sites may move, but the design is as good under that "
+        "setting."
+    )
+
+
+begin("Checks")
+require_inputs("Checking the model", [lambda s: s.local, lambda s: s.dependence, calibration_of])
+work = current_work()
+outcome = work.outcome
+st.markdown("##### Does the model match the record?")
+with problems():
+    calibration_part(calibration_of(work.stages))
+with st.container():
+    design_status(work, outcome)
+if outcome is None or not work.is_current:
+    st.info("The replay and the uncertainty need a design that is up to date.")
+    link_to("Design", "Go to Design")
+elif outcome.calibration:
+    st.markdown("##### Would the sites have seen past storms?")
+    replay_part(work, outcome)
+    st.markdown("##### How sure is it?")
+    uncertainty_part(work, outcome)

@@ -1,0 +1,81 @@
+"""The example, and opening, saving and deleting a study."""
+
+import streamlit as st
+
+from core.example import START, example_files
+from core.messages import GaugeplanError
+from core.outputs.export import STUDY_NAME
+from core.settings import parse_settings
+from core.stages import Stages
+from core.storage.study_file import Saved, from_file, to_file
+
+from . import operator, signin
+from .radar_picker import radar_picker
+from .session import current_work, delete_current, start_again
+from .uploads import box_key, taken
+
+
+def _open(name: str) -> None:
+    for file in taken(name):
+        try:
+            if name == "study":
+                start_again(from_file(file))
+            else:
+                current_work().use(parse_settings(file.data, file.name))
+            st.toast("Opened")
+        except GaugeplanError as error:
+            st.session_state.notice = str(error)
+
+
+def study_download() -> None:
+    saved = current_work().saved
+    signin.download(
+        "The whole study",
+        STUDY_NAME,
+        lambda: to_file(saved),
+        help="Inputs, settings and results, to reopen or hand on.",
+    )
+
+
+def study_menu() -> None:
+    work = current_work()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if not work.stages.files and st.button(
+            "Load the example", type="primary", icon=":material/water_drop:"
+        ):
+            with st.spinner("Making up a valley"):
+                start_again(Saved(Stages(example_files(), settings=START), is_example=True))
+            st.rerun()
+        with st.popover("Open"):
+            for name, label in (
+                ("study", "A saved study (.gaugeplan)"),
+                ("settings", "Settings (TOML)"),
+            ):
+                st.file_uploader(label, key=box_key(name), on_change=_open, args=(name,))
+        if work.stages.files:
+            with st.popover("This study"):
+                who = (
+                    "Only you can open it."
+                    if signin.method()
+                    else "Whoever has the address can open and change it."
+                )
+                st.write(
+                    "It is saved as you work, under this page's address: bookmark it to come "
+                    f"back. {who} It is deleted {operator.retention_days():g} days after it was "
+                    "last opened."
+                )
+                with st.container(horizontal=True):
+                    study_download()
+                    signin.download("Its settings", "settings.toml", work.settings.to_toml().encode)
+                st.button(
+                    "Start a new study",
+                    on_click=start_again,
+                    help="This one stays under its address.",
+                )
+                if st.checkbox("I want to delete it from the server"):
+                    st.button(
+                        "Delete it for good", on_click=delete_current, icon=":material/delete:"
+                    )
+        radar_picker()
+        if signin.method() == "oidc":
+            st.button("Sign out", on_click=st.logout, type="tertiary")

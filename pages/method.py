@@ -1,0 +1,71 @@
+"""Method: the idea in plain words, with the paper's figures computed afresh."""
+
+from typing import Literal
+
+import numpy as np
+import streamlit as st
+
+from core.design import line
+from core.outputs.figures import checks as figures
+from pages.components.controls import chart
+from pages.components.navigation import begin
+
+
+@st.cache_resource(max_entries=4, show_spinner="Simulating")
+def all_curves(seed: int) -> dict[tuple[str, str], line.Curves]:
+    rng = np.random.default_rng(seed)
+    processes: tuple[Literal["Gaussian", "Pareto"], ...] = ("Gaussian", "Pareto")
+    return {
+        (process, strength): line.curves(process, strength, rng)
+        for process in processes
+        for strength in ("strong", "weak")
+    }
+
+
+begin("Method")
+st.markdown(
+    "A gauge is worth the storms that it sees **and no other gauge does**. Gaugeplan learns from "
+    "your records how heavy storms get and how far they reach, simulates many thousands of them, "
+    "and puts each new gauge where the most of those go unseen.\n\nTwo things pull on a site. It "
+    "should be **far from other gauges**, which already see the storms around them. And it "
+    "should be **near the edge**: a storm that is centred outside the basin can clip its rim and "
+    "touch nothing else, while one in the middle also reaches the places on either side. The "
+    "figures show both on a line, for storms of wide (strong) and short (weak) reach."
+)
+seed = st.session_state.get("method_seed", 0)
+captions = {
+    "joint": (
+        "**Nearby places exceed together.** The chance of an exceedance in a window of length 1, "
+        "given one in the first window."
+    ),
+    "alone": (
+        "**The edge has events of its own.** The share of all events that exceed in one window "
+        "and nowhere else."
+    ),
+}
+for column, (what, caption) in zip(st.columns(2, gap="medium"), captions.items(), strict=True):
+    with column:
+        st.markdown(caption)
+        chart(figures.line_curves(all_curves(seed), what), what)
+st.caption(
+    "The Gaussian process is the usual model of spatial statistics; the Pareto process is the "
+    "model of extremes that Gaugeplan uses."
+)
+starts: dict[Literal["boundary", "random"], str] = {
+    "boundary": "From a gauge at each end",
+    "random": "From two gauges at random",
+}
+for start, title in starts.items():
+    st.markdown(
+        f"**{title}.** Each new gauge (orange) goes where it adds the most to those before it "
+        "(grey)."
+    )
+    network, gains = line.additions(start, np.random.default_rng(seed))
+    for step, column in enumerate(st.columns(len(gains))):
+        with column:
+            chart(figures.line_addition(network[: step + 3], gains[step]), f"{start}{step}")
+st.button("Simulate again", on_click=st.session_state.update, kwargs={"method_seed": seed + 1})
+st.caption(
+    "After R. de Fondeville and M. Wilhelm, “Optimal sequential sampling design for "
+    "environmental extremes”."
+)
