@@ -10,12 +10,13 @@ RUN python3 -m venv /opt/gaugeplan \
     && /opt/gaugeplan/bin/pip install --no-cache-dir -r /tmp/requirements.txt
 COPY . /tmp/source
 RUN /opt/gaugeplan/bin/pip install --no-cache-dir --no-deps /tmp/source && rm -rf /tmp/source \
-    && useradd --uid 10001 --create-home gaugeplan
+    && useradd --uid 10001 --create-home gaugeplan \
+    && install -d -o 10001 -g 10001 /data
 
-ENV PATH=/opt/gaugeplan/bin:/usr/local/bin:/usr/bin:/bin
+ENV PATH=/opt/gaugeplan/bin:/usr/local/bin:/usr/bin:/bin GAUGEPLAN_DATA=/data
 USER 10001
 WORKDIR /home/gaugeplan
+VOLUME /data
 EXPOSE 8501
-HEALTHCHECK --interval=30s --timeout=5s --start-period=30s \
-    CMD ["python", "-c", "import http.client as h; c = h.HTTPConnection('127.0.0.1', 8501); c.request('GET', '/_stcore/health'); assert c.getresponse().status == 200"]
+HEALTHCHECK --interval=30s --timeout=5s --start-period=30s CMD ["gaugeplan", "health"]
 CMD ["gaugeplan", "serve", "--address", "0.0.0.0"]

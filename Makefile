@@ -1,13 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmark chromium
+.PHONY: run test lint benchmark browser
 
 run: .venv/installed
 	@(sleep 4; $(BIN)/python -m webbrowser http://127.0.0.1:8501 </dev/null >/dev/null 2>&1) &
 	$(BIN)/gaugeplan serve
 
-test: .venv/installed-dev chromium
+test: .venv/installed-dev browser
 	$(BIN)/pytest
 
 lint: .venv/installed-dev
@@ -16,7 +16,8 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: .venv/installed-dev
+benchmark: .venv/installed-dev browser
+	$(BIN)/pip install --quiet -r benchmarks/requirements.txt
 	$(BIN)/python -m benchmarks
 
 .venv/installed: requirements.txt pyproject.toml
@@ -30,6 +31,7 @@ benchmark: .venv/installed-dev
 	touch $@
 
 # Without root or apt, the browser tests skip and say why.
-chromium:
-	@if ! command -v chromium >/dev/null && command -v apt-get >/dev/null && [ "$$(id -u)" = 0 ]; then \
-		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium; fi
+browser:
+	@if ! { command -v chromium && PATH="$$PATH:/usr/sbin" command -v nginx; } >/dev/null \
+		&& command -v apt-get >/dev/null && [ "$$(id -u)" = 0 ]; then \
+		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium nginx-light; fi

@@ -3,7 +3,16 @@
 import sys
 from importlib import import_module
 
-GROUPS = ("whole_runs", "reading", "radar")
+GROUPS = (
+    "whole_runs",
+    "reading",
+    "radar",
+    "designs",
+    "speed",
+    "resampling",
+    "dashboard",
+    "replays",
+)
 
 if __name__ == "__main__":
     print("| Work | Measured | Target | Met |\n|---|---|---|---|")

@@ -55,6 +55,20 @@ def serve(
     )
 
 
+@app.command(hidden=True)
+def health(port: int = 8501) -> None:
+    """Exit with 0 if the dashboard on this machine answers. For a container's health check."""
+    import http.client
+
+    base = os.environ.get("STREAMLIT_SERVER_BASE_URL_PATH", "").strip("/")
+    connection = http.client.HTTPConnection("127.0.0.1", port, timeout=4)
+    try:
+        connection.request("GET", f"/{base}/_stcore/health" if base else "/_stcore/health")
+        raise typer.Exit(connection.getresponse().status != 200)
+    except OSError:
+        raise typer.Exit(1) from None
+
+
 @app.command()
 def example(out: Out) -> None:
     """Write the input files of a synthetic valley."""

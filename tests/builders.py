@@ -10,10 +10,13 @@ import numpy as np
 from scipy.stats import multivariate_normal
 
 from core.cli import main
+from core.design.judges import MaximumJudge
+from core.design.rules import Rules
 from core.inputs.files import File, load
 from core.inputs.gauges.reader import read_series
 from core.inputs.gauges.record import Record
 from core.settings import FileReading, Options, Reading, Settings
+from core.simulation.sampler import draw_shapes, prepare_sampler
 from core.stages import Files, Stages
 
 ROOT = Path(__file__).parents[1]
@@ -92,6 +95,18 @@ def reference(case, settings="settings.toml"):
 
 def with_settings(stages, section, **values):
     return stages.with_(settings=stages.settings.changed(section, **values))
+
+
+def judge_of(xy_km, variogram, weights, count, seed=0, **more):
+    sampler = prepare_sampler(xy_km, variogram, weights, **more)
+    return MaximumJudge(draw_shapes(sampler, count, np.random.default_rng(seed)))
+
+
+def open_rules(xy_km, existing=(), **more):
+    """Every place is a cell of its own, and allowed unless it has a gauge."""
+    every = np.arange(len(xy_km))
+    fields = {"cost": np.ones(len(every)), "is_open": ~np.isin(every, existing)} | more
+    return Rules(every, xy_km, ("",) * len(every), existing=tuple(existing), **fields)
 
 
 def command(*arguments):

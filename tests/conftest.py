@@ -12,6 +12,14 @@ settings.register_profile("quick", max_examples=40, deadline=None, derandomize=T
 settings.load_profile("quick")
 
 
+@pytest.fixture(autouse=True)
+def data_volume(tmp_path_factory, monkeypatch):
+    """Studies that the dashboard saves stay out of the home folder."""
+    folder = tmp_path_factory.mktemp("volume")
+    monkeypatch.setenv("GAUGEPLAN_DATA", str(folder))
+    return folder
+
+
 @pytest.fixture(scope="session")
 def shared():
     """Other people's data, which stay outside the project."""

@@ -48,7 +48,10 @@ def test_progress_rises_and_cancelling_loses_nothing():
 )
 def test_resolved_settings_give_the_same_sites(example, location):
     settings = (
-        Settings().changed("margins", location=location).changed("design", cell_km=2, shapes=4000)
+        Settings()
+        .changed("margins", location=location)
+        .changed("design", cell_km=2, shapes=4000)
+        .changed("checks", replay=False)
     )
     first = result_files(conclude(example.with_(settings=settings)))
     again = result_files(
@@ -64,11 +67,11 @@ def test_a_change_redoes_only_what_depends_on_it(example):
         stages.record,
         stages.margins,
         stages.trial(),
-        stages.plan().sites,
+        stages.plan().chosen,
     )
     fewer = with_settings(stages, "design", add=4)
     assert fewer.trial() is trial
-    assert fewer.plan().sites == sites[:4]
+    assert fewer.plan().chosen == sites[:4]
     tuned = with_settings(stages, "dependence", alpha=1.0)
     assert tuned.margins is margins
     assert not tuned.is_simulated
@@ -114,3 +117,21 @@ def test_weakening_lowers_detection():
         Stages(BASIN, settings=GIVEN.changed("dependence", weakening=w)).plan() for w in (0, 0.3)
     )
     assert weakened.scores[-1].detection < frozen.scores[-1].detection - 0.05
+
+
+def test_a_risk_of_ones_own():
+    class OwnMean(core.Risk):
+        def of(self, rain_mm):
+            return rain_mm.sum(axis=0) / len(rain_mm)
+
+    study, settings = (
+        core.Study(REFERENCE / "valley" / "basin.geojson"),
+        GIVEN.changed("design", level_mm=8, cell_km=3),
+    )
+    own, built_in = (
+        study.design(settings, risk=OwnMean()),
+        study.design(settings.changed("design", risk="mean")),
+    )
+    assert own.summary["risk"] == "custom"
+    assert own.summary["upper_bound"] is None
+    assert own.summary["extended"] == pytest.approx(built_in.summary["extended"], abs=1e-4)

@@ -138,7 +138,7 @@ def as_picture(cells: Cells, surface: Surface) -> tuple[str, tuple[float, float,
 
 
 def blocks(cells: Cells, values: Floats, most: int) -> tuple[Floats, float, Ints]:
-    """No more than about `most` squares: their middles, their size, and the highest cell of each."""
+    """At most about `most` squares: their middles, their size, and the highest cell of each."""
     factor = math.ceil(math.sqrt(len(cells) / most))
     if factor <= 1:
         return cells.xy_km, cells.size_km, np.arange(len(cells))

@@ -9,7 +9,7 @@ import geopandas
 import numpy as np
 import shapely
 from rasterio.io import MemoryFile
-from rasterio.transform import from_bounds
+from rasterio.transform import Affine
 
 from ..inputs.projection import LONLAT
 from .cartography import as_image, cell_patch
@@ -72,7 +72,8 @@ def gain_raster(outcome: Outcome) -> bytes:
         outcome.cells, outcome.plan.gains[[0, -1]].T.astype(np.float32), np.nan
     )
     height, width, _ = image.shape
-    place = from_bounds(*(1000 * edge for edge in edges_km), width, height)
+    size_m = 1000 * outcome.cells.size_km
+    place = Affine(size_m, 0, 1000 * edges_km[0], 0, -size_m, 1000 * edges_km[3])
     with MemoryFile() as memory:
         with memory.open(
             "GTiff", width, height, 2, outcome.basin.plane.crs.to_wkt(), place, "float32", np.nan

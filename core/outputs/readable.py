@@ -25,8 +25,7 @@ def _has_false_alarms(outcome: Outcome) -> bool:
 def sites(outcome: Outcome) -> pd.DataFrame:
     table, design = site_table(outcome), outcome.settings.design
     columns = {
-        "Site": table["rank"].astype(str)
-        + table.pinned.map({True: " (pinned)", False: ""}).astype(str),
+        "Site": table["rank"].astype(str) + table.pinned.map({True: " pin", False: ""}).astype(str),
         "Id": table.id if any(site.id for site in outcome.plan.sites) else None,
         "Longitude": table.lon.map("{:.4f}".format),
         "Latitude": table.lat.map("{:.4f}".format),

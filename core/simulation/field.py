@@ -4,7 +4,9 @@ The large case is a block Vecchia approximation. A few hundred cells all over th
 exactly. Ever denser tiles follow, each given the cells around it that are already drawn.
 """
 
+import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
@@ -16,8 +18,8 @@ from ..model.variogram import Variogram
 
 MOST_EXACT_CELLS = 1500
 _FIRST_CELLS, _TILE_CELLS = 400, 128
-_NEAR, _FAR = 200, 140
-"""How many drawn cells a tile is given: the nearest ones, and further ones of the first draw."""
+_NEAR, _OWN, _FAR = 180, 8, 140
+"""How many drawn cells a tile is given: the nearest to it and to each cell, and further ones."""
 _JITTER = 1e-7
 
 
@@ -63,8 +65,12 @@ def prepare_field(xy_km: Floats, variogram: Variogram, most_exact: int = MOST_EX
     order = np.random.default_rng(0).permutation(len(points))  # The same for every seed.
     first, drawn, tiles = order[:_FIRST_CELLS], np.zeros(len(points), dtype=bool), []
     drawn[first] = True
-    while (done := int(drawn.sum())) < len(points):
-        for cells in _split(order[done : 4 * done], points):
+    # Each round about quadruples the cells. A thin one would spread its tiles too wide.
+    rounds = max(1, round(math.log(len(points) / _FIRST_CELLS, 4)))
+    for done, end in pairwise(
+        np.geomspace(_FIRST_CELLS, len(points), rounds + 1).round().astype(int)
+    ):
+        for cells in _split(order[done:end], points):
             given = _neighbours(points, cells, np.flatnonzero(drawn), first)
             tiles.append(
                 _Tile(
@@ -110,6 +116,8 @@ def _neighbours(points: Floats, cells: Ints, drawn: Ints, first: Ints) -> Ints:
         np.argsort(np.sum((points[drawn] - middle) ** 2, axis=1), kind="stable")[: 5 * _NEAR]
     ]
     near = nearest(around, points[cells], _NEAR)
+    own = drawn[KDTree(points[drawn]).query(points[cells], _OWN)[1]]
+    near = np.append(near, np.setdiff1d(own, near))
     return np.append(near, nearest(np.setdiff1d(first, near), middle[None], _FAR))
 
 

@@ -240,7 +240,7 @@ class BasinMap:
         return picked
 
 
-def _basemap() -> dict[str, str]:
+def _basemap() -> dict[str, Any]:
     """The operator's tile server: a MapLibre style, or tiles by {z}/{x}/{y}."""
     address = operator.setting("TILES")
     if address and "{z}" in address:

@@ -87,7 +87,9 @@ def named_designs(work: Work, outcome: Outcome) -> None:
             )
         with st.container(horizontal=True):
             st.button("Go back to its settings", on_click=_restore, args=(label[1:-1],))
-            st.button(f"Remove {plain(label)}", on_click=work.designs.pop, args=(label[1:-1], None))
+            if st.button(f"Remove {plain(label)}"):
+                del work.designs[label[1:-1]]
+                st.rerun()
     with left:
         others_km = first.basin.plane.to_km(second.basin.plane.to_lonlat(second.sites_km))
         drawn = site_map(first, size=(680, 400)).points(

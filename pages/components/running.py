@@ -104,7 +104,9 @@ def prepared(label: str, fits: Sequence[Callable[[Stages], object]] = ()) -> Non
         with problems(stop=False):
             if job.error:
                 raise job.error
-        st.button("Try again", on_click=work.jobs.pop, args=("fits", None))
+        if st.button("Try again"):
+            del work.jobs["fits"]
+            st.rerun()
         st.stop()
 
 

@@ -31,21 +31,24 @@ def signed_in_user() -> str:
     how = method()
     if how is None:
         return ""
+    user = None
     if how == "proxy":
-        if user := st.context.headers.get(setting("USER_HEADER") or "X-Forwarded-User"):
-            return f"proxy:{user}"
-        st.error("You are not signed in. Open Gaugeplan at your office's usual address for it.")
-    elif how == "oidc" and "is_logged_in" in st.user:
-        if st.user.is_logged_in:
-            return f"{st.user.get('iss')}:{st.user['sub']}"
-        st.info("Sign in to use Gaugeplan.")
-        st.button("Sign in", type="primary", on_click=st.login)
-    else:
+        user = st.context.headers.get(setting("USER_HEADER") or "X-Forwarded-User")
+        if not user:
+            st.error("You are not signed in. Open Gaugeplan at your office's usual address for it.")
+    elif how != "oidc" or "is_logged_in" not in st.user:
         st.error(
             'Sign-in is not set up rightly. GAUGEPLAN_SIGN_IN is "proxy", or "oidc" with an '
             "[auth] section in the secrets."
         )
-    st.stop()
+    elif st.user.is_logged_in:
+        user = f"{st.user.get('iss')}:{st.user['sub']}"
+    else:
+        st.info("Sign in to use Gaugeplan.")
+        st.button("Sign in", type="primary", on_click=st.login)
+    if not user:
+        st.stop()
+    return user
 
 
 def download(label: str, name: str, make: Callable[[], bytes], **look: Any) -> None:

@@ -67,11 +67,9 @@ def study_menu() -> None:
                 with st.container(horizontal=True):
                     study_download()
                     signin.download("Its settings", "settings.toml", work.settings.to_toml().encode)
-                st.button(
-                    "Start a new study",
-                    on_click=start_again,
-                    help="This one stays under its address.",
-                )
+                if st.button("Start a new study", help="This one stays under its address."):
+                    start_again()
+                    st.rerun()
                 if st.checkbox("I want to delete it from the server"):
                     st.button(
                         "Delete it for good", on_click=delete_current, icon=":material/delete:"

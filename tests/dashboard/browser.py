@@ -71,9 +71,9 @@ def chromium():
         yield playwright.chromium.launch(executable_path=path, args=_FLAGS)
 
 
-def new_user(browser, address):
+def new_user(browser, address, **context):
     """A page of its own, and the list of its requests to any other address."""
-    page = browser.new_context(viewport={"width": 1366, "height": 900}).new_page()
+    page = browser.new_context(viewport={"width": 1366, "height": 900}, **context).new_page()
     page.set_default_timeout(90_000)
     outside, own = [], ("data:", "blob:", "/".join(address.split("/")[:3]))
     page.on("request", lambda request: request.url.startswith(own) or outside.append(request.url))

@@ -24,7 +24,7 @@ from tests.dashboard.browser import (
 def new_site_pixels(page):
     settle(page)
     page.wait_for_timeout(1500)
-    picture = Image.open(io.BytesIO(page.get_by_test_id("stDeckGlJsonChart").screenshot()))
+    picture = Image.open(io.BytesIO(page.get_by_test_id("stDeckGlJsonChart").first.screenshot()))
     return int(
         (np.abs(np.asarray(picture.convert("RGB"), int) - rgb(NEW.fill)).sum(axis=2) < 12).sum()
     )
@@ -56,6 +56,7 @@ def test_from_uploads_to_the_commands_csv(shared, tmp_path):
         open_page(page, "Design")
         click(page, "Place the gauges")
         expect(page.get_by_text("Today's 8 gauges see")).to_be_visible()
+        expect(page.get_by_text("can see more than")).to_be_visible()
         ten = new_site_pixels(page)
         assert ten > 10 * 150
         for _ in range(5):
@@ -75,11 +76,3 @@ def test_from_uploads_to_the_commands_csv(shared, tmp_path):
     )
     assert downloaded == (tmp_path / "out" / "stations.csv").read_bytes()
     assert len(downloaded.splitlines()) == 11
-
-
-def test_a_deep_link_on_a_fresh_server(tmp_path):
-    with server(tmp_path) as address, chromium() as browser:
-        page, _ = new_user(browser, f"{address}/design")
-        expect(page.get_by_text("There is no basin yet")).to_be_visible()
-        open_page(page, "Data")
-        expect(page.get_by_role("button", name="Load the example")).to_be_visible()

@@ -1,11 +1,15 @@
 """The pages' logic, without a browser."""
 
+import weakref
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from core.stages import Files, Stages
+from core.storage.shelf import new_token
+from pages.components import session
 from pages.components.navigation import QUESTIONS
 from pages.components.work import Work
 from tests.builders import GIVEN, REFERENCE, ROOT, folder_files, text_file, with_settings
@@ -14,7 +18,7 @@ VALLEY = folder_files(REFERENCE / "valley")
 
 
 def visit(app, title):
-    app.switch_page(f"pages/{title.lower()}.py").run()
+    settled(app.switch_page(f"pages/{title.lower()}.py").run())
     assert not app.exception
     assert not any("fault of its own" in error.value for error in app.error)
     return app
@@ -22,12 +26,25 @@ def visit(app, title):
 
 def opened(stages, title):
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
-    app.session_state.work = Work(stages)
+    app.session_state.token = token = new_token()
+    session._works[token, ""] = Work(stages, token=token)
     return visit(app.run(), title)
 
 
+def work_of(app):
+    return session._works[app.session_state.token, ""]
+
+
+def settled(app):
+    """The page once its background jobs are done."""
+    while work_of(app).is_busy:
+        for job in list(work_of(app).jobs.values()):
+            job.done.wait()
+    return app.run()
+
+
 def press(app, label):
-    return next(button for button in app.button if button.label == label).click().run()
+    return settled(next(button for button in app.button if button.label == label).click().run())
 
 
 @pytest.mark.parametrize("title", QUESTIONS)
@@ -70,9 +87,12 @@ def test_only_the_radar_folder_can_be_picked_from(tmp_path, monkeypatch, radar_e
     monkeypatch.setenv("GAUGEPLAN_RADAR_FOLDER", str(tmp_path / "radar"))
     app = opened(Stages(), "Data")
     assert app.multiselect[0].options == ["rain.nc"]
-    assert "leads out" in press(app, "Use this radar").error[0].value
+    assert (
+        "leads out"
+        in next(b for b in app.button if b.label == "Use this radar").click().run().error[0].value
+    )
     app.multiselect[0].select("rain.nc")
-    assert press(app, "Use this radar").session_state.work.stages.files.grid[0].name == "rain.nc"
+    assert work_of(press(app, "Use this radar")).stages.files.grid[0].name == "rain.nc"
 
 
 def test_a_parameter_is_fixed_survives_page_changes_and_is_freed(example):
@@ -82,7 +102,7 @@ def test_a_parameter_is_fixed_survives_page_changes_and_is_freed(example):
     visit(visit(app, "Data"), "Dependence")
     assert (
         app.slider("dependence.alpha").value
-        == app.session_state.work.stages.dependence.variogram.alpha
+        == work_of(app).stages.dependence.variogram.alpha
         == 0.5
     )
     app.button("free.dependence.alpha").click().run()
@@ -98,14 +118,14 @@ def test_a_result_goes_out_of_date_and_back(example):
     def is_marked():
         return any("Out of date" in warning.value for warning in app.warning)
 
-    app.number_input("design.add").set_value(4).run()
-    assert len(app.session_state.work.outcome.plan.sites) == 4
+    settled(app.number_input("design.add").set_value(4).run())
+    assert len(work_of(app).outcome.plan.sites) == 4
     assert not is_marked()
     app.number_input("design.level_mm").set_value(25).run()
     assert is_marked()
     press(app, "Update the design")
     assert not is_marked()
-    assert app.session_state.work.outcome.level_mm == 25
+    assert work_of(app).outcome.level_mm == 25
 
 
 def test_a_question_is_asked_in_place():
@@ -114,3 +134,72 @@ def test_a_question_is_asked_in_place():
     app.text_input("answer.list.csv.crs").set_value("EPSG:2056")
     press(app, "Use for this file")
     assert any("**1 gauge** in it" in text.value for text in app.markdown)
+
+
+@pytest.mark.parametrize(
+    "design",
+    [
+        {"risk": "mean", "level_mm": 8},
+        {"buffer_km": 3, "search": "swap"},
+        {"add": 0},
+        {"add": None, "target_detection": 0.5},
+        {"add": None, "budget": 2},
+    ],
+)
+def test_designs_of_every_kind_are_shown_and_kept(design):
+    app = press(
+        opened(Stages(VALLEY, settings=GIVEN.changed("design", **design)), "Design"),
+        "Place the gauges",
+    )
+    next(box for box in app.text_input if box.label.startswith("Name")).set_value("[a](b)")
+    press(app, "Keep it")
+    assert not app.error
+    assert list(work_of(app).designs) == ["[a](b)"]
+    assert any("Today's" in text.value for text in app.markdown)
+
+
+def test_checks_run_on_request(example):
+    stages = with_settings(
+        with_settings(example, "design", cell_km=3, add=3), "checks", resamples=20
+    )
+    app = visit(press(opened(stages, "Design"), "Place the gauges"), "Checks")
+    assert "agrees with the record" in app.success[0].value
+    press(press(app, "Replay past storms"), "Assess the uncertainty")
+    text = " ".join(element.value for element in app.markdown)
+    assert all(
+        words in text for words in ("real steps with", "Estimation error", "Simulation error")
+    )
+
+
+def test_quality_choices_and_reading_options(example):
+    app = opened(example, "Data")
+    app.toggle[0].set_value(True).run()
+    next(box for box in app.selectbox if box.label == "File").select("series.csv.gz").run()
+    settled(app.text_input("reading.series.csv.gz.unit").set_value("inch").run())
+    assert np.nanmax(work_of(app).stages.record.values_mm) > 200
+    settled(app.multiselect("quality.drop").select("SYN01").run())
+    assert "SYN01" not in work_of(app).stages.record.ids
+
+
+def test_a_job_that_cannot_fit_is_refused_with_a_cell_size(monkeypatch):
+    app = opened(Stages(VALLEY, settings=GIVEN.changed("design", cell_km=0.5)), "Design")
+    monkeypatch.setenv("GAUGEPLAN_MEMORY_GB", "0.02")
+    refusal = (
+        next(b for b in app.button if b.label == "Place the gauges").click().run().error[0].value
+    )
+    assert "Use a cell size" in refusal
+    assert "of 1 km or more" in refusal
+
+
+def test_memory_returns_when_people_leave_and_their_work_does_not_go_with_it():
+    app = press(opened(Stages(VALLEY, settings=GIVEN), "Design"), "Place the gauges")
+    shapes, sites = (
+        weakref.ref(work_of(app).stages.trial().scoring.shapes),
+        work_of(app).outcome.plan.sites,
+    )
+    work_of(app).last_seen -= 3600
+    session.tidy()
+    assert shapes() is None
+    assert (app.session_state.token, "") not in session._works
+    assert work_of(app.run()).outcome.plan.sites == sites
+    assert work_of(app).is_current

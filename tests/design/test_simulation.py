@@ -1,17 +1,46 @@
 import numpy as np
 import pytest
+from scipy.special import erfc
 
-from core.design.scores import running_scores
-from core.model.level import resolve_level
+from core.design.judges import RiskJudge
+from core.inputs.cells import Cells
+from core.model.dependence import Dependence
 from core.model.margins import LocalMargins
+from core.model.risks import RISKS
 from core.model.variogram import Variogram
+from core.simulation import shapes as storage
+from core.simulation.events import resolve_event
+from core.simulation.field import prepare_field
 from core.simulation.sampler import draw_shapes, prepare_sampler
+from core.simulation.sizes import inverse_sizes
 from core.simulation.storms import draw_storms
-from tests.builders import exact_extent
+from tests.builders import exact_extent, judge_of
 
 XY = np.array([(0, 0), (3, 1), (7, 2), (2, 6), (9, 9)], dtype=float)
 WEIGHTS = np.array([0.02, 0.05, 0.01, 0.03, 0.04])
 PLAIN = Variogram("power", 6, 1.2)
+MARGINS = LocalMargins(0.99, np.array([2.0, 3, 4, 3, 2]), np.full(5, 2.0), 0.1)
+GRID = np.stack(np.meshgrid(np.arange(50.0), np.arange(40.0)), axis=-1).reshape(-1, 2) + 0.5
+HARD = [
+    Variogram("bridge", 14, 1.3, 1, azimuth_deg=135, ratio=1.4),
+    Variogram("power", 10, 1.99, azimuth_deg=30, ratio=8),
+    Variogram("power", 10, 2),
+    Variogram("stable", 8, 2, sill=4),
+    Variogram("stable", 3, 0.5, sill=2, ratio=5),
+    Variogram("bridge", 3, 2, -2),
+    Variogram("bridge", 7, 0.2, 0.7),
+]
+
+
+def event_of(risk, level_mm, weakening=0.0):
+    return resolve_event(
+        MARGINS,
+        Cells(1, XY, 5),
+        Dependence(PLAIN, weakening=weakening),
+        RISKS[risk],
+        level_mm,
+        3600,
+    )
 
 
 @pytest.mark.parametrize(
@@ -24,31 +53,86 @@ PLAIN = Variogram("power", 6, 1.2)
     ],
 )
 def test_shapes_agree_with_the_closed_form(variogram):
-    shapes = draw_shapes(prepare_sampler(XY, variogram, WEIGHTS), 100_000, np.random.default_rng(0))
-    gamma = variogram.between(XY)
+    judge, gamma = judge_of(XY, variogram, WEIGHTS, 100_000), variogram.between(XY)
     whole = exact_extent(gamma, WEIGHTS)
-    assert shapes.by_cell.dtype == np.float32
-    assert WEIGHTS.sum() * shapes.basin_maximum.mean() == pytest.approx(whole, rel=0.005)
-    assert shapes.by_cell.mean(axis=1) == pytest.approx(WEIGHTS / WEIGHTS.sum(), abs=0.005)
-    for count, score in enumerate(running_scores(shapes, [0], [1, 2]), start=1):
-        exact = exact_extent(gamma[:count, :count], WEIGHTS[:count]) / whole
+    assert judge.shapes.stored.dtype == np.float32
+    assert WEIGHTS.sum() * judge.events.mean() == pytest.approx(whole, rel=0.005)
+    assert judge.shapes.stored.mean(axis=1) == pytest.approx(WEIGHTS / WEIGHTS.sum(), abs=0.005)
+    for count in (1, 2, 3):
+        score, exact = (
+            judge.score(range(count)),
+            exact_extent(gamma[:count, :count], WEIGHTS[:count]) / whole,
+        )
         assert score.detection == pytest.approx(exact, abs=4 * score.standard_error)
 
 
 def test_standard_errors_match_the_scatter_between_seeds():
-    sampler = prepare_sampler(XY, PLAIN, WEIGHTS)
-    sets = [draw_shapes(sampler, 2000, np.random.default_rng(seed)) for seed in range(300)]
-    scores = [running_scores(shapes, [0, 3], [])[0] for shapes in sets]
+    scores = [judge_of(XY, PLAIN, WEIGHTS, 2000, seed).score([0, 3]) for seed in range(300)]
     scatter = np.std([score.detection for score in scores])
     assert np.mean([score.standard_error for score in scores]) == pytest.approx(scatter, rel=0.12)
 
 
+def test_the_number_of_threads_changes_nothing(monkeypatch):
+    several = judge_of(GRID[:300], PLAIN, np.ones(300), 4000).shapes.stored
+    monkeypatch.setattr("core.threads.cores", lambda: 1)
+    np.testing.assert_array_equal(
+        judge_of(GRID[:300], PLAIN, np.ones(300), 4000).shapes.stored, several
+    )
+
+
+@pytest.mark.parametrize("variogram", HARD)
+def test_the_tiled_field_has_the_right_chi_at_all_distances(variogram):
+    field = prepare_field(GRID, variogram)
+    matrix = field.of(np.eye(field.inputs, dtype=np.float32)).astype(float)
+    covariance = matrix @ matrix.T
+    gamma = np.maximum((np.diag(covariance) + np.diag(covariance)[:, None]) / 2 - covariance, 0)
+    assert field.tiles
+    assert (
+        np.abs(erfc(np.sqrt(gamma) / 2) - erfc(np.sqrt(variogram.between(GRID)) / 2)).max() < 0.01
+    )
+
+
+@pytest.mark.parametrize("variogram", HARD[:5])
+def test_tiles_and_bytes_give_the_detection_of_the_dense_method(variogram, monkeypatch):
+    weights, network = 1 + GRID[:, 0] / 50, list(range(37, 2000, 163))
+    dense = judge_of(GRID, variogram, weights, 40_000, most_exact=2000).score(network)
+    monkeypatch.setattr(storage, "MOST_PLAIN_VALUES", 0)
+    compact = judge_of(GRID, variogram, weights, 40_000, cell_km=1)
+    assert compact.shapes.stored.dtype == np.uint8
+    assert compact.score(network).detection == pytest.approx(dense.detection, abs=0.005)
+
+
 def test_storms_are_events_with_the_right_share_in_each_cell():
-    margins = LocalMargins(0.99, np.array([2.0, 3, 4, 3, 2]), np.full(5, 2.0), 0.1)
-    level = resolve_level(margins, 12, 3600)
+    weights = event_of("max", 12).weights
     storms = draw_storms(
-        prepare_sampler(XY, PLAIN, level.weights), margins, level, 6000, np.random.default_rng(1)
+        prepare_sampler(XY, PLAIN, weights), MARGINS, 6000, np.random.default_rng(1)
     )
     assert storms.max(axis=1).min() >= 12 - 1e-6
-    expected = level.weights / exact_extent(PLAIN.between(XY), level.weights)
-    assert (storms >= 12).mean(axis=0) == pytest.approx(expected, abs=0.02)
+    assert (storms >= 12).mean(axis=0) == pytest.approx(
+        weights / exact_extent(PLAIN.between(XY), weights), abs=0.02
+    )
+
+
+@pytest.mark.parametrize("shape", [-0.15, 0, 1e-7, 0.4])
+def test_critical_sizes_agree_with_the_closed_forms(shape):
+    margins = LocalMargins(0.99, MARGINS.location_mm, MARGINS.scale_mm, shape)
+    shapes = prepare_sampler(XY, PLAIN, np.ones(5)).draw(400, np.random.default_rng(0)).T
+    reaching = shapes * np.exp(margins.log_weights(9))[:, None]
+    for risk, expected in (("max", reaching.max(axis=0)), ("min", reaching.min(axis=0))):
+        assert inverse_sizes(shapes, margins, RISKS[risk], 9) == pytest.approx(
+            expected, rel=1e-3, abs=1e-9
+        )
+
+
+@pytest.mark.parametrize("risk", ["mean", "min"])
+@pytest.mark.parametrize("weakening", [0, 0.2])
+def test_other_risks(risk, weakening):
+    event, rng = event_of(risk, None, weakening), np.random.default_rng(0)
+    shapes = draw_shapes(prepare_sampler(XY, event.variogram, event.weights), 100_000, rng)
+    judge = RiskJudge(shapes, MARGINS, event, "csi", rng)
+    assert 0.01 * 5 * judge.events.mean() * 8766 == pytest.approx(1, rel=0.1)  # Once a year.
+    assert event.variogram.multiplier == pytest.approx(87.66**weakening, rel=0.05)
+    assert judge.value([0, 4]) == pytest.approx(judge.score([0, 4]).csi, abs=0.015)
+    assert judge.gains([0])(np.array([4])) == pytest.approx(
+        judge.value([0, 4]) - judge.value([0]), abs=1e-5
+    )

@@ -37,11 +37,11 @@ def test_pixels_are_found_from_another_crs():
 def test_few_holes_are_filled_and_many_refused():
     covariate = read_covariate([GRID], options(crs="EPSG:2056"))
     centres = np.column_stack([2600.15 + 0.05 * np.arange(19), np.full(19, 1200.5)])
-    values, notes = on_cells(covariate, PLANE, Cells(0.05, centres[:18]))
+    values, notes = on_cells(covariate, PLANE, Cells(0.05, centres[:18], 18))
     assert set(values) == {3}
     assert "no value in 1 cell" in notes[0].text
     with pytest.raises(GaugeplanError, match="no value in 11% of the basin"):
-        on_cells(covariate, PLANE, Cells(0.05, centres))
+        on_cells(covariate, PLANE, Cells(0.05, centres, 19))
 
 
 def test_refusals():

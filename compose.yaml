@@ -1,0 +1,19 @@
+services:
+  gaugeplan:
+    build: .
+    image: gaugeplan
+    restart: unless-stopped
+    ports:
+      # Behind a proxy that signs users in, publish to it alone: "127.0.0.1:8501:8501".
+      - "8501:8501"
+    volumes:
+      - studies:/data
+      # - /srv/radar:/radar:ro
+      # - ./secrets.toml:/home/gaugeplan/.streamlit/secrets.toml:ro
+    environment:
+      GAUGEPLAN_RETENTION_DAYS: "90"
+      # GAUGEPLAN_RADAR_FOLDER: /radar
+    mem_limit: 8g
+
+volumes:
+  studies:

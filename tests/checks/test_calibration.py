@@ -1,0 +1,92 @@
+import json
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from core.checks.calibration import calibrate
+from core.conclusion import conclude
+from core.model.quarter import modelled, usable_steps
+from core.outputs.report import report
+from core.outputs.summary import summary
+from core.stages import Refit
+from tests.builders import record_of, stages_of, with_settings
+
+
+def test_a_quarter_against_all_subsets():
+    rng = np.random.default_rng(0)
+    values = np.where(rng.random((9, 60)) < 0.25, np.nan, rng.exponential(size=(9, 60)))
+    usable = usable_steps(record_of(values), np.arange(9))
+    places, seen = usable.events(1.5)
+    means = []
+    for step in usable.steps:
+        column = values[~np.isnan(values[:, step]), step]
+        subsets = list(combinations(column, (len(column) + 2) // 4))
+        means.append(
+            (
+                np.mean([max(s) >= 1.5 for s in subsets]),
+                np.mean([max(s) for s in subsets]),
+                column.max(),
+            )
+        )
+    shares, maxima, peaks = np.array(means).T
+    assert len(usable.steps) > 50  # Hardly any step is complete.
+    assert seen == pytest.approx(shares[places])
+    kept = values[:, usable.steps]
+    assert modelled(np.nan_to_num(kept), ~np.isnan(kept))[1] == pytest.approx(
+        maxima.sum() / peaks.sum()
+    )
+
+
+def test_upper_main(shared):
+    stages = with_settings(
+        stages_of(shared / "data" / "upper-main"), "checks", levels_mm=[6, 12, 20]
+    )
+    expected = json.loads((shared / "data" / "expected.json").read_text())["upper-main"]
+    check = calibrate(stages)
+    assert (check.quarter, check.steps) == (4, expected["steps_with_every_gauge"])
+    for level, observed in zip(
+        check.levels, expected["calibration_with_4_of_15_gauges"].values(), strict=True
+    ):
+        assert level.observed_events == observed["observed_events"]
+        assert level.observed_detection == pytest.approx(observed["observed_detection"], abs=1e-4)
+        assert level.modelled_detection == pytest.approx(level.observed_detection, abs=0.03)
+        assert level.modelled_events == pytest.approx(level.observed_events, rel=0.3)
+    assert not check.verdict.warning
+
+    frozen = conclude(
+        with_settings(with_settings(stages, "dependence", weakening=0), "design", shapes=2000)
+    )
+    assert [level.modelled_detection for level in frozen.calibration.levels] == pytest.approx(
+        [0.42] * 3, abs=0.015
+    )
+    assert any("promises too much" in text for text in summary(frozen)["warnings"])
+    assert b"promises too much" in report(frozen)
+
+
+def test_colorado(shared):
+    levels = calibrate(stages_of(shared / "data" / "colorado")).levels
+    assert len(levels) == 5
+    for level in levels:
+        assert level.observed_events >= 50
+        assert level.modelled_detection == pytest.approx(level.observed_detection, abs=0.06)
+
+
+def test_frozen_dependence_gives_no_weakening(example, radar_example):
+    assert example.dependence.weakening < 0.08
+    assert radar_example.dependence.weakening < 0.08
+
+
+def test_a_patchy_record_is_used_and_still_agrees(example):
+    values = example.record.values_mm.copy()
+    for row, gauge in enumerate(values):
+        gauge[(np.arange(len(gauge)) // 3000 + row) % 4 == 0] = np.nan
+    check = calibrate(
+        Refit(part=replace(example.evidence, record=replace(example.record, values_mm=values)))
+    )
+    assert check.steps > 0.95 * values.shape[1]
+    assert check.levels[0].modelled_events == pytest.approx(
+        check.levels[0].observed_events, rel=0.1
+    )
+    assert not check.verdict.warning

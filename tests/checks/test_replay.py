@@ -1,0 +1,98 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from core.checks.missed import missed_storms
+from core.checks.parts import calendar_of
+from core.checks.replay import choose_without, replay
+from core.checks.uncertainty import assess
+from core.inputs.radar.sources import on_disk
+from core.messages import no_progress
+from core.stages import Refit, Stages
+from tests.builders import folder_files, stages_of, with_settings
+
+
+@pytest.mark.parametrize("by_radar", [False, True])
+def test_nothing_from_the_held_out_time_reaches_the_fit(example, radar_example, by_radar):
+    stages = radar_example if by_radar else example
+    evidence, calendar = stages.evidence, calendar_of(stages.evidence)
+    record, radar = evidence.record, evidence.radar
+    spoiled = np.where(
+        calendar.folds(record.starts_s) == 2, 3 * record.values_mm[::-1], record.values_mm
+    )
+    if radar:
+        held_out = calendar.folds(radar.starts_s) == 2
+        sums = radar.sums.copy()
+        sums[np.unique(radar.period[held_out]), 0] *= np.linspace(1, 9, sums.shape[2])
+        radar = replace(
+            radar,
+            sums=sums,
+            value_mm=radar.value_mm * np.where(np.repeat(held_out, radar.kept), 3, 1).astype("f4"),
+        )
+    other = Refit(
+        part=replace(evidence, record=replace(record, values_mm=spoiled), radar=radar),
+        settings=stages.settings,
+    )
+
+    def choice(of, fold):
+        return vars(
+            choose_without(of, calendar_of(of.evidence), fold, 9.0, 3, by_radar, no_progress)
+        )
+
+    assert choice(other, 2) == choice(stages, 2)
+    assert choice(other, 1) != choice(stages, 1)
+
+
+@pytest.mark.parametrize("risk", ["max", "mean"])
+def test_where_the_model_is_true_the_promise_holds(radar_example, risk):
+    found = replay(with_settings(radar_example, "design", risk=risk), 6)
+    low, high = found.networks["design"].interval
+    assert (found.on, found.held_out, found.sites) == ("radar", "years", 6)
+    assert low <= found.predicted <= high
+    assert found.networks["existing"].detection < found.networks["design"].detection
+
+
+def test_thinning_colorado(shared):
+    found = replay(stages_of(shared / "data" / "colorado"), 10)
+    assert (found.on, found.places, found.sites) == ("gauges", 64, 10)
+    for name in ("farthest_point", "k_means"):
+        assert found.networks["design"].detection >= found.networks[name].detection + 0.05
+
+
+def test_a_short_record_is_replayed_in_blocks_of_days(shared):
+    folder = shared / "data" / "cance"
+    stages = Stages(replace(folder_files(folder), grid=on_disk([folder / "grid.nc"])))
+    found = replay(with_settings(stages, "margins", quantile=0.98), 10)
+    assert found.held_out == "blocks of five days"
+    assert found.events >= 50
+
+
+def test_missed_storms_are_real(example):
+    storms, record = missed_storms(example, np.empty((0, 2))), example.record
+    counted = example.network.counted()
+    assert len(storms) > 1
+    for storm in storms:
+        rain = record.values_mm[:, (storm.start_s - record.start_s) // record.step_s]
+        assert storm.today_mm == pytest.approx(np.nanmax(rain[counted]))
+        assert storm.today_mm < example.event.level_mm <= storm.basin_mm <= np.nanmax(rain) + 1e-4
+
+
+def test_uncertainty(example):
+    stages = with_settings(
+        with_settings(example, "design", cell_km=3, add=3), "checks", resamples=20
+    )
+    stages = with_settings(stages, "margins", scale_power=0)
+    found = assess(stages, stages.plan(), None, no_progress)
+    assert "scale_power" not in found.parameters
+    for estimate in (
+        found.parameters["shape"],
+        found.detection["extended"],
+        found.return_levels_mm["10"],
+    ):
+        assert estimate.low < estimate.value < estimate.high
+    # Gauges share their storms, so the interval is wider than independent excesses would give.
+    independent = 2 * 1.96 * 1.2 / np.sqrt(len(stages.exceedances.excess_mm))
+    assert found.parameters["shape"].high - found.parameters["shape"].low > 1.3 * independent
+    assert found.chosen_share[stages.plan().sites[0].cell] > 0.5
+    assert len(found.variants) == 6

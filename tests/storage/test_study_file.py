@@ -1,0 +1,125 @@
+import errno
+import json
+import os
+import shutil
+import time
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from core import GaugeplanError, Study
+from core.inputs.files import File
+from core.inputs.radar.sources import Absent
+from core.stages import Files, Stages
+from core.storage import shelf as shelves
+from core.storage.shelf import Shelf, new_token
+from core.storage.study_file import Saved, from_file
+from tests.builders import GIVEN, REFERENCE, command, folder_files, text_file, zipped
+
+VERSION_1 = Path(__file__).with_name("version-1.gaugeplan")
+VALLEY = Saved(Stages(folder_files(REFERENCE / "valley"), settings=GIVEN))
+
+
+def test_format_version_1_opens_whole(tmp_path):
+    """The file is permanent: never write it anew."""
+    saved = from_file(File("v1", VERSION_1.read_bytes()))
+    assert list(saved.designs) == ["First try"]
+    assert all(
+        [
+            saved.outcome.replay,
+            saved.outcome.uncertainty,
+            saved.outcome.missed,
+            saved.outcome.calibration,
+        ]
+    )
+    assert not saved.stages.radar_is_unread
+    assert command("design", "--study", VERSION_1, "--out", tmp_path) == 0
+    written = json.loads((tmp_path / "summary.json").read_text())
+    for key, value in json.loads(VERSION_1.with_suffix(".json").read_text()).items():
+        assert written[key] == value
+
+
+def test_a_study_reopens_to_the_same_result_without_its_radar(tmp_path, radar_example):
+    for file in (*radar_example.files.basin, *radar_example.files.grid):
+        (tmp_path / file.name).write_bytes(file.data)
+    study = Study(tmp_path / "basin.geojson", grid=tmp_path / "radar.nc")
+    settings = study.settings.changed("design", cell_km=3, shapes=4000).changed(
+        "checks", replay=False
+    )
+    first, tuned = study.design(settings), settings.changed("margins", quantile=0.99)
+    first.write(tmp_path / "out")
+    (tmp_path / "radar.nc").unlink()
+    reopened = Study.open(tmp_path / "out" / "study.gaugeplan")
+    assert reopened.design().summary == first.summary
+    assert reopened.design(tuned).summary == study.design(tuned).summary
+    with pytest.raises(GaugeplanError, match="give the radar files again"):
+        reopened.design(settings.changed("records", duration_min=120))
+
+
+def changed(**manifest):
+    archive = zipfile.ZipFile(VERSION_1)
+    members = {name: archive.read(name) for name in archive.namelist()}
+    return members | {"study.json": json.dumps(json.loads(members["study.json"]) | manifest)}
+
+
+def test_damaged_and_newer_files():
+    members = changed()
+    data = next(name for name in members if name.startswith("files/"))
+    damaged = [
+        b"",
+        VERSION_1.read_bytes()[:5000],
+        zipped({"a": "b"}).data,
+        zipped(members | {data: b"other"}).data,
+        zipped(changed(result={"origin": 1})).data,
+    ]
+    for content in damaged:
+        with pytest.raises(GaugeplanError, match=r"^x\.gaugeplan: .*damaged"):
+            from_file(File("x.gaugeplan", content))
+    with pytest.raises(GaugeplanError, match="from a newer Gaugeplan"):
+        from_file(zipped(changed(version=2)))
+
+
+def test_a_path_in_an_uploaded_study_is_never_followed():
+    grid = {"name": "r.nc", "digest": "d", "path": str(VERSION_1), "version": [1, 1]}
+    assert from_file(zipped(changed(files={"grid": [grid]}))).stages.files.grid == (
+        Absent("r.nc", "d"),
+    )
+
+
+def test_the_shelf_keeps_owners_apart_deletes_and_expires(tmp_path):
+    shelf, token = Shelf(tmp_path), new_token()
+    shelf.save(token, "one", VALLEY)
+    assert shelf.load(token, "one").stages.files == VALLEY.stages.files
+    assert shelf.load(token, "two") is shelf.load("../..", "one") is None
+    shelf.expire(days=1)
+    assert shelf.load(token, "one")
+    for path in tmp_path.rglob("*"):
+        os.utime(path, (0, time.time() - 2 * 86400))
+    shelf.expire(days=1)
+    assert not list(tmp_path.iterdir())
+    shelf.save(token, "one", VALLEY)
+    shelf.delete(token, "one")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_full_disk_or_a_kill_at_any_write_leaves_a_whole_state(tmp_path, monkeypatch):
+    token, real_sync = new_token(), os.fsync
+    newer = Saved(Stages(Files(stations=(text_file("a"),), series=(text_file("b"),))))
+    for failing in range(6):
+        shelf, calls = Shelf(tmp_path / str(failing)), iter(range(99))
+        shelf.save(token, "", VALLEY)
+
+        def sync(descriptor, failing=failing, calls=calls, shelf=shelf):
+            if next(calls) == failing:
+                shutil.copytree(shelf.root, tmp_path / f"killed{failing}")
+                raise OSError(errno.ENOSPC, "No space left on device")
+            real_sync(descriptor)
+
+        with monkeypatch.context() as patch:
+            patch.setattr(shelves.os, "fsync", sync)
+            with pytest.raises(GaugeplanError, match="No space left"):
+                shelf.save(token, "", newer)
+        expected = newer if failing == 5 else VALLEY  # The last call follows the new manifest.
+        for root in (shelf.root, tmp_path / f"killed{failing}"):
+            assert Shelf(root).load(token, "").stages.files == expected.stages.files
