@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from core.conclusion import conclude
+from core.conclusion import complete
 
 from .harness import DATA, Row, isolated, seconds, stages_of, valley
 
 
 def _upper_main() -> float:
-    return seconds(lambda: conclude(stages_of(DATA / "upper-main")))
+    return seconds(lambda: complete(stages_of(DATA / "upper-main")))
 
 
 def _valley() -> float:
@@ -18,7 +18,7 @@ def _valley() -> float:
 def run() -> Iterator[Row]:
     took, peak = isolated(_upper_main)
     yield Row(
-        "Upper Main, from files to 10 sites",
+        "Upper Main, from files to 10 sites with proof and replay",
         f"{took:.1f} s, {peak:.2f} GB",
         "15 s, 1.5 GB",
         took <= 15 and peak < 1.5,

@@ -115,10 +115,11 @@ def weakening_notes(stages: Stages) -> Iterator[Note]:
         return
     fitted = stages.weakening
     if fitted is None:
+        lacking = "too few heavy storms on record" if stages.fitted_record else "no records"
         yield warn(
-            "There are too few heavy storms on record to fit the weakening, so it is 0. Heavier "
-            "rain is usually more local, and real detection then lower than shown. Try a "
-            "weakening of 0.3 to see by how much."
+            f"There are {lacking} to fit the weakening, so it is 0. Heavier rain is usually more "
+            "local, and real detection then lower than shown. Try a weakening of 0.3 to see by "
+            "how much."
         )
     elif fitted.value >= MOST_WEAKENING:
         yield warn(

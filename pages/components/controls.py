@@ -73,7 +73,7 @@ class Parameter:
             value = float(value)
             low = None if low is None else min(low, value)
             high = None if high is None else max(high, value)
-        label = self.label if given is None else f"{self.label} :orange-badge[fixed]"
+        label = self.label if given is None else f"{self.label}: fixed"
         state = setting(self.section, self.name, value)
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
             shared: dict[str, Any] = {"step": self.step, "format": self.format, "help": self.help}

@@ -29,6 +29,7 @@ _CELL = Parameter(
     1000.0,
     origin="default",
 )
+_MOST_PINS = 200
 _RISKS = {
     "max": "The level somewhere in the basin",
     "mean": "The level on average over the basin",
@@ -171,8 +172,7 @@ def _ground() -> None:
         upload_box(
             "candidates",
             "Candidate sites",
-            "Only these are chosen from: id, lon, lat and perhaps cost. To score a network of "
-            "your own, give it here with as many new sites as it has.",
+            "Only these are chosen from: id, lon, lat and perhaps cost. ",
         )
         st.number_input(
             "Least distance between gauges (km)",
@@ -181,6 +181,18 @@ def _ground() -> None:
             format="%.4g",
             **setting("design", "min_spacing_km"),
         )
+        work = current_work()
+        if (candidates := or_none(lambda: work.stages.candidates)) and len(
+            candidates.ids
+        ) <= _MOST_PINS:
+            pins = {"pin": candidates.lonlat.tolist(), "add": len(candidates.ids)}
+            st.button(
+                "Score this list as a network",
+                help="Pins every candidate, in the list's order.",
+                on_click=work.change,
+                args=("design",),
+                kwargs=pins,
+            )
     with right:
         upload_box("exclude", "Excluded areas", "Polygons in which no site may lie.")
         st.number_input(
@@ -216,6 +228,14 @@ def clicked_places() -> None:
                     on_click=_undo,
                     args=(key,),
                 )
+                if len(places) > 1:
+                    st.button(
+                        f"Clear all {word}",
+                        type="tertiary",
+                        on_click=work.change,
+                        args=("design",),
+                        kwargs={key: None},
+                    )
 
 
 def _undo(key: str) -> None:

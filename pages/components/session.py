@@ -6,6 +6,7 @@ import threading
 import time
 from contextlib import suppress
 from functools import cache
+from weakref import WeakValueDictionary
 
 import streamlit as st
 
@@ -18,12 +19,14 @@ from .work import Work
 
 _lock = threading.RLock()
 _works: dict[tuple[str, str], Work] = {}
+_idle: WeakValueDictionary[tuple[str, str], Work] = WeakValueDictionary()
+"""Works that only an open tab's widgets still hold. Its next change must reach the same object."""
 
 
 def current_work() -> Work:
     owner, token = signed_in_user(), st.session_state.get("token") or st.query_params.get("study")
     with _lock:
-        work = _works.get((token, owner)) if token else None
+        work = _works.get((token, owner)) or _idle.get((token, owner)) if token else None
     if work is None or work.is_deleted:
         work = _reopened(token, owner) if token else None
     return switch_to(work or Work(owner=owner))
@@ -94,8 +97,10 @@ def tidy() -> None:
             if work.last_seen < idle_since and not work.is_busy:
                 work.stages.forget_shapes()
                 if not work.save_error:
-                    del _works[key]
-                    work.stages.memory.clear()
+                    _idle[key] = _works.pop(key)
+                    work.jobs.clear()
+                    for name in set(work.stages.memory) - {"radar"}:
+                        del work.stages.memory[name]
     operator.shelf().expire(operator.retention_days())
     gc.collect()
     with suppress(OSError, AttributeError):

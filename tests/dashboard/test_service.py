@@ -53,7 +53,7 @@ def open_valley(page, tmp_path):
     page.get_by_test_id("stFileUploader").filter(has_text="A saved study").locator(
         "input"
     ).set_input_files(tmp_path / "valley.gaugeplan")
-    expect(page.get_by_text("The basin covers")).to_be_visible()
+    expect(page.get_by_text("has 3 gauges in it")).to_be_visible()
     page.keyboard.press("Escape")
 
 
@@ -107,9 +107,8 @@ def test_pin_cancel_reload_restart_and_a_second_user(tmp_path, data_volume):
             page.get_by_text("Pin a site").click()
             settle(page)
             page.wait_for_timeout(2000)
-            page.get_by_test_id(
-                "stDeckGlJsonChart"
-            ).click()  # The middle of the map is in the basin.
+            the_map = page.get_by_test_id("stDeckGlJsonChart")
+            the_map.click(position={"x": the_map.bounding_box()["width"] / 2, "y": 355})
             expect(page.get_by_text("with the pinned ones among them")).to_be_visible()
             table = download(page, "Download CSV")
             assert pd.read_csv(io.BytesIO(table)).pinned.tolist() == [True, False, False]
