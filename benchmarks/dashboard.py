@@ -18,7 +18,9 @@ _WATCH = """(read) => {
     const get = new Function("return " + read), before = JSON.stringify(get());
     window.changed = new Promise((resolve) => document.addEventListener("keydown", () => {
         const start = performance.now(), timer = setInterval(() => {
-            if (JSON.stringify(get()) !== before) { clearInterval(timer); resolve(performance.now() - start); }
+            if (JSON.stringify(get()) === before) return;
+            clearInterval(timer);
+            resolve(performance.now() - start);
         }, 5);
     }, {once: true, capture: true}));
 }"""

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -69,8 +70,9 @@ def _drawing(cells: int, most_exact: int = MOST_EXACT_CELLS) -> tuple[float, flo
     return seconds(lambda: draw_shapes(sampler, count, rng), 3), floor
 
 
-def _choosing() -> tuple[float, float]:
+def _choosing() -> tuple[float, float, float]:
     from apricot import MaxCoverageSelection
+    from apricot.functions import maxCoverage
 
     stages, rng = _read(), np.random.default_rng(0)
     sampler = prepare_sampler(stages.cells.xy_km, stages.event.variogram, stages.event.weights)
@@ -80,15 +82,20 @@ def _choosing() -> tuple[float, float]:
     exceeds = judge.shapes.stored[:, drawn] >= judge.shapes.basin_maximum[drawn] * rng.random(
         100_000, dtype=np.float32
     )
-    fastest = np.inf
-    for matrix in (exceeds.astype(float), sparse.csr_matrix(exceeds, dtype=float)):
-        selection = MaxCoverageSelection(20, optimizer="lazy")
-        selection.fit(matrix)
-        # It compiles anew in every fit, so the time of a fit on next to nothing is taken off.
-        compiling = seconds(lambda: selection.fit(matrix[:, :50]), 3)  # noqa: B023
-        fastest = min(fastest, seconds(lambda: selection.fit(matrix), 3) - compiling)  # noqa: B023
+    # It would compile its kernels anew in every fit.
+    for name in dir(maxCoverage):
+        if name.startswith("calculate_gains"):
+            setattr(maxCoverage, name, cache(getattr(maxCoverage, name)))
+
+    def apricot(matrix: object) -> float:
+        return seconds(lambda: MaxCoverageSelection(20, optimizer="lazy").fit(matrix), 3)
+
+    dense, thin = map(
+        apricot,
+        (np.ascontiguousarray(exceeds, dtype=float), sparse.csr_matrix(exceeds, dtype=float)),
+    )
     rules = replace(stages.rules, existing=(), is_open=np.ones(len(stages.cells), dtype=bool))
-    return seconds(lambda: list(islice(one_by_one(judge, rules, []), 20)), 5), fastest
+    return seconds(lambda: list(islice(one_by_one(judge, rules, []), 20)), 5), dense, thin
 
 
 def _plan(cells: int, sites: int, cores: int | None = None) -> float:
@@ -131,13 +138,17 @@ def run() -> Iterator[Row]:
         f"under 1 above {MOST_EXACT_CELLS:,} cells",
         max(ratios[1:]) < 1,
     )
-    (fast, slow), peak = isolated(_choosing)
-    yield Row(
-        "Choosing 20 sites from 100,000 shapes, against apricot",
-        f"{slow / fast:.1f} times faster ({fast:.2f} s against {slow:.2f} s), {peak:.2f} GB",
-        "10 times",
-        slow >= 10 * fast,
-    )
+    (fast, dense, thin), peak = isolated(_choosing)
+    for form, slow in (("dense", dense), ("sparse", thin)):
+        measured = (
+            f"{slow / fast:.1f} times as fast ({fast:.2f} s against {slow:.2f} s), {peak:.2f} GB"
+        )
+        yield Row(
+            f"Choosing 20 sites from 100,000 shapes, against apricot on {form} events",
+            measured,
+            "10 times",
+            slow >= 10 * fast,
+        )
     (small, _), (large, peak) = isolated(_plan, 2000, 50), isolated(_plan, 20_000, 50)
     yield Row(
         "20,000 cells against 2,000, with 50 sites and 40,000 shapes",

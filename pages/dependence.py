@@ -1,5 +1,7 @@
 """Dependence: fit or tune the variogram, and see what it means."""
 
+import time
+
 import numpy as np
 import streamlit as st
 
@@ -69,7 +71,9 @@ with results, problems():
             with column:
                 st.markdown(f"##### {title}: χ by direction and distance")
                 chart(lag_figure(mesh, chi), title)
-    with controls:  # Its fit takes longer, so the curves come first.
+    # The rest takes longer, so the browser gets a moment to draw the curves first.
+    time.sleep(0.1)
+    with controls:
         weakening_form()
     show_notes(weakening_notes(stages))
     with problems(stop=False):

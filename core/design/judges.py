@@ -104,16 +104,17 @@ class MaximumJudge(Judge):
     def _gains(self, network: Network) -> Gains:
         maximum = self._maximum(network)
         if not self.is_submodular:
-            before = self._values(maximum)
-            return lambda cells: self._values(np.maximum(self.shapes.at(cells), maximum)) - before
+            so_far = self._values(maximum)
+            return lambda cells: self._values(np.maximum(self.shapes.at(cells), maximum)) - so_far
         now = np.minimum(maximum, self.shapes.basin_maximum)
 
+        ones = np.ones_like(now)
+        before = float(np.dot(now, ones))
+
         def gains(cells: Ints) -> Floats:
-            extra, sums = np.empty_like(now), np.empty(len(cells))
-            for place, cell in enumerate(cells):
-                np.maximum(self.seen(cell), now, out=extra)
-                sums[place] = np.subtract(extra, now, out=extra).sum()
-            return sums / self._total
+            raised = np.empty_like(now)
+            sums = [np.dot(np.maximum(self.seen(cell), now, out=raised), ones) for cell in cells]
+            return (np.array(sums, dtype=float) - before) / self._total
 
         return gains
 

@@ -9,12 +9,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
+from scipy.linalg import solve_triangular
 from scipy.linalg.lapack import dpstrf
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints, Singles
 from ..model.variogram import Variogram
+from ..threads import in_threads
 
 MOST_EXACT_CELLS = 1500
 _FIRST_CELLS, _TILE_CELLS = 400, 128
@@ -63,23 +64,25 @@ def prepare_field(xy_km: Floats, variogram: Variogram, most_exact: int = MOST_EX
         return Field(len(xy_km), np.arange(len(xy_km)), _exact_factor(variogram.between(xy_km)))
     points = variogram.rounded(xy_km)
     order = np.random.default_rng(0).permutation(len(points))  # The same for every seed.
-    first, drawn, tiles = order[:_FIRST_CELLS], np.zeros(len(points), dtype=bool), []
-    drawn[first] = True
+    first, groups = order[:_FIRST_CELLS], []
     # Each round about quadruples the cells. A thin one would spread its tiles too wide.
     rounds = max(1, round(math.log(len(points) / _FIRST_CELLS, 4)))
     for done, end in pairwise(
         np.geomspace(_FIRST_CELLS, len(points), rounds + 1).round().astype(int)
     ):
-        for cells in _split(order[done:end], points):
-            given = _neighbours(points, cells, np.flatnonzero(drawn), first)
-            tiles.append(
-                _Tile(
-                    cells,
-                    given,
-                    _conditional(variogram.between(xy_km[np.append(given, cells)]), len(given)),
-                )
-            )
-            drawn[cells] = True
+        groups += _split(order[done:end], points)
+    order, ends = np.concatenate([first, *groups]), np.cumsum([len(first), *map(len, groups)])
+
+    def tile(number: int) -> _Tile:
+        cells = groups[number]
+        given = _neighbours(points, cells, order[: ends[number]], first)
+        return _Tile(
+            cells,
+            given,
+            _conditional(variogram.between(xy_km[np.append(given, cells)]), len(given)),
+        )
+
+    tiles = in_threads(tile, range(len(groups)))
     return Field(len(points), first, _exact_factor(variogram.between(xy_km[first])), tuple(tiles))
 
 
@@ -126,7 +129,7 @@ def _conditional(gamma: Floats, given: int) -> Singles:
     covariance = gamma[0, 1:] + gamma[1:, :1] - gamma[1:, 1:]
     # A trace of noise keeps smooth fields from weights that would magnify rounding errors.
     covariance[np.diag_indices_from(covariance)] += _JITTER * covariance.diagonal().mean()
-    lower, known = cholesky(covariance, lower=True, check_finite=False), given - 1
+    lower, known = np.linalg.cholesky(covariance), given - 1
     weights = solve_triangular(
         lower[:known, :known], lower[known:, :known].T, lower=True, trans="T"
     ).T

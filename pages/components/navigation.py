@@ -43,11 +43,13 @@ def run_page(page: Any) -> None:
     start_tidying()
     try:
         work = current_work()
-        work.save()
+        known_error = work.save_error
         try:
             page.run()
         finally:
             work.save()
+        if work.save_error and work.save_error != known_error:
+            st.rerun()
     except GaugeplanError as error:
         st.error(plain(error), icon=":material/error:")
     except Exception as error:
