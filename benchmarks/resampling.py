@@ -20,7 +20,7 @@ from core.stages import Evidence, Refit
 
 from .harness import DATA, Row, isolated, seconds, stages_of, valley
 
-_RECORDS, _GAUGES, _DAYS, _QUANTILE, _WET = 30, 10, 7305, 0.98, 0.3
+_RECORDS, _GAUGES, _DAYS, _QUANTILE, _WET = 60, 10, 7305, 0.98, 0.3
 _TRUTH = {"intercept": 15.0, "scale": 7.0, "shape": 0.15, "range_km": 12.0, "alpha": 1.1}
 
 
@@ -34,8 +34,8 @@ def _covered(seed: int) -> list[bool]:
     shapes = np.concatenate([sampler.draw(1, rng) for _ in range(_DAYS // 2)])
     sizes = (rng.random((len(shapes), 1)) < _WET) / (1 - rng.random((len(shapes), 1)))
     rarity = np.repeat(sizes * shapes * _GAUGES * (1 - _QUANTILE) / _WET, 2, axis=0).T
-    rain = _TRUTH["intercept"] * np.minimum(rarity, 1) + _TRUTH["scale"] * excess_at(
-        np.maximum(rarity, 1), _TRUTH["shape"]
+    rain = np.maximum(
+        _TRUTH["intercept"] + _TRUTH["scale"] * excess_at(rarity + 1e-12, _TRUTH["shape"]), 0
     )
     ids = tuple(map(str, range(_GAUGES)))
     network = Network(

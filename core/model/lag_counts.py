@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, sparse
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..inputs.radar.reduction import Reduction
 from .extremogram import FEWEST_PER_PAIR, Extremogram
 
@@ -61,19 +61,25 @@ def count_lags(radar: Reduction, thresholds_mm: Floats) -> LagMap:
         rows = fft.rfft(fields.reshape(-1, height, width).astype(np.float32, copy=False), padded[1])
         return fft.fft(rows, padded[0], axis=1, overwrite_x=True)
 
-    def summed_by(labels: Ints) -> tuple[Ints, sparse.csr_array]:
-        distinct, rows = np.unique(labels, return_inverse=True)
-        return distinct, sparse.csr_array(
-            (np.ones(len(rows), np.float32), (rows, pixels)), (len(distinct), size)
+    # One row for each step with an exceedance, and one for each pattern of reporting pixels.
+    first = np.flatnonzero(np.diff(steps, prepend=-1))
+    fields = sparse.csr_array(
+        (np.ones(len(pixels), np.float32), pixels, np.append(first, len(pixels)).astype(np.int32)),
+        (len(first), size),
+    )
+    patterns, rows = np.unique(radar.pattern[steps[first]], return_inverse=True)
+    counts = (
+        sparse.csr_array(
+            (np.ones(len(rows), np.float32), (rows, np.arange(len(rows)))),
+            (len(patterns), len(rows)),
         )
-
+        @ fields
+    )
     together, alone = np.zeros((2, padded[0], padded[1] // 2 + 1))
-    fields = summed_by(steps)[1]
     for start in range(0, fields.shape[0], batch):
         parts = spectra(fields[start : start + batch].toarray()).view(np.float32)
         power = np.einsum("tij,tij->ij", parts, parts)
         together += power[:, ::2] + power[:, 1::2]
-    patterns, counts = summed_by(radar.pattern[steps])
     for start in range(0, len(patterns), batch):
         reports = radar.reports(patterns[start : start + batch])[:, :size] & known
         # The real part of the cross-spectrum is the mean of the two directions of a lag.

@@ -126,20 +126,23 @@ class Reduction:
         low, high = ranked
         return np.where(self.usable, low + np.maximum(position - below, 0) * (high - low), np.nan)
 
-    def above(self, levels_mm: Floats | float) -> tuple[Ints, Ints, Singles]:
+    def above(
+        self, levels_mm: Floats | float
+    ) -> tuple[NDArray[np.int32], NDArray[np.int32], Singles]:
         """The step, the pixel and the value of all that exceeds a level, or one for each pixel."""
         levels = np.broadcast_to(np.asarray(levels_mm, dtype=float), len(self.xy_km))
-        size = 1 << 21
-        found = [np.empty(0, dtype=np.int64)] + [
-            start
-            + np.flatnonzero(
-                self.value_mm[start : start + size] > levels[self.pixel[start : start + size]]
+        ends, found = np.cumsum(self.kept), []
+        for start in range(0, len(self.pixel) + 1, 1 << 20):
+            pixels, values = (
+                kept[start : start + (1 << 20)] for kept in (self.pixel, self.value_mm)
             )
-            for start in range(0, len(self.pixel), size)
-        ]
-        entries = np.concatenate(found)
-        steps = np.searchsorted(np.cumsum(self.kept), entries, side="right")
-        return steps, self.pixel[entries].astype(np.int64), self.value_mm[entries]
+            entries = np.flatnonzero(values > levels[pixels])
+            steps = np.searchsorted(ends, start + entries, side="right")
+            found.append(
+                (steps.astype(np.int32), pixels[entries].astype(np.int32), values[entries])
+            )
+        joined = [np.concatenate(parts) for parts in zip(*found, strict=True)]
+        return joined[0], joined[1], joined[2]
 
     def reports(self, patterns: Ints) -> Mask:
         """For each of some patterns, which pixels have a value."""
