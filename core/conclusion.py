@@ -57,10 +57,13 @@ def conclude(stages: Stages, progress: Progress = no_progress) -> Outcome:
     calibration = calibration_of(stages)
     notes += [calibration.verdict, *calibration.notes] if calibration else []
     plan = stages.plan(part_of(progress, 0.25, 1))
+    levels_mm = stages.settings.checks.levels_mm or [
+        level.level_mm for level in (calibration.levels if calibration else ())
+    ]
     return Outcome(
         origin(stages),
         stages.settings,
-        _resolved(stages, plan.shapes),
+        _resolved(stages, plan.shapes).changed("checks", levels_mm=levels_mm or None),
         stages.basin,
         stages.cells,
         replace(stages.network, series={}),

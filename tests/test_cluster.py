@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from distributed import LocalCluster
 from core.inputs.radar import reduce
 from core.messages import GaugeplanError
 from core.stages import Files, Stages
-from tests.dashboard.browser import free_port
+from tests.dashboard.browser import free_port, listening
 
 
 def test_a_cluster_gives_the_same_reduction_even_when_a_worker_stops(radar_example, monkeypatch):
@@ -21,7 +22,7 @@ def test_a_cluster_gives_the_same_reduction_even_when_a_worker_stops(radar_examp
         n_workers=2,
         threads_per_worker=1,
         host="127.0.0.1",
-        dashboard_address=None,
+        dashboard_address="127.0.0.1:0",
         scheduler_port=0,
     ) as cluster:
         stopped = []
@@ -47,3 +48,27 @@ def test_a_cluster_that_is_not_there(radar_example, monkeypatch):
     )
     with pytest.raises(GaugeplanError, match="Check that it is running"):
         _ = stages.radar
+
+
+def test_workers_that_know_only_the_installed_package(radar_example, tmp_path):
+    """The dashboard calls the package `core`; workers that start elsewhere do not."""
+    pytest.importorskip("gaugeplan.core", reason="Gaugeplan is not installed")
+    port, dask = free_port(), [sys.executable, "-P", "-m", "dask"]
+    address, files = (
+        f"tcp://127.0.0.1:{port}",
+        Files(radar_example.files.basin, grid=radar_example.files.grid),
+    )
+    scheduler = [
+        *dask,
+        "scheduler",
+        "--host=127.0.0.1",
+        f"--port={port}",
+        "--no-dashboard",
+        "--dashboard-address=127.0.0.1:0",
+    ]
+    worker = [*dask, "worker", address, "--host=127.0.0.1", "--no-nanny", "--no-dashboard"]
+    with (
+        listening(scheduler, port, tmp_path / "log", cwd=tmp_path),
+        listening(worker, port, tmp_path / "log", cwd=tmp_path),
+    ):
+        np.testing.assert_equal(Stages(files, address).radar.value_mm, Stages(files).radar.value_mm)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..inputs.tables.stamps import YEAR_S
+from ..inputs.tables.stamps import DAY_S, YEAR_S
 from ..messages import Note, counted, listing, warn
 from ..model.dependence import extrapolation_notes
 from ..model.radar_margins import length_notes
@@ -25,6 +25,7 @@ def input_notes(stages: Stages) -> Iterator[Note]:
     for stage in (*read, stages.network, stages.screened, stages.record, stages.radar):
         yield from stage.notes if stage else ()
     yield from _radar_notes(stages)
+    yield from _season_notes(stages)
     network = stages.network
     watching = [
         network.stations[row].id
@@ -39,6 +40,24 @@ def input_notes(stages: Stages) -> Iterator[Note]:
         yield warn(
             f"Counted as working gauges although they have no records: {listing(silent)}. If "
             'they no longer work, give them the status "closed".'
+        )
+
+
+def _season_notes(stages: Stages) -> Iterator[Note]:
+    if record := stages.record:
+        starts_s = record.starts_s[~np.isnan(record.values_mm).all(axis=0)] + record.step_s // 2
+    elif radar := stages.radar:
+        starts_s = radar.starts_s + radar.step_s // 2
+    else:
+        return
+    months = np.unique(
+        np.unique(starts_s // DAY_S).astype("datetime64[D]").astype("datetime64[M]").astype(int)
+        % 12
+    )
+    if len(months) < 12:
+        yield Note(
+            f'The record covers {len(months)} of the 12 months. "A year" means 365 days of those '
+            "months, so a calendar year has fewer events if the others are drier."
         )
 
 

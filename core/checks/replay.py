@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..design.baselines import layouts
-from ..design.plan import choose_sites
+from ..design.choice import choose_sites
 from ..design.rules import Rules
 from ..design.trial import simulate_trial
 from ..inputs.cells import Cells, round_size_for

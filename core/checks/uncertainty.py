@@ -7,7 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Floats
-from ..design.plan import Plan, choose_sites
+from ..design.choice import choose_sites
+from ..design.plan import Plan
 from ..messages import GaugeplanError, Note, Progress, no_progress, part_of, warn
 from ..model.blocks import interval
 from ..model.diagnostics import return_levels

@@ -167,14 +167,12 @@ def _doubts(variogram: Variogram, free: list[str], pairs: Extremogram, rmse: flo
         if name in FIT_BOUNDS and np.isclose(value, FIT_BOUNDS[name], rtol=2e-3).any():
             if name == "ratio" and value < 2:
                 continue
+            simpler = "" if variogram.family == "power" else 'try the family "power", '
             notes.append(
                 warn(
-                    f"The fit of {name} ended at its bound, {value:.3g}: the records do not pin it "
-                    f'down. Try the family "power" or another {name}, and see whether the sites '
-                    "and the detection change."
-                    if variogram.family != "power"
-                    else f"The fit of {name} ended at its bound, {value:.3g}: the records do not "
-                    f"pin it down. Check the gauges' positions and clocks, or fix {name} by hand."
+                    f"The fit of {name} ended at its bound, {value:.3g}: the records do not pin "
+                    f"it down. Check the gauges' positions and clocks, {simpler}or fix {name} and "
+                    "see how far the design moves."
                 )
             )
     if rmse > _POOR_RMSE:

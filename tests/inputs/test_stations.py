@@ -101,6 +101,11 @@ def test_records_match_by_id_or_name():
         network("A,8.1,47.1,,", "X1")
 
 
+def test_a_gauge_far_from_all_others_is_reported():
+    placed = network("A,8.1,47.1,,\nB,8.2,47.1,,\nC,8.2,47.15,,\nD,8.1,43.1,,")
+    assert "from all other gauges: D." in placed.notes[0].text
+
+
 def test_single_stray_gauges_are_reported():
     placed = network(
         "A,8.1,47.1,,\nB,8.2,47.1,,\nF,8.2,47.15,,\nC,47.1,8.1,,\nD,-8.1,47.1,,", "A,B,C,D,F"
