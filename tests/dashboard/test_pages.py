@@ -1,5 +1,6 @@
 """The pages' logic, without a browser."""
 
+import json
 import weakref
 from dataclasses import replace
 
@@ -203,3 +204,15 @@ def test_memory_returns_when_people_leave_and_their_work_does_not_go_with_it():
     assert (app.session_state.token, "") not in session._works
     assert work_of(app.run()).outcome.plan.sites == sites
     assert work_of(app).is_current
+
+
+def test_a_large_basin_is_drawn_in_blocks_that_keep_their_best_cell():
+    stages = Stages(VALLEY, settings=GIVEN.changed("design", cell_km=0.25, shapes=1000))
+    app = press(opened(stages, "Design"), "Place the gauges")
+    layers = json.loads(app.get("deck_gl_json_chart")[0].proto.json)["layers"]
+    squares = next(layer["data"] for layer in layers if layer["id"] == "cells")
+    outcome = work_of(app).outcome
+    best = outcome.basin.plane.to_lonlat(outcome.cells.xy_km[np.argmax(outcome.plan.gains[-1])])
+    assert len(squares) < 2500 < len(outcome.cells)
+    assert best.round(6).tolist()[0] in [square["at"] for square in squares]
+    visit(app, "Dependence")
