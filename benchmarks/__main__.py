@@ -19,6 +19,6 @@ if __name__ == "__main__":
     for group in sys.argv[1:] or GROUPS:
         for row in import_module(f"benchmarks.{group}").run():
             print(
-                f"| {row.work} | {row.measured} | {row.target} | {'yes' if row.met else 'no'} |",
+                f"| {row.work} | {row.measured} | {row.target} | {row.verdict} |",
                 flush=True,
             )

@@ -23,7 +23,12 @@ class Row:
     work: str
     measured: str
     target: str
-    met: bool
+    met: bool | None
+    """None where there is no target."""
+
+    @property
+    def verdict(self) -> str:
+        return "n/a" if self.met is None else "yes" if self.met else "no"
 
 
 def isolated(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:

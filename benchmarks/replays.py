@@ -33,7 +33,7 @@ def run() -> Iterator[Row]:
             work,
             seen,
             "5 points over farthest point and k-means" if lead else "none",
-            lead is None or ahead >= lead,
+            None if lead is None else ahead >= lead,
         )
     upper_main = stages_of(DATA / "upper-main", Settings().changed("checks", levels_mm=[6, 12, 20]))
     for name, stages, most in (("Upper Main", upper_main, 0.03), ("Colorado", colorado, 0.06)):
