@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from core.design.choice import choose_sites
-from core.design.judges import MaximumJudge
+from core.design.maximum_judge import MaximumJudge
 from core.design.searches import one_by_one
 from core.messages import no_progress
 from core.simulation.field import MOST_EXACT_CELLS

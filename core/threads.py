@@ -15,6 +15,7 @@ from .messages import Progress, no_progress
 T = TypeVar("T")
 _lock = threading.Lock()
 _limits: list[Any] = []
+_own = threading.local()
 
 
 def cores() -> int:
@@ -44,6 +45,19 @@ def single_threaded_blas() -> Iterator[None]:
                 limit.restore_original_limits()
 
 
+@contextmanager
+def kept_threads() -> Iterator[ThreadPoolExecutor]:
+    """Let all `in_threads` inside share their threads. Starting them outweighs a small task."""
+    if pool := getattr(_own, "pool", None):
+        yield pool
+        return
+    with single_threaded_blas(), ThreadPoolExecutor(cores()) as _own.pool:
+        try:
+            yield _own.pool
+        finally:
+            _own.pool = None
+
+
 def in_threads(
     function: Callable[[Any], T],
     items: Sequence[Any],
@@ -54,12 +68,13 @@ def in_threads(
     if len(items) == 1:
         return [function(items[0])]
     results = []
-    pool = ThreadPoolExecutor(cores())
-    with single_threaded_blas():
+    with kept_threads() as pool:
+        futures = [pool.submit(function, item) for item in items]
         try:
-            for result in pool.map(function, items):
-                results.append(result)
+            for future in futures:
+                results.append(future.result())
                 progress(len(results) / len(items), label)
         finally:
-            pool.shutdown(cancel_futures=True)
+            for future in futures:
+                future.cancel()
     return results

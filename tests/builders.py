@@ -10,7 +10,7 @@ import numpy as np
 from scipy.stats import multivariate_normal
 
 from core.cli import main
-from core.design.judges import MaximumJudge
+from core.design.maximum_judge import MaximumJudge
 from core.design.rules import Rules
 from core.inputs.files import File, load
 from core.inputs.gauges.reader import read_series

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Singles
-from .judges import MaximumJudge
+from .maximum_judge import MaximumJudge
 from .rules import Rules, Sites
 
 _VALUES, _FEWEST_SHAPES = 5_000_000, 4000

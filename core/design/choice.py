@@ -8,12 +8,14 @@ from scipy.spatial import KDTree
 from ..inputs.cells import Cells
 from ..messages import Progress, part_of
 from ..settings import DesignSettings
+from ..threads import kept_threads
 from .judges import Judge
 from .rules import Rules
 from .searches import one_by_one, pair_by_pair, swapped
 from .trial import Trial
 
 
+@kept_threads()
 def choose_sites(
     trial: Trial, rules: Rules, cells: Cells, settings: DesignSettings, progress: Progress
 ) -> list[int]:

@@ -11,7 +11,8 @@ from ..model.variogram import Variogram
 from ..threads import single_threaded_blas
 from .baselines import Layout, layouts
 from .bound import upper_bound
-from .judges import Judge, MaximumJudge
+from .judges import Judge
+from .maximum_judge import MaximumJudge
 from .plan import Plan
 from .rules import Rules
 

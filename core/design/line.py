@@ -9,7 +9,7 @@ from ..arrays import Floats, Singles
 from ..model.variogram import Variogram
 from ..simulation.sampler import draw_shapes, prepare_sampler
 from ..simulation.shapes import Shapes
-from .judges import MaximumJudge
+from .maximum_judge import MaximumJudge
 
 PLACES = np.linspace(-6, 6, 121)
 _POINTS = np.column_stack([PLACES, np.zeros(len(PLACES))])

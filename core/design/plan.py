@@ -11,6 +11,7 @@ from ..arrays import Floats
 from ..inputs.cells import Cells
 from ..messages import GaugeplanError, Note, Progress, counted, part_of, warn
 from ..settings import DesignSettings, Objective
+from ..threads import kept_threads
 from .choice import choose_sites
 from .judges import Judge
 from .rules import Rules
@@ -54,6 +55,7 @@ class Plan:
     notes: tuple[Note, ...]
 
 
+@kept_threads()
 def plan_sites(
     trial: Trial,
     rules: Rules,

@@ -14,7 +14,9 @@ from ..settings import Objective
 from ..simulation.events import Event
 from ..simulation.sampler import draw_shapes, prepare_sampler
 from ..simulation.shapes import packed_bytes
-from .judges import Judge, MaximumJudge, RiskJudge
+from .judges import Judge
+from .maximum_judge import MaximumJudge
+from .risk_judge import RiskJudge
 
 TARGET_ERROR = 0.002
 MOST_BYTES = 3_000_000_000

@@ -1,6 +1,8 @@
 """Many storm shapes in memory, with one row per cell, as selection reads them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,11 @@ from ..arrays import Ints, Singles
 GROUP = 40
 """Shapes come in independent groups of this many, from which standard errors are taken."""
 MOST_PLAIN_VALUES = 100_000_000
+Codes = NDArray[Any]
+"""Integers that stand for values. Within a shape they have the values' order, so maxima and minima
+need no decoding, and integers compare faster than floats."""
+Columns = slice | Ints
+_ALL = slice(None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +41,55 @@ class Shapes:
     def cells(self) -> int:
         return len(self.stored)
 
-    def at(self, cells: int | slice | Ints | list[int], shapes: slice = slice(None)) -> Singles:
-        """The values in some cells. The result may be a view, and must not be changed."""
-        rows = self.stored[cells, shapes]
+    @property
+    def codes(self) -> Codes:
+        """No value is negative, and such floats sort as their bits do."""
+        return self.stored.view(np.int32) if self.unit is None else self.stored
+
+    @cached_property
+    def basin_codes(self) -> Codes:
+        """The basin's maximum."""
         if self.unit is None:
-            return rows
-        values = np.square(rows, dtype=np.float32)
+            return self.basin_maximum.view(np.int32)
+        return np.rint(np.sqrt(self.basin_maximum / self.unit)).astype(np.uint8)
+
+    def highest(self, cells: Iterable[int]) -> Codes:
+        """The maximum over some cells."""
+        codes = self.codes
+        found = np.zeros(len(self), dtype=codes.dtype)
+        for cell in cells:
+            np.maximum(found, codes[cell], out=found)
+        return found
+
+    def values(self, codes: Codes, shapes: Columns = _ALL) -> Singles:
+        """What the codes of some shapes stand for. It may be a view, and must not be changed."""
+        if self.unit is None:
+            return codes.view(np.float32)
+        values = np.square(codes, dtype=np.float32)
         values *= self.unit[shapes]
         return values
+
+    def at(self, cells: int | slice | Ints | list[int], shapes: slice = _ALL) -> Singles:
+        """The values in some cells."""
+        return self.values(self.codes[cells, shapes], shapes)
+
+    def total(self, codes: Codes) -> float:
+        """The sum over all shapes of what one row of codes stands for."""
+        if self.unit is None:
+            return float(np.dot(codes.view(np.float32), self._ones))
+        return float(np.dot(np.square(codes, dtype=np.float32), self.unit))
+
+    def rises(self, low: Codes, high: Codes, shapes: Ints) -> Singles:
+        """By how much each row of `high` exceeds `low`, summed over some shapes."""
+        if self.unit is None:
+            return np.dot(self.values(high) - self.values(low), self._ones[: len(shapes)])
+        squares = np.square(high, dtype=np.uint16)
+        squares -= np.square(low, dtype=np.uint16)
+        return np.dot(squares.astype(np.float32), self.unit[shapes])
+
+    @cached_property
+    def _ones(self) -> Singles:
+        return np.ones(len(self), dtype=np.float32)
 
 
 def packed_bytes(cells: int, count: int) -> int:

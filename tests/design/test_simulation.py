@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import erfc
 
-from core.design.judges import RiskJudge
+from core.design.risk_judge import RiskJudge
 from core.inputs.cells import Cells
 from core.model.dependence import Dependence
 from core.model.margins import LocalMargins
