@@ -16,6 +16,8 @@ from core.stages import Files, Stages
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("GAUGEPLAN_TEST_DATA", ROOT.parent / "shared")) / "data"
+VALLEY_CELL_KM = {447: 1.0, 1000: 0.67, 2000: 0.474, 4000: 0.335, 20_000: 0.1495}
+"""The cell size that gives the valley about so many cells."""
 
 
 @dataclass(frozen=True)
