@@ -7,12 +7,12 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from core.inputs.files import load
 from core.settings import Settings
-from core.stages import Files, Stages
+from core.stages import Stages
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("GAUGEPLAN_TEST_DATA", ROOT.parent / "shared")) / "data"
@@ -54,13 +54,7 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
 
 
 def stages_of(folder: Path, settings: Settings | None = None) -> Stages:
-    patterns = {
-        "basin": "basin.*",
-        "stations": "stations.*",
-        "series": "series.*",
-        "covariate": "*.tif",
-    }
-    files = Files(**{role: load(folder.glob(pattern)) for role, pattern in patterns.items()})
+    files = import_module("tests.builders").folder_files(folder)
     return Stages(files, settings=settings or Settings())
 
 

@@ -12,7 +12,8 @@ from core.inputs.gauges.neighbours import cross_check
 from core.inputs.gauges.reader import read_series
 from core.inputs.gauges.record import combine
 from core.inputs.gauges.screening import screen
-from core.settings import Options, QualitySettings, RecordSettings
+from core.inputs.options import Options
+from core.settings import QualitySettings, RecordSettings
 
 from .harness import Row, isolated, seconds
 

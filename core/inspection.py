@@ -9,22 +9,24 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from .inputs.archives import is_workbook, unpack
 from .inputs.basin import read_basin
-from .inputs.files import File, is_workbook, load, unpack
+from .inputs.files import File, load
 from .inputs.gauges.reader import read_series
 from .inputs.gauges.record import merged
 from .inputs.gauges.screening import describe, faults
 from .inputs.gauges.series import NoRain, Series
+from .inputs.options import Options
 from .inputs.radar.archive import index_archive
 from .inputs.radar.formats import is_grid_format
 from .inputs.radar.sources import Source, expanded, on_disk
 from .inputs.radar.stack import NotAGrid
 from .inputs.radar.survey import survey
 from .inputs.stations import read_stations
-from .inputs.tables.table import NoHeader
+from .inputs.tables.reader import NoHeader
 from .inputs.vector import read_layers, vector_format
 from .messages import GaugeplanError, Note, Question, no_progress, warn
-from .settings import Options, Settings
+from .settings import Settings
 
 Report = dict[str, Any]
 

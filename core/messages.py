@@ -91,3 +91,8 @@ def counted(number: int, noun: str) -> str:
     ('1 gauge', '1,200 rows')
     """
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def rounded(value: float) -> str:
+    """Two significant figures, written out."""
+    return f"{float(f'{value:.2g}'):,.10g}"

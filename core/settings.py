@@ -1,17 +1,15 @@
 """Everything that a user can tune. A parameter left at None is fitted or takes its default."""
 
 import datetime
-import difflib
 import tomllib
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 
 import tomli_w
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
-from pydantic_core import ErrorDetails
 
 from .messages import GaugeplanError
+from .settings_errors import explain
 
 Location = Literal["auto", "constant", "covariate", "interpolated", "covariate+interpolated"]
 Family = Literal["bridge", "power", "stable"]
@@ -58,27 +56,6 @@ class FileReading(Reading):
     y_column: str | None = None
     layer: str | None = None
     features: list[int] | None = None
-
-
-@dataclass(frozen=True)
-class Options:
-    """The reading options of all files."""
-
-    common: Reading = field(default_factory=Reading)
-    files: dict[str, FileReading] = field(default_factory=dict)
-
-    def own(self, name: str) -> FileReading:
-        """What is set for this file, or for an archive that holds it."""
-        values: dict[str, Any] = {}
-        for key in sorted(self.files, key=len):
-            if name == key or name.startswith(key + "/"):
-                values |= self.files[key].model_dump(exclude_none=True)
-        return FileReading(**values)
-
-    def of(self, name: str) -> FileReading:
-        """The file's own options over the common ones."""
-        own = self.own(name).model_dump(exclude_none=True)
-        return FileReading(**self.common.model_dump(exclude_none=True) | own)
 
 
 class RecordSettings(Section):
@@ -260,33 +237,5 @@ def _validated(content: dict[str, Any], name: str) -> Settings:
     try:
         return Settings.model_validate(content)
     except ValidationError as error:
-        problems = " ".join(_explain(detail) for detail in error.errors())
+        problems = " ".join(explain(detail, Settings) for detail in error.errors())
         raise GaugeplanError(f"{name}: {problems}") from error
-
-
-def _explain(detail: ErrorDetails) -> str:
-    path = [str(part) for part in detail["loc"]]
-    if detail["type"] == "extra_forbidden":
-        return _unknown_key(path)
-    if detail["type"] == "value_error":
-        return f"[{path[0]}] {detail['msg'].removeprefix('Value error, ')}."
-    rule = detail["msg"].replace("Input should", "it must")
-    if detail["type"] == "model_type":
-        rule = f"it must be a section, written [{path[0]}]"
-    return f"{'.'.join(path)} is {detail['input']!r}, but {rule}."
-
-
-def _unknown_key(path: list[str]) -> str:
-    *place, key = path
-    keys: dict[str, list[str]] = {"": list(Settings.model_fields)}
-    for section, info in Settings.model_fields.items():
-        model: Any = (get_args(info.annotation) or (info.annotation,))[-1]
-        keys[section] = list(model.model_fields)
-    here = place[0] if place else ""
-    where = f" in [{'.'.join(place)}]" if place else ""
-    homes = [section for section, names in keys.items() if section and key in names]
-    if homes:
-        return f'Unknown key "{key}"{where}. It belongs under [{homes[0]}].'
-    nearest = difflib.get_close_matches(key.lower(), keys[here], n=1, cutoff=0.4)
-    hint = f'Did you mean "{nearest[0]}"?' if nearest else f"Use one of {', '.join(keys[here])}."
-    return f'Unknown key "{key}"{where}. {hint}'

@@ -6,7 +6,6 @@ import streamlit as st
 from core.checks.calibration import Calibration
 from core.conclusion import calibration_of, with_replay, with_uncertainty
 from core.inputs.cells import Cells
-from core.inputs.tables.stamps import as_text
 from core.messages import GaugeplanError
 from core.model.blocks import FOLDS
 from core.outputs import cartography as carto
@@ -14,13 +13,14 @@ from core.outputs import readable
 from core.outputs.figures import checks as figures
 from core.outputs.outcome import Outcome
 from core.outputs.sentences import percent, replay_sentence
+from core.times import as_text
 from pages.components.basin_map import BasinMap
 from pages.components.controls import bound, chart, setting
-from pages.components.design_view import site_map, with_sites
 from pages.components.navigation import begin, link_to
 from pages.components.notices import plain, problems, show_notes
 from pages.components.running import Check, design_status, is_designing, require_inputs, start_check
 from pages.components.session import current_work
+from pages.components.site_map import site_map, with_sites
 from pages.components.work import Work
 
 

@@ -3,20 +3,20 @@
 import streamlit as st
 
 from core.checks.doubts import input_notes
-from core.inputs.gauges.series import duration_text
-from core.inputs.tables.stamps import YEAR_S, as_text
 from core.messages import counted
 from core.model.radar_margins import RadarCovariate
 from core.outputs.cartography import Surface
 from core.outputs.figures.records import timeline
 from core.outputs.tables import coverage, gauge_table
 from core.settings import QualitySettings
+from core.times import YEAR_S, as_text, duration_text
 from pages.components.basin_map import BasinMap
 from pages.components.controls import chart
 from pages.components.navigation import begin, link_to
 from pages.components.notices import problems, show_notes
+from pages.components.period_form import period_form
 from pages.components.quality_form import quality_form, undo_quality
-from pages.components.reading_form import period_form, reading_form
+from pages.components.reading_form import reading_form
 from pages.components.running import prepared
 from pages.components.session import current_work
 from pages.components.study_menu import study_menu

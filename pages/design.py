@@ -3,9 +3,11 @@
 import streamlit as st
 
 from core.outputs.sentences import further_notes, headline, small_print
-from pages.components.design_form import clicked_places, design_form
-from pages.components.design_proof import named_designs, proof
+from pages.components.design_form import design_form
+from pages.components.design_proof import proof
 from pages.components.design_view import design_view
+from pages.components.ground_form import clicked_places
+from pages.components.named_designs import named_designs
 from pages.components.navigation import begin, link_to
 from pages.components.notices import plain, problems, show_notes
 from pages.components.running import (

@@ -5,7 +5,6 @@ import pandas as pd
 import streamlit as st
 
 from core.checks.doubts import correlations, margin_notes
-from core.inputs.tables.stamps import YEAR_S
 from core.messages import counted
 from core.model import diagnostics
 from core.model.exceedances import Exceedances, default_quantile
@@ -120,13 +119,9 @@ def map_tab(stages: Stages, found: Exceedances | None) -> None:
 
 
 def return_tab(stages: Stages) -> None:
-    table = diagnostics.return_levels(
-        stages.local.at(slice(stages.cells.in_basin)), stages.step_s or ASSUMED_STEP_S
-    )
+    table = diagnostics.return_levels(stages.in_basin, stages.step_s or ASSUMED_STEP_S)
     record = stages.fitted_record
-    years = (
-        (~np.isnan(record.values_mm)).sum(axis=1).max() * record.step_s / YEAR_S if record else None
-    )
+    years = record.years.max() if record else None
     st.caption(
         "The rain that one place exceeds once in so many years, counting time steps, not separate "
         "storms. Periods longer than the record rest on the shape alone."

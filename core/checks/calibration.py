@@ -102,12 +102,12 @@ def calibrate(stages: Designing) -> Calibration | None:
                     interval(shares),
                 )
             )
-    notes = [
-        warn(
-            "Not checked, as they lie under the thresholds or have too few events: "
-            f"{listing(f'{x:g} mm' for x in skipped)}."
+    notes = []
+    if skipped:
+        levels = listing(f"{level:g} mm" for level in skipped)
+        notes.append(
+            warn(f"Not checked, as they lie under the thresholds or have too few events: {levels}.")
         )
-    ] * bool(skipped)
     gauges = len(found.ids)
     rare = [check for check in checks if check.observed_events <= COMMON_EVENTS * len(usable.steps)]
     if 0 < len(rare) < len(checks):

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..inputs.tables.stamps import DAY_S, YEAR_S
-from ..messages import Note, counted, listing, warn
+from ..messages import Note, counted, listing, rounded, warn
 from ..model.dependence import extrapolation_notes
 from ..model.radar_margins import length_notes
-from ..model.risks import Maximum
 from ..simulation.weakening import MOST_WEAKENING
 from ..stages import Stages
+from ..times import DAY_S, YEAR_S
 
 
 def input_notes(stages: Stages) -> Iterator[Note]:
@@ -159,17 +158,14 @@ def design_notes(stages: Stages) -> Iterator[Note]:
         yield Note("The start is for an empty network, and has no effect here.")
     if record is None:
         return
-    years = max(np.sum(~np.isnan(row)) for row in record.values_mm) * record.step_s / YEAR_S
+    years = record.years.max()
     period = record.step_s / YEAR_S / max((1 - stages.quantile) * event.share, 1e-12)
-    place = "A typical place" if isinstance(event.risk, Maximum) else "The basin"
     highest = float(np.nanmax(record.values_mm, initial=0))
     beyond = f"{period / years:,.1f} times the length of" if period > years else "within"
-    often = (
-        f"once in {float(f'{period:.2g}'):,.10g} years" if period > 1.05 else "once a year or more"
-    )
+    often = f"once in {rounded(period)} years" if period > 1.05 else "once a year or more"
     text = (
-        f"{place} reaches {event.level_mm:g} mm {often}, {beyond} the longest record ({years:.3g} "
-        f"years). The highest measured value is {highest:g} mm."
+        f"{event.place} reaches {event.level_mm:g} mm {often}, {beyond} the longest record "
+        f"({years:.3g} years). The highest measured value is {highest:g} mm."
     )
     if event.level_mm > highest or period > 3 * years:
         yield warn(

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..inputs.radar.window import MARGIN_KM
-from ..inputs.tables.stamps import DAY_S
 from ..stages.designing import Designing
-from .replay import observed_rain
+from ..times import DAY_S
+from .observed import observed_rain
 
 _MOST_STORMS = 6
 
@@ -30,8 +30,7 @@ class Storm:
 def missed_storms(stages: Designing, sites_km: Floats) -> tuple[Storm, ...]:
     """By radar; without it, by the other gauges in and near the basin. One step for each storm."""
     (observed, bias), evidence, risk = observed_rain(stages), stages.evidence, stages.risk
-    radar, network = evidence.radar, evidence.network
-    today_km = network.xy_km[network.counted(stages.settings.design.buffer_km)]
+    radar, today_km = evidence.radar, stages.today_km
     near = evidence.basin.distances_km(observed.xy_km) <= MARGIN_KM
     extended = pixel_km = None
     if radar and observed.xy_km is radar.xy_km:

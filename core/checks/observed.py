@@ -7,7 +7,9 @@ import numpy as np
 from ..arrays import Floats, Ints, Mask, Singles
 from ..inputs.gauges.record import Record
 from ..inputs.radar.reduction import Reduction
+from ..messages import GaugeplanError
 from ..model.risks import Maximum, Risk
+from ..stages.designing import Designing
 
 _MOST_VALUES = 30_000_000
 
@@ -65,3 +67,22 @@ def at_gauges(record: Record, xy_km: Floats, above_mm: float) -> Observed:
     heavy = np.flatnonzero(np.fmax.reduce(record.values_mm, axis=0) > above_mm)
     rain = record.values_mm[:, heavy].astype(np.float32)
     return Observed(xy_km, np.ones(len(xy_km), dtype=bool), record.starts_s[heavy], rain, above_mm)
+
+
+def observed_rain(stages: Designing) -> tuple[Observed, float]:
+    """The rain to replay, and how much of the model's rain its instrument measures."""
+    evidence, thresholds = stages.evidence, stages.radar_thresholds
+    radar, record = evidence.radar, evidence.record
+    if radar and thresholds is not None and radar.step_s == stages.step_s:
+        bias = (
+            np.nanmean(thresholds[radar.in_basin]) / stages.local.location_mm.mean()
+            if record
+            else 1.0
+        )
+        return on_radar(radar, stages.risk), float(bias) if 0 < bias < np.inf else 1.0
+    found = stages.exceedances
+    if record is None or found is None or not found.ids:
+        raise GaugeplanError("A replay needs rain records. Add radar or gauges.")
+    return at_gauges(
+        record, evidence.network.positions_km(record.ids), float(found.thresholds_mm.min())
+    ), 1.0

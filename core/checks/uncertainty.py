@@ -1,6 +1,5 @@
 """The error that comes from a finite record: resample blocks of time, refit and redesign."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +18,7 @@ from ..stages import ASSUMED_STEP_S, Refit
 from ..stages.designing import Designing
 from ..threads import single_threaded_blas
 from .parts import Calendar, calendar_of
+from .variants import Variant, variants_of
 
 _SHAPES = 6000
 _FEWEST_BLOCKS = 10
@@ -31,18 +31,6 @@ class Estimate:
     value: float
     low: float
     high: float
-
-
-@dataclass(frozen=True, eq=False)
-class Variant:
-    """The design after one setting is changed."""
-
-    label: str
-    xy_km: Floats
-    median_move_km: float
-    score: float
-    score_of_chosen: float
-    """What the design's own sites reach under the changed setting."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +60,7 @@ class _Task:
 def figures(stages: Designing) -> dict[str, float]:
     """The parameters, by their names in the settings, and the return levels, by years."""
     margins, dependence = stages.margins, stages.dependence
-    table = return_levels(
-        stages.local.at(slice(stages.cells.in_basin)), stages.step_s or ASSUMED_STEP_S
-    )
+    table = return_levels(stages.in_basin, stages.step_s or ASSUMED_STEP_S)
     location = {"intercept": margins.location.mean_intercept} | (
         {"slope": margins.location.slope} if margins.location.slope else {}
     )
@@ -109,9 +95,8 @@ def _one_resample(task: _Task, seed: tuple[int, int]) -> tuple[dict[str, float],
     today, extended = (
         trial.scoring.score(cells).detection for cells in (rules.existing, task.network)
     )
-    return found | {"existing": today, "extended": extended, "gain": extended - today}, rules.xy_km[
-        sites
-    ]
+    scores = {"existing": today, "extended": extended, "gain": extended - today}
+    return found | scores, rules.xy_km[sites]
 
 
 def resample(
@@ -192,6 +177,7 @@ def assess(stages: Designing, plan: Plan, scheduler: str | None, progress: Progr
     scores = {"existing": today, "extended": extended, "gain": extended - today}
     radius_km = float(f"{max(1.5 * stages.cells.size_km, stages.span_km / 30):.2g}")
     near = [KDTree(xy_km).query(stages.cells.xy_km)[0] <= radius_km for xy_km in sites]
+    variants = variants_of(stages, settings, plan, part_of(progress, 0.85, 1))
     return Uncertainty(
         len(found),
         {name: one for name, one in estimates.items() if not name.isdigit()},
@@ -199,46 +185,6 @@ def assess(stages: Designing, plan: Plan, scheduler: str | None, progress: Progr
         {name: one for name, one in estimates.items() if name.isdigit()},
         radius_km,
         np.mean(near, axis=0),
-        tuple(
-            _variants(
-                stages, settings.changed("design", shapes=20_000), plan, part_of(progress, 0.85, 1)
-            )
-        )
-        if plan.chosen
-        else (),
+        tuple(variants) if plan.chosen else (),
         tuple(notes),
     )
-
-
-def _variants(
-    stages: Designing, settings: Settings, plan: Plan, progress: Progress
-) -> Iterator[Variant]:
-    """Those of six changes that the model allows."""
-    level, size, tail = stages.event.level_mm, stages.cells.size_km, 1 - stages.quantile
-    changes = [
-        *(("design", "level_mm", float(f"{level * f:.3g}"), "Level {:g} mm") for f in (2 / 3, 1.5)),
-        *(("margins", "quantile", round(1 - tail * f, 6), "Quantile {:g}") for f in (2, 0.5)),
-        *(("design", "cell_km", float(f"{size * f:.2g}"), "Cells of {:g} km") for f in (0.7, 1.5)),
-    ]
-    chosen_km, memory = (
-        stages.rules.xy_km[list(plan.chosen)],
-        {k: v for k, v in stages.memory.items() if k not in ("trial", "plan")},
-    )
-    for number, (section, key, value, label) in enumerate(changes):
-        progress(number / len(changes), "Varying the settings")
-        try:
-            other = Refit(
-                part=stages.evidence,
-                settings=settings.changed(section, **{key: value}),
-                custom_risk=stages.custom_risk,
-                memory=dict(memory),
-            )
-            trial, rules = other.trial(), other.rules
-            sites = choose_sites(trial, rules, other.cells, other.settings.design, no_progress)
-        except GaugeplanError:
-            continue
-        networks = rules.network(sites), [*rules.existing, *other.cells.nearest(chosen_km)]
-        scores = (getattr(trial.scoring.score(cells), plan.objective) for cells in networks)
-        if sites:
-            moves = KDTree(rules.xy_km[sites]).query(chosen_km)[0]
-            yield Variant(label.format(value), rules.xy_km[sites], float(np.median(moves)), *scores)

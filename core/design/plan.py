@@ -138,25 +138,13 @@ def _shortfalls(
     short = settings.add is not None or (target is None and settings.budget is None)
     short = short and len(chosen) < settings.most_sites and (target is None or missed)
     if short or missed:
-        reason = (
-            "the number of sites is used up. Raise it"
-            if len(chosen) == settings.most_sites
-            else "no further site adds any detection. Use smaller cells or a lower level"
-            if rules.allowed(chosen).any()
-            else "the budget is used up. Raise it"
-            if replace(rules, budget=np.inf).allowed(chosen).any()
-            else f"no place is left that is {rules.spacing_km:g} km from every gauge. Lower the "
-            "spacing"
-            if rules.spacing_km
-            else "no allowed place is left. Allow more places, or use smaller cells"
-        )
         done = (
             f"The target of {target:.0%} is not reached: {counted(len(chosen), 'site')} give "
             f"{final:.0%}"
             if missed
             else f"Only {len(chosen)} of the {counted(settings.most_sites, 'site')} could be placed"
         )
-        yield warn(f"{done}. After that, {reason}.")
+        yield warn(f"{done}. After that, {_why_no_more(rules, chosen, settings)}.")
     values = [getattr(score, judge.objective) for score in scores]
     if values[-1] < max(values) - 3 * TARGET_ERROR:
         yield warn(
@@ -168,6 +156,20 @@ def _shortfalls(
             f"With {len(judge.shapes):,} shapes, detection has a standard error of {error:.3f}. "
             "Raise shapes."
         )
+
+
+def _why_no_more(rules: Rules, chosen: list[int], settings: DesignSettings) -> str:
+    if len(chosen) == settings.most_sites:
+        return "the number of sites is used up. Raise it"
+    if rules.allowed(chosen).any():
+        return "no further site adds any detection. Use smaller cells or a lower level"
+    if replace(rules, budget=np.inf).allowed(chosen).any():
+        return "the budget is used up. Raise it"
+    if rules.spacing_km:
+        return (
+            f"no place is left that is {rules.spacing_km:g} km from every gauge. Lower the spacing"
+        )
+    return "no allowed place is left. Allow more places, or use smaller cells"
 
 
 def _frequency_notes(probability: float) -> list[Note]:

@@ -9,8 +9,8 @@ from pyproj import CRS
 
 from ..arrays import Floats
 from ..messages import GaugeplanError, Note, Question, counted, warn
-from ..settings import Options
 from .files import File
+from .options import Options
 from .projection import GEOD, LONLAT, Plane, plane_for, reproject
 from .vector import Layer, read_layers
 

@@ -12,9 +12,10 @@ from scipy.spatial import KDTree
 
 from ..arrays import Floats, Singles
 from ..messages import GaugeplanError, Note, Question, counted, warn
-from ..settings import Options
+from .archives import unpack
 from .cells import Cells
-from .files import File, unpack
+from .files import File
+from .options import Options
 from .projection import Plane, parse_crs, reproject
 from .raster import open_raster, raster_driver
 

@@ -9,10 +9,10 @@ import shapely
 
 from ..arrays import Floats
 from ..messages import GaugeplanError, Note
-from ..settings import Options
 from .basin import enclosed
 from .files import File
-from .stations import ids_of, point_tables
+from .options import Options
+from .points import ids_of, point_tables
 from .tables import vocabulary as words
 from .tables.numbers import decimal_mark, parse_number
 from .vector import read_layers, to_lonlat

@@ -1,17 +1,14 @@
 """GIS layers, read so that no file can send GDAL to another file or to an address.
 
 A format is accepted by its content, and written to an empty folder under a name of our own.
-Formats that only point elsewhere (VRT, WFS, GDAL pipelines, seamless tables) are refused.
 """
 
 import io
-import json
 import re
 import sqlite3
 import tempfile
 import warnings
 from collections.abc import Iterable
-from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -26,13 +23,19 @@ from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from ..messages import GaugeplanError, Note, Question, counted, listing, warn
-from ..settings import Options
 from . import limits
-from .files import File, unpack
+from .archives import unpack
+from .files import COMPANIONS, File
+from .options import Options
 from .projection import LONLAT, parse_crs
 from .text import as_utf8
+from .vector_guards import (
+    FORMATS,
+    check_text,
+    checked_database,
+    checked_json,
+)
 
-FORMATS = "a shapefile, GeoJSON, GeoPackage, KML or KMZ"
 _BINARY = {
     b"\x00\x00\x27\x0a": ".shp",
     b"SQLite format 3\0": ".gpkg",
@@ -49,16 +52,6 @@ _TEXT = {
     r"(999\n.*\n\s*)?0\nSECTION": ".dxf",
     r"(?i:[^\n]*\bwkt\b[^\n]*\n[^\n]*(polygon|linestring|point))": ".csv",
 }
-_COMPANIONS = {
-    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
-    ".mif": (".mid",),
-    ".tab": (".map", ".dat", ".id"),
-}
-_POINTS_ELSEWHERE = re.compile(
-    rb"<OGRVRTDataSource|<VRTDataset|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg"
-    rb"|<!ENTITY|\\IsSeamless|^\s*(open table|create view)",
-    re.IGNORECASE | re.MULTILINE,
-)
 _UNREADABLE = (
     *(DataSourceError, DataLayerError, FeatureError, GeometryError, sqlite3.Error, ProjError),
     *(shapely.errors.ShapelyError, ValueError, KeyError, TypeError, IndexError, RecursionError),
@@ -149,13 +142,12 @@ def read_layers(files: Iterable[File], options: Options) -> list[Layer]:
 def _read(file: File, suffix: str, members: list[File]) -> list[Layer]:
     data = file.data
     if suffix in _TEXT.values():
-        data = data if data.startswith(b"<?xml") or suffix in _COMPANIONS else _as_text(file)
-        if _POINTS_ELSEWHERE.search(data):
-            raise _points_elsewhere(file)
+        data = data if data.startswith(b"<?xml") or suffix in COMPANIONS else _as_text(file)
+        check_text(file, data)
     if suffix == ".parquet":
         return _layers(file, {file.stem: geopandas.read_parquet(io.BytesIO(data))})
     if suffix == ".json":
-        data = _checked_json(file, data)
+        data = checked_json(file, data)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"layer{suffix}"
         if suffix == ".gdb":
@@ -163,7 +155,7 @@ def _read(file: File, suffix: str, members: list[File]) -> list[Layer]:
         else:
             path.write_bytes(data)
         for other in members:
-            if other.is_beside(file) and other.suffix in _COMPANIONS.get(suffix, ()):
+            if other.is_beside(file) and other.suffix in COMPANIONS.get(suffix, ()):
                 path.with_suffix(other.suffix).write_bytes(other.data)
         if suffix == ".shp" and not path.with_suffix(".shx").exists():
             raise GaugeplanError(
@@ -171,7 +163,7 @@ def _read(file: File, suffix: str, members: list[File]) -> list[Layer]:
                 ".shp, .shx, .dbf and .prj together, or in one zip."
             )
         if suffix == ".gpkg":
-            path = _checked_database(file, path)
+            path = checked_database(file, path)
         extra: dict[str, Any] = {"DOWNLOAD_SCHEMA": "NO"} if suffix == ".gml" else {}
         names = [None] if suffix == ".gml" else [n for n, kind in pyogrio.list_layers(path) if kind]
         frames = {
@@ -204,58 +196,6 @@ def _layers(file: File, frames: dict[str, Any]) -> list[Layer]:
                     )
                 )
     return layers
-
-
-def _points_elsewhere(file: File) -> GaugeplanError:
-    return GaugeplanError(
-        f"{file.name}: the file points to other files or addresses, which are never opened. "
-        f"Export the data themselves as {FORMATS}."
-    )
-
-
-def _checked_json(file: File, data: bytes) -> bytes:
-    """GeoJSON, a sequence of it, TopoJSON or Esri JSON, without links to a CRS or further pages."""
-
-    def checked(member: dict[str, Any]) -> dict[str, Any]:
-        if "href" in member and member.keys() <= {"href", "type"}:
-            member.pop("href")
-        crs = next((value for key, value in member.items() if key.lower() == "crs"), None)
-        if isinstance(crs, dict) and str(crs.get("type")).lower() not in ("name", "epsg", "ogc"):
-            raise _points_elsewhere(file)
-        return {k: v for k, v in member.items() if k not in ("exceededTransferLimit", "links")}
-
-    text = data.decode().replace("\x1e", "").strip()
-    try:
-        content = json.loads(text, object_hook=checked)
-    except json.JSONDecodeError as error:
-        if error.msg != "Extra data":
-            raise
-        features = [json.loads(line, object_hook=checked) for line in text.splitlines() if line]
-        content = {"type": "FeatureCollection", "features": features}
-    if not {"features", "geometry", "geometries", "coordinates", "arcs"} & content.keys():
-        raise ValueError("it is not GeoJSON")
-    typed_first = {key: content[key] for key in sorted(content, key=lambda key: key != "type")}
-    return json.dumps(typed_first).encode()
-
-
-def _checked_database(file: File, path: Path) -> Path:
-    """Refuse tables and views that could read files, and tell GeoPackage from SpatiaLite."""
-    with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
-        schema = dict(database.execute("SELECT name, coalesce(sql, '') FROM sqlite_master"))
-    harmless = r"using\s+(rtree|virtualspatialindex|virtualelementary|virtualknn2?)\s*\("
-    for sql in schema.values():
-        virtual = re.search(r"\bvirtual\b", sql, re.IGNORECASE) and re.search(
-            r"\busing\b", sql, re.IGNORECASE
-        )
-        if virtual and (not re.search(harmless, sql, re.IGNORECASE) or re.search(r"/\*|--", sql)):
-            raise _points_elsewhere(file)
-        if re.search(
-            r"ogr_(datasource|geocode|layer_)|gdal_get|fromfile|loadxml|load_extension",
-            sql,
-            re.IGNORECASE,
-        ):
-            raise _points_elsewhere(file)
-    return path if "gpkg_contents" in schema else path.rename(path.with_suffix(".sqlite"))
 
 
 def _write_geodatabase(catalogue: File, members: list[File], folder: Path) -> None:

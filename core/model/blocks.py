@@ -3,32 +3,29 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..inputs.tables.stamps import DAY_S, YEAR_S
+from ..times import DAY_S, YEAR_S
 
 FOLDS = 5
 _DAYS = 5
+_SPAN_FOR_MONTHS_S, _SPAN_FOR_YEARS_S = 2 * YEAR_S, (FOLDS - 0.1) * YEAR_S
 
 
 def block_of(starts_s: Ints, span_s: float) -> Ints:
     """Calendar months for a record that spans two years or more, and else runs of five days."""
-    if span_s < 2 * YEAR_S:
+    if span_s < _SPAN_FOR_MONTHS_S:
         return starts_s // (_DAYS * DAY_S)
     return starts_s.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
 
 
 def fold_of(blocks: Ints, span_s: float) -> Ints:
     """Every fifth year is held out together; in a shorter record, every fifth block."""
-    return (blocks // 12 if span_s >= (FOLDS - 0.1) * YEAR_S else blocks) % FOLDS
+    return (blocks // 12 if span_s >= _SPAN_FOR_YEARS_S else blocks) % FOLDS
 
 
 def held_out_word(span_s: float) -> str:
-    return (
-        "years"
-        if span_s >= (FOLDS - 0.1) * YEAR_S
-        else "months"
-        if span_s >= 2 * YEAR_S
-        else "blocks of five days"
-    )
+    if span_s >= _SPAN_FOR_YEARS_S:
+        return "years"
+    return "months" if span_s >= _SPAN_FOR_MONTHS_S else "blocks of five days"
 
 
 def resampled_sums(

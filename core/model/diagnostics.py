@@ -6,13 +6,14 @@ import pandas as pd
 from ..arrays import Floats
 from ..inputs.gauges.record import Record
 from ..settings import MarginSettings
+from ..times import DAY_S
 from .exceedances import Exceedances, find_exceedances
 from .margins import FEWEST_EXCEEDANCES, LocalMargins, Margins, exceedances_per_year, pooled_tail
 from .tail import block_covariance, excess_at, fit_tail
 
 RETURN_YEARS = (1, 2, 5, 10, 20, 50, 100)
 _RARITIES = (1 / 8, 1 / 4, 1 / 2.5, 1 / 1.6, 1, 1.6, 2.5, 4, 6, 10)
-_BLOCK_S = 7 * 86400
+_BLOCK_S = 7 * DAY_S
 _Z95 = 1.96
 
 

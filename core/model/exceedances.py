@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..inputs.gauges.record import Record
 from ..messages import GaugeplanError, Note, listing, warn
+from ..times import DAY_S
 
 FEWEST_PER_GAUGE = 10
 
@@ -28,7 +29,7 @@ class Exceedances:
 
 
 def default_quantile(step_s: int) -> float:
-    return 0.995 if step_s < 86400 else 0.98
+    return 0.995 if step_s < DAY_S else 0.98
 
 
 def find_exceedances(record: Record, quantile: float) -> Exceedances:

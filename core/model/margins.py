@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..inputs.tables.stamps import YEAR_S
 from ..messages import GaugeplanError, Note, warn
 from ..settings import MarginSettings
+from ..times import YEAR_S
 from .exceedances import Exceedances, nothing_to_fit
 from .location import LocationModel, fit_location, given_location
 from .tail import FIT_BOUNDS, Tail, excess_at, fit_tail, log_survival

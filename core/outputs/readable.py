@@ -6,7 +6,7 @@ from ..checks.calibration import Calibration
 from ..checks.replay import Replay
 from ..checks.uncertainty import Estimate, Uncertainty
 from ..design.baselines import LABELS
-from ..inputs.tables.stamps import as_text
+from ..times import as_text
 from .outcome import Outcome
 from .tables import site_table
 

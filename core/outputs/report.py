@@ -7,8 +7,8 @@ import jinja2
 import numpy as np
 
 from ..arrays import Floats
-from ..inputs.gauges.series import duration_text
 from ..messages import listing
+from ..times import duration_text
 from . import cartography as carto
 from . import readable, sentences
 from .figures.style import RAMP

@@ -4,10 +4,9 @@ import math
 
 from ..checks.replay import Replay
 from ..design.baselines import LABELS
-from ..inputs.gauges.series import duration_text
-from ..inputs.tables.stamps import YEAR_S
-from ..messages import Note, counted, warn
+from ..messages import Note, counted, rounded, warn
 from ..model.variogram import Variogram
+from ..times import YEAR_S, duration_text
 from .outcome import Outcome
 
 _WHERE = {
@@ -40,11 +39,6 @@ def percent(share: float) -> str:
     if 0 < share < 0.005:
         return "under 1%"
     return "over 99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
-
-
-def rounded(value: float) -> str:
-    """Two significant figures, written out."""
-    return f"{float(f'{value:.2g}'):,.10g}"
 
 
 def how_often(probability: float, step_s: int | None) -> str:
@@ -138,13 +132,9 @@ def replay_sentence(replay: Replay) -> str:
     )
     best = max(others, key=lambda name: others[name].detection)
     low, high = others[best].behind_design
-    verdict = (
-        "clearly behind"
-        if low > 0
-        else "clearly ahead"
-        if high < 0
-        else "which is within chance of that"
-    )
+    verdict = "which is within chance of that"
+    if low > 0 or high < 0:
+        verdict = "clearly behind" if low > 0 else "clearly ahead"
     network = (
         f"on the radar's pixels, the network with {counted(replay.sites, 'new site')}"
         if replay.on == "radar"

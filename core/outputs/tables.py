@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 from ..inputs.gauges.record import Record
 from ..inputs.network import Network
 from ..inputs.projection import Plane, parse_crs, reproject
-from ..inputs.tables.stamps import YEAR_S
 from ..settings import Settings
+from ..times import YEAR_S
 from .outcome import Outcome
 
 

@@ -31,6 +31,11 @@ class Event:
     """The share of a typical cell's exceedances that reach the level or, for other risks, that
     are as rare as the event."""
 
+    @property
+    def place(self) -> str:
+        """Whose rain `share` is about, to begin a sentence."""
+        return "A typical place" if isinstance(self.risk, Maximum) else "The basin"
+
 
 def lowest_level_mm(basin: LocalMargins, risk: Risk) -> float:
     """The lowest valid level, rounded up so that it can be typed back."""

@@ -19,9 +19,8 @@ def _log(shapes: Singles) -> Singles:
 
 
 def _columns(margins: LocalMargins) -> tuple[Singles, Singles]:
-    return margins.location_mm.astype(np.float32)[:, None], margins.scale_mm.astype(np.float32)[
-        :, None
-    ]
+    location, scale = np.array([margins.location_mm, margins.scale_mm], dtype=np.float32)[..., None]
+    return location, scale
 
 
 def rain_mm(shapes: Singles, margins: LocalMargins, log_size: Singles) -> Singles:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Floats
 from ..design.comparison import Comparison, compare
 from ..design.plan import Plan, plan_sites
 from ..design.rules import Rules, lay_rules
@@ -42,14 +43,19 @@ class Designing(Fitting):
         )
 
     @property
+    def today_km(self) -> Floats:
+        """The positions of the gauges that count today."""
+        network = self.evidence.network
+        return network.xy_km[network.counted(self.settings.design.buffer_km)]
+
+    @property
     def rules(self) -> Rules:
         evidence, design = self.evidence, self.settings.design
         network, ground = evidence.network, (evidence.candidates, evidence.excluded, design)
-        gauges_km = network.xy_km[network.counted(design.buffer_km)]
         return self.remembered(
             "rules",
             (self.cells, network, *ground),
-            lambda: lay_rules(evidence.basin, self.cells, gauges_km, *ground),
+            lambda: lay_rules(evidence.basin, self.cells, self.today_km, *ground),
         )
 
     @property

@@ -164,6 +164,11 @@ class Fitting(Remembering, ABC):
         )
 
     @property
+    def in_basin(self) -> LocalMargins:
+        """The margins of the basin's cells, without the buffer's."""
+        return self.local.at(slice(self.cells.in_basin))
+
+    @property
     def gauge_pairs(self) -> Extremogram | None:
         record, found = self.evidence.record, self.exceedances
         if record is None or found is None:

@@ -15,13 +15,14 @@ from ..inputs.gauges.screening import Flag, Screened, screen
 from ..inputs.gauges.series import SeriesFile
 from ..inputs.ground import Areas, Candidates, read_backdrop, read_candidates, read_excluded
 from ..inputs.network import Network, place_network
+from ..inputs.options import Options
 from ..inputs.radar.archive import index_archive
 from ..inputs.radar.reduce import reduce_archive
 from ..inputs.radar.reduction import Reduction
 from ..inputs.radar.sources import Absent, Source
 from ..inputs.stations import StationList, read_stations
 from ..messages import GaugeplanError, Progress, no_progress, part_of
-from ..settings import Options
+from ..times import DAY_S
 from .memory import Remembering, T
 
 _GRID_OPTIONS = {
@@ -140,7 +141,7 @@ class Reading(Remembering):
     @property
     def _duration(self) -> tuple[int, int] | None:
         record = self.record
-        return (record.step_s, record.start_s % min(record.step_s, 86400)) if record else None
+        return (record.step_s, record.start_s % min(record.step_s, DAY_S)) if record else None
 
     @property
     def radar_key(self) -> str:

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..messages import GaugeplanError
+from ..times import DAY_S
 from .study_file import MANIFEST, Saved, contents, restore
 
 _TOKEN = re.compile(r"[0-9a-f]{32}")
@@ -75,7 +76,7 @@ class Shelf:
         for folder in self.root.glob("[0-9a-f]" * 64):
             with contextlib.suppress(OSError):
                 used = max(path.stat().st_mtime for path in (folder, *folder.glob(MANIFEST)))
-                if used < time.time() - 86400 * days:
+                if used < time.time() - DAY_S * days:
                     shutil.rmtree(folder)
 
 

@@ -8,7 +8,7 @@ import streamlit as st
 
 from core.messages import GaugeplanError
 
-from .notices import plain
+from .notices import refusals
 from .session import current_work
 
 
@@ -16,10 +16,8 @@ def bound(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
     """The arguments for a widget that shows `value` and hands a change to `apply`."""
 
     def changed() -> None:
-        try:
+        with refusals():
             apply(st.session_state[key])
-        except GaugeplanError as error:
-            st.toast(plain(error), icon=":material/error:", duration="long")
 
     st.session_state[key] = value
     return {"key": key, "on_change": changed}

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import streamlit as st
 
+from core.inputs.tables.stamps import ORDER_NAMES
 from core.messages import GaugeplanError, Note, Question
 
 from .session import current_work
@@ -17,7 +18,6 @@ _ASKED = {
     "grid_start": "Time of the first field",
     "grid_step_min": "Minutes from one field to the next",
 }
-_ANSWERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 
 
 def plain(text: object) -> str:
@@ -41,27 +41,34 @@ def problems(*, stop: bool = True) -> Iterator[None]:
         st.stop()
 
 
+@contextmanager
+def refusals() -> Iterator[None]:
+    """Show why a widget's change is refused. A callback has no place on the page."""
+    try:
+        yield
+    except GaugeplanError as error:
+        st.toast(plain(error), icon=":material/error:", duration="long")
+
+
 def _ask(question: Question) -> None:
     name = f"answer.{question.file}.{question.key}"
 
     def answer(for_all: bool) -> None:
         if value := st.session_state.get(name):
             value = int(value) if question.key.endswith("_min") and value.isdigit() else value
-            try:
+            with refusals():
                 if for_all and question.common_key:
                     current_work().change("reading", **{question.common_key: value})
                 else:
                     value = [value] if question.key.endswith("columns") else value
                     current_work().change_file(question.file, **{question.key: value})
-            except GaugeplanError as error:
-                st.toast(plain(error), icon=":material/error:", duration="long")
 
     for_grids = str(question.common_key).startswith("grid_")
     with st.form(f"form.{name}"):
         st.info(plain(f"{question.file}: {question.problem}"), icon=":material/help:")
         label = _ASKED.get(question.key, question.key.replace("_", " ").capitalize())
         if question.choices:
-            st.selectbox(label, question.choices, None, lambda c: _ANSWERS.get(c, c), key=name)
+            st.selectbox(label, question.choices, None, lambda c: ORDER_NAMES.get(c, c), key=name)
         else:
             st.text_input(label, key=name)
         with st.container(horizontal=True):

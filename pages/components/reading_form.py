@@ -1,22 +1,17 @@
-"""Let the user change how the files are read, and which rain is used."""
+"""Let the user change how the files are read."""
 
-import calendar
-import datetime
 from typing import Any
 
 import streamlit as st
 
-from core.inputs.gauges.series import duration_text
+from core.inputs.tables.stamps import ORDER_NAMES
 from core.stages import Stages
 
-from .controls import bound, or_none, setting
+from .controls import bound, or_none
 from .session import current_work
 
 _CHOICES: dict[str, tuple[str, dict[str, str]]] = {
-    "date_order": (
-        "Order of dates",
-        {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"},
-    ),
+    "date_order": ("Order of dates", ORDER_NAMES),
     "time_label": (
         "A time marks",
         {"start": "the start of its step", "end": "the end of its step"},
@@ -62,7 +57,6 @@ _KEYS = {
     "backdrop": ("crs", "layer"),
     "grid": ("unit", "crs", "time_label", "grid_variable", "grid_start"),
 }
-_DURATIONS_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)
 
 
 def reading_form(stages: Stages) -> None:
@@ -135,53 +129,3 @@ def _option(name: str, key: str, header: list[str], features: tuple[str, ...]) -
         st.selectbox(
             _COLUMNS[key], names, None, placeholder="as read", accept_new_options=True, **state
         )
-
-
-def period_form(stages: Stages) -> None:
-    """The duration, the rule for incomplete steps, the season and the period."""
-    settings, work = stages.settings.records, current_work()
-    durations = sorted({*_DURATIONS_MIN, settings.duration_min or 60})
-    columns = st.columns(3)
-    with columns[0]:
-        st.selectbox(
-            "Duration",
-            durations,
-            None,
-            lambda minutes: duration_text(60 * minutes),
-            placeholder="the longest step of the gauges",
-            help="The time over which rain causes floods in this basin. Shorter steps are summed "
-            "to it.",
-            **setting("records", "duration_min"),
-        )
-        st.number_input(
-            "A day starts at (hour)",
-            0,
-            23,
-            None,
-            placeholder="as the daily gauges do, or 0",
-            **setting("records", "day_start_hour"),
-        )
-    with columns[1]:
-        st.multiselect(
-            "Season",
-            range(1, 13),
-            format_func=calendar.month_abbr.__getitem__,
-            placeholder="all year",
-            **bound(
-                "records.months",
-                settings.months or [],
-                lambda new: work.change("records", months=sorted(new) or None),
-            ),
-        )
-        st.slider(
-            "Share of its parts that a sum needs",
-            0.5,
-            1.0,
-            step=0.05,
-            help="Below 1, missing parts count as dry, which makes sums too low.",
-            **setting("records", "min_coverage"),
-        )
-    with columns[2]:
-        span = datetime.date(1700, 1, 1), datetime.date(2200, 1, 1)
-        st.date_input("From", None, *span, **setting("records", "start"))
-        st.date_input("To", None, *span, **setting("records", "end"))

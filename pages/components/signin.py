@@ -1,23 +1,8 @@
 """Optional sign-in, by Streamlit's OIDC or by a proxy. Nothing of a study is reached before it."""
 
-import base64
-from collections.abc import Callable
-from typing import Any
-
 import streamlit as st
 
 from .operator import setting
-
-_SAVE_SCRIPT = """
-export default function ({ data }) {
-    const bytes = Uint8Array.from(atob(data.content), (character) => character.charCodeAt(0));
-    const link = document.createElement("a");
-    link.href = URL.createObjectURL(new Blob([bytes]));
-    link.download = data.name;
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-}
-"""
 
 
 def method() -> str | None:
@@ -49,18 +34,3 @@ def signed_in_user() -> str:
     if not user:
         st.stop()
     return user
-
-
-def download(label: str, name: str, make: Callable[[], bytes], **look: Any) -> None:
-    """A download button. Streamlit serves its files to anyone who has their address, so with
-    sign-in they travel over the user's own connection instead."""
-    if method() is None:
-        st.download_button(label, make, name, on_click="ignore", **look)
-    elif st.button(label, **look):
-        st.session_state.downloads = number = st.session_state.get("downloads", 0) + 1
-        save = st.components.v2.component("save_file", js=_SAVE_SCRIPT)
-        save(
-            data={"name": name, "content": base64.b64encode(make()).decode()},
-            key=f"download{number}",
-            height=0,
-        )

@@ -4,12 +4,12 @@ import streamlit as st
 
 from core.example import START, example_files
 from core.messages import GaugeplanError
-from core.outputs.export import STUDY_NAME
 from core.settings import parse_settings
 from core.stages import Stages
-from core.storage.study_file import Saved, from_file, to_file
+from core.storage.study_file import Saved, from_file
 
 from . import operator, signin
+from .downloads import download, study_download
 from .radar_picker import radar_picker
 from .session import current_work, delete_current, start_again
 from .uploads import box_key, taken
@@ -25,16 +25,6 @@ def _open(name: str) -> None:
             st.toast("Opened")
         except GaugeplanError as error:
             st.session_state.notice = str(error)
-
-
-def study_download() -> None:
-    saved = current_work().saved
-    signin.download(
-        "The whole study",
-        STUDY_NAME,
-        lambda: to_file(saved),
-        help="Inputs, settings and results, to reopen or hand on.",
-    )
 
 
 def study_menu() -> None:
@@ -66,7 +56,7 @@ def study_menu() -> None:
                 )
                 with st.container(horizontal=True):
                     study_download()
-                    signin.download("Its settings", "settings.toml", work.settings.to_toml().encode)
+                    download("Its settings", "settings.toml", work.settings.to_toml().encode)
                 if st.button("Start a new study", help="This one stays under its address."):
                     start_again()
                     st.rerun()

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from core.inputs.files import File
+from core.inputs.files import COMPANIONS, File
 from core.inputs.radar.sources import Absent
 from core.messages import listing
 
@@ -68,7 +68,7 @@ def _receive(role: str) -> None:
 
 
 def _is_part(file: File) -> bool:
-    return file.suffix in (".shp", ".shx", ".dbf", ".prj", ".cpg", ".asc")
+    return any(file.suffix in (main, *others) for main, others in COMPANIONS.items())
 
 
 def upload_box(role: str, label: str, help: str) -> None:

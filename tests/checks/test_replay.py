@@ -3,9 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from core.checks.folds import choose_without
 from core.checks.missed import missed_storms
 from core.checks.parts import calendar_of
-from core.checks.replay import choose_without, replay
+from core.checks.replay import replay
 from core.checks.uncertainty import assess
 from core.inputs.radar.sources import on_disk
 from core.messages import no_progress

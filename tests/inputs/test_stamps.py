@@ -2,8 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.inputs.tables.stamps import as_text, looks_like_date, parse_stamps
+from core.inputs.tables.stamps import looks_like_date, parse_stamps
 from core.messages import GaugeplanError, Question
+from core.times import as_text
 from tests.builders import series_of, stamps
 
 

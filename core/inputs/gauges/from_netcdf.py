@@ -5,11 +5,12 @@ import xarray as xr
 
 from ...arrays import Floats, Ints
 from ...messages import GaugeplanError, Note, Question
-from ...settings import Options
 from .. import limits, netcdf
 from ..files import File
-from ..tables.numbers import Unit, find_unit
-from .series import NoRain, Place, Series, SeriesFile, on_axis, time_axis
+from ..options import Options
+from ..tables.rain_units import Unit, find_unit
+from .series import NoRain, Place, Series, SeriesFile
+from .time_axis import on_axis, time_axis
 from .units import choose_unit, in_mm
 
 

@@ -9,16 +9,19 @@ import numpy as np
 
 from ...arrays import Ints, Mask
 from ...messages import GaugeplanError, Note, Question, listing, warn
-from ...settings import FileReading, Options
+from ...settings import FileReading
 from .. import limits
+from ..options import Options
 from ..tables import vocabulary as words
-from ..tables.numbers import decimal_mark, find_unit, parse_number, split_unit
+from ..tables.numbers import decimal_mark, parse_number
+from ..tables.rain_units import find_unit, split_unit
 from ..tables.table import Column, Table
 from .amounts import parse_amounts
 from .providers import PLAIN, Provider, Rain, matching
 from .roles import Roles, find_roles, time_columns
 from .row_times import row_stamps
-from .series import Axis, NoRain, Place, Series, SeriesFile, on_axis, time_axis
+from .series import NoRain, Place, Series, SeriesFile
+from .time_axis import Axis, on_axis, time_axis
 from .units import choose_unit, in_mm, stated_unit
 
 
@@ -95,13 +98,8 @@ def series_from_table(table: Table, all_options: Options, provider: Provider) ->
         if met[name]
     ]
     notes += _layout_notes(table, roles, provider)
-    plain = (
-        "wide table"
-        if roles.named_by_header
-        else "table of one gauge"
-        if roles.id is None
-        else "long table"
-    )
+    plain = "table of one gauge" if roles.id is None else "long table"
+    plain = "wide table" if roles.named_by_header else plain
     layout = provider.name if rain else plain
     return SeriesFile(table.name, layout, series, list(dict.fromkeys(notes)), tuple(table.header))
 

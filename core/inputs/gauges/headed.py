@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...messages import GaugeplanError, Note, listing, warn
-from ...settings import Options
 from ..files import File
-from ..tables.numbers import find_unit, parse_number
+from ..options import Options
+from ..tables.numbers import parse_number
+from ..tables.rain_units import find_unit
 from ..tables.stamps import parse_stamps
 from ..tables.table import Table, column_of
 from .amounts import Codes, parse_amounts

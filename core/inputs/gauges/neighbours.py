@@ -9,10 +9,9 @@ from scipy.spatial.distance import cdist
 from ...arrays import Floats, Mask
 from ...messages import Note, counted
 from ...settings import QualitySettings
-from ..tables.stamps import DAY_S, YEAR_S, as_text
+from ...times import DAY_S, YEAR_S, as_text, duration_text
 from .record import Record
 from .screening import Flag, is_left_out, runs
-from .series import duration_text
 
 _NEIGHBOURS = 5
 _SAME_PLACE_KM = 0.05
@@ -34,7 +33,7 @@ def cross_check(record: Record, xy_km: Floats, quality: QualitySettings) -> Chec
     distances = cdist(xy_km, xy_km)
     np.fill_diagonal(distances, np.inf)
     totals, reports = _sums(values, range(len(values)))
-    years = np.array([np.sum(~np.isnan(row)) for row in values]) * record.step_s / YEAR_S
+    years = record.years
     for row, gauge in enumerate(record.ids):
         own, nearest = (
             record.values_mm[row],

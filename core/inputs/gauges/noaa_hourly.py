@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...messages import GaugeplanError
-from ...settings import Options
+from ...times import HOUR_S
+from ..options import Options
 from ..tables.table import Table
 from .amounts import Codes
 from .from_table import series_from_table
-from .providers import HOUR_S, MULTI_DAY, Mark, Provider, Rain, matching
+from .providers import MULTI_DAY, Mark, Provider, Rain, matching
 from .row_times import row_stamps
 from .series import Series, SeriesFile
 

@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from ...arrays import Ints
-from ..tables.stamps import DAY_S
+from ...times import DAY_S, HOUR_S
 from .amounts import Codes
 
-HOUR_S = 3600
 MULTI_DAY, DOUBTED = "totals over several steps", "values that the provider doubts"
 _YEAR_2000_S = 946684800
 

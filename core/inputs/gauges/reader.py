@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...messages import GaugeplanError, Note, listing, warn
-from ...settings import Options
 from .. import limits
-from ..files import File, is_workbook, unpack
+from ..archives import is_workbook, unpack
+from ..files import File
 from ..netcdf import is_netcdf
-from ..tables.table import NoHeader, read_tables
+from ..options import Options
+from ..tables.reader import NoHeader, read_tables
 from ..text import as_utf8
 from . import headed
 from .from_netcdf import read_gauge_netcdf

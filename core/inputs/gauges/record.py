@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from ...arrays import Floats, Ints, Mask
 from ...messages import GaugeplanError, Note, counted, listing, warn
 from ...settings import RecordSettings
+from ...times import DAY_S, YEAR_S, duration_text
 from .. import limits
-from ..tables.stamps import DAY_S
-from .series import Series, duration_text
+from .series import Series
 
 Gauges = Mapping[str, Sequence[Series]]
 
@@ -36,6 +36,11 @@ class Record:
     def times(self) -> NDArray[np.datetime64]:
         """When each step begins."""
         return self.starts_s.astype("datetime64[s]")
+
+    @property
+    def years(self) -> Floats:
+        """Each gauge's observed time."""
+        return np.array([np.sum(~np.isnan(row)) for row in self.values_mm]) * self.step_s / YEAR_S
 
 
 def combine(gauges: Gauges, settings: RecordSettings, time_label: str | None) -> Record:

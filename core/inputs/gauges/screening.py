@@ -7,8 +7,9 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from ...messages import GaugeplanError, Note, Question, listing, warn
-from ...settings import Options, QualitySettings
-from ..tables.stamps import as_text
+from ...settings import QualitySettings
+from ...times import as_text
+from ..options import Options
 from .providers import MULTI_DAY
 from .record import Gauges
 from .series import Series

@@ -6,9 +6,9 @@ import numpy as np
 
 from ...arrays import Floats
 from ...messages import GaugeplanError, Note, Question, listing
-from ...settings import Options
+from ..options import Options
 from ..tables import vocabulary as words
-from ..tables.numbers import Unit, find_unit, parse_unit, split_unit
+from ..tables.rain_units import Unit, find_unit, parse_unit, split_unit
 from ..tables.table import Table
 
 _UNIT_LINE = re.compile(r"\b(?:units?|einheit|unités?|unità|unidad)\W+([^;,\t|\"]+)", re.IGNORECASE)

@@ -10,10 +10,10 @@ from pyproj.exceptions import ProjError
 
 from ...arrays import Singles
 from ...messages import GaugeplanError, Note, Question
-from ...settings import Options
 from .. import limits, netcdf
+from ..options import Options
 from ..projection import LONLAT
-from ..tables.numbers import find_unit
+from ..tables.rain_units import find_unit
 from .geometry import RADOLAN, SWISS, Geometry
 from .stack import NotAGrid, Stack, grid_crs, times_in_texts
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Ints, Singles
-from ...settings import Options
 from ..gauges.screening import highest_possible_mm
+from ..options import Options
 from .archive import Piece
 from .formats import open_stack
 from .reduction import WET_MM

@@ -12,11 +12,11 @@ from rasterio.windows import Window
 
 from ...arrays import Singles
 from ...messages import GaugeplanError
-from ...settings import Options
 from .. import netcdf
 from ..files import File
+from ..options import Options
 from ..raster import open_raster, raster_driver
-from ..tables.numbers import find_unit
+from ..tables.rain_units import find_unit
 from .cf import cf_stack
 from .geometry import Geometry
 from .odim import is_odim, odim_stack

@@ -9,10 +9,10 @@ from pyproj import CRS
 
 from ...arrays import Singles
 from ...messages import GaugeplanError, listing
-from ...settings import Options
 from .. import limits
+from ..options import Options
 from ..projection import LONLAT, reproject
-from ..tables.numbers import Unit
+from ..tables.rain_units import Unit
 from .geometry import SWISS, Geometry
 from .stack import Stack, grid_crs, time_in_text
 

@@ -9,13 +9,13 @@ from ...arrays import Floats, Ints, Singles
 from ...messages import GaugeplanError, Note, Progress, part_of, warn
 from ...parallel import run_tasks
 from ...settings import RecordSettings
+from ...times import DAY_S, YEAR_S, duration_text
 from ..basin import Basin
 from ..gauges.record import in_period
-from ..gauges.series import duration_text
-from ..tables.stamps import DAY_S, YEAR_S
-from .archive import Archive, Timeline, timeline
+from .archive import Archive
 from .chunks import Chunk, Recipe, Reduced, distinct_rows, heaviest, pilot_floor, reduce_chunk
 from .reduction import Reduction
+from .timeline import Timeline, timeline
 from .window import Window, find_window
 
 _CHUNK_VALUES = 4_000_000

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...messages import GaugeplanError
-from ..files import File, is_archive, load, unpack
+from ..archives import is_archive, unpack
+from ..files import File, load
 
 _ZARR_MARKS = ("zarr.json", ".zgroup")
 

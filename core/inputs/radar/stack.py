@@ -9,9 +9,9 @@ from pyproj import CRS
 
 from ...arrays import Ints, Singles
 from ...messages import GaugeplanError, Note, Question
-from ...settings import Options
+from ..options import Options
 from ..projection import parse_crs
-from ..tables.numbers import Unit
+from ..tables.rain_units import Unit
 from ..tables.stamps import parse_stamps
 from .geometry import Geometry
 

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from ...messages import GaugeplanError, Note, warn
-from .archive import Archive, timeline
+from .archive import Archive
 from .formats import open_stack
+from .timeline import timeline
 
 _VALUES_AT_ONCE = 8_000_000
 

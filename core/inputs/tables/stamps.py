@@ -11,10 +11,9 @@ import pyarrow.compute as pc
 
 from ...arrays import Ints, Mask
 from ...messages import GaugeplanError, Note, Question
+from ...times import DAY_S
 from ..text import fold
 
-DAY_S = 86400
-YEAR_S = 365.25 * DAY_S
 _MONTHS = """jan|gen|ene feb|fev mar|maer|mrz apr|avr|abr may|mai|mag jun|juin|giu jul|juil|lug
     aug|aou|ago sep|set oct|okt|ott nov dec|dez|dic""".split()
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1}
@@ -36,7 +35,7 @@ _SEPARATED = re.compile(
 )
 _COMPACT = re.compile(r"(1[789]|20)\d\d(0[1-9]|1[0-2])[0-3]\d($|[ T_:-]?\d{2,6}($|\D)|[ T]\d:)")
 _ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}
-_ORDER_NAMES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+ORDER_NAMES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 
 
 def looks_like_date(text: str, *, compact: bool = True) -> bool:
@@ -46,11 +45,6 @@ def looks_like_date(text: str, *, compact: bool = True) -> bool:
     return bool(_SEPARATED.match(text)) and (
         not re.search(r"[^\W\d]{3}", text[:8]) or _without_words(text.lower()) != text.lower()
     )
-
-
-def as_text(seconds: int) -> str:
-    """A stamp for a message."""
-    return str(np.datetime64(int(seconds), "s"))[:16].replace("T", " ").removesuffix(" 00:00")
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +99,7 @@ def parse_stamps(
         if (swap := _first_swap(days)) is not None:
             raise error(swap, _CHANGES_ORDER)
         century = "" if (year_first | year_last).all() else " Years of two digits are past years."
-        notes.append(Note(f"{file}: dates are read as {_ORDER_NAMES[order]}.{century}"))
+        notes.append(Note(f"{file}: dates are read as {ORDER_NAMES[order]}.{century}"))
 
     zones = np.asarray(parts.field("zone").to_pylist() if length("zone").any() else [])
     offset = number("zone_hour") * 3600 + number("zone_minute") * 60

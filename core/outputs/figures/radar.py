@@ -44,9 +44,8 @@ def add_radar_curve(chart: go.Figure, lags: LagMap) -> None:
     known = ~np.isnan(lags.chi)
     distances = np.linalg.norm(lags.lags_km[known], axis=-1)
     if len(distances) > 1:
-        rings = np.unique(np.rint(distances / distances[distances > 0].min()), return_inverse=True)[
-            1
-        ]
+        radii = np.rint(distances / distances[distances > 0].min())
+        rings = np.unique(radii, return_inverse=True)[1]
         counts = np.bincount(rings)
         add_line(
             chart,

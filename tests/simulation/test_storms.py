@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from scipy.special import erfc
 
 from core.design.risk_judge import RiskJudge
 from core.inputs.cells import Cells
@@ -8,9 +7,7 @@ from core.model.dependence import Dependence
 from core.model.margins import LocalMargins
 from core.model.risks import RISKS
 from core.model.variogram import Variogram
-from core.simulation import shapes as storage
 from core.simulation.events import resolve_event
-from core.simulation.field import prepare_field
 from core.simulation.sampler import draw_shapes, prepare_sampler
 from core.simulation.sizes import inverse_sizes
 from core.simulation.storms import draw_storms
@@ -20,16 +17,6 @@ XY = np.array([(0, 0), (3, 1), (7, 2), (2, 6), (9, 9)], dtype=float)
 WEIGHTS = np.array([0.02, 0.05, 0.01, 0.03, 0.04])
 PLAIN = Variogram("power", 6, 1.2)
 MARGINS = LocalMargins(0.99, np.array([2.0, 3, 4, 3, 2]), np.full(5, 2.0), 0.1)
-GRID = np.stack(np.meshgrid(np.arange(50.0), np.arange(40.0)), axis=-1).reshape(-1, 2) + 0.5
-HARD = [
-    Variogram("bridge", 14, 1.3, 1, azimuth_deg=135, ratio=1.4),
-    Variogram("power", 10, 1.99, azimuth_deg=30, ratio=8),
-    Variogram("power", 10, 2),
-    Variogram("stable", 8, 2, sill=4),
-    Variogram("stable", 3, 0.5, sill=2, ratio=5),
-    Variogram("bridge", 3, 2, -2),
-    Variogram("bridge", 7, 0.2, 0.7),
-]
 
 
 def event_of(risk, level_mm, weakening=0.0):
@@ -70,36 +57,6 @@ def test_standard_errors_match_the_scatter_between_seeds():
     scores = [judge_of(XY, PLAIN, WEIGHTS, 2000, seed).score([0, 3]) for seed in range(300)]
     scatter = np.std([score.detection for score in scores])
     assert np.mean([score.standard_error for score in scores]) == pytest.approx(scatter, rel=0.12)
-
-
-def test_the_number_of_threads_changes_nothing(monkeypatch):
-    several = judge_of(GRID[:300], PLAIN, np.ones(300), 4000).shapes.stored
-    monkeypatch.setattr("core.threads.cores", lambda: 1)
-    np.testing.assert_array_equal(
-        judge_of(GRID[:300], PLAIN, np.ones(300), 4000).shapes.stored, several
-    )
-
-
-@pytest.mark.parametrize("variogram", HARD)
-def test_the_tiled_field_has_the_right_chi_at_all_distances(variogram):
-    field = prepare_field(GRID, variogram)
-    matrix = field.of(np.eye(field.inputs, dtype=np.float32)).astype(float)
-    covariance = matrix @ matrix.T
-    gamma = np.maximum((np.diag(covariance) + np.diag(covariance)[:, None]) / 2 - covariance, 0)
-    assert field.tiles
-    assert (
-        np.abs(erfc(np.sqrt(gamma) / 2) - erfc(np.sqrt(variogram.between(GRID)) / 2)).max() < 0.01
-    )
-
-
-@pytest.mark.parametrize("variogram", HARD[:5])
-def test_tiles_and_bytes_give_the_detection_of_the_dense_method(variogram, monkeypatch):
-    weights, network = 1 + GRID[:, 0] / 50, list(range(37, 2000, 163))
-    dense = judge_of(GRID, variogram, weights, 40_000, most_exact=2000).score(network)
-    monkeypatch.setattr(storage, "MOST_PLAIN_VALUES", 0)
-    compact = judge_of(GRID, variogram, weights, 40_000, cell_km=1)
-    assert compact.shapes.stored.dtype == np.uint8
-    assert compact.score(network).detection == pytest.approx(dense.detection, abs=0.005)
 
 
 def test_storms_are_events_with_the_right_share_in_each_cell():

@@ -1,0 +1,114 @@
+"""A made-up valley with known parameters. Nothing in it was measured."""
+
+import gzip
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from ..inputs.files import File
+from ..settings import Settings
+from ..stages import Files
+from .rain import (
+    INTERCEPT,
+    PIXEL_KM,
+    QUANTILE,
+    RADAR_INTERCEPT,
+    RADAR_SLOPE,
+    SCALE,
+    SHAPE,
+    SLOPE,
+    VARIOGRAM,
+    draw_rain,
+    radar_netcdf,
+    with_gaps,
+)
+from .valley import (
+    ORIGIN_KM,
+    PLANE,
+    STATIONS,
+    basin_geojson,
+    elevation_m,
+    elevation_raster,
+    pixel_centres,
+)
+
+TRUTH = (
+    Settings()
+    .changed(
+        "margins",
+        quantile=QUANTILE,
+        location="covariate",
+        covariate="file",
+        intercept=INTERCEPT,
+        slope=SLOPE,
+    )
+    .changed("margins", scale=SCALE, scale_power=0, shape=SHAPE)
+    .changed("dependence", **VARIOGRAM.parameters(), weakening=0)
+)
+
+START = Settings().changed("margins", covariate="radar_mean")
+"""The paper's choice among the example's covariates."""
+
+_README = """Synthetic example: a made-up valley with made-up gauges. Nothing here was measured.
+truth.toml and truth-radar.toml hold the parameters from which the rain was drawn, with the
+elevation and with the radar's mean as the covariate.
+
+gaugeplan design --basin basin.geojson --stations stations.csv --series series.csv.gz \\
+    --grid radar.nc --out result
+
+In place of the radar, --covariate elevation.tif also explains the thresholds.
+"""
+
+
+@cache
+def example_files(seed: int = 0) -> Files:
+    """Twelve years of hourly rain at 16 gauges, with a basin, elevation and five of radar."""
+    xy_km = np.array([(x + 0.4, y + 0.6) for _, x, y, _ in STATIONS])
+    elevation = elevation_m(np.floor(xy_km) + 0.5)
+    lon, lat = PLANE.to_lonlat(xy_km + ORIGIN_KM).round(5).T
+    stations = pd.DataFrame(
+        {
+            "id": [f"SYN{number:02}" for number in range(1, len(xy_km) + 1)],
+            "name": [f"{name} (synthetic)" for name, *_ in STATIONS],
+            "lon": lon,
+            "lat": lat,
+            "elevation": elevation,
+            "status": [status for *_, status in STATIONS],
+        }
+    )
+    rng = np.random.default_rng(seed)
+    times = pd.date_range("2010-01-01", "2021-12-31 23:00", freq="h", name="time")
+    pixels_km = pixel_centres(PIXEL_KM).reshape(-1, 2)
+    thresholds = INTERCEPT + SLOPE * np.append(elevation, elevation_m(pixels_km))
+    wet_hours, storms = draw_rain(np.vstack([xy_km, pixels_km]), thresholds, times, rng)
+    rain = np.zeros((len(times), len(xy_km)))
+    rain[wet_hours] = storms[:, : len(xy_km)].round(2)
+    rain = with_gaps(rain, rng)
+    rain[len(times) * 2 // 3 :, stations.status == "closed"] = np.nan
+    series = pd.DataFrame(rain, times, stations.id + " [mm]").to_csv(lineterminator="\n")
+    return Files(
+        basin=(File("basin.geojson", basin_geojson()),),
+        stations=(File("stations.csv", stations.to_csv(index=False).encode()),),
+        series=(File("series.csv.gz", gzip.compress(series.encode(), 3, mtime=0)),),
+        covariate=(File("elevation.tif", elevation_raster()),),
+        grid=(
+            File(
+                "radar.nc",
+                radar_netcdf(times, wet_hours, storms[:, len(xy_km) :], thresholds[len(xy_km) :]),
+            ),
+        ),
+    )
+
+
+def example_folder() -> dict[str, bytes]:
+    """The example's files by name, with its true parameters and a word on what it is."""
+    files = {file.name: file.data for role in vars(example_files()).values() for file in role}
+    on_radar = TRUTH.changed(
+        "margins", covariate="radar_mean", intercept=RADAR_INTERCEPT, slope=RADAR_SLOPE
+    )
+    return files | {
+        "truth.toml": TRUTH.to_toml().encode(),
+        "truth-radar.toml": on_radar.to_toml().encode(),
+        "README.txt": _README.encode(),
+    }

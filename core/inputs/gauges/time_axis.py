@@ -1,0 +1,191 @@
+"""From the stamps of some rows to an even time axis: order, summer time, repeats and the step."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...arrays import Floats, Ints
+from ...messages import GaugeplanError, Note, Question, counted, warn
+from ...settings import FileReading
+from ...times import DAY_S, as_text, duration_text
+from .. import limits
+
+_SUMMER_TIME_ZONES = (
+    "Europe/Berlin",
+    "Europe/London",
+    "Europe/Helsinki",
+    "America/New_York",
+    "Australia/Sydney",
+    "Pacific/Auckland",
+)
+_STRAY_GAP_S = 15 * 365 * DAY_S
+_OTHER_STEP_RUN = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """The time axis of some rows, and how to put their values on it."""
+
+    stamps_s: Ints
+    step_s: int
+    order: Ints
+    """The rows sorted by time; repeats are still among them."""
+    starts: Ints
+    """Where in `order` each distinct stamp begins."""
+    lines: NDArray[np.integer[Any]]
+    notes: list[Note]
+
+
+def time_axis(
+    seconds: Ints,
+    lines: NDArray[np.integer[Any]],
+    zoned: bool,
+    options: FileReading,
+    file: str,
+    step_s: int | None = None,
+) -> Axis:
+    """Sort the rows, undo daylight saving, and find the step."""
+    notes: list[Note] = []
+    if not zoned and np.ptp(seconds % DAY_S) > 0:
+        seconds = _without_summer_time(seconds, lines, options.time_zone, file, notes)
+    order = np.argsort(seconds, kind="stable")
+    starts = np.flatnonzero(np.diff(seconds[order], prepend=seconds[order[0]] - 1))
+    stamps = seconds[order[starts]]
+    if len(stamps) < len(seconds):
+        notes.append(Note(f"{file}: rows that repeat a time are counted once."))
+    stamps, step_s = _step(stamps, lines[order[starts]], file, step_s)
+    return Axis(stamps, step_s, order, starts, lines, notes)
+
+
+def on_axis(
+    axis: Axis, values: Floats, options: FileReading, file: str
+) -> tuple[Floats, list[Note]]:
+    """One value for each stamp. Repeated rows that disagree are the user's to settle."""
+    ordered = values[axis.order]
+    if len(axis.starts) == len(ordered):
+        return ordered, []
+    highest = np.fmax.reduceat(ordered, axis.starts)
+    conflicts = np.flatnonzero(highest > np.fmin.reduceat(ordered, axis.starts))
+    if not len(conflicts):
+        return highest, []
+    if options.repeats is None:
+        rows = axis.order[axis.starts[conflicts[0]] :][:2]
+        raise Question(
+            file,
+            "repeats",
+            f"lines {axis.lines[rows[0]]} and {axis.lines[rows[1]]} both stand for "
+            f"{as_text(axis.stamps_s[conflicts[0]])} with different values "
+            f"({counted(len(conflicts), 'such time')}), and it is not clear which counts.",
+            ("first", "last", "missing"),
+        )
+    ends = np.append(axis.starts[1:], len(ordered)) - 1
+    kept = {"first": ordered[axis.starts], "last": ordered[ends], "missing": highest * np.nan}
+    highest[conflicts] = kept[options.repeats][conflicts]
+    return highest, [
+        warn(f'{file}: repeated times that disagree are settled as "{options.repeats}".')
+    ]
+
+
+def _without_summer_time(
+    seconds: Ints, lines: NDArray[np.integer[Any]], zone: str | None, file: str, notes: list[Note]
+) -> Ints:
+    """Local times in UTC if the zone is given; in standard time if the repeats betray one."""
+    local = pd.DatetimeIndex(seconds.astype("datetime64[s]"))
+    if zone is None and (np.all(np.diff(seconds) > 0) or local.is_unique):
+        return seconds
+    # Of an hour that comes twice, the earlier one is summer time.
+    is_summer = ~local.duplicated(keep="first" if seconds[0] <= seconds[-1] else "last")
+    if zone:
+        try:
+            zoned = local.tz_localize(zone, ambiguous=is_summer, nonexistent="NaT")
+        except (KeyError, ValueError, OSError) as error:
+            raise GaugeplanError(
+                f'{file}: "{zone}" is not a time zone. Use a name such as Europe/Zurich or UTC.'
+            ) from error
+        if zoned.hasnans:
+            row = int(np.argmax(zoned.isna()))
+            raise GaugeplanError(
+                f"{file}, line {lines[row]}: {as_text(seconds[row])} does not exist in {zone}, "
+                "where the clocks went forward. The record may be in standard time all year: "
+                "remove the time zone, or give a fixed one such as UTC+01:00."
+            )
+        notes.append(Note(f"{file}: times are converted to UTC from {zone}."))
+        return _seconds(zoned)
+    for candidate in _SUMMER_TIME_ZONES:
+        twice = local.tz_localize(candidate, ambiguous="NaT", nonexistent="shift_forward").isna()
+        zoned = local.tz_localize(candidate, ambiguous=is_summer, nonexistent="NaT")
+        if twice.any() and np.mean(is_summer[twice]) < 0.7 and not zoned.hasnans:
+            if np.mean(is_summer[~twice]) < 0.7:
+                continue
+            offsets = seconds - _seconds(zoned)
+            notes.append(
+                Note(
+                    f"{file}: an hour repeats when summer time ends, so times are set back to "
+                    "standard time."
+                )
+            )
+            return np.asarray(seconds - offsets + offsets.min())
+    return seconds
+
+
+def _seconds(times: pd.DatetimeIndex) -> Ints:
+    return np.asarray(times.tz_convert(None).to_numpy("datetime64[s]").astype(np.int64))
+
+
+def _step(
+    stamps: Ints, lines: NDArray[np.integer[Any]], file: str, step_s: int | None
+) -> tuple[Ints, int]:
+    def error(index: int, problem: str) -> GaugeplanError:
+        return GaugeplanError(f"{file}, line {lines[index]}: {as_text(stamps[index])} {problem}")
+
+    gaps = np.diff(stamps)
+    if not len(gaps):
+        if step_s:
+            return stamps, step_s
+        raise error(0, "is the only time in its record. Export the whole record.")
+    widest = int(np.argmax(gaps))
+    fewer = min(widest + 1, len(gaps) - widest)
+    if (
+        gaps[widest] > _STRAY_GAP_S
+        and fewer <= 3
+        and gaps[widest] > 3 * (gaps.sum() - gaps[widest]) / 2
+    ):
+        stray = widest if widest + 1 == fewer else widest + 1
+        years = gaps[widest] / DAY_S / 365.25
+        raise error(
+            stray, f"lies {years:,.0f} years from the rest of the record. Correct the year."
+        )
+    stated = step_s is not None
+    if step_s is None:
+        step_s = commonest(gaps)
+        if abs(step_s - DAY_S) <= 3600 and len(np.unique(stamps // DAY_S)) == len(stamps):
+            # A daily reading is that day's, at whatever hour it was taken.
+            stamps, step_s = stamps // DAY_S * DAY_S + commonest(stamps % DAY_S), DAY_S
+            gaps = np.diff(stamps)
+    if step_s > 27 * DAY_S:
+        raise error(1, "follows its row after a month or more. Use daily or shorter totals.")
+    if (uneven := gaps % step_s != 0).any():
+        raise error(
+            int(np.argmax(uneven)) + 1,
+            f"does not fit the record's step of {duration_text(step_s)}. Correct the time or, if "
+            "the step changes, put each part in a file of its own.",
+        )
+    runs = np.flatnonzero(np.diff(gaps, prepend=0, append=0))
+    coarser = (np.diff(runs) >= _OTHER_STEP_RUN) & (gaps[runs[:-1]] > step_s)
+    if coarser.any() and not stated:
+        first = runs[np.argmax(coarser)]
+        raise error(
+            first,
+            f"begins a stretch with a step of {duration_text(gaps[first])}, in a record of "
+            f"{duration_text(step_s)}. Put each part in a file of its own.",
+        )
+    limits.TIME_STEPS.check(int(gaps.sum() // step_s), file)
+    return stamps, step_s
+
+
+def commonest(values: Ints) -> int:
+    distinct, counts = np.unique(values, return_counts=True)
+    return int(distinct[np.argmax(counts)])
