@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from ..arrays import Floats
 from ..inputs.cells import Cells
@@ -14,13 +12,12 @@ from ..settings import DesignSettings, Objective
 from ..threads import kept_threads
 from .choice import choose_sites
 from .judges import Judge
+from .leeway import leeway_of
 from .rules import Rules
 from .scores import Score
 from .trial import TARGET_ERROR, Trial
 
-NEARLY_AS_GOOD = 0.9
 COMMON_EVENTS = 0.1
-_LEEWAY_PLACES = 120
 
 
 @dataclass(frozen=True)
@@ -78,7 +75,7 @@ def plan_sites(
     for site in chosen:
         progress(0.9 + 0.1 * len(sites) / len(chosen), "Finding the room around each site")
         x_km, y_km = rules.xy_km[site].tolist()
-        leeway = _leeway(fresh, rules, cells, chosen, site)
+        leeway = leeway_of(fresh, rules, cells, chosen, site)
         sites.append(
             Site(
                 int(rules.cell[site]),
@@ -109,25 +106,6 @@ def plan_sites(
         len(fresh.shapes),
         tuple(notes),
     )
-
-
-def _leeway(
-    judge: Judge, rules: Rules, cells: Cells, chosen: list[int], site: int
-) -> tuple[int, ...]:
-    """The allowed cells that adjoin a site and keep most of its gain, while the others stay."""
-    others = [other for other in chosen if other != site]
-    places = np.flatnonzero(rules.allowed(others))
-    places = places[
-        np.argsort(np.linalg.norm(rules.xy_km[places] - rules.xy_km[site], axis=1), kind="stable")
-    ]
-    near = np.array(list(dict.fromkeys([rules.cell[site], *rules.cell[places[:_LEEWAY_PLACES]]])))
-    gains = judge.gains(rules.network(others))(near)
-    good = near[gains >= gains[0] - (1 - NEARLY_AS_GOOD) * abs(gains[0])]
-    tree = KDTree(cells.xy_km[good])
-    patch = connected_components(
-        tree.sparse_distance_matrix(tree, 1.5 * cells.size_km), directed=False
-    )[1]
-    return tuple(sorted(good[patch == patch[0]].tolist()))
 
 
 def _shortfalls(

@@ -107,8 +107,15 @@ def outline_paths(shape_km: shapely.Geometry, tolerance_km: float) -> list[Float
 
 def cell_patch(cells: Cells, members: Sequence[int]) -> shapely.Geometry:
     """The area that some cells cover, in km."""
-    x, y, half = *cells.xy_km[list(members)].T, 0.5001 * cells.size_km
-    return shapely.union_all(shapely.box(x - half, y - half, x + half, y + half))
+    x, y = cells.xy_km[list(members)].T
+    order, half = np.lexsort((x, y)), 0.5001 * cells.size_km
+    x, y = x[order], y[order]
+    # One box for each run of cells in a row leaves far fewer to join.
+    first = np.flatnonzero((np.diff(y, prepend=np.inf) != 0) | (np.diff(x, prepend=0) > 3 * half))
+    last = np.append(first[1:], len(x))[: len(first)] - 1
+    return shapely.union_all(
+        shapely.box(x[first] - half, y[first] - half, x[last] + half, y[last] + half)
+    )
 
 
 def as_image(

@@ -6,6 +6,7 @@ from ..checks.calibration import Calibration
 from ..checks.replay import Replay
 from ..checks.uncertainty import Estimate, Uncertainty
 from ..design.baselines import LABELS
+from ..messages import rounded
 from ..times import as_text
 from .outcome import Outcome
 from .tables import site_table
@@ -38,7 +39,7 @@ def sites(outcome: Outcome) -> pd.DataFrame:
         "Cost": table.cost.map("{:,.10g}".format)
         if design.budget is not None or (table.cost != 1).any()
         else None,
-        "Leeway (km²)": table.leeway_km2.map("{:g}".format),
+        "Leeway (km²)": table.leeway_km2.map(rounded),
     }
     return pd.DataFrame({name: column for name, column in columns.items() if column is not None})
 
