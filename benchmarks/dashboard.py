@@ -3,6 +3,7 @@
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from statistics import median
@@ -38,33 +39,39 @@ def _delay_s(page: Any, read: str, press: Callable[[], None]) -> float:
     return float(delay)
 
 
-def _one_user(page: Any) -> Iterator[Row]:
+def _row(work: str, delays_s: list[float], target_s: float | None) -> Row:
+    """A target of "about" so long is met by a time that rounds to it."""
+    took = median(delays_s)
+    measured = f"{took:.2f} s ({min(delays_s):.2f} to {max(delays_s):.2f})"
+    if target_s is None:
+        return Row(work, measured, "none", None)
+    return Row(work, measured, f"about {target_s:g} s", round(took, 1) <= target_s)
+
+
+def _slide(page: Any, name: str) -> list[float]:
+    page.wait_for_timeout(3000)
+    slider = page.get_by_role("slider", name=name)
+    keys = ["ArrowLeft"] * 5 + ["ArrowRight"] * 4
+    return [_delay_s(page, _CURVES, partial(slider.press, key)) for key in keys]
+
+
+def _one_user(page: Any, cells: str | None) -> Iterator[Row]:
+    """The targets are for the default cells."""
+    where = f", on {cells} cells" if cells else ""
     driving.open_page(page, "Dependence")
     page.get_by_text("Draw two more").wait_for()
-    page.wait_for_timeout(3000)
-    alpha = page.get_by_role("slider", name="Smoothness")
-    took = median(_delay_s(page, _CURVES, lambda: alpha.press("ArrowRight")) for _ in range(5))
-    yield Row("A variogram control redraws", f"{took:.2f} s", "about 0.3 s", took <= 0.36)
+    quick_s, answer_s = (None, None) if cells else (0.3, 1)
+    yield _row(f"A variogram control redraws{where}", _slide(page, "Smoothness"), quick_s)
     driving.open_page(page, "Design")
     driving.click(page, "Place the gauges")
     page.get_by_text("can see more than").wait_for()
-    page.wait_for_timeout(3000)
-    step, number = (
-        page.get_by_role("slider", name="New sites on the map"),
-        page.get_by_role("spinbutton", name="New sites"),
-    )
-    took = median(_delay_s(page, _CURVES, lambda: step.press("ArrowLeft")) for _ in range(5))
-    yield Row("The step slider redraws", f"{took:.2f} s", "about 0.3 s", took <= 0.36)
-    delays = []
+    yield _row(f"The step slider redraws{where}", _slide(page, "New sites on the map"), quick_s)
+    number, delays = page.get_by_role("spinbutton", name="New sites"), []
     for sites in (12, 8, 15):
         number.fill(str(sites))
-        delays.append(_delay_s(page, _HEADLINE, lambda: number.press("Enter")))
-    yield Row(
-        "Another number of sites is answered",
-        f"{median(delays):.2f} s",
-        "about 1 s",
-        median(delays) <= 1.2,
-    )
+        delays.append(_delay_s(page, _HEADLINE, partial(number.press, "Enter")))
+        page.get_by_text(f"No {sites} sites can see").wait_for()
+    yield _row(f"Another number of sites is answered{where}", delays, answer_s)
 
 
 def _five_users(browser: Any, links: list[str]) -> Row:
@@ -107,15 +114,18 @@ def _five_users(browser: Any, links: list[str]) -> Row:
 
 def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        tokens = [new_token() for _ in range(7)]
-        for token in tokens:
-            Shelf(Path(folder) / "studies").save(token, "", Saved(stages_of(DATA / "upper-main")))
+        usual = stages_of(DATA / "upper-main")
+        large = usual.with_(settings=usual.settings.changed("design", cell_km=0.37))
+        tokens = [new_token() for _ in range(8)]
+        for token, stages in zip(tokens, [*[usual] * 6, large, usual], strict=True):
+            Shelf(Path(folder) / "studies").save(token, "", Saved(stages))
         with (
             driving.server(Path(folder), env={"GAUGEPLAN_DATA": folder}) as address,
             driving.chromium() as browser,
         ):
             links = [f"{address}/design?study={token}" for token in tokens]
-            page = driving.new_user(browser, links.pop())[0]
-            yield from _one_user(page)
-            page.close()
+            for cells in (None, f"{len(large.cells):,}"):
+                page = driving.new_user(browser, links.pop())[0]
+                yield from _one_user(page, cells)
+                page.close()
             yield _five_users(browser, links)

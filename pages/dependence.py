@@ -16,12 +16,37 @@ from core.simulation.sampler import prepare_sampler
 from core.simulation.storms import draw_storms
 from core.stages import ASSUMED_STEP_S, Stages
 from pages.components.basin_map import BasinMap
-from pages.components.controls import chart
+from pages.components.controls import chart, or_none
 from pages.components.navigation import begin, link_to
 from pages.components.notices import problems, show_notes
 from pages.components.running import require_inputs
 from pages.components.session import current_work
 from pages.components.variogram_form import variogram_form, weakening_form
+
+
+def curves(stages: Stages) -> None:
+    dependence = stages.at_threshold
+    st.markdown(reach(dependence.variogram))
+    left, right = st.columns([3, 2])
+    with left:
+        figure = figures.extremogram(stages.gauge_pairs, dependence.variogram, stages.span_km)
+        if stages.lag_map:
+            add_radar_curve(figure, stages.lag_map)
+        chart(figure, "extremogram")
+        if dependence.rmse is not None:
+            st.caption(
+                f"The model misses the measured χ by {dependence.rmse:.3f} (root mean square)."
+            )
+    with right:
+        chart(figures.ellipses(dependence.variogram), "ellipses")
+    show_notes(dependence_notes(stages))
+    if stages.lag_map:
+        mesh, measured = stages.call(lag_mesh, stages.lag_map, stages.span_km)
+        maps = {"Measured by radar": measured, "Model": dependence.variogram.chi(mesh)}
+        for column, (title, chi) in zip(st.columns(2), maps.items(), strict=True):
+            with column:
+                st.markdown(f"##### {title}: χ by direction and distance")
+                chart(lag_figure(mesh, chi), title)
 
 
 def storms(stages: Stages) -> None:
@@ -46,33 +71,15 @@ begin("Dependence")
 require_inputs("Fitting the dependence", [lambda s: s.lag_map, lambda s: s.at_threshold])
 stages = current_work().stages
 controls, results = st.columns([1, 3], gap="medium")
+# The browser draws in the order of arrival, and the curves are what the user waits for.
+with results, problems(stop=False):
+    curves(stages)
 with controls:
     variogram_form()
+if or_none(lambda: stages.at_threshold) is None:
+    st.stop()
+time.sleep(0.3)  # The storms would compete with that drawing.
 with results, problems():
-    dependence = stages.at_threshold
-    st.markdown(reach(dependence.variogram))
-    left, right = st.columns([3, 2])
-    with left:
-        curves = figures.extremogram(stages.gauge_pairs, dependence.variogram, stages.span_km)
-        if stages.lag_map:
-            add_radar_curve(curves, stages.lag_map)
-        chart(curves, "extremogram")
-        if dependence.rmse is not None:
-            st.caption(
-                f"The model misses the measured χ by {dependence.rmse:.3f} (root mean square)."
-            )
-    with right:
-        chart(figures.ellipses(dependence.variogram), "ellipses")
-    show_notes(dependence_notes(stages))
-    if stages.lag_map:
-        mesh, measured = stages.call(lag_mesh, stages.lag_map, stages.span_km)
-        maps = {"Measured by radar": measured, "Model": dependence.variogram.chi(mesh)}
-        for column, (title, chi) in zip(st.columns(2), maps.items(), strict=True):
-            with column:
-                st.markdown(f"##### {title}: χ by direction and distance")
-                chart(lag_figure(mesh, chi), title)
-    # The rest takes longer, so the browser gets a moment to draw the curves first.
-    time.sleep(0.1)
     with controls:
         weakening_form()
     show_notes(weakening_notes(stages))
