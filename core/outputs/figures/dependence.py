@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from ...model.extremogram import Extremogram
 from ...model.variogram import Variogram
-from .style import BLUE, GREY, ORANGE, RED, add_line, add_points, figure, plain
+from .style import BLUE, GREY, ORANGE, RED, add_line, add_points, figure, plain, with_set_margins
 
 _MOST_POINTS = 3000
 
@@ -32,7 +32,7 @@ def extremogram(pairs: Extremogram | None, variogram: Variogram, span_km: float)
         )
     else:
         add_line(chart, km, variogram.chi_along(km), "Model", RED)
-    return chart.update_yaxes(range=[0, 1.02])
+    return with_set_margins(chart, 2).update_yaxes(range=[0, 1.02])
 
 
 def ellipses(variogram: Variogram) -> go.Figure:
@@ -47,4 +47,4 @@ def ellipses(variogram: Variogram) -> go.Figure:
     for (chi, km), (colour, dash) in zip(reached, styles, strict=False):
         add_line(chart, km * east, km * north, f"χ = {chi}", colour, dash)
     add_points(chart, [0], [0], "Heavy rain here", GREY)
-    return chart.update_yaxes(scaleanchor="x")
+    return with_set_margins(chart, 2).update_yaxes(scaleanchor="x")

@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..outcome import Outcome
-from .style import BLUE, GREEN, ORANGE, RED, add_line, add_points, figure
+from .style import BLUE, GREEN, ORANGE, RED, add_line, add_points, figure, with_set_margins
 
 
 def detection_curve(outcome: Outcome, step: int | None = None) -> go.Figure:
@@ -43,4 +43,4 @@ def detection_curve(outcome: Outcome, step: int | None = None) -> go.Figure:
         )
         chart.update_yaxes(title="Share")
     chart.update_xaxes(dtick=max(1, len(gauges) // 8))
-    return chart.update_yaxes(tickformat=".0%", rangemode="tozero")
+    return with_set_margins(chart, 1).update_yaxes(tickformat=".0%", rangemode="tozero")

@@ -30,6 +30,12 @@ def figure(x_title: str, y_title: str, height: int = 320) -> go.Figure:
     )
 
 
+def with_set_margins(chart: go.Figure, legend_rows: int) -> go.Figure:
+    """For short labels that follow a control: Plotly draws anew for each margin that it finds."""
+    margin = {"l": 60, "b": 50, "t": 15 + 22 * legend_rows}
+    return chart.update_layout(margin=margin, xaxis_automargin=False, yaxis_automargin=False)
+
+
 def add_line(
     chart: go.Figure, x: Any, y: Any, name: str, colour: str = BLUE, dash: str = "solid"
 ) -> None:
