@@ -1,9 +1,10 @@
 """The choice of sites against apricot's lazy maximum coverage."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import islice
+from statistics import median
 
 import numpy as np
 from scipy import sparse
@@ -18,6 +19,7 @@ from core.threads import kept_threads
 from .harness import Row, isolated, seconds, valley
 
 _SITES, _SHAPES = 20, 100_000
+Work = Callable[[], object]
 
 
 class _CountingJudge(MaximumJudge):
@@ -33,7 +35,7 @@ class _CountingJudge(MaximumJudge):
         return counted
 
 
-def _apricot(judge: MaximumJudge, rng: np.random.Generator) -> dict[str, float]:
+def _apricot(judge: MaximumJudge, rng: np.random.Generator) -> dict[str, Work]:
     from apricot import MaxCoverageSelection
     from apricot.functions import maxCoverage
 
@@ -46,8 +48,8 @@ def _apricot(judge: MaximumJudge, rng: np.random.Generator) -> dict[str, float]:
         if name.startswith("calculate_gains"):
             setattr(maxCoverage, name, cache(getattr(maxCoverage, name)))
 
-    def fitting(matrix: object) -> float:
-        return seconds(lambda: MaxCoverageSelection(_SITES, optimizer="lazy").fit(matrix), 5)
+    def fitting(matrix: object) -> Work:
+        return lambda: MaxCoverageSelection(_SITES, optimizer="lazy").fit(matrix)
 
     return {
         "dense": fitting(np.ascontiguousarray(exceeds, dtype=float)),
@@ -66,8 +68,10 @@ def _measured() -> tuple[float, dict[str, float], int, float]:
         judge.rows_read = 0
         list(islice(one_by_one(judge, rules, []), _SITES))
 
-    theirs, ours = _apricot(judge, rng), seconds(choose, 5)
-    one_read = seconds(lambda: judge.shapes.codes.max(axis=1), 5)
+    works = {"ours": choose, "read": lambda: judge.shapes.codes.max(axis=1)} | _apricot(judge, rng)
+    turns = [{name: seconds(work, 3) for name, work in works.items()} for _ in range(7)]
+    theirs = {name: median(turn[name] for turn in turns) for name in works}
+    ours, one_read = theirs.pop("ours"), theirs.pop("read")
     return ours, theirs, judge.rows_read, one_read * judge.rows_read / judge.shapes.cells
 
 

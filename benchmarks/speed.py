@@ -6,9 +6,13 @@ import sys
 from collections.abc import Iterator
 from statistics import median
 
+import numpy as np
+
+from core.arrays import Floats
 from core.design.choice import choose_sites
 from core.messages import no_progress
 from core.stages import Stages
+from core.threads import in_threads
 
 from . import choosing, drawing, rejection
 from .harness import ROOT, VALLEY_CELL_KM, Row, isolated, seconds, valley
@@ -49,26 +53,35 @@ def _to_standard_error() -> tuple[float, float, str]:
     )
 
 
-def _plan(cells: int, sites: int, cores: int | None = None) -> float:
-    if cores:
-        os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
+def _plan(cells: int, sites: int) -> float:
     return seconds(
         lambda: valley(cell_km=VALLEY_CELL_KM[cells], add=sites, shapes=40_000).plan(),
         1 if cells > 2000 else 3,
     )
 
 
-def _two_cores() -> Row:
+def _on_cores(cores: int) -> tuple[float, float]:
+    """The time of a design, and of matrix products that need nothing from each other."""
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
+    matrix = np.ones((1500, 1500), dtype=np.float32)
+    return _plan(2000, 10), seconds(lambda: in_threads(matrix.dot, [matrix] * 8), 3)
+
+
+def _two_cores() -> Iterator[Row]:
     """In turns, so that other load on the machine falls on both sides."""
-    turns = [(isolated(_plan, 2000, 10, 1), isolated(_plan, 2000, 10, 2)) for _ in range(5)]
-    ratios = [one / two for (one, _), (two, _) in turns]
-    return Row(
+    turns = [(isolated(_on_cores, 1), isolated(_on_cores, 2)) for _ in range(5)]
+    design, products = np.array([np.divide(one, two) for (one, _), (two, _) in turns]).T
+
+    def faster(ratios: Floats) -> str:
+        return f"{median(ratios):.2f} times faster ({min(ratios):.2f} to {max(ratios):.2f})"
+
+    yield Row(
         "Two cores against one, on 2,000 cells",
-        f"{median(ratios):.2f} times faster ({min(ratios):.2f} to {max(ratios):.2f} in "
-        f"{len(turns)} turns), {max(peak for _, (_, peak) in turns):.2f} GB",
+        f"{faster(design)}, {max(peak for _, (_, peak) in turns):.2f} GB",
         "1.6 times",
-        median(ratios) >= 1.6,
+        median(design) >= 1.6,
     )
+    yield Row("The same for work that divides perfectly", faster(products), "none", None)
 
 
 def run() -> Iterator[Row]:
@@ -92,7 +105,7 @@ def run() -> Iterator[Row]:
         "20 times, 4 GB",
         large <= 20 * small and peak < 4,
     )
-    yield _two_cores()
+    yield from _two_cores()
     took = seconds(
         lambda: subprocess.run(
             [sys.executable, "-m", "core", "--help"], cwd=ROOT, capture_output=True, check=True
