@@ -212,3 +212,18 @@ def test_one_stray_byte_does_not_spoil_utf8():
     assert "Zürich-Höngg" in series_of(
         File("r.csv", b"#\xe9\n" + WIDE.replace("B", "Zürich-Höngg").encode())
     )
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["7E-01", "0E+00", "7E-01"], [0.7, 0, 0.7]),
+        (["1 mm", "T", "NA"], [1, 0, np.nan]),
+        (["NaN"] * 3, [np.nan] * 3),
+    ],
+)
+def test_rain_with_letters_in_every_cell_is_no_station_column(cells, expected):
+    rows = "".join(f"2020-01-01 0{hour}:00,{cell},0.{hour}\n" for hour, cell in enumerate(cells))
+    found = series_of(f"time,A,B\n{rows}")
+    np.testing.assert_array_equal(found["A"].values_mm, expected)
+    assert found["B"].values_mm.tolist() == [0, 0.1, 0.2]

@@ -30,6 +30,16 @@ class Codes:
     """Whether -999, 9999 and the like are missing."""
 
 
+def is_amount(text: str) -> bool:
+    """Whether a cell could be rain, letters and all: 7E-01, 2 mm, NA or a trace."""
+    known = _MISSING.fullmatch(text) or _TRACE.fullmatch(text)
+    return bool(known) or _number(text, None) is not None
+
+
+def _number(text: str, mark: str | None) -> float | None:
+    return parse_number(re.sub(r"(?<=\d) ?mm$", "", text), mark)
+
+
 def parse_amounts(
     table: Table, column: Column, codes: Codes, mark: str | None
 ) -> tuple[Floats, set[str], set[str]]:
@@ -38,7 +48,7 @@ def parse_amounts(
     missing_numbers = {parse_number(code) for code in codes.missing}
     missing, traces = set(), set()
     for index, text in enumerate(column.texts):
-        number = parse_number(re.sub(r"(?<=\d) ?mm$", "", text), mark)
+        number = _number(text, mark)
         if number is None:
             is_missing = text in codes.missing or bool(_MISSING.fullmatch(text))
         else:

@@ -12,6 +12,7 @@ from ..tables import vocabulary as words
 from ..tables.numbers import parse_number
 from ..tables.stamps import looks_like_date
 from ..tables.table import Column, Table
+from .amounts import is_amount
 from .series import NoRain
 
 _TIME_WORDS = {*words.DATE, *words.YEAR}
@@ -152,8 +153,13 @@ def _id_column(table: Table, options: FileReading, used: list[int]) -> int | Non
     # Under any other header, a column of names beside a single column of rain.
     rest = [i for i in range(len(table.header)) if i not in used + counters]
     rest = [i for i in rest if not _is_beside_the_point(table.columns[i])]
-    named = [i for i in rest if all(re.search(r"[^\W\d]", t) for t in table.columns[i].texts)]
+    named = [i for i in rest if _holds_names(table.columns[i])]
     return named[0] if len(rest) == 2 and len(named) == 1 and named[0] == rest[0] else None
+
+
+def _holds_names(column: Column) -> bool:
+    has_letters = all(re.search(r"[^\W\d]", text) for text in column.texts)
+    return has_letters and not all(map(is_amount, column.texts))
 
 
 def _holds_amounts(column: Column) -> bool:
