@@ -12,7 +12,7 @@ from core.outputs.figures import dependence as figures
 from core.outputs.figures.radar import add_radar_curve, lag_figure, lag_mesh
 from core.outputs.sentences import reach
 from core.simulation.events import resolve_event
-from core.simulation.sampler import prepare_sampler
+from core.simulation.sampler import Sampler, prepare_sampler
 from core.simulation.storms import draw_storms
 from core.stages import ASSUMED_STEP_S, Stages
 from pages.components.basin_map import BasinMap
@@ -57,8 +57,14 @@ def storms(stages: Stages) -> None:
             stages.local, cells, stages.dependence, Maximum(), None, stages.step_s or ASSUMED_STEP_S
         )
     st.markdown(f"##### Two simulated storms that reach {event.level_mm:g} mm")
-    seed = st.session_state.get("storm_seed", 0)
     sampler = prepare_sampler(cells.xy_km, event.variogram, event.weights, cells.size_km)
+    two_storms(stages, sampler)
+
+
+@st.fragment
+def two_storms(stages: Stages, sampler: Sampler) -> None:
+    """A fragment, so that drawing two more prepares nothing anew."""
+    cells, seed = stages.cells, st.session_state.get("storm_seed", 0)
     fields = draw_storms(sampler, stages.local, 2, np.random.default_rng(seed), cells.in_basin)
     for number, (column, rain) in enumerate(zip(st.columns(2), fields, strict=True)):
         with column:
@@ -76,9 +82,11 @@ with results, problems(stop=False):
     curves(stages)
 with controls:
     variogram_form()
-if or_none(lambda: stages.at_threshold) is None:
+if (fitted := or_none(lambda: stages.at_threshold)) is None:
     st.stop()
-time.sleep(0.3)  # The storms would compete with that drawing.
+if st.session_state.get("curves_of") != fitted.variogram:
+    st.session_state.curves_of = fitted.variogram
+    time.sleep(0.3)  # The storms would compete with the drawing of new curves.
 with results, problems():
     with controls:
         weakening_form()
