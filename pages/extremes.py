@@ -119,7 +119,7 @@ def map_tab(stages: Stages, found: Exceedances | None) -> None:
 
 
 def return_tab(stages: Stages) -> None:
-    table = diagnostics.return_levels(stages.in_basin, stages.step_s or ASSUMED_STEP_S)
+    table = diagnostics.return_levels(stages.basin_margins, stages.step_s or ASSUMED_STEP_S)
     record = stages.fitted_record
     years = record.years.max() if record else None
     st.caption(

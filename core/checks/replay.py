@@ -53,7 +53,7 @@ def replay(stages: Designing, sites: int, progress: Progress = no_progress) -> R
             f"A replay needs radar, or {FEWEST_GAUGES} gauges or more to thin out. Add either."
         )
     risks = observed.risk_mm(stages.risk, observed.judged)
-    local = stages.in_basin if by_radar else stages.margins_at_gauges
+    local = stages.basin_margins if by_radar else stages.margins_at_gauges
     lowest = max(bias * lowest_level_mm(local, stages.risk), observed.complete_above_mm)
     common = np.sort(risks)[-min(_ENOUGH_EVENTS, len(risks))] if len(risks) else 0
     level_mm = float(f"{max(min(bias * stages.event.level_mm, common), 1.005 * lowest):.3g}")

@@ -60,7 +60,7 @@ class _Task:
 def figures(stages: Designing) -> dict[str, float]:
     """The parameters, by their names in the settings, and the return levels, by years."""
     margins, dependence = stages.margins, stages.dependence
-    table = return_levels(stages.in_basin, stages.step_s or ASSUMED_STEP_S)
+    table = return_levels(stages.basin_margins, stages.step_s or ASSUMED_STEP_S)
     location = {"intercept": margins.location.mean_intercept} | (
         {"slope": margins.location.slope} if margins.location.slope else {}
     )

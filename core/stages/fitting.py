@@ -164,7 +164,7 @@ class Fitting(Remembering, ABC):
         )
 
     @property
-    def in_basin(self) -> LocalMargins:
+    def basin_margins(self) -> LocalMargins:
         """The margins of the basin's cells, without the buffer's."""
         return self.local.at(slice(self.cells.in_basin))
 

@@ -42,7 +42,7 @@ def design_form() -> None:
                 f"{event.place} reaches it "
                 f"{how_often((1 - stages.quantile) * event.share, stages.step_s)}."
             )
-        elif lowest := or_none(lambda: lowest_level_mm(stages.in_basin, stages.risk)):
+        elif lowest := or_none(lambda: lowest_level_mm(stages.basin_margins, stages.risk)):
             st.caption(f"The lowest valid level is {lowest:g} mm.")
     with columns[1]:
         design = stages.settings.design
