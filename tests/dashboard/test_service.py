@@ -108,7 +108,11 @@ def test_pin_cancel_reload_restart_and_a_second_user(tmp_path, data_volume):
             settle(page)
             page.wait_for_timeout(2000)
             the_map = page.get_by_test_id("stDeckGlJsonChart")
-            the_map.click(position={"x": the_map.bounding_box()["width"] / 2, "y": 355})
+            cell = {"x": the_map.bounding_box()["width"] / 2, "y": 355}
+            # On a busy machine the map drops a click that is also its first sight of the pointer.
+            the_map.hover(position=cell)
+            expect(the_map.get_by_text("Gain from one more gauge")).to_be_visible()
+            the_map.click(position=cell)
             expect(page.get_by_text("with the pinned ones among them")).to_be_visible()
             table = download(page, "Download CSV")
             assert pd.read_csv(io.BytesIO(table)).pinned.tolist() == [True, False, False]
