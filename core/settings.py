@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import tomli_w
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from .messages import GaugeplanError
+from .reading_settings import FileReading, Reading, Section
 from .settings_errors import explain
 
 Location = Literal["auto", "constant", "covariate", "interpolated", "covariate+interpolated"]
@@ -18,44 +19,6 @@ Source = Literal["gauges", "radar"]
 Objective = Literal["detection", "csi"]
 Point = Annotated[list[float], Field(min_length=2, max_length=2)]
 """Longitude and latitude."""
-DateOrder = Literal["dmy", "mdy", "ymd"]
-
-
-class Section(BaseModel):
-    """One table of the settings file."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, strict=True)
-
-
-class Reading(Section):
-    """What files leave unsaid."""
-
-    unit: str | None = None
-    crs: str | None = None
-    date_order: DateOrder | None = None
-    time_zone: str | None = None
-    time_label: Literal["start", "end"] | None = None
-    repeats: Literal["first", "last", "missing"] | None = None
-    absent: Literal["missing", "zero"] | None = None
-    missing_codes: list[str] | None = None
-    encoding: str | None = None
-    grid_unit: str | None = None
-    grid_crs: str | None = None
-    grid_variable: str | None = None
-    grid_start: str | None = None
-    grid_step_min: int | None = Field(default=None, ge=1)
-
-
-class FileReading(Reading):
-    """How to read one file. These win over what the file says."""
-
-    time_columns: list[str] | None = None
-    value_columns: list[str] | None = None
-    id_column: str | None = None
-    x_column: str | None = None
-    y_column: str | None = None
-    layer: str | None = None
-    features: list[int] | None = None
 
 
 class RecordSettings(Section):

@@ -16,7 +16,8 @@ from core.inputs.files import File, load
 from core.inputs.gauges.reader import read_series
 from core.inputs.gauges.record import Record
 from core.inputs.options import Options
-from core.settings import FileReading, Reading, Settings
+from core.reading_settings import FileReading, Reading
+from core.settings import Settings
 from core.simulation.sampler import draw_shapes, prepare_sampler
 from core.stages import Files, Stages
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..settings import FileReading, Reading
+from ..reading_settings import FileReading, Reading
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Ints, Mask
 from ...messages import GaugeplanError, Note, Question, listing, warn
-from ...settings import FileReading
+from ...reading_settings import FileReading
 from .. import limits
 from ..options import Options
 from ..tables import vocabulary as words

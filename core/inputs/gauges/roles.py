@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...messages import GaugeplanError, Question
-from ...settings import FileReading
+from ...reading_settings import FileReading
 from ..tables import vocabulary as words
 from ..tables.numbers import parse_number
 from ..tables.stamps import looks_like_date

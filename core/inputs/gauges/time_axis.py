@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints
 from ...messages import GaugeplanError, Note, Question, counted, warn
-from ...settings import FileReading
+from ...reading_settings import FileReading
 from ...times import DAY_S, as_text, duration_text
 from .. import limits
 

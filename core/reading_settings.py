@@ -1,0 +1,44 @@
+"""The settings that say how files are read."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+
+class Section(BaseModel):
+    """One table of the settings file."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, strict=True)
+
+
+class Reading(Section):
+    """What files leave unsaid."""
+
+    unit: str | None = None
+    crs: str | None = None
+    date_order: DateOrder | None = None
+    time_zone: str | None = None
+    time_label: Literal["start", "end"] | None = None
+    repeats: Literal["first", "last", "missing"] | None = None
+    absent: Literal["missing", "zero"] | None = None
+    missing_codes: list[str] | None = None
+    encoding: str | None = None
+    grid_unit: str | None = None
+    grid_crs: str | None = None
+    grid_variable: str | None = None
+    grid_start: str | None = None
+    grid_step_min: int | None = Field(default=None, ge=1)
+
+
+class FileReading(Reading):
+    """How to read one file. These win over what the file says."""
+
+    time_columns: list[str] | None = None
+    value_columns: list[str] | None = None
+    id_column: str | None = None
+    x_column: str | None = None
+    y_column: str | None = None
+    layer: str | None = None
+    features: list[int] | None = None
