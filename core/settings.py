@@ -25,11 +25,16 @@ class RecordSettings(Section):
     """Which rain the model is about."""
 
     duration_min: int | None = Field(default=None, ge=1, le=31 * 1440)
+    window_hours: float | None = Field(default=None, ge=0.1, le=31 * 24)
     min_coverage: float = Field(default=1.0, ge=0.5, le=1)
     day_start_hour: int | None = Field(default=None, ge=0, le=23)
     months: list[Annotated[int, Field(ge=1, le=12)]] | None = None
     start: Annotated[datetime.date, Field(strict=False)] | None = None
     end: Annotated[datetime.date, Field(strict=False)] | None = None
+
+    @property
+    def window_s(self) -> int | None:
+        return 60 * round(60 * self.window_hours) if self.window_hours else None
 
 
 class QualitySettings(Section):

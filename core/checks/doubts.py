@@ -23,6 +23,8 @@ def input_notes(stages: Stages) -> Iterator[Note]:
     )
     for stage in (*read, stages.network, stages.screened, stages.record, stages.radar):
         yield from stage.notes if stage else ()
+    if (storms := stages.storm_record) and storms.duration_s:
+        yield from storms.notes
     yield from _radar_notes(stages)
     yield from _season_notes(stages)
     network = stages.network
@@ -118,7 +120,7 @@ def margin_notes(stages: Stages) -> Iterator[Note]:
 
 def dependence_notes(stages: Stages) -> Iterator[Note]:
     yield from stages.at_threshold.notes
-    if stages.source == "radar" and stages.radar and stages.radar.step_s != stages.step_s:
+    if stages.source == "radar" and not stages.radar_has_the_step:
         yield warn(
             "The dependence is fitted on radar of another duration than the gauges'. Choose the "
             "gauges as its source."

@@ -73,7 +73,7 @@ def observed_rain(stages: Designing) -> tuple[Observed, float]:
     """The rain to replay, and how much of the model's rain its instrument measures."""
     evidence, thresholds = stages.evidence, stages.radar_thresholds
     radar, record = evidence.radar, evidence.record
-    if radar and thresholds is not None and radar.step_s == stages.step_s:
+    if radar and thresholds is not None and stages.radar_has_the_step:
         bias = (
             np.nanmean(thresholds[radar.in_basin]) / stages.local.location_mm.mean()
             if record

@@ -32,7 +32,7 @@ class Stages(Reading, Designing):
         return Evidence(
             self.basin,
             self.network,
-            self.record,
+            self.storm_record,
             self.radar,
             self.covariate_file,
             self.candidates,

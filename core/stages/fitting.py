@@ -51,8 +51,23 @@ class Fitting(Remembering, ABC):
     def step_s(self) -> int | None:
         if rain := self.evidence.record or self.evidence.radar:
             return rain.step_s
+        return self.settings.records.window_s or self.duration_s
+
+    @property
+    def duration_s(self) -> int | None:
+        """The time in which the level falls: the step, unless steps are storm windows."""
+        if rain := self.evidence.record or self.evidence.radar:
+            return rain.duration_s or rain.step_s
         minutes = self.settings.records.duration_min
         return 60 * minutes if minutes else None
+
+    @property
+    def radar_has_the_step(self) -> bool:
+        """Whether the radar's values are of the model's duration and windows."""
+        radar, rain = self.evidence.radar, self.evidence.record or self.evidence.radar
+        return bool(
+            radar and rain and (radar.step_s, radar.duration_s) == (rain.step_s, rain.duration_s)
+        )
 
     @property
     def cells(self) -> Cells:
@@ -206,7 +221,7 @@ class Fitting(Remembering, ABC):
         if radar is None or chosen:
             return chosen or "gauges"
         suits = (
-            radar.step_s == self.step_s
+            self.radar_has_the_step
             and radar_margins.exceedances_per_pixel(radar, self.quantile) >= _FEWEST_FOR_RADAR
         )
         return "radar" if suits or self.evidence.record is None else "gauges"

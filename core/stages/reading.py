@@ -13,6 +13,7 @@ from ..inputs.gauges.reader import read_series
 from ..inputs.gauges.record import Record, combine
 from ..inputs.gauges.screening import Flag, Screened, screen
 from ..inputs.gauges.series import SeriesFile
+from ..inputs.gauges.windows import in_windows, window_origin_s
 from ..inputs.ground import Areas, Candidates, read_backdrop, read_candidates, read_excluded
 from ..inputs.network import Network, place_network
 from ..inputs.options import Options
@@ -133,6 +134,15 @@ class Reading(Remembering):
         return checked.record if (checked := self._checked) else None
 
     @property
+    def storm_record(self) -> Record | None:
+        """The record that the model is about: in storm windows, if there are any."""
+        record, settings = self.record, self.settings
+        if record is None or not settings.records.window_s:
+            return record
+        rest = (settings.records, settings.quality.shift, settings.reading.time_label)
+        return self.call(in_windows, record, self.screened.gauges, *rest)
+
+    @property
     def flags(self) -> list[Flag]:
         """The findings of the quality control, gauge by gauge."""
         found = [*self.screened.flags, *(checked.flags if (checked := self._checked) else ())]
@@ -140,7 +150,9 @@ class Reading(Remembering):
 
     @property
     def _duration(self) -> tuple[int, int] | None:
-        record = self.record
+        record, settings = self.record, self.settings.records
+        if record and settings.window_s:
+            return record.step_s, window_origin_s(record, settings)
         return (record.step_s, record.start_s % min(record.step_s, DAY_S)) if record else None
 
     @property

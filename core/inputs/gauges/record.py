@@ -27,6 +27,8 @@ class Record:
     step_s: int
     values_mm: Floats
     notes: tuple[Note, ...] = ()
+    duration_s: int | None = None
+    """Where the steps are storm windows, the time over which their heaviest rain is summed."""
 
     @property
     def starts_s(self) -> Ints:

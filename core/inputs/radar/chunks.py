@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import Ints, Singles
+from ...arrays import Floats, Ints, Singles
 from ..gauges.screening import highest_possible_mm
 from ..options import Options
 from .archive import Piece
@@ -38,6 +38,9 @@ class Chunk:
     fields: Ints
     """How many of those fields belong to each step."""
     period: Ints
+    since: Ints | None = None
+    """In storm windows, the field at which each field's running total begins. The first totals
+    reach back before the chunk, so `reads` then starts with fields of earlier steps."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +56,8 @@ class Reduced:
     faulty: int
 
 
-def _steps_mm(recipe: Recipe, chunk: Chunk) -> tuple[Singles, int]:
-    """The chunk's rain by step and pixel, and how many values could not be rain."""
+def _fields_mm(recipe: Recipe, chunk: Chunk) -> tuple[Singles, int]:
+    """The chunk's rain by field and pixel, and how many of its own values could not be rain."""
     blocks = []
     for piece, index in chunk.reads:
         with open_stack(piece.source, recipe.options) as stack:
@@ -70,18 +73,32 @@ def _steps_mm(recipe: Recipe, chunk: Chunk) -> tuple[Singles, int]:
     faulty, highest = 0, highest_possible_mm(recipe.native_s)
     if np.fmin.reduce(rain, axis=None) < 0 or np.fmax.reduce(rain, axis=None) > highest:
         wrong = (rain < -0.01) | (rain > highest)  # Packing leaves dry pixels just under 0.
-        faulty = int(wrong.sum())
+        faulty = int(wrong[-chunk.fields.sum() :].sum())
         rain = np.where(wrong, np.float32(np.nan), np.maximum(rain, 0))
-    if recipe.parts > 1:
-        starts, valid = np.cumsum(chunk.fields) - chunk.fields, ~np.isnan(rain)
-        counts = np.add.reduceat(valid, starts, dtype=np.int32)
-        rain = (
-            np.add.reduceat(np.where(valid, rain, 0), starts, dtype=float)
-            .round(4)
-            .astype(np.float32)
-        )
-        rain[counts < recipe.min_coverage * recipe.parts - 1e-9] = np.nan
     return rain, faulty
+
+
+def _steps_mm(recipe: Recipe, chunk: Chunk) -> tuple[Singles, Singles, int]:
+    """By step and pixel, the values and the totals, which differ in storm windows alone."""
+    rain, faulty = _fields_mm(recipe, chunk)
+    if recipe.parts == 1:
+        return rain, rain, faulty
+    starts, own = np.cumsum(chunk.fields) - chunk.fields, slice(-chunk.fields.sum(), None)
+    valid = ~np.isnan(rain)
+    rain = np.where(valid, rain, 0)
+    counts = np.add.reduceat(valid[own], starts, dtype=np.int32)
+
+    def finished(sums: Floats) -> Singles:
+        values = sums.round(4).astype(np.float32)
+        values[counts < recipe.min_coverage * recipe.parts - 1e-9] = np.nan
+        return values
+
+    totals = finished(np.add.reduceat(rain[own], starts, dtype=float))
+    if chunk.since is None:
+        return totals, totals, faulty
+    so_far = np.zeros((len(rain) + 1, rain.shape[1]))
+    np.cumsum(rain, axis=0, dtype=float, out=so_far[1:])
+    return finished(np.maximum.reduceat(so_far[own] - so_far[chunk.since], starts)), totals, faulty
 
 
 def pilot_floor(recipe: Recipe, chunk: Chunk) -> Singles:
@@ -94,7 +111,7 @@ def pilot_floor(recipe: Recipe, chunk: Chunk) -> Singles:
 
 
 def reduce_chunk(recipe: Recipe, chunk: Chunk) -> Reduced:
-    rain, faulty = _steps_mm(recipe, chunk)
+    rain, totals, faulty = _steps_mm(recipe, chunk)
     pixels = rain.shape[1]
     missing = np.isnan(rain)
     bits = np.packbits(missing, axis=1)
@@ -113,6 +130,8 @@ def reduce_chunk(recipe: Recipe, chunk: Chunk) -> Reduced:
         where, amounts = pixel[ends[first] : ends[last]], values[ends[first] : ends[last]]
         wet = amounts > WET_MM - 1e-5
         row[:3] = [np.bincount(where, weights, pixels) for weights in (amounts, amounts * wet, wet)]
+        if totals is not rain:
+            row[0] = np.nansum(totals[first:last], axis=0)
         row[3] = (
             last - first - np.bincount(pattern[first:last], minlength=len(patterns)) @ unreported
         )

@@ -12,6 +12,7 @@ from ...settings import RecordSettings
 from ...times import DAY_S, YEAR_S, duration_text
 from ..basin import Basin
 from ..gauges.record import in_period
+from ..gauges.windows import check_window
 from .archive import Archive
 from .chunks import Chunk, Recipe, Reduced, distinct_rows, heaviest, pilot_floor, reduce_chunk
 from .reduction import Reduction
@@ -37,9 +38,9 @@ def reduce_archive(
     scheduler: str | None,
     progress: Progress,
 ) -> Reduction:
-    """`duration` is the gauges' step and the time at which one of their steps begins."""
+    """`duration` is the gauges' step and the time at which one of their steps or windows begins."""
     times = timeline(archive)
-    step_s, starts_s, notes = _steps(archive, times, duration, settings)
+    step_s, starts_s, running_s, notes = _steps(archive, times, duration, settings)
     chosen = np.flatnonzero(in_period(starts_s, step_s, settings))
     if not len(chosen):
         raise GaugeplanError(
@@ -53,7 +54,7 @@ def reduce_archive(
     period = np.unique(
         starts_s.astype("datetime64[s]").astype(f"datetime64[{unit}]"), return_inverse=True
     )[1]
-    chunks = _chunks(archive, times, chosen, fields, period, window)
+    chunks = _chunks(archive, times, chosen, fields, period, window, running_s)
     share = max(_LEAST_KEPT_SHARE, _KEPT_VALUES[0] / (pixels * len(starts_s)))
     heavy = min(1000, _HEAVY_VALUES // pixels)
     recipe = Recipe(
@@ -87,13 +88,13 @@ def reduce_archive(
             f"{archive.name}: the grid has no complete step of {duration_text(step_s)} over the "
             "basin. Check that the product covers it, or lower min_coverage."
         )
-    return reduction
+    return replace(reduction, duration_s=running_s)
 
 
 def _steps(
     archive: Archive, times: Timeline, duration: tuple[int, int] | None, settings: RecordSettings
-) -> tuple[int, Ints, list[Note]]:
-    """The step to sum to, and the start of the step that each field belongs to."""
+) -> tuple[int, Ints, int | None, list[Note]]:
+    """The step, the start of each field's step and, if steps are storm windows, the duration."""
     native_s, first, notes = times.step_s, archive.pieces[0], []
     label = archive.options.of(first.source.name).time_label
     label = label or ("start" if times.stamps_s[0] % DAY_S == 0 else "end")
@@ -113,20 +114,27 @@ def _steps(
                 f"{duration_text(math.lcm(step_s, native_s))}."
             )
         )
-    if step_s % native_s or step_s == native_s:
-        return native_s, starts, notes
+    if step_s % native_s or (step_s == native_s and not settings.window_s):
+        return native_s, starts, None, notes
+    running_s = None
+    if settings.window_s:
+        check_window(settings.window_s, step_s, native_s)
+        step_s, running_s = settings.window_s, step_s
     how = "" if first.bounds_s else f", taking a time as the {label} of its step"
-    notes.append(
-        Note(
-            f"{archive.name}: steps of {duration_text(native_s)} are summed to "
-            f"{duration_text(step_s)}{how}."
-        )
-    )
-    return step_s, (starts + native_s // 2 - origin) // step_s * step_s + origin, notes
+    done = f"summed to {duration_text(running_s or step_s)}"
+    done += f" in storm windows of {duration_text(step_s)}" if running_s else ""
+    notes.append(Note(f"{archive.name}: steps of {duration_text(native_s)} are {done}{how}."))
+    return step_s, (starts + native_s // 2 - origin) // step_s * step_s + origin, running_s, notes
 
 
 def _chunks(
-    archive: Archive, times: Timeline, chosen: Ints, fields: Ints, period: Ints, window: Window
+    archive: Archive,
+    times: Timeline,
+    chosen: Ints,
+    fields: Ints,
+    period: Ints,
+    window: Window,
+    running_s: int | None,
 ) -> list[Chunk]:
     most_fields = _CHUNK_VALUES // window.pixels_read
     most_fields = min(most_fields, _MOST_FILES_A_CHUNK * len(times.stamps_s) // len(archive.pieces))
@@ -135,9 +143,14 @@ def _chunks(
     for first in range(0, len(fields), size):
         steps = slice(first, first + size)
         taken = chosen[ends[first] : ends[min(first + size, len(fields))]]
+        since = None
+        if running_s:
+            earliest = np.searchsorted(times.stamps_s, times.stamps_s[taken] - running_s, "right")
+            taken = np.append(chosen[np.searchsorted(chosen, earliest[0]) : ends[first]], taken)
+            since = np.searchsorted(taken, earliest)
         runs = np.split(taken, np.flatnonzero(np.diff(times.piece[taken])) + 1)
         reads = [(archive.pieces[times.piece[run[0]]], times.index[run]) for run in runs]
-        chunks.append(Chunk(reads, fields[steps], period[steps]))
+        chunks.append(Chunk(reads, fields[steps], period[steps], since))
     return chunks
 
 

@@ -42,6 +42,8 @@ class Reduction:
     heavy_mm: Singles
     """The whole field at the steps with the highest basin maximum and the highest basin mean."""
     notes: tuple[Note, ...] = ()
+    duration_s: int | None = None
+    """Where the steps are storm windows, the time over which their heaviest rain is summed."""
 
     @cached_property
     def axes_km(self) -> Floats:
@@ -159,7 +161,7 @@ class Reduction:
         row_of[pixels] = np.arange(len(pixels))
         steps, found, rain = self.above(np.where(row_of >= 0, 0, np.inf))
         values[row_of[found], places[steps]] = rain.astype(float).round(4)
-        return Record(names, int(self.starts_s[0]), self.step_s, values)
+        return Record(names, int(self.starts_s[0]), self.step_s, values, (), self.duration_s)
 
     def of_periods(self, periods: Ints) -> "Reduction":
         """The reduction of some periods alone, one after the other. They may repeat."""
