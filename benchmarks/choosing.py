@@ -41,7 +41,7 @@ def _apricot(judge: MaximumJudge, rng: np.random.Generator) -> dict[str, Work]:
 
     # Events with the right frequencies: shapes drawn by their maximum, each with a Pareto size.
     drawn = rng.choice(_SHAPES, _SHAPES, p=judge.events / judge.events.sum())
-    levels = judge.shapes.basin_maximum[drawn] * rng.random(_SHAPES, dtype=np.float32)
+    levels = judge.shapes.event_size[drawn] * rng.random(_SHAPES, dtype=np.float32)
     exceeds = judge.shapes.stored[:, drawn] >= levels
     # It would compile its kernels anew in every fit.
     for name in dir(maxCoverage):

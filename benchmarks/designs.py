@@ -1,8 +1,11 @@
-"""What the proof and the other risks cost beside a plain design."""
+"""What the proof, the preset and the other risks cost beside a plain design."""
 
 from collections.abc import Iterator
 
-from .harness import Row, isolated, seconds, valley
+from core.conclusion import complete
+from core.settings import Settings
+
+from .harness import DATA, VALLEY_CELL_KM, Row, isolated, seconds, stages_of, valley
 
 
 def _times() -> list[float]:
@@ -13,7 +16,28 @@ def _times() -> list[float]:
     ]
 
 
+def _upper_main(preset: str) -> float:
+    settings = Settings().changed("design", preset=preset)
+    return seconds(lambda: complete(stages_of(DATA / "upper-main", settings)), 3)
+
+
+def _large(preset: str) -> float:
+    return seconds(lambda: complete(valley(preset=preset, cell_km=VALLEY_CELL_KM[20_000])))
+
+
+def _presets() -> Iterator[Row]:
+    for name, work in (("Upper Main", _upper_main), ("20,000 cells", _large)):
+        (paper, paper_gb), (took, gb) = (isolated(work, p) for p in ("paper", "flood-warning"))
+        yield Row(
+            f"{name}, flood warning against the paper's question",
+            f"{took / paper:.2f} times ({took:.1f} s), {gb / paper_gb:.2f} times ({gb:.2f} GB)",
+            "1.5 times each",
+            took <= 1.5 * paper and gb <= 1.5 * paper_gb,
+        )
+
+
 def run() -> Iterator[Row]:
+    yield from _presets()
     (plain, proven, mean), peak = isolated(_times)
     for work, took, most in (
         ("swaps, bound and baselines", proven, 10),

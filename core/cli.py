@@ -96,6 +96,14 @@ def design(
     study: Annotated[Path | None, _file("A saved study, in place of the files above.")] = None,
     settings: Annotated[Path | None, _file("A TOML file of settings.")] = None,
     add: Annotated[int | None, typer.Option(help="New sites; 0 scores today's network.")] = None,
+    preset: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="flood-warning: storms of a least area, and the gauges next door count. "
+            "paper (the default): the level in any one cell.",
+        ),
+    ] = None,
     unit: Unit = None,
     crs: Crs = None,
     date_order: DateOrder = None,
@@ -140,8 +148,8 @@ def design(
         grid_start=grid_start,
         grid_step_min=grid_step_min,
     )
-    if add is not None:
-        chosen = chosen.changed("design", add=add)
+    flags = {"add": add, "preset": preset}
+    chosen = chosen.changed("design", **{k: v for k, v in flags.items() if v is not None})
     with _progress() as progress:
         result = opened.design(chosen, progress=progress)
     result.write(out)

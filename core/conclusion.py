@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from .checks import doubts
-from .checks.calibration import Calibration, calibrate
+from .checks.calibration import Calibration, calibrate, criterion
 from .checks.missed import missed_storms
 from .checks.replay import replay
 from .checks.uncertainty import assess
@@ -69,15 +69,18 @@ def conclude(stages: Stages, progress: Progress = no_progress) -> Outcome:
         stages.step_s,
         fit_figures(stages),
         plan,
-        tuple(dict.fromkeys([*notes, *plan.notes])),
+        tuple(dict.fromkeys([*notes, *plan.notes, *doubts.site_notes(stages, plan)])),
         calibration,
+        duration_s=stages.duration_s if stages.settings.records.window_s else None,
+        alarm_levels=stages.alarm_levels(plan),
+        by_the_paper=stages.by_the_paper(plan),
     )
 
 
 def calibration_of(stages: Stages) -> Calibration | None:
     if stages.fitted_record is None:
         return None
-    key = (stages.margins, stages.dependence, stages.settings.checks.levels_mm)
+    key = (stages.margins, stages.dependence, stages.settings.checks.levels_mm, criterion(stages))
     return stages.remembered("calibration", key, lambda: calibrate(stages))
 
 

@@ -16,6 +16,7 @@ Location = Literal["auto", "constant", "covariate", "interpolated", "covariate+i
 Family = Literal["bridge", "power", "stable"]
 CovariateName = Literal["file", "radar_mean", "radar_wet_mean", "radar_quantile"]
 Source = Literal["gauges", "radar"]
+Preset = Literal["paper", "flood-warning"]
 Objective = Literal["detection", "csi"]
 Point = Annotated[list[float], Field(min_length=2, max_length=2)]
 """Longitude and latitude."""
@@ -100,9 +101,14 @@ class DependenceSettings(Section):
 class DesignSettings(Section):
     """What to watch for, and with how many new gauges."""
 
+    preset: Preset = "paper"
     risk: Literal["max", "mean", "min", "custom"] = "max"
     objective: Objective | None = None
     level_mm: float | None = Field(default=None, gt=0)
+    return_period_years: float | None = Field(default=None, gt=0, le=10_000)
+    area_km2: float | None = Field(default=None, ge=0)
+    alarm_mm: float | None = Field(default=None, gt=0)
+    neighbours_km: float | None = Field(default=None, ge=0, le=300)
     cell_km: float | None = Field(default=None, ge=0.001, le=1000)
     add: int | None = Field(default=None, ge=0, le=1000)
     target_detection: float | None = Field(default=None, gt=0, lt=1)
@@ -116,6 +122,16 @@ class DesignSettings(Section):
     forbid: list[Point] = []
     shapes: int | None = Field(default=None, ge=1000)
     seed: int = Field(default=0, ge=0, lt=2**63)
+
+    @model_validator(mode="after")
+    def _has_one_level(self) -> Self:
+        if self.level_mm and self.return_period_years:
+            raise ValueError("level_mm and return_period_years both give the level. Remove one")
+        return self
+
+    @property
+    def is_for_flood_warning(self) -> bool:
+        return self.preset == "flood-warning" and self.risk == "max"
 
     @property
     def most_sites(self) -> int:
@@ -182,6 +198,10 @@ class Settings(Section):
             for name, table in self.model_dump(exclude_none=True).items()
         }
         return tomli_w.dumps({name: table for name, table in content.items() if table})
+
+
+NEW_STUDY = Settings(design=DesignSettings(preset="flood-warning"))
+"""What a study in the dashboard starts from."""
 
 
 def parse_settings(data: bytes, name: str) -> Settings:

@@ -38,4 +38,4 @@ def example():
 
 @pytest.fixture(scope="session")
 def radar_example():
-    return Stages(example_files(), settings=START)
+    return Stages(example_files(), settings=START.changed("design", preset="paper"))

@@ -9,6 +9,7 @@ from ..design.plan import COMMON_EVENTS
 from ..messages import Note, listing, warn
 from ..model.blocks import interval, resampled_sums
 from ..model.quarter import Usable, modelled, quarter_of, usable_steps
+from ..simulation.events import weights_at
 from ..simulation.sampler import prepare_sampler
 from ..stages.designing import Designing
 
@@ -20,7 +21,7 @@ _DETECTION_SLACK, _EVENTS_FACTOR = 0.05, 1.35
 
 @dataclass(frozen=True)
 class LevelCheck:
-    """Events are steps at which some gauge reaches the level. Intervals are 95%."""
+    """Events are steps at which enough gauges reach the level. Intervals are 95%."""
 
     level_mm: float
     observed_events: int
@@ -56,6 +57,32 @@ class Calibration:
     levels: tuple[LevelCheck, ...]
     verdict: Note
     notes: tuple[Note, ...] = ()
+    least_gauges: int = 1
+    """How many gauges must reach the level."""
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """The design's event, as measuring points can count it."""
+
+    area_share: float = 0
+    """The least area as a share of the basin; 0 for any one place."""
+    alarm_share: float = 1
+    """The alarm as a share of the level."""
+
+    def least_gauges(self, gauges: int) -> int:
+        """Several gauges stand for an area, which they cannot measure."""
+        if not self.area_share:
+            return 1
+        return min(max(2, round(self.area_share * gauges)), max(1, (gauges + 1) // 2))
+
+
+def criterion(stages: Designing) -> Criterion:
+    if not (stages.area_km2 or stages.settings.design.alarm_mm):
+        return Criterion()
+    event = stages.event
+    share = event.least_cells / stages.cells.in_basin if event.least_cells > 1 else 0
+    return Criterion(share, event.alarm_mm / event.level_mm)
 
 
 def calibrate(stages: Designing) -> Calibration | None:
@@ -64,25 +91,28 @@ def calibrate(stages: Designing) -> Calibration | None:
     if record is None or found is None:
         return None
     usable = usable_steps(record, found.columns)
+    asked = criterion(stages)
+    least = asked.least_gauges(len(found.ids))
     checks, skipped = [], list(stages.settings.checks.levels_mm or ())
     if len(found.ids) >= 2 and len(usable.steps):
         local = stages.margins_at_gauges
-        lowest = float(local.location_mm.max())
+        lowest = float(local.location_mm.max()) / asked.alarm_share
         count = max(6000, _SHAPE_VALUES // len(found.ids))
         reports = usable.reports(count)
-        for level_mm in sorted(set(skipped)) or _default_levels(usable, lowest):
-            places, seen = usable.events(level_mm)
-            if level_mm < np.median(local.location_mm) or len(places) < FEWEST_EVENTS / 10:
+        for level_mm in sorted(set(skipped)) or _default_levels(usable, lowest, least):
+            alarm_mm = level_mm * asked.alarm_share
+            places, seen = usable.events(level_mm, least_gauges=least, alarm_mm=alarm_mm)
+            if alarm_mm < np.median(local.location_mm) or len(places) < FEWEST_EVENTS / 10:
                 continue
             skipped = [level for level in skipped if level != level_mm]
-            weights = np.exp(np.minimum(local.log_weights(level_mm), 3))
+            at_level, weights = weights_at(local, level_mm), weights_at(local, alarm_mm)
             extent = detection = 0.0
-            if weights.any():
-                sampler = prepare_sampler(
-                    stages.gauges_km, stages.dependence.at_level(min(weights.mean(), 1)), weights
-                )
+            if at_level.any():
+                variogram = stages.dependence.at_level(min(at_level.mean(), 1))
+                sampler = prepare_sampler(stages.gauges_km, variogram, weights)
+                ratio = at_level / np.where(weights > 0, weights, 1)
                 extent, detection = modelled(
-                    sampler.draw(count, np.random.default_rng(0)).T, reports
+                    sampler.draw(count, np.random.default_rng(0)).T, reports, least, ratio
                 )
             events, hits = resampled_sums(
                 np.array([np.ones(len(seen)), seen]),
@@ -109,6 +139,16 @@ def calibrate(stages: Designing) -> Calibration | None:
             warn(f"Not checked, as they lie under the thresholds or have too few events: {levels}.")
         )
     gauges = len(found.ids)
+    if asked.area_share:
+        points = "Gauges alone cannot" if stages.evidence.record else "A sample of pixels cannot"
+        notes.append(
+            Note(
+                f"{points} tell the area that a storm covered, so the calibration counts the "
+                f"storms that reach the level at {least} or more of them."
+            )
+        )
+    if asked.alarm_share < 1:
+        notes.append(Note(f"The calibration's alarm is {asked.alarm_share:.0%} of each level."))
     rare = [check for check in checks if check.observed_events <= COMMON_EVENTS * len(usable.steps)]
     if 0 < len(rare) < len(checks):
         notes.append(
@@ -124,14 +164,14 @@ def calibrate(stages: Designing) -> Calibration | None:
         tuple(checks),
         _verdict(rare or checks),
         tuple(notes),
+        least,
     )
 
 
-def _default_levels(usable: Usable, lowest_mm: float) -> list[float]:
-    peaks = np.zeros(usable.values_mm.shape[1])
-    for column in usable.columns:
-        np.fmax(peaks, usable.values_mm[column], out=peaks)
-    peaks = np.sort(peaks[usable.steps])
+def _default_levels(usable: Usable, lowest_mm: float, least_gauges: int) -> list[float]:
+    heavy = usable.steps[usable.events(lowest_mm, least_gauges=least_gauges)[0]]
+    rain_mm = np.nan_to_num(usable.values_mm[np.ix_(usable.columns, heavy)])
+    peaks = np.sort(np.sort(rain_mm, axis=0)[-least_gauges])
     if len(peaks) <= FEWEST_EVENTS or peaks[-FEWEST_EVENTS - 1] <= lowest_mm:
         return []
     levels: Floats = np.geomspace(max(lowest_mm, 0.1), peaks[-FEWEST_EVENTS - 1], _LEVELS)

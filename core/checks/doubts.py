@@ -1,15 +1,21 @@
 """The assumptions behind each stage, and the reasons to doubt it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
+from ..arrays import Mask
+from ..design.plan import Plan
+from ..design.presets import least_area_km2
+from ..inputs.network import Network
 from ..messages import Note, counted, listing, rounded, warn
 from ..model.dependence import extrapolation_notes
 from ..model.radar_margins import length_notes
 from ..simulation.weakening import MOST_WEAKENING
 from ..stages import Stages
-from ..times import DAY_S, YEAR_S
+from ..times import DAY_S
 
 
 def input_notes(stages: Stages) -> Iterator[Note]:
@@ -27,15 +33,17 @@ def input_notes(stages: Stages) -> Iterator[Note]:
         yield from storms.notes
     yield from _radar_notes(stages)
     yield from _season_notes(stages)
-    network = stages.network
-    watching = [
-        network.stations[row].id
-        for row in np.flatnonzero(network.counted(stages.settings.design.buffer_km))
-    ]
+    yield from _network_notes(
+        stages.network, stages.network.counted(stages.settings.design.buffer_km)
+    )
+
+
+def _network_notes(network: Network, counted: Mask) -> Iterator[Note]:
+    watching = [network.stations[row].id for row in np.flatnonzero(counted)]
     if network.stations and not watching:
         yield warn(
-            "No automatic gauge lies in the basin, so the design starts from an empty network. "
-            "If some should, check their coordinates and status."
+            "No automatic gauge lies in the basin, so it has no network of its own. If some "
+            "should, check their coordinates and status."
         )
     if network.series and (silent := [gauge for gauge in watching if gauge not in network.series]):
         yield warn(
@@ -127,7 +135,10 @@ def dependence_notes(stages: Stages) -> Iterator[Note]:
         )
     given = stages.settings.dependence
     if given.range_km is None or given.alpha is None:
-        yield from extrapolation_notes(stages.extremogram, stages.cells.size_km)
+        area_km2 = least_area_km2(stages.settings.design, stages.basin.area_km2, stages.cells)
+        for note in extrapolation_notes(stages.extremogram, stages.cells.size_km):
+            # An event of several cells hardly depends on what happens between two of them.
+            yield replace(note, warning=area_km2 < 4 * stages.cells.size_km**2)
 
 
 def weakening_notes(stages: Stages) -> Iterator[Note]:
@@ -153,15 +164,16 @@ def design_notes(stages: Stages) -> Iterator[Note]:
     event, record = stages.event, stages.fitted_record
     if stages.step_s is None and stages.settings.design.level_mm is None:
         yield warn(
-            "With no records, the default level assumes hourly steps. Give level_mm, or "
+            "With no records, the level assumes hourly steps. Give level_mm, or "
             "duration_min under [records]."
         )
+    yield from _event_notes(stages)
     if stages.rules.existing and stages.settings.design.start != "best":
         yield Note("The start is for an empty network, and has no effect here.")
     if record is None:
         return
     years = record.years.max()
-    period = record.step_s / YEAR_S / max((1 - stages.quantile) * event.share, 1e-12)
+    period = stages.return_period_years
     highest = float(np.nanmax(record.values_mm, initial=0))
     beyond = f"{period / years:,.1f} times the length of" if period > years else "within"
     often = f"once in {rounded(period)} years" if period > 1.05 else "once a year or more"
@@ -176,6 +188,48 @@ def design_notes(stages: Stages) -> Iterator[Note]:
         )
     else:
         yield Note(text)
+
+
+def _event_notes(stages: Stages) -> Iterator[Note]:
+    design, network, cells = stages.settings.design, stages.network, stages.cells
+    if (is_neighbour := stages.counted & ~network.counted(design.buffer_km)).any():
+        names = listing(network.stations[row].id for row in np.flatnonzero(is_neighbour))
+        yield Note(
+            f"Working gauges up to {stages.neighbours_km:g} km outside count as neighbours: "
+            f"{names}. That holds only if their readings reach you in time."
+        )
+        yield from _network_notes(network, is_neighbour)
+    taken_km2 = stages.event.least_cells * cells.size_km**2
+    if stages.area_km2 and abs(taken_km2 / stages.area_km2 - 1) > 0.1:
+        yield warn(
+            f"With cells of {cells.size_km:g} km, the area of {stages.area_km2:g} km² is taken as "
+            f"{taken_km2:g} km². Use smaller cells (cell_km)."
+        )
+    if design.preset == "flood-warning" and design.risk != "max":
+        yield Note(f'The preset flood-warning has no effect on the risk "{design.risk}".')
+
+
+def site_notes(stages: Stages, plan: Plan) -> Iterator[Note]:
+    """Name the sites whose nearest working gauge shares their storms, and does not count."""
+    network = stages.network
+    rows = np.flatnonzero(network.counted(np.inf))
+    if not len(rows) or not plan.sites:
+        return
+    sites_km = np.array([(site.x_km, site.y_km) for site in plan.sites])
+    gaps_km, nearest = KDTree(network.xy_km[rows]).query(sites_km)
+    nearest = rows[nearest]
+    chi = stages.at_threshold.variogram.chi(sites_km - network.xy_km[nearest])
+    if len(close := np.flatnonzero(~stages.counted[nearest] & (chi >= 0.5))):
+        pairs = listing(
+            f"site {rank + 1} is {gaps_km[rank]:.1f} km from {network.stations[nearest[rank]].id}"
+            for rank in close
+        )
+        setting = "neighbours_km" if stages.settings.design.risk == "max" else "buffer_km"
+        yield warn(
+            f"Working gauges outside the basin stand close to new sites, and do not count: "
+            f"{pairs}. If you get their readings, count them as neighbours ({setting} = "
+            f"{np.ceil(network.distances_km[nearest[close]].max()):g})."
+        )
 
 
 def correlations(stages: Stages) -> dict[str, float]:

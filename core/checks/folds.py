@@ -1,7 +1,7 @@
 """The networks that are fitted and chosen without one fold of the time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ..settings import DesignSettings
 from ..simulation.events import lowest_level_mm, resolve_event
 from ..stages import Refit
 from ..stages.designing import Designing
+from .calibration import criterion
 from .parts import Calendar
 
 FEWEST_GAUGES = 8
@@ -42,6 +43,7 @@ def choose_without(
 ) -> Choice:
     """Everything is fitted and chosen anew, on the evidence outside one fold."""
     evidence, settings = calendar.without(fold), stages.settings
+    settings = settings.changed("design", neighbours_km=stages.neighbours_km)
     if by_radar and evidence.radar:
         # Cells of the pixels' size make the promise comparable with the count.
         cell_km = max(
@@ -50,8 +52,16 @@ def choose_without(
         settings = settings.changed("design", cell_km=cell_km, add=sites, target_detection=None)
     refit = Refit(part=evidence, settings=settings, custom_risk=stages.custom_risk)
     cells, local, rules, design, places_of = (_on_pixels if by_radar else _on_gauges)(refit, sites)
-    level_mm = max(level_mm, lowest_level_mm(local.at(slice(cells.in_basin)), refit.risk))
-    event = resolve_event(local, cells, refit.dependence, refit.risk, level_mm, refit.step_s or 0)
+    asked, lowest_mm = (
+        criterion(stages),
+        lowest_level_mm(local.at(slice(cells.in_basin)), refit.risk),
+    )
+    level_mm, alarm_mm = (max(level_mm * share, lowest_mm) for share in (1, asked.alarm_share))
+    least = round(asked.area_share * cells.in_basin) if by_radar else asked.least_gauges(len(cells))
+    model = (local, cells, refit.dependence, refit.risk)
+    event = resolve_event(
+        *model, level_mm, refit.step_s or 0, None, least * cells.size_km**2, alarm_mm
+    )
     rng = np.random.default_rng(settings.design.seed)
     shapes = _SHAPES if by_radar else 3 * _SHAPES
     trial = simulate_trial(
@@ -80,7 +90,10 @@ def _on_pixels(refit: Refit, sites: int) -> Setup:
             set(radar.pixels_at(np.vstack([today_km, rules.xy_km[chosen]])).tolist()) - {-1}
         )
 
-    return refit.cells, refit.local, rules, refit.settings.design, pixels
+    # A neighbour beyond the radar sees nothing here, so it must not be in the promise either.
+    watched = radar.pixels_at(today_km) >= 0
+    rules = replace(rules, existing=tuple(refit.domain.existing[watched].tolist()))
+    return refit.domain.cells, refit.domain_margins, rules, refit.settings.design, pixels
 
 
 def _on_gauges(refit: Refit, sites: int) -> Setup:

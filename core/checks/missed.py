@@ -8,14 +8,17 @@ from ..arrays import Floats
 from ..inputs.radar.window import MARGIN_KM
 from ..stages.designing import Designing
 from ..times import DAY_S
-from .observed import observed_rain
+from .observed import least_places, observed_rain
 
 _MOST_STORMS = 6
 
 
 @dataclass(frozen=True, eq=False)
 class Storm:
-    """One step. The figures are the risk: for the maximum, the highest value."""
+    """One step. The figures are the risk: for the maximum, the highest value.
+
+    With a least area, `basin_mm` is the rain that fell on so much of the basin.
+    """
 
     start_s: int
     basin_mm: float
@@ -47,14 +50,12 @@ def missed_storms(stages: Designing, sites_km: Floats) -> tuple[Storm, ...]:
             np.flatnonzero((observed.xy_km[:, None] == today_km).all(axis=2).any(axis=1)).tolist(),
             near,
         )
-    basin_mm, today_mm, level_mm = (
-        observed.risk_mm(risk, judged),
-        observed.risk_mm(risk, today),
-        bias * stages.event.level_mm,
-    )
+    basin_mm = observed.risk_mm(risk, judged, least_places(stages, observed))
+    today_mm = observed.risk_mm(risk, today)
+    level_mm, alarm_mm = bias * stages.event.level_mm, bias * stages.event.alarm_mm
     # A network that was not reporting has missed nothing that more gauges would mend.
     reporting = ~np.isnan(observed.rain_mm[today]).all(axis=0) if today else True
-    missed = np.flatnonzero((basin_mm >= level_mm) & (today_mm < level_mm) & reporting)
+    missed = np.flatnonzero((basin_mm >= level_mm) & (today_mm < alarm_mm) & reporting)
     storms: list[Storm] = []
     for step in missed[np.argsort(-basin_mm[missed], kind="stable")]:
         if len(storms) == _MOST_STORMS:

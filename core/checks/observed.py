@@ -10,6 +10,7 @@ from ..inputs.radar.reduction import Reduction
 from ..messages import GaugeplanError
 from ..model.risks import Maximum, Risk
 from ..stages.designing import Designing
+from .calibration import criterion
 
 _MOST_VALUES = 30_000_000
 
@@ -26,11 +27,16 @@ class Observed:
     complete_above_mm: float
     """Every step whose risk lies above this is among the columns."""
 
-    def risk_mm(self, risk: Risk, places: Ints | Mask | list[int]) -> Singles:
-        """The risk at some places. One without a value is left out of it."""
+    def risk_mm(self, risk: Risk, places: Ints | Mask | list[int], least: int = 1) -> Singles:
+        """The risk at some places or, for an area, the rain that `least` of them reach.
+
+        A place without a value is left out.
+        """
         rain = self.rain_mm[places]
-        if not len(rain):
+        if len(rain) < least:
             return np.zeros(rain.shape[1], dtype=np.float32)
+        if least > 1:
+            return np.partition(np.nan_to_num(rain), -least, axis=0)[-least]
         missing = np.isnan(rain)
         means = np.nansum(rain, axis=0) / np.maximum((~missing).sum(axis=0), 1)
         return risk.of(np.where(missing, means, rain).astype(np.float32))
@@ -86,3 +92,11 @@ def observed_rain(stages: Designing) -> tuple[Observed, float]:
     return at_gauges(
         record, evidence.network.positions_km(record.ids), float(found.thresholds_mm.min())
     ), 1.0
+
+
+def least_places(stages: Designing, observed: Observed) -> int:
+    """How many pixels make the event's area, or how many gauges stand for it."""
+    radar, asked, places = stages.evidence.radar, criterion(stages), int(observed.judged.sum())
+    if radar and observed.xy_km is radar.xy_km and asked.area_share:
+        return min(max(1, round(stages.area_km2 / radar.pixel_km**2)), places)
+    return asked.least_gauges(places)

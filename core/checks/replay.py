@@ -10,8 +10,9 @@ from ..messages import GaugeplanError, Progress, no_progress
 from ..model.blocks import FOLDS, block_of, held_out_word, interval, resampled_sums
 from ..simulation.events import lowest_level_mm
 from ..stages.designing import Designing
+from .calibration import criterion
 from .folds import FEWEST_GAUGES, choose_without
-from .observed import observed_rain
+from .observed import least_places, observed_rain
 from .parts import calendar_of
 
 _ENOUGH_EVENTS, _FEWEST_EVENTS = 60, 15
@@ -41,6 +42,10 @@ class Replay:
     """The detection that the model promised, from the other time alone."""
     networks: dict[str, Seen]
     """By name: "design", "existing" if there is a network today, and the baselines."""
+    least_places: int = 1
+    """How many pixels or gauges must reach the level."""
+    alarm_mm: float | None = None
+    """Where it is under the level."""
 
 
 def replay(stages: Designing, sites: int, progress: Progress = no_progress) -> Replay:
@@ -52,11 +57,14 @@ def replay(stages: Designing, sites: int, progress: Progress = no_progress) -> R
         raise GaugeplanError(
             f"A replay needs radar, or {FEWEST_GAUGES} gauges or more to thin out. Add either."
         )
-    risks = observed.risk_mm(stages.risk, observed.judged)
+    least, alarm_share = least_places(stages, observed), criterion(stages).alarm_share
+    risks = observed.risk_mm(stages.risk, observed.judged, least)
     local = stages.basin_margins if by_radar else stages.margins_at_gauges
     lowest = max(bias * lowest_level_mm(local, stages.risk), observed.complete_above_mm)
+    lowest /= alarm_share
     common = np.sort(risks)[-min(_ENOUGH_EVENTS, len(risks))] if len(risks) else 0
     level_mm = float(f"{max(min(bias * stages.event.level_mm, common), 1.005 * lowest):.3g}")
+    alarm_mm = level_mm * alarm_share
     is_event, folds = risks >= level_mm - 1e-5, calendar.folds(observed.starts_s)
     if is_event.sum() < _FEWEST_EVENTS or len(set(folds[is_event])) < 2:
         raise GaugeplanError(
@@ -83,7 +91,7 @@ def replay(stages: Designing, sites: int, progress: Progress = no_progress) -> R
         predicted[columns], placed = choice.predicted, max(placed, choice.sites)
         part = replace(observed, rain_mm=observed.rain_mm[:, columns])
         for name, lists in choice.networks.items():
-            alarms = [part.risk_mm(stages.risk, places) >= level_mm - 1e-5 for places in lists]
+            alarms = [part.risk_mm(stages.risk, places) >= alarm_mm - 1e-5 for places in lists]
             seen.setdefault(name, np.zeros(len(risks)))[columns] = np.mean(alarms, axis=0)
 
     blocks = block_of(observed.starts_s[is_event], calendar.span_s)
@@ -107,4 +115,6 @@ def replay(stages: Designing, sites: int, progress: Progress = no_progress) -> R
         int(is_event.sum()),
         float(predicted[is_event].mean()),
         networks,
+        least,
+        round(alarm_mm, 2) if alarm_share < 1 else None,
     )

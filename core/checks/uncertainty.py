@@ -153,10 +153,13 @@ def estimate(name: str, value: float, resampled: list[dict[str, float]]) -> Esti
 
 
 def assess(stages: Designing, plan: Plan, scheduler: str | None, progress: Progress) -> Uncertainty:
-    """Level, cells and the number of sites stay as in the design, and so do the random draws."""
+    """The event, the cells, the number of sites and the random draws stay as in the design."""
     design, network = stages.settings.design, stages.rules.network(plan.chosen)
     held = {
         "level_mm": stages.event.level_mm,
+        "return_period_years": None,
+        "area_km2": stages.area_km2,
+        "neighbours_km": stages.neighbours_km,
         "cell_km": stages.cells.size_km,
         "add": len(plan.chosen),
         "target_detection": None,

@@ -32,13 +32,17 @@ class Variant:
 def variants_of(
     stages: Designing, settings: Settings, plan: Plan, progress: Progress
 ) -> Iterator[Variant]:
-    """Those of six changes that the model allows."""
+    """Those of the changes that the model allows."""
     settings = settings.changed("design", shapes=_SHAPES)
     level, size, tail = stages.event.level_mm, stages.cells.size_km, 1 - stages.quantile
     changes = [
         *(("design", "level_mm", float(f"{level * f:.3g}"), "Level {:g} mm") for f in (2 / 3, 1.5)),
         *(("margins", "quantile", round(1 - tail * f, 6), "Quantile {:g}") for f in (2, 0.5)),
         *(("design", "cell_km", float(f"{size * f:.2g}"), "Cells of {:g} km") for f in (0.7, 1.5)),
+        *(
+            ("design", "area_km2", stages.area_km2 * f, "Area {:g} km²")
+            for f in ((0.5, 2) if stages.area_km2 else ())
+        ),
     ]
     chosen_km, memory = (
         stages.rules.xy_km[list(plan.chosen)],

@@ -28,7 +28,7 @@ def upper_bound(judge: MaximumJudge, rules: Rules, sites: Sites) -> float:
                 for cells in np.array_split(open_cells, len(open_cells) // 200 + 1)
             ]
         )
-        events = judge.shapes.basin_maximum[part]
+        events = judge.shapes.event_size[part]
         floor, reached = (
             judge.seen(cells, part).max(axis=0, initial=0) for cells in (pinned, chosen)
         )

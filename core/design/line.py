@@ -1,5 +1,6 @@
 """The paper's figures on the interval [−6, 6], recomputed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -13,6 +14,7 @@ from .maximum_judge import MaximumJudge
 
 PLACES = np.linspace(-6, 6, 121)
 _POINTS = np.column_stack([PLACES, np.zeros(len(PLACES))])
+MIDDLE_PAIR = [40, 80]
 _WINDOW, _DRAWS = 11, 40_000
 _PARETO = {"strong": Variogram("stable", 10, 1.5, sill=2), "weak": Variogram("power", 2.5, 1.5)}
 _GAUSSIAN = {
@@ -61,6 +63,17 @@ def curves(
             / after[0].sum()
         )
     return Curves(np.array(joint), np.array(alone))
+
+
+def gains_by_length(lengths: Sequence[float], rng: np.random.Generator) -> Floats:
+    """For events of each least length, what one more gauge gains beside those at −2 and 2."""
+    sampler = prepare_sampler(_POINTS, _PARETO["weak"], np.ones(len(PLACES)))
+    gains = []
+    for length in lengths:
+        least = max(1, round(length / (PLACES[1] - PLACES[0])))
+        judge = MaximumJudge(draw_shapes(sampler, _DRAWS, rng, least_cells=least))
+        gains.append(judge.gains(MIDDLE_PAIR)(np.arange(len(PLACES))))
+    return np.array(gains)
 
 
 def additions(

@@ -8,6 +8,7 @@ from ..settings import Objective
 from ..simulation.shapes import Codes, Shapes
 from ..threads import in_threads
 from .judges import Gains, Judge, Network
+from .scores import Score, score
 
 _SURFACE_BYTES = 1_500_000
 
@@ -15,20 +16,28 @@ _SURFACE_BYTES = 1_500_000
 class MaximumJudge(Judge):
     """The size of a storm integrates out, so a shape's largest values say all."""
 
-    def __init__(self, shapes: Shapes, objective: Objective = "detection") -> None:
-        self.shapes, self.events = shapes, shapes.basin_maximum.astype(float)
-        self._buffered = shapes.basin_cells < shapes.cells
-        # With no gauge outside the basin there is no false alarm, and CSI is detection.
-        self.is_submodular = objective == "detection" or not self._buffered
+    def __init__(
+        self, shapes: Shapes, objective: Objective = "detection", at_alarm: Shapes | None = None
+    ) -> None:
+        """`at_alarm` are shapes that count the alarms, where those have another variogram."""
+        self.shapes, self.events = shapes, shapes.event_size.astype(float)
+        self._capped, self._at_alarm = shapes.has_false_alarms, at_alarm
+        # With no false alarm, CSI is detection.
+        self.is_submodular = objective == "detection" or not self._capped
         self.objective, self._total = objective, self.events.sum()
 
+    def score(self, network: Network) -> Score:
+        other = self._at_alarm
+        mean_alarms = other.total(other.highest(network)) / len(other) if other else None
+        return score(self.alarms(network), self.events, mean_alarms)
+
     def seen(self, cells: slice | Ints | list[int], shapes: slice = slice(None)) -> Singles:
-        """T = min(Θ, M_S): the part of the values that goes with an event."""
+        """T = min(Θ, M): the part of the values that goes with an event."""
         values = self.shapes.at(cells, shapes)
-        return np.minimum(values, self.shapes.basin_maximum[shapes]) if self._buffered else values
+        return np.minimum(values, self.shapes.event_size[shapes]) if self._capped else values
 
     def _hits(self, alarms: Codes) -> Codes:
-        return np.minimum(alarms, self.shapes.basin_codes) if self._buffered else alarms
+        return np.minimum(alarms, self.shapes.event_codes) if self._capped else alarms
 
     def alarms(self, network: Network) -> Floats:
         return self.shapes.values(self.shapes.highest(network)).astype(float)
@@ -40,7 +49,7 @@ class MaximumJudge(Judge):
         hits = self.shapes.total(self._hits(alarms))
         if self.is_submodular:
             return hits / self._total
-        return hits / self.shapes.total(np.maximum(alarms, self.shapes.basin_codes))
+        return hits / self.shapes.total(np.maximum(alarms, self.shapes.event_codes))
 
     def _gains(self, network: Network) -> Gains:
         codes, now = self.shapes.codes, self.shapes.highest(network)
@@ -65,7 +74,7 @@ class MaximumJudge(Judge):
             raised = np.flatnonzero((after := self._hits(shapes.codes[site])) > now)
             changes.append((raised, now[raised], after[raised]))
             now = np.maximum(now, after)
-        changes.append((np.arange(len(now)), now, shapes.basin_codes))
+        changes.append((np.arange(len(now)), now, shapes.event_codes))
 
         def backwards(rows: slice) -> Floats:
             codes, found = shapes.codes[rows], []

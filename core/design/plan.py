@@ -67,6 +67,7 @@ def plan_sites(
     chosen = choose_sites(trial, rules, cells, settings, part_of(progress, 0, 0.6))
     scores = [fresh.score(rules.network(chosen[:count])) for count in range(len(chosen) + 1)]
     gains = fresh.surfaces(rules.existing, rules.cell[chosen].tolist(), part_of(progress, 0.6, 0.9))
+    gains = gains[:, : len(cells)]  # No site goes to a neighbour's cell.
     for count, row in enumerate(gains):
         taken = rules.network(chosen[:count])
         unlimited = replace(rules, budget=np.inf).allowed(chosen[:count])

@@ -54,11 +54,12 @@ def lay_rules(
     basin: Basin,
     cells: Cells,
     gauges_km: Floats,
+    existing: Ints,
     candidates: Candidates | None,
     excluded: Areas | None,
     settings: DesignSettings,
 ) -> Rules:
-    """`gauges_km` are the positions of the gauges that count today."""
+    """`gauges_km` and `existing` are the positions and cells of the gauges that count today."""
     xy_km, ids, cost, notes = _places(basin, cells, candidates, settings)
     cell = cells.nearest(xy_km)
     pinned: list[int] = []
@@ -75,7 +76,6 @@ def lay_rules(
             cost, distances = np.append(cost, np.median(cost)), np.append(distances, 0)
         pinned.append(int(np.argmin(distances)))
 
-    existing = cells.nearest(gauges_km)
     forbidden = basin.plane.to_km(np.array(settings.forbid).reshape(-1, 2))
     forbidden = forbidden[basin.distances_km(forbidden) <= settings.buffer_km + cells.size_km]
     closed = {

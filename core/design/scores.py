@@ -18,17 +18,24 @@ class Score:
     csi: float
 
 
-def score(alarms: Floats, events: Floats) -> Score:
-    """From each shape's chance of an alarm and of an event: M_A and M_S, or 1/R*."""
+def score(alarms: Floats, events: Floats, mean_alarms: float | None = None) -> Score:
+    """From each shape's chance of an alarm and of an event: A and M, or 1/R*.
+
+    `mean_alarms` replaces the mean of `alarms` where they are counted on other shapes.
+    """
     hits = np.minimum(alarms, events)
     detection = hits.sum() / events.sum()
     deviations = (hits - detection * events).reshape(-1, GROUP).sum(axis=1)
+    sounded, either = alarms.sum(), np.maximum(alarms, events).sum()
+    if mean_alarms is not None:
+        sounded = max(mean_alarms * len(events), hits.sum())
+        either = events.sum() + sounded - hits.sum()
     return Score(
         float(detection),
         float(
             np.sqrt(np.sum(deviations**2) * len(deviations) / max(len(deviations) - 1, 1))
             / events.sum()
         ),
-        float(1 - hits.sum() / alarms.sum()) if alarms.any() else 0.0,
-        float(hits.sum() / np.maximum(alarms, events).sum()),
+        float(1 - hits.sum() / sounded) if sounded else 0.0,
+        float(hits.sum() / either),
     )

@@ -13,7 +13,7 @@ from ..model.risks import Maximum
 from ..settings import Objective
 from ..simulation.events import Event
 from ..simulation.sampler import draw_shapes, prepare_sampler
-from ..simulation.shapes import packed_bytes
+from ..simulation.shapes import Shapes, packed_bytes
 from .judges import Judge
 from .maximum_judge import MaximumJudge
 from .risk_judge import RiskJudge
@@ -30,7 +30,7 @@ class Trial:
     choosing: Judge
     scoring: Judge
     extent: float
-    """V(S): how many times more often the basin has an event than a place passes its threshold."""
+    """E[M]: how many times more often the basin has an event than a place passes its threshold."""
 
 
 def simulate_trial(
@@ -47,19 +47,31 @@ def simulate_trial(
     require_memory(cells, count or 20_000)
     sampler = prepare_sampler(cells.xy_km, event.variogram, event.weights, cells.size_km)
 
-    def judge(count: int, rng: np.random.Generator, progress: Progress = no_progress) -> Judge:
+    def judge(
+        count: int,
+        rng: np.random.Generator,
+        progress: Progress = no_progress,
+        at_alarm: Shapes | None = None,
+    ) -> Judge:
         if isinstance(event.risk, Maximum):
-            return MaximumJudge(
-                draw_shapes(sampler, count, rng, progress, cells.in_basin), objective
-            )
+            terms = (cells.in_basin, event.least_cells, event.level_ratio)
+            shapes = draw_shapes(sampler, count, rng, progress, *terms)
+            return MaximumJudge(shapes, objective, at_alarm)
         shapes = draw_shapes(sampler, count, rng, part_of(progress, 0, 0.3), cells.in_basin)
         return RiskJudge(shapes, margins, event, objective, rng, part_of(progress, 0.3, 1))
 
-    pilot_rng, choosing_rng, scoring_rng = rng.spawn(3)
+    pilot_rng, choosing_rng, scoring_rng, alarm_rng = rng.spawn(4)
     count = count or _enough_shapes(judge, cells, event, pilot_rng)
     require_memory(cells, count)
     choosing = judge(count, choosing_rng, part_of(progress, 0.05, 0.5))
-    scoring = judge(count, scoring_rng, part_of(progress, 0.5, 1))
+    at_alarm = None
+    if event.alarm_variogram:
+        at_alarm = draw_shapes(
+            prepare_sampler(cells.xy_km, event.alarm_variogram, event.weights, cells.size_km),
+            min(count, max(_PILOT_SHAPES, _CHEAP_VALUES // len(cells))),
+            alarm_rng,
+        )
+    scoring = judge(count, scoring_rng, part_of(progress, 0.5, 1), at_alarm)
     if not (choosing.events.any() and scoring.events.any()):
         raise GaugeplanError(
             f"No simulated storm reaches {event.level_mm:g} mm in the basin. Lower the level "

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..inputs.files import File
-from ..settings import Settings
+from ..settings import NEW_STUDY, Settings
 from ..stages import Files
 from .rain import (
     INTERCEPT,
@@ -47,15 +47,15 @@ TRUTH = (
     .changed("dependence", **VARIOGRAM.parameters(), weakening=0)
 )
 
-START = Settings().changed("margins", covariate="radar_mean")
-"""The paper's choice among the example's covariates."""
+START = NEW_STUDY.changed("margins", covariate="radar_mean")
+"""A new study, with the paper's choice among the example's covariates."""
 
 _README = """Synthetic example: a made-up valley with made-up gauges. Nothing here was measured.
 truth.toml and truth-radar.toml hold the parameters from which the rain was drawn, with the
 elevation and with the radar's mean as the covariate.
 
 gaugeplan design --basin basin.geojson --stations stations.csv --series series.csv.gz \\
-    --grid radar.nc --out result
+    --grid radar.nc --preset flood-warning --out result
 
 In place of the radar, --covariate elevation.tif also explains the thresholds.
 """

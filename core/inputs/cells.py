@@ -1,7 +1,7 @@
 """The square cells that stand for the basin, and the gauges that sit in them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -25,7 +25,8 @@ _ROUND_SIZES = [
 class Cells:
     """Cell centres in the basin's plane, row by row from the south-west.
 
-    The first `in_basin` are the basin's, and the rest the buffer's.
+    The first `in_basin` are the basin's. Then come the buffer's and, in a simulation, those of
+    the neighbours.
     """
 
     size_km: float
@@ -39,6 +40,13 @@ class Cells:
     def nearest(self, xy_km: Floats) -> Ints:
         """Each point's own cell or, if that does not exist, the nearest one."""
         return np.asarray(KDTree(self.xy_km).query(xy_km.reshape(-1, 2))[1], dtype=np.int64)
+
+    def with_cells_at(self, xy_km: Floats) -> tuple["Cells", Ints]:
+        """These cells and those of the same lattice that hold some points, with each point's."""
+        centres = (np.floor(xy_km / self.size_km) + 0.5) * self.size_km
+        is_new = KDTree(self.xy_km).query(centres)[0] > self.size_km / 2
+        wider = replace(self, xy_km=np.vstack([self.xy_km, np.unique(centres[is_new], axis=0)]))
+        return wider, wider.nearest(centres)
 
 
 def round_size_for(area_km2: float, most_cells: float) -> float:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Ints, Mask
 from ..messages import GaugeplanError, Note, listing, warn
 from .basin import Basin
+from .cells import Cells
 from .gauges.series import Series
 from .matching import match_records
 from .stations import Station, StationList
@@ -36,6 +37,25 @@ class Network:
     def positions_km(self, ids: Iterable[str]) -> Floats:
         rows = {station.id: row for row, station in enumerate(self.stations)}
         return self.xy_km[[rows[gauge] for gauge in ids]]
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """The cells in which storms are simulated: the basin's, the buffer's and the neighbours'."""
+
+    cells: Cells
+    existing: Ints
+    """The cell of each gauge that counts today."""
+
+
+def lay_domain(cells: Cells, network: Network, buffer_km: float, neighbours_km: float) -> Domain:
+    """A gauge in the basin or buffer takes the nearest cell, and a neighbour gets its own."""
+    counted = network.counted(max(buffer_km, neighbours_km))
+    xy_km, is_neighbour = network.xy_km[counted], ~network.counted(buffer_km)[counted]
+    existing = cells.nearest(xy_km)
+    if is_neighbour.any():
+        cells, existing[is_neighbour] = cells.with_cells_at(xy_km[is_neighbour])
+    return Domain(cells, existing)
 
 
 def place_network(basin: Basin, listed: StationList | None, series: Sequence[Series]) -> Network:

@@ -31,15 +31,28 @@ class Usable:
         picks = self.steps[(0.618034 * np.arange(count) % 1 * len(self.steps)).astype(int)]
         return ~np.isnan(self.values_mm[np.ix_(self.columns, picks)])
 
-    def events(self, levels_mm: Floats | float, *, strictly: bool = False) -> tuple[Ints, Floats]:
+    def events(
+        self,
+        levels_mm: Floats | float,
+        *,
+        strictly: bool = False,
+        least_gauges: int = 1,
+        alarm_mm: float | None = None,
+    ) -> tuple[Ints, Floats]:
         """The usable steps with an event, and each one's chance of being seen by a quarter."""
-        exceeding = np.zeros(self.values_mm.shape[1], dtype=np.int64)
-        for column, level in zip(
-            self.columns, np.broadcast_to(levels_mm, len(self.columns)), strict=True
-        ):
-            exceeding += self.values_mm[column] > level - (0 if strictly else 1e-9)
-        places = np.flatnonzero(exceeding[self.steps])
-        return places, 1 - _all_missed(self.reporting[places], exceeding[self.steps[places]])
+
+        def reaching(levels_mm: Floats | float) -> Ints:
+            count = np.zeros(self.values_mm.shape[1], dtype=np.int64)
+            for column, level in zip(
+                self.columns, np.broadcast_to(levels_mm, len(self.columns)), strict=True
+            ):
+                count += self.values_mm[column] > level - (0 if strictly else 1e-9)
+            return count[self.steps]
+
+        at_level = reaching(levels_mm)
+        places = np.flatnonzero(at_level >= least_gauges)
+        sounding = at_level if alarm_mm is None else reaching(alarm_mm)
+        return places, 1 - _all_missed(self.reporting[places], sounding[places])
 
 
 def usable_steps(record: Record, columns: Ints) -> Usable:
@@ -80,11 +93,18 @@ def _all_missed(gauges: Ints, exceeding: Ints) -> Floats:
     return np.where(others >= quarter, np.exp(log_chance), 0)
 
 
-def modelled(shapes: Singles, reports: Mask) -> tuple[float, float]:
-    """The mean maximum at the reporting gauges, and the share of it that a quarter sees."""
-    ranked = np.sort((shapes * reports).T, axis=1)[:, ::-1]
+def modelled(
+    shapes: Singles, reports: Mask, least_gauges: int = 1, level_ratio: Floats | None = None
+) -> tuple[float, float]:
+    """The mean size of the event at the reporting gauges, and the share that a quarter sees.
+
+    Where the shapes have the weights of a lower alarm, `level_ratio` turns them into the level's.
+    """
+    values = (shapes * reports).T
+    ranked = np.sort(values, axis=1)[:, ::-1]
+    at_level = ranked if level_ratio is None else np.sort(values * level_ratio, axis=1)[:, ::-1]
+    sizes = at_level[:, least_gauges - 1]
     missed = _all_missed(np.arange(len(shapes) + 1).clip(1)[:, None], np.arange(len(shapes) + 1))
     is_highest = -np.diff(missed, axis=1)[reports.sum(axis=0)]
-    return float(ranked[:, 0].mean()), float(
-        (ranked * is_highest).sum() / ranked[:, 0].sum(dtype=float)
-    )
+    hits = (np.minimum(ranked, sizes[:, None]) * is_highest).sum()
+    return float(sizes.mean()), float(hits / sizes.sum(dtype=float)) if sizes.any() else 0.0

@@ -29,6 +29,7 @@ class Mark:
 
 
 EXISTING = Mark("Existing gauge", INK, "#FFFFFF", 6)
+NEIGHBOUR = Mark("Neighbour that counts", "#FFFFFF", INK, 5)
 OUTSIDE = Mark("Gauge outside the basin", GREY, "#FFFFFF", 4)
 MANUAL = Mark("Manual gauge", "#FFFFFF", PURPLE)
 CLOSED = Mark("Closed gauge", PAPER, GREY, 3)
@@ -37,13 +38,15 @@ OTHER = Mark("Site of the other design", ORANGE, INK, 14)
 NEW = Mark("New site, in order", RED, "#FFFFFF", 11)
 
 
-def station_marks(network: Network, buffer_km: float = 0) -> list[Mark]:
+def station_marks(network: Network, buffer_km: float = 0, neighbours_km: float = 0) -> list[Mark]:
     """How each station is drawn."""
     by_status = {"automatic": OUTSIDE, "manual": MANUAL, "closed": CLOSED}
-    counts = network.counted(buffer_km)
+    rows = zip(
+        network.stations, network.counted(buffer_km), network.counted(neighbours_km), strict=True
+    )
     return [
-        EXISTING if c else by_status[s.status]
-        for s, c in zip(network.stations, counts, strict=True)
+        EXISTING if is_own else NEIGHBOUR if is_near else by_status[station.status]
+        for station, is_own, is_near in rows
     ]
 
 

@@ -13,8 +13,10 @@ from ..checks.calibration import Calibration
 from ..checks.missed import Storm
 from ..checks.replay import Replay
 from ..checks.uncertainty import Uncertainty
+from ..design.alarms import AlarmLevel
 from ..design.comparison import Comparison
 from ..design.plan import Plan
+from ..design.scores import Score
 from ..inputs.basin import Basin
 from ..inputs.cells import Cells
 from ..inputs.network import Network
@@ -48,10 +50,35 @@ class Outcome:
     """Why there is no replay, once one was tried."""
     missed: tuple[Storm, ...] = ()
     uncertainty: Uncertainty | None = None
+    duration_s: int | None = None
+    """Where the steps are storm windows, the time in which the level falls."""
+    alarm_levels: tuple[AlarmLevel, ...] = ()
+    by_the_paper: tuple[Score, ...] = ()
+    """Today's and the extended network on the paper's question, if the design asks another."""
 
     @property
     def level_mm(self) -> float:
         return self.settings.design.level_mm or 0.0
+
+    @property
+    def alarm_mm(self) -> float:
+        return self.settings.design.alarm_mm or self.level_mm
+
+    @property
+    def area_km2(self) -> float:
+        """The least area of an event; 0 for any one cell."""
+        return self.settings.design.area_km2 or 0.0
+
+    @property
+    def reach_km(self) -> tuple[float, float]:
+        """How far outside a gauge counts as the basin's own, and as a neighbour."""
+        design = self.settings.design
+        return design.buffer_km, design.neighbours_km or 0.0
+
+    @property
+    def neighbours(self) -> int:
+        """How many of today's gauges count as neighbours."""
+        return len(self.plan.existing) - int(self.network.counted(self.reach_km[0]).sum())
 
     @property
     def sites_km(self) -> Floats:
@@ -60,7 +87,7 @@ class Outcome:
     @property
     def counted_ids(self) -> list[str]:
         """The gauges of `plan.existing`."""
-        counted = self.network.counted(self.settings.design.buffer_km)
+        counted = self.network.counted(max(self.reach_km))
         return [self.network.stations[row].id for row in np.flatnonzero(counted)]
 
     @property

@@ -9,7 +9,8 @@ from ..design.baselines import LABELS
 from ..messages import rounded
 from ..times import as_text
 from .outcome import Outcome
-from .tables import site_table
+from .sentences import percent
+from .tables import site_table, yearly
 
 _NETWORKS = {"design": "Gaugeplan", "existing": "Today's network", **LABELS}
 _ESTIMATES = {
@@ -20,7 +21,8 @@ _ESTIMATES = {
 
 
 def _has_false_alarms(outcome: Outcome) -> bool:
-    return outcome.settings.design.risk != "max" or outcome.settings.design.buffer_km > 0
+    design = outcome.settings.design
+    return design.risk != "max" or design.buffer_km > 0 or bool(outcome.by_the_paper)
 
 
 def sites(outcome: Outcome) -> pd.DataFrame:
@@ -62,6 +64,25 @@ def baselines(outcome: Outcome) -> pd.DataFrame:
     )
     table = table.map(lambda value: f"{value:.1%}" if isinstance(value, float) else str(value))
     return table if _has_false_alarms(outcome) else table.drop(columns=["False alarms", "CSI"])
+
+
+def alarm_levels(outcome: Outcome) -> pd.DataFrame:
+    """Each cell has today's figure and, after an arrow, that with the new sites."""
+    rows = []
+    for level in outcome.alarm_levels:
+        scores = [level.existing, level.extended][: 2 if outcome.plan.sites else 1]
+        counts = [yearly(outcome, score) for score in scores]
+        columns = {"Events seen": [percent(score.detection) for score in scores]}
+        for key in counts[0]:
+            label = key.replace("_per_", " a ").replace("_", " ").capitalize()
+            columns[label] = [rounded(count[key]) for count in counts]
+        columns["Alarms that are false"] = [percent(score.false_alarm_ratio) for score in scores]
+        own = " (in use)" if level.alarm_mm == outcome.alarm_mm else ""
+        rows.append(
+            {"Alarm (mm)": f"{level.alarm_mm:g}{own}"}
+            | {label: " → ".join(figures) for label, figures in columns.items()}
+        )
+    return pd.DataFrame(rows)
 
 
 def contributions(outcome: Outcome) -> pd.DataFrame:

@@ -58,7 +58,7 @@ def _map(outcome: Outcome) -> dict[str, Any]:
         ]
 
     marks = zip(
-        carto.station_marks(network, outcome.settings.design.buffer_km),
+        carto.station_marks(network, *outcome.reach_km),
         placed(network.xy_km),
         strict=True,
     )

@@ -10,7 +10,7 @@ from ..stages import Stages
 
 
 def fit_figures(stages: Stages) -> dict[str, Any]:
-    found, record = stages.exceedances, stages.record
+    found, record = stages.exceedances, stages.storm_record
     weakening = stages.weakening if stages.settings.dependence.weakening is None else None
     first, last = (str(time) for time in record.times[[0, -1]]) if record else ("", "")
     return {
@@ -85,6 +85,12 @@ def resolved_settings(stages: Stages, shapes: int) -> Settings:
         .changed(
             "design",
             level_mm=stages.event.level_mm,
+            return_period_years=None,
+            **(
+                {"area_km2": stages.area_km2, "neighbours_km": stages.neighbours_km}
+                if design.is_for_flood_warning
+                else {}
+            ),
             cell_km=stages.cells.size_km,
             shapes=shapes,
             objective=stages.objective,

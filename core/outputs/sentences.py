@@ -61,25 +61,44 @@ def how_often(probability: float, step_s: int | None) -> str:
 
 def event_words(outcome: Outcome) -> str:
     """What an event is, as in "the hours with 20 mm somewhere in the basin"."""
-    return (
-        f"the {steps_word(outcome.step_s)} with {outcome.level_mm:g} mm "
-        f"{_WHERE[outcome.settings.design.risk]}"
-    )
+    steps, level = steps_word(outcome.step_s), f"{outcome.level_mm:g} mm"
+    level += f" within {duration_text(outcome.duration_s)}" if outcome.duration_s else ""
+    if not outcome.area_km2:
+        return f"the {steps} with {level} {_WHERE[outcome.settings.design.risk]}"
+    fall = level.replace(" mm", " mm fall")
+    when = "on" if steps == "days" else "in"
+    return f"the {steps} {when} which {fall} on {outcome.area_km2:,g} km² or more"
 
 
 def headline(outcome: Outcome) -> str:
     """What today's gauges see, and what the new ones would."""
     plan, events = outcome.plan, event_words(outcome)
-    gauges, sites = len(plan.existing), len(plan.sites)
+    neighbours, sites = outcome.neighbours, len(plan.sites)
     today, extended = percent(plan.scores[0].detection), percent(plan.scores[-1].detection)
-    if not gauges:
+    if outcome.alarm_mm < outcome.level_mm:
+        events += f", with an alarm at {outcome.alarm_mm:g} mm"
+    if not plan.existing:
         rest = (
             f"; {sites} would see {extended} of {events}" if sites else f", so {events} go unseen"
         )
         return f"The basin has no automatic gauge today{rest}.{_false_alarms(outcome)}"
-    start = f"Today's {gauges} gauges see" if gauges > 1 else "Today's 1 gauge sees"
+    kinds = ((len(plan.existing) - neighbours, "gauge"), (neighbours, "neighbour"))
+    network = " and ".join(counted(number, noun) for number, noun in kinds if number)
+    verb = "see" if len(plan.existing) > 1 else "sees"
     rest = f"; with {sites} more they would see {extended}" if sites else ""
-    return f"{start} {today} of {events}{rest}.{_false_alarms(outcome)}"
+    return f"Today's {network} {verb} {today} of {events}{rest}.{_false_alarms(outcome)}"
+
+
+def paper_sentence(outcome: Outcome) -> str | None:
+    """The same networks on the paper's question, where the design asks another."""
+    if not outcome.by_the_paper:
+        return None
+    today, extended = (percent(score.detection) for score in outcome.by_the_paper)
+    figures = f"{today} today" + (f" and {extended} with these sites" if outcome.plan.sites else "")
+    return (
+        f"On the paper's question ({outcome.level_mm:g} mm in any one cell of "
+        f"{outcome.cells.size_km:g} km, measured by a gauge of the basin), it is {figures}."
+    )
 
 
 def _false_alarms(outcome: Outcome) -> str:
@@ -105,11 +124,12 @@ def small_print(outcome: Outcome) -> str:
             "the estimation error of the record puts the last figure between "
             f"{percent(final.low)} and {percent(final.high)}"
         )
+    start = "Such a storm comes" if outcome.area_km2 else "The basin reaches this level"
+    size = "" if outcome.area_km2 else "; smaller cells give lower ones"
     return (
-        f"The basin reaches this level {often}. The figures are the model's, for "
-        f"{counted(outcome.cells.in_basin, 'cell')} of {outcome.cells.size_km:g} km; smaller "
-        f"cells give lower ones. The simulation's standard error is {100 * error:.1f} points; "
-        f"{estimation}."
+        f"{start} {often}. The figures are the model's, for "
+        f"{counted(outcome.cells.in_basin, 'cell')} of {outcome.cells.size_km:g} km{size}. The "
+        f"simulation's standard error is {100 * error:.1f} points; {estimation}."
     )
 
 
@@ -120,7 +140,7 @@ def bound_sentence(outcome: Outcome) -> str | None:
     pinned = ", with the pinned ones among them," if outcome.settings.design.pin else ""
     return (
         f"No {counted(len(outcome.plan.sites), 'site')}{pinned} can see more than "
-        f"{math.ceil(100 * bound)}%. That holds for this model, level and cell size, beside "
+        f"{math.ceil(100 * bound)}%. That holds for this model, event and cell size, beside "
         "today's gauges and among the allowed places."
     )
 
@@ -135,13 +155,17 @@ def replay_sentence(replay: Replay) -> str:
     verdict = "which is within chance of that"
     if low > 0 or high < 0:
         verdict = "clearly behind" if low > 0 else "clearly ahead"
+    some = f"{replay.least_places} or more" if replay.least_places > 1 else ""
     network = (
-        f"on the radar's pixels, the network with {counted(replay.sites, 'new site')}"
+        f"on {some and f'{some} of '}the radar's pixels, the network with "
+        f"{counted(replay.sites, 'new site')}"
         if replay.on == "radar"
-        else f"at any of the {replay.places} gauges, the {replay.sites} that Gaugeplan chose"
+        else f"at {some or 'any'} of the {replay.places} gauges, the {replay.sites} that Gaugeplan "
+        "chose"
     )
+    alarm = f", with an alarm at {replay.alarm_mm:g} mm," if replay.alarm_mm else ""
     return (
-        f"Of {replay.events:,} real steps with {replay.level_mm:g} mm {network} saw "
+        f"Of {replay.events:,} real steps with {replay.level_mm:g} mm {network}{alarm} saw "
         f"{percent(design.detection)} ({percent(design.interval[0])} to "
         f"{percent(design.interval[1])}) in {replay.held_out} that the fit had not seen. The "
         f"model had promised {percent(replay.predicted)}. The best other layout, "

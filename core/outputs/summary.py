@@ -1,12 +1,13 @@
 """The figures of a design, for scripts."""
 
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
 
 from .outcome import Outcome
 from .sentences import further_notes, headline
+from .tables import yearly
 
 
 def summary(outcome: Outcome) -> dict[str, Any]:
@@ -22,11 +23,27 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         "risk": settings.design.risk,
         "objective": plan.objective,
         "level_mm": outcome.level_mm,
+        "area_km2": outcome.area_km2,
+        "alarm_mm": outcome.alarm_mm,
+        "neighbours": outcome.neighbours,
         "step_s": outcome.step_s,
+        "duration_s": outcome.duration_s or outcome.step_s,
         "exceedance_probability": plan.exceedance_probability,
         "shapes": plan.shapes,
         "existing": asdict(plan.scores[0]),
         "extended": asdict(plan.scores[-1]),
+        "paper": dict(
+            zip(("existing", "extended"), map(asdict, outcome.by_the_paper), strict=False)
+        )
+        or None,
+        "alarm_levels": [
+            {"alarm_mm": level.alarm_mm}
+            | {
+                name: asdict(score) | yearly(outcome, score)
+                for name, score in (("existing", level.existing), ("extended", level.extended))
+            }
+            for level in outcome.alarm_levels
+        ],
         "cost": sum(site.cost for site in plan.sites),
         "contributions": dict(zip(outcome.counted_ids, plan.contributions, strict=True)),
         "margins": settings.margins.model_dump(exclude_none=True) | fit["margins"],
@@ -36,7 +53,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         "baselines": asdict(comparison)["baselines"] if comparison else {},
         "calibration": [asdict(level) for level in calibration.levels] if calibration else [],
         "calibration_verdict": calibration and calibration.verdict.text,
-        "backtest": outcome.replay and asdict(outcome.replay),
+        "backtest": outcome.replay and _without_defaults(outcome.replay),
         "no_backtest": outcome.no_replay,
         "missed_storms": [
             {"start": str(np.datetime64(storm.start_s, "s"))}
@@ -47,6 +64,12 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         "assumptions": [note.text for note in notes if not note.warning],
         "warnings": [note.text for note in notes if note.warning],
     }
+
+
+def _without_defaults(result: Any) -> dict[str, Any]:
+    """A result's fields, less the optional ones that do not apply to it."""
+    content = asdict(result)
+    return {f.name: content[f.name] for f in fields(result) if content[f.name] != f.default}
 
 
 def _uncertainty(outcome: Outcome) -> dict[str, Any] | None:

@@ -7,6 +7,7 @@ import pandas as pd
 from pyproj import CRS
 from scipy.spatial import KDTree
 
+from ..design.scores import Score
 from ..inputs.gauges.record import Record
 from ..inputs.network import Network
 from ..inputs.projection import Plane, parse_crs, reproject
@@ -67,6 +68,8 @@ def site_table(outcome: Outcome) -> pd.DataFrame:
             "threshold_mm": outcome.thresholds_mm[[site.cell for site in plan.sites]].round(2),
             "level_mm": outcome.level_mm,
             "cell_km": outcome.cells.size_km,
+            "area_km2": outcome.area_km2,
+            "alarm_mm": outcome.alarm_mm,
         }
     )
     working = [row for row, station in enumerate(network.stations) if station.status != "closed"]
@@ -75,6 +78,19 @@ def site_table(outcome: Outcome) -> pd.DataFrame:
         table["nearest_station"] = [network.stations[working[row]].id for row in nearest]
         table["nearest_station_km"] = distances.round(1)
     return table
+
+
+def yearly(outcome: Outcome, score: Score) -> dict[str, float]:
+    """A score in counts a year of observed time; nothing where the step is not known."""
+    if outcome.step_s is None:
+        return {}
+    events = outcome.plan.exceedance_probability * YEAR_S / outcome.step_s
+    seen, false = events * score.detection, min(score.false_alarm_ratio, 1 - 1e-12)
+    return {
+        "seen_per_year": seen,
+        "missed_per_year": events - seen,
+        "false_alarms_per_year": seen * false / (1 - false),
+    }
 
 
 def _new_ids(count: int, taken: set[str]) -> list[str]:

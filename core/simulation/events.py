@@ -1,13 +1,13 @@
-"""The level that makes a time step an event, and the model that holds at that level."""
+"""What makes a time step an event and what sounds the alarm, with the model at those levels."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import brentq
 
 from ..arrays import Floats, Singles
-from ..inputs.cells import Cells
+from ..inputs.cells import Cells, round_size_for
 from ..messages import GaugeplanError
 from ..model.dependence import Dependence
 from ..model.margins import LocalMargins, exceedances_per_year
@@ -25,11 +25,18 @@ class Event:
     risk: Risk
     level_mm: float
     weights: Floats
-    """What shapes are drawn with: w(s) for the maximum, and 1 for other risks."""
+    """What shapes are drawn with: w(s) at the alarm for the maximum, and 1 for other risks."""
     variogram: Variogram
     share: float
     """The share of a typical cell's exceedances that reach the level or, for other risks, that
     are as rare as the event."""
+    alarm_mm: float
+    least_cells: int = 1
+    """How many of the basin's cells must reach the level."""
+    level_ratio: Floats | None = None
+    """With a lower alarm, w(s) at the level over w(s) at the alarm."""
+    alarm_variogram: Variogram | None = None
+    """The one at the alarm's level, where weakening makes it another."""
 
     @property
     def place(self) -> str:
@@ -53,10 +60,13 @@ def resolve_event(
     risk: Risk,
     level_mm: float | None,
     step_s: int,
+    return_period_years: float | None = None,
+    area_km2: float = 0,
+    alarm_mm: float | None = None,
 ) -> Event:
-    """The event at the given level, by default the one that comes once a year."""
+    """The event at the given level or return period, by default the one that comes once a year."""
     basin = margins.at(slice(cells.in_basin))
-    per_year = max(exceedances_per_year(margins.quantile, step_s), 1)
+    rarity = _rarity(exceedances_per_year(margins.quantile, step_s), return_period_years)
     lowest = lowest_level_mm(basin, risk)
     highest = _of_places(risk, basin.rain_mm(math.exp(-_RAREST_LOG_WEIGHT)))
     if level_mm and level_mm < _of_places(risk, basin.location_mm) - 1e-9:
@@ -71,21 +81,84 @@ def resolve_event(
             f"rain never passes about {math.floor(highest * 100 - 1e-6) / 100:g} mm. Lower the "
             "level (level_mm), or raise the shape."
         )
-    if isinstance(risk, Maximum):
-        level_mm = level_mm or max(_rounded(float(np.median(basin.rain_mm(per_year)))), lowest)
-        weights = np.exp(np.minimum(margins.log_weights(level_mm), _HIGHEST_LOG_WEIGHT))
-        inside = weights[: cells.in_basin]
-        return Event(
-            risk,
-            level_mm,
-            weights,
-            dependence.at_level(float(inside.mean())),
-            float(np.median(inside)),
+    if not isinstance(risk, Maximum):
+        pilot = _Pilot(basin, cells, dependence, risk)
+        level_mm = level_mm or max(_rounded(pilot.level_with(1 / rarity, lowest, highest)), lowest)
+        share = pilot.share_at(level_mm)
+        variogram = dependence.at_level(min(share, 1))
+        return Event(risk, level_mm, np.ones(len(cells)), variogram, share, level_mm)
+    level_mm = level_mm or max(_rounded(float(np.median(basin.rain_mm(rarity)))), lowest)
+    weights = weights_at(margins, level_mm)
+    inside = weights[: cells.in_basin]
+    variogram, share = dependence.at_level(float(inside.mean())), float(np.median(inside))
+    event = Event(risk, level_mm, weights, variogram, share, level_mm, least_cells(area_km2, cells))
+    if np.count_nonzero(inside) < event.least_cells:
+        raise GaugeplanError(
+            f"In the model, rain cannot reach {level_mm:g} mm on {area_km2:g} km² of the basin. "
+            "Lower the level (level_mm) or the area (area_km2), or raise the shape."
         )
-    pilot = _Pilot(basin, cells, dependence, risk)
-    level_mm = level_mm or max(_rounded(pilot.level_with(1 / per_year, lowest, highest)), lowest)
-    share = pilot.share_at(level_mm)
-    return Event(risk, level_mm, np.ones(len(cells)), dependence.at_level(min(share, 1)), share)
+    if alarm_mm in (None, level_mm):
+        return event
+    assert alarm_mm is not None
+    _check_alarm(alarm_mm, level_mm, basin)
+    lower = weights_at(margins, alarm_mm)
+    at_alarm = dependence.at_level(float(lower[: cells.in_basin].mean()))
+    return replace(
+        event,
+        weights=lower,
+        alarm_mm=alarm_mm,
+        level_ratio=weights / np.where(lower > 0, lower, 1),
+        alarm_variogram=None if at_alarm == variogram else at_alarm,
+    )
+
+
+def weights_at(margins: LocalMargins, level_mm: float) -> Floats:
+    """w(s), held finite at places whose threshold lies above the level."""
+    return np.exp(np.minimum(margins.log_weights(level_mm), _HIGHEST_LOG_WEIGHT))
+
+
+def least_cells(area_km2: float, cells: Cells) -> int:
+    """k: the number of cells that make up an area. 0 km² stands for any one cell."""
+    count = area_km2 / cells.size_km**2
+    if 0 < count < 1 - 1e-6:
+        raise GaugeplanError(
+            f"The area of {area_km2:g} km² is under that of a cell ({cells.size_km**2:g} km²). "
+            f"Raise the area (area_km2), use cells of {round_size_for(area_km2, 4):g} km "
+            "(cell_km), or give the area 0 for any one cell."
+        )
+    if round(count) > cells.in_basin:
+        whole_km2 = math.floor(cells.in_basin * cells.size_km**2 * 100) / 100
+        raise GaugeplanError(
+            f"The area of {area_km2:g} km² is above the basin's, whose cells cover {whole_km2:g} "
+            "km². Lower the area (area_km2): about 2% of the basin suits flood warning."
+        )
+    return max(1, round(count))
+
+
+def _rarity(per_year: float, return_period_years: float | None) -> float:
+    """How many times rarer than the threshold the level is."""
+    if return_period_years and return_period_years * per_year < 1:
+        raise GaugeplanError(
+            f"A return period of {return_period_years:g} years is outside the model, which "
+            f"describes only rain that comes at most {per_year:.3g} times a year. Lengthen the "
+            "period (return_period_years), or lower the quantile."
+        )
+    return max((return_period_years or 1) * per_year, 1)
+
+
+def _check_alarm(alarm_mm: float, level_mm: float, basin: LocalMargins) -> None:
+    if alarm_mm > level_mm:
+        raise GaugeplanError(
+            f"The alarm at {alarm_mm:g} mm is above the level, {level_mm:g} mm, so the gauges "
+            "would stay silent in storms that they measure. Lower the alarm (alarm_mm) to the "
+            "level or under it, or raise the level."
+        )
+    if alarm_mm < basin.location_mm.max() - 1e-9:
+        raise GaugeplanError(
+            f"The alarm at {alarm_mm:g} mm is outside the model, which describes only rain above "
+            f"the thresholds. The lowest valid alarm is {lowest_level_mm(basin, Maximum()):g} mm. "
+            "Raise the alarm (alarm_mm), or lower the quantile."
+        )
 
 
 def _rounded(level_mm: float) -> float:

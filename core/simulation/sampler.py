@@ -14,6 +14,8 @@ from .field import MOST_EXACT_CELLS, Field, prepare_field
 from .shapes import GROUP, Shapes, packed_bytes
 
 _BLOCK_VALUES = 200_000
+_TURNED_AT_ONCE = 128
+"""Rows that stay in the cache while they are transposed."""
 _LOWEST_EXPONENT = -60.0
 """Keeps single precision clear of subnormal numbers, which are slow."""
 
@@ -92,33 +94,57 @@ def draw_shapes(
     rng: np.random.Generator,
     progress: Progress = no_progress,
     basin_cells: int | None = None,
+    least_cells: int = 1,
+    level_ratio: Floats | None = None,
 ) -> Shapes:
-    """At least `count` shapes. Each block has its own random stream, so threads change nothing."""
+    """At least `count` shapes. Each block has its own random stream, so threads change nothing.
+
+    An event takes `least_cells` of the basin. Where the sampler has the weights of a lower alarm,
+    `level_ratio` turns them into the level's.
+    """
     cells, count = len(sampler.weights), GROUP * math.ceil(count / GROUP)
     basin_cells = basin_cells or cells
+    has_false_alarms = basin_cells < cells or least_cells > 1 or level_ratio is not None
     block = GROUP * max(8, _BLOCK_VALUES // cells // GROUP)
     plain = packed_bytes(cells, count) > cells * count
     stored = np.empty((cells, count), dtype=np.float32 if plain else np.uint8)
-    unit, maximum = np.empty((2, count), dtype=np.float32)
+    unit, sizes = np.empty(count, dtype=np.float32), np.ones((2, count), dtype=np.float32)
 
     def fill(task: tuple[int, np.random.Generator]) -> None:
         columns = slice(task[0], min(task[0] + block, count))
         shapes = sampler.peaked(columns.stop - columns.start, task[1])
         peak = 1 / (np.ones(cells, dtype=np.float32) @ shapes)
+        if has_false_alarms:
+            sizes[:, columns] = event_sizes(shapes[:basin_cells], least_cells, level_ratio)
         if plain:
             np.multiply(shapes, peak, out=stored[:, columns])
-            maximum[columns] = peak * (
-                1 if basin_cells == cells else shapes[:basin_cells].max(axis=0)
-            )
+            sizes[:, columns] *= peak
             return
         np.sqrt(shapes, out=shapes)
         shapes *= 255
         stored[:, columns] = np.rint(shapes, out=shapes)
         unit[columns] = peak / 255**2
-        maximum[columns] = shapes[:basin_cells].max(axis=0) ** 2 * unit[columns]
+        sizes[:, columns] = np.rint(255 * np.sqrt(sizes[:, columns])) ** 2 * unit[columns]
 
     starts = range(0, count, block)
     in_threads(
         fill, list(zip(starts, rng.spawn(len(starts)), strict=True)), progress, "Simulating storms"
     )
-    return Shapes(stored, None if plain else unit, maximum, basin_cells)
+    return Shapes(
+        stored, None if plain else unit, sizes[0], sizes[1], basin_cells, has_false_alarms
+    )
+
+
+def event_sizes(
+    basin: Singles, least_cells: int, level_ratio: Floats | None = None
+) -> tuple[Singles, Singles]:
+    """Each column's `least_cells`-th largest value and its largest (docs/method.md, "Events")."""
+    if level_ratio is not None:
+        basin = basin * level_ratio[: len(basin), None].astype(np.float32)
+    if least_cells == 1:
+        return (basin.max(axis=0),) * 2
+    rows = np.empty(basin.shape[::-1], dtype=np.float32)
+    for start in range(0, len(basin), _TURNED_AT_ONCE):
+        rows[:, start : start + _TURNED_AT_ONCE] = basin[start : start + _TURNED_AT_ONCE].T
+    rows.partition(-least_cells, axis=1)
+    return rows[:, -least_cells], rows[:, -least_cells:].max(axis=1)

@@ -30,12 +30,17 @@ class Shapes:
     stored: NDArray[Any]
     unit: Singles | None
     """For each shape, the value that the byte 1 stands for; None where values are kept plainly."""
+    event_size: Singles
+    """M: the value that a shape has on the event's least area, in units of the level."""
     basin_maximum: Singles
+    """The same for any one cell of the basin."""
     basin_cells: int
-    """The first cells are the basin's, and the rest the buffer's."""
+    """The first cells are the basin's, and the rest the buffer's and the neighbours'."""
+    has_false_alarms: bool
+    """Whether a cell's value can exceed the event's size."""
 
     def __len__(self) -> int:
-        return len(self.basin_maximum)
+        return len(self.event_size)
 
     @property
     def cells(self) -> int:
@@ -47,11 +52,10 @@ class Shapes:
         return self.stored.view(np.int32) if self.unit is None else self.stored
 
     @cached_property
-    def basin_codes(self) -> Codes:
-        """The basin's maximum."""
+    def event_codes(self) -> Codes:
         if self.unit is None:
-            return self.basin_maximum.view(np.int32)
-        return np.rint(np.sqrt(self.basin_maximum / self.unit)).astype(np.uint8)
+            return self.event_size.view(np.int32)
+        return np.rint(np.sqrt(self.event_size / self.unit)).astype(np.uint8)
 
     def highest(self, cells: Iterable[int]) -> Codes:
         """The maximum over some cells."""

@@ -15,16 +15,17 @@ def draw_storms(
     count: int,
     rng: np.random.Generator,
     basin_cells: int | None = None,
+    least_cells: int = 1,
 ) -> Floats:
-    """Rain in mm, one row per storm, given that some cell reaches the level.
+    """Rain in mm, one row per storm, given that `least_cells` of the basin reach the level.
 
-    A shape is an event in proportion to its maximum, so events are resampled from a pool of
+    A shape is an event in proportion to its size M, so events are resampled from a pool of
     shapes with that weight. Cells that cannot reach the level carry no information and are NaN.
     """
     pool = sampler.draw(max(_POOL, 20 * count), rng).astype(float)
-    maxima = pool[:, :basin_cells].max(axis=1)
-    chosen = rng.choice(len(pool), count, p=maxima / maxima.sum())
-    radius = 1 / ((1 - rng.random(count)) * maxima[chosen])
+    sizes = np.partition(pool[:, :basin_cells], -least_cells, axis=1)[:, -least_cells]
+    chosen = rng.choice(len(pool), count, p=sizes / sizes.sum())
+    radius = 1 / ((1 - rng.random(count)) * sizes[chosen])
     with np.errstate(divide="ignore", invalid="ignore"):
         rarity = radius[:, None] * pool[chosen] / sampler.weights
     return np.maximum(margins.rain_mm(rarity), 0)

@@ -90,3 +90,14 @@ def test_a_patchy_record_is_used_and_still_agrees(example):
         check.levels[0].observed_events, rel=0.1
     )
     assert not check.verdict.warning
+
+
+def test_several_gauges_and_an_alarm_are_counted_and_modelled(example):
+    stages = with_settings(example, "design", area_km2=20, level_mm=15, alarm_mm=12)
+    check = calibrate(with_settings(stages, "checks", levels_mm=[8, 12]))
+    rain = example.record.values_mm[:, usable_steps(example.record, np.arange(16)).steps]
+    assert check.least_gauges == 2
+    for level in check.levels:
+        assert level.observed_events == np.sum(np.sum(rain >= level.level_mm, axis=0) >= 2)
+        assert not level.detection_is_off
+        assert not level.events_are_off

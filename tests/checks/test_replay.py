@@ -97,3 +97,28 @@ def test_uncertainty(example):
     assert found.parameters["shape"].high - found.parameters["shape"].low > 1.3 * independent
     assert found.chosen_share[stages.plan().sites[0].cell] > 0.5
     assert len(found.variants) == 6
+
+
+def test_an_area_an_alarm_and_neighbours_hold_on_radar(radar_example):
+    terms = {"area_km2": 40, "level_mm": 12, "alarm_mm": 10, "neighbours_km": 5}
+    stages = with_settings(radar_example, "design", **terms)
+    found, radar = replay(stages, 3), stages.radar
+    low, high = found.networks["design"].interval
+    assert found.least_places == round(40 / radar.pixel_km**2) > 1
+    assert found.alarm_mm == pytest.approx(found.level_mm * 10 / 12, abs=0.01)
+    assert low <= found.predicted <= high
+    steps = radar.above(np.where(radar.in_basin, found.level_mm - 1e-5, np.inf))[0]
+    assert found.events == np.sum(np.bincount(steps) >= found.least_places)
+    storms = missed_storms(stages, np.empty((0, 2)))
+    assert storms
+    for storm in storms:
+        assert np.sum(storm.rain_mm >= storm.basin_mm) >= found.least_places
+        assert storm.today_mm < storm.basin_mm * 10 / 12
+
+
+def test_uncertainty_holds_the_presets_terms(example):
+    stages = with_settings(example, "design", preset="flood-warning", cell_km=2, add=2)
+    found = assess(with_settings(stages, "checks", resamples=20), stages.plan(), None, no_progress)
+    today = found.detection["existing"]
+    assert today.value - 0.1 < today.low < today.value < today.high < today.value + 0.1
+    assert any(variant.label.startswith("Area") for variant in found.variants)

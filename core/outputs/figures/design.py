@@ -4,7 +4,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..outcome import Outcome
-from .style import BLUE, GREEN, ORANGE, RED, add_line, add_points, figure, with_set_margins
+from ..tables import yearly
+from .style import BLUE, GREEN, GREY, ORANGE, RED, add_line, add_points, figure, with_set_margins
 
 
 def detection_curve(outcome: Outcome, step: int | None = None) -> go.Figure:
@@ -44,3 +45,34 @@ def detection_curve(outcome: Outcome, step: int | None = None) -> go.Figure:
         chart.update_yaxes(title="Share")
     chart.update_xaxes(dtick=max(1, len(gauges) // 8))
     return with_set_margins(chart, 1).update_yaxes(tickformat=".0%", rangemode="tozero")
+
+
+def alarm_curves(outcome: Outcome) -> go.Figure:
+    """What each alarm level sees against what it costs in false alarms."""
+    levels, per_year = outcome.alarm_levels, outcome.step_s is not None
+    chart = figure(
+        "False alarms a year" if per_year else "Alarms that are false", "Events seen", height=300
+    )
+    networks = [("Today", "existing", GREY), ("With the new sites", "extended", BLUE)]
+    for name, key, colour in networks[: 2 if outcome.plan.sites else 1]:
+        scores = [getattr(level, key) for level in levels]
+        chart.add_scatter(
+            x=[
+                yearly(outcome, s).get("false_alarms_per_year", s.false_alarm_ratio) for s in scores
+            ],
+            y=[score.detection for score in scores],
+            text=[f"{level.alarm_mm:g} mm" for level in levels],
+            name=name,
+            mode="lines+markers",
+            line_color=colour,
+            marker_size=[13 if level.alarm_mm == outcome.alarm_mm else 6 for level in levels],
+            hovertemplate="An alarm at %{text} sees %{y:.0%}<extra></extra>",
+        )
+    labelled = [levels.index(own) for own in levels if own.alarm_mm == outcome.alarm_mm]
+    for place in {*labelled, len(levels) // 2, len(levels) - 1}:
+        line = chart.data[-1]
+        chart.add_annotation(
+            x=line.x[place], y=line.y[place], text=line.text[place], showarrow=False, yshift=16
+        )
+    chart.update_xaxes(rangemode="tozero", tickformat=None if per_year else ".0%")
+    return chart.update_yaxes(tickformat=".0%", range=[0, 1.08])

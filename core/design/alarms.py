@@ -1,0 +1,88 @@
+"""Detection against false alarms, for one network at a range of alarm levels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..inputs.cells import Cells
+from ..model.dependence import Dependence
+from ..model.margins import LocalMargins
+from ..model.risks import Maximum
+from ..simulation.events import Event, lowest_level_mm, weights_at
+from ..simulation.sampler import prepare_sampler
+from .scores import Score, score
+from .trial import Trial
+
+_SHARES_OF_THE_LEVEL = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4)
+_SHAPE_VALUES, _FEWEST_SHAPES = 600_000, 4000
+_MOST_ALARMS = 0.25
+"""The share of all steps above which a model of rare events cannot count alarms."""
+
+
+@dataclass(frozen=True)
+class AlarmLevel:
+    alarm_mm: float
+    existing: Score
+    extended: Score
+
+
+def alarm_levels(
+    trial: Trial,
+    event: Event,
+    cells: Cells,
+    margins: LocalMargins,
+    dependence: Dependence,
+    existing: Sequence[int],
+    extended: Sequence[int],
+    seed: int,
+) -> tuple[AlarmLevel, ...]:
+    """From the level downwards, the design's own alarm among them (docs/method.md, "Alarms").
+
+    Hits come from the design's fresh shapes, weighted anew at the gauges. Alarms need no cell but
+    the gauges', so each level has a small simulation of its own, with its own variogram.
+    """
+    if not isinstance(event.risk, Maximum) or not extended:
+        return ()
+    judge, gauges = trial.scoring, list(dict.fromkeys([*existing, *extended]))
+    today, values = len(set(existing)), judge.shapes.at(gauges)
+    drawn_with, lowest_mm = event.weights[gauges], lowest_level_mm(margins, event.risk)
+    unit = 10 ** np.floor(np.log10(event.level_mm / 8))
+    tried = {round(round(event.level_mm * s / unit) * unit, 6) for s in _SHARES_OF_THE_LEVEL}
+    found = {event.alarm_mm: (judge.score(existing), judge.score(extended))}
+    for alarm_mm in {event.level_mm, *(mm for mm in tried if mm >= lowest_mm)} - set(found):
+        everywhere = weights_at(margins, alarm_mm)
+        weights = everywhere[gauges]
+        if not weights.any() or np.any((weights > 0) & (drawn_with == 0)):
+            continue  # The shapes say nothing of a gauge that can never reach their own alarm.
+        variogram = dependence.at_level(float(everywhere[: cells.in_basin].mean()))
+        own = prepare_sampler(cells.xy_km[gauges], variogram, weights).draw(
+            max(_FEWEST_SHAPES, _SHAPE_VALUES // len(gauges)), np.random.default_rng(seed)
+        )
+        sums = [weights.sum() * own[:, :n].max(axis=1, initial=0).mean() for n in (today, None)]
+        if (1 - margins.quantile) * sums[1] > _MOST_ALARMS:
+            continue
+        raised = values * (weights / np.maximum(drawn_with, 1e-30)).astype(np.float32)[:, None]
+        before, after = (
+            score(
+                raised[:n].max(axis=0, initial=0).astype(float),
+                judge.events,
+                float(total / event.weights.sum()),
+            )
+            for n, total in zip((today, None), sums, strict=True)
+        )
+        found[float(alarm_mm)] = before, after
+    return tuple(AlarmLevel(mm, *found[mm]) for mm in sorted(found, reverse=True))
+
+
+def by_the_paper(
+    trial: Trial, event: Event, networks: Sequence[Sequence[int]]
+) -> tuple[Score, ...]:
+    """Each network's score on the paper's question: the level in any one cell, seen at a gauge."""
+    shapes, ratio = trial.scoring.shapes, event.level_ratio
+    scores = []
+    for network in map(list, networks):
+        values = shapes.at(network) * (1 if ratio is None else ratio[network, None])
+        alarms = values.max(axis=0, initial=0).astype(float)
+        scores.append(score(alarms, shapes.basin_maximum.astype(float)))
+    return tuple(scores)
