@@ -46,7 +46,8 @@ def calibration_part(check: Calibration | None) -> None:
     with st.expander("The figures, and the levels to check"):
         st.caption(
             f"On the {check.steps:,} steps at which enough of the {check.gauges} measuring points "
-            "report. Brackets are 95% intervals."
+            f"report. An event reaches the level at {check.least_gauges} or more. Brackets are "
+            "95% intervals."
         )
         st.dataframe(readable.calibration(check), hide_index=True)
         given = " ".join(f"{level:g}" for level in current_work().settings.checks.levels_mm or ())
@@ -88,6 +89,11 @@ def replay_part(work: Work, outcome: Outcome) -> None:
             )
         )
     if not outcome.missed:
+        if outcome.replay and outcome.replay.on == "gauges":
+            st.caption(
+                "The other gauges show no storm that today's network missed. Only radar could "
+                "show those that passed between all gauges."
+            )
         return
     st.markdown("##### The worst storms that today's network missed")
     left, right = st.columns([3, 2], gap="medium")
@@ -108,9 +114,7 @@ def replay_part(work: Work, outcome: Outcome) -> None:
         drawn.surface(
             squares, carto.Surface("Rain", "mm", storm.rain_mm, 0, float(np.max(storm.rain_mm)))
         )
-        with_sites(
-            drawn.stations(outcome.network, outcome.settings.design.buffer_km), outcome
-        ).show("storm_map")
+        with_sites(drawn.stations(outcome.network, *outcome.reach_km), outcome).show("storm_map")
 
 
 def uncertainty_part(work: Work, outcome: Outcome) -> None:

@@ -11,7 +11,7 @@ from core.outputs.cartography import Surface
 from core.outputs.figures import dependence as figures
 from core.outputs.figures.radar import add_radar_curve, lag_figure, lag_mesh
 from core.outputs.sentences import reach
-from core.simulation.events import resolve_event
+from core.simulation.events import resolve_event, weights_at
 from core.simulation.sampler import Sampler, prepare_sampler
 from core.simulation.storms import draw_storms
 from core.stages import ASSUMED_STEP_S, Stages
@@ -56,16 +56,20 @@ def storms(stages: Stages) -> None:
         event = resolve_event(
             stages.local, cells, stages.dependence, Maximum(), None, stages.step_s or ASSUMED_STEP_S
         )
-    st.markdown(f"##### Two simulated storms that reach {event.level_mm:g} mm")
-    sampler = prepare_sampler(cells.xy_km, event.variogram, event.weights, cells.size_km)
-    two_storms(stages, sampler)
+    area = f" on {stages.area_km2:,g} km²" if event.least_cells > 1 else ""
+    st.markdown(f"##### Two simulated storms that reach {event.level_mm:g} mm{area}")
+    weights = weights_at(stages.local, event.level_mm)
+    sampler = prepare_sampler(cells.xy_km, event.variogram, weights, cells.size_km)
+    two_storms(stages, sampler, event.least_cells)
 
 
 @st.fragment
-def two_storms(stages: Stages, sampler: Sampler) -> None:
+def two_storms(stages: Stages, sampler: Sampler, least_cells: int) -> None:
     """A fragment, so that drawing two more prepares nothing anew."""
     cells, seed = stages.cells, st.session_state.get("storm_seed", 0)
-    fields = draw_storms(sampler, stages.local, 2, np.random.default_rng(seed), cells.in_basin)
+    fields = draw_storms(
+        sampler, stages.local, 2, np.random.default_rng(seed), cells.in_basin, least_cells
+    )
     for number, (column, rain) in enumerate(zip(st.columns(2), fields, strict=True)):
         with column:
             surface = Surface("Rain", "mm", rain, 0, float(np.nanmax(rain)))

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from core.outputs.sentences import further_notes, headline, small_print
+from core.outputs.sentences import further_notes, headline, paper_sentence, small_print
+from pages.components.alarm_view import alarm_view
 from pages.components.design_form import design_form
 from pages.components.design_proof import proof
 from pages.components.design_view import design_view
@@ -51,6 +52,8 @@ if outcome:
             f"#### {headline(outcome)}" if work.is_current else f":gray[{headline(outcome)}]",
             anchors=False,
         )
+        if beside := paper_sentence(outcome):
+            st.markdown(beside if work.is_current else f":gray[{beside}]")
         st.caption(small_print(outcome))
         verdict = outcome.calibration.verdict if outcome.calibration else None
         if verdict and verdict.warning:
@@ -60,6 +63,7 @@ if outcome:
         show_notes(
             note for note in further_notes(outcome) if not (note == verdict and note.warning)
         )
+    alarm_view(work, outcome)
     proof(work, outcome)
     named_designs(work, outcome)
     link_to("Checks", "Next: check it against past storms")

@@ -27,10 +27,11 @@ st.markdown(
     "A gauge is worth the storms that it sees **and no other gauge does**. Gaugeplan learns from "
     "your records how heavy storms get and how far they reach, simulates many thousands of them, "
     "and puts each new gauge where the most of those go unseen.\n\nTwo things pull on a site. It "
-    "should be **far from other gauges**, which already see the storms around them. And it "
-    "should be **near the edge**: a storm that is centred outside the basin can clip its rim and "
-    "touch nothing else, while one in the middle also reaches the places on either side. The "
-    "figures show both on a line, for storms of wide (strong) and short (weak) reach."
+    "should be **far from other gauges**, which already see the storms around them. And if "
+    "every point counts, as in the paper, it should be **near the edge**: a storm that is "
+    "centred outside the basin can clip its rim and touch nothing else, while one in the middle "
+    "also reaches the places on either side. The figures show both on a line, for "
+    "storms of wide (strong) and short (weak) reach."
 )
 seed = st.session_state.get("method_seed", 0)
 captions = {
@@ -64,6 +65,19 @@ for start, title in starts.items():
     for step, column in enumerate(st.columns(len(gains))):
         with column:
             chart(figures.line_addition(network[: step + 3], gains[step]), f"{start}{step}")
+st.markdown(
+    "**A least area moves the sites off the edge.** The edge's own events are storms that only "
+    "clip the basin, and those cause no flood in it. A storm that must cover some area reaches "
+    "well inside, where one gauge also sees the storms on its other side. So flood warning asks "
+    "for an area, and counts the working gauges next door, which already watch the rim. Its "
+    "figure also depends far less on the cell size. Here gauges stand at −2 and 2."
+)
+lengths = {"Any one point, as in the paper": 0.0, "A length of 2": 2.0, "A length of 4": 4.0}
+by_length = line.gains_by_length(list(lengths.values()), np.random.default_rng(seed))
+for column, title, gain in zip(st.columns(len(lengths)), lengths, by_length, strict=True):
+    with column:
+        st.caption(title)
+        chart(figures.line_addition([*line.MIDDLE_PAIR, int(gain.argmax())], gain), title)
 st.button("Simulate again", on_click=st.session_state.update, kwargs={"method_seed": seed + 1})
 st.caption(
     "After R. de Fondeville and M. Wilhelm, “Optimal sequential sampling design for "

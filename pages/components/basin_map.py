@@ -102,9 +102,11 @@ class BasinMap:
             )
         return self
 
-    def stations(self, network: Network, buffer_km: float = 0) -> "BasinMap":
-        marks = carto.station_marks(network, buffer_km)
-        for mark in (carto.CLOSED, carto.OUTSIDE, carto.MANUAL, carto.EXISTING):
+    def stations(
+        self, network: Network, buffer_km: float = 0, neighbours_km: float = 0
+    ) -> "BasinMap":
+        marks = carto.station_marks(network, buffer_km, neighbours_km)
+        for mark in (carto.CLOSED, carto.OUTSIDE, carto.MANUAL, carto.NEIGHBOUR, carto.EXISTING):
             rows = [row for row, own in enumerate(marks) if own == mark]
             names = [f"{network.stations[row].id} {network.stations[row].name}" for row in rows]
             self.points(mark, network.xy_km[rows], names)

@@ -60,6 +60,8 @@ class Parameter:
     slider: bool = False
     format: str = "%.4g"
     origin: str = "fitted value"
+    frees: tuple[str, ...] = ()
+    """The settings that say the same in another way."""
 
     def show(self, resolved: float | None) -> None:
         """The control at the value in use, and a button that frees it again."""
@@ -72,7 +74,7 @@ class Parameter:
             low = None if low is None else min(low, value)
             high = None if high is None else max(high, value)
         label = self.label if given is None else f"{self.label}: fixed"
-        state = setting(self.section, self.name, value)
+        state = setting(self.section, self.name, value, **dict.fromkeys(self.frees))
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
             shared: dict[str, Any] = {"step": self.step, "format": self.format, "help": self.help}
             if self.slider and value is not None:

@@ -32,6 +32,9 @@ def goal_form() -> None:
             risks,
             "Floods of small streams follow the maximum; those of the main river, the mean.",
             level_mm=None,
+            area_km2=None,
+            neighbours_km=None,
+            alarm_mm=None,
             objective=None,
         )
         st.number_input(
@@ -88,7 +91,7 @@ def goal_form() -> None:
             500.0,
             step=1.0,
             format="%.4g",
-            help="Gauges and sites this near count too, and bring some false alarms.",
+            help="New sites may stand this far outside, where gauges count too.",
             **setting("design", "buffer_km"),
         )
         st.number_input(

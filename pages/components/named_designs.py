@@ -39,18 +39,18 @@ def named_designs(work: Work, outcome: Outcome) -> None:
         st.write(headline(second))
         same = all(
             getattr(first.settings, part) == getattr(second.settings, part)
-            for part in ("margins", "dependence")
+            for part in ("records", "margins", "dependence")
         )
         if not (
             same
             and all(
                 getattr(first.settings.design, key) == getattr(second.settings.design, key)
-                for key in ("risk", "level_mm", "cell_km")
+                for key in ("risk", "level_mm", "cell_km", "area_km2", "alarm_mm")
             )
         ):
             st.caption(
-                "The two differ in model, level or cell size, so their shares are not of the "
-                "same events."
+                "The two differ in model, event, alarm or cell size, so their shares are not of "
+                "the same events."
             )
         with st.container(horizontal=True):
             st.button("Go back to its settings", on_click=_restore, args=(label[1:-1],))

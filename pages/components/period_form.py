@@ -2,34 +2,69 @@
 
 import calendar
 import datetime
+import math
 
 import streamlit as st
 
 from core.stages import Stages
 from core.times import duration_text
 
-from .controls import bound, setting
+from .controls import bound, or_none, setting
 from .session import current_work
 
 _DURATIONS_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)
+_WINDOWS_HOURS = (6.0, 12.0, 24.0, 48.0, 72.0, 168.0)
+
+
+def duration_input(stages: Stages, label: str) -> None:
+    """Only the durations that the gauges' steps sum to are on offer."""
+    settings = stages.settings.records
+    gauges = or_none(lambda: stages.screened.gauges) or {}
+    step_s = math.lcm(*(piece.step_s for series in gauges.values() for piece in series))
+    shown = settings.duration_min or (step_s // 60 if gauges and step_s % 60 == 0 else None)
+    offered = {m for m in _DURATIONS_MIN if 60 * m % step_s == 0} | ({shown} if shown else set())
+
+    def choose(minutes: int | None) -> None:
+        outgrown = 60 * (minutes or 0) > (settings.window_s or math.inf)
+        freed = {"window_hours": None} if outgrown else {}
+        current_work().change("records", duration_min=minutes, **freed)
+
+    st.selectbox(
+        label,
+        sorted(offered),
+        None,
+        lambda minutes: duration_text(60 * minutes),
+        placeholder="one time step",
+        help="The time over which rain causes floods in this basin. Shorter steps are summed "
+        "to it.",
+        **bound("records.duration_min", shown, choose),
+    )
+
+
+def window_input(stages: Stages) -> None:
+    given, duration_s = stages.settings.records.window_hours, or_none(lambda: stages.duration_s)
+    offered = {hours for hours in _WINDOWS_HOURS if 3600 * hours >= 2 * (duration_s or 0)}
+    st.selectbox(
+        "Count",
+        sorted(offered | {0.0, given or 0.0}),
+        format_func=lambda hours: f"One storm in {hours:g} hours" if hours else "Every time step",
+        help="With storms, a place's value is its heaviest running total in each window of so "
+        "many hours. A storm that crosses the basin then counts once, and the clock cuts no burst "
+        "in two.",
+        **bound(
+            "records.window_hours",
+            given or 0.0,
+            lambda hours: current_work().change("records", window_hours=hours or None),
+        ),
+    )
 
 
 def period_form(stages: Stages) -> None:
     """The duration, the rule for incomplete steps, the season and the period."""
     settings, work = stages.settings.records, current_work()
-    durations = sorted({*_DURATIONS_MIN, settings.duration_min or 60})
     columns = st.columns(3)
     with columns[0]:
-        st.selectbox(
-            "Duration",
-            durations,
-            None,
-            lambda minutes: duration_text(60 * minutes),
-            placeholder="the longest step of the gauges",
-            help="The time over which rain causes floods in this basin. Shorter steps are summed "
-            "to it.",
-            **setting("records", "duration_min"),
-        )
+        duration_input(stages, "Duration")
         st.number_input(
             "A day starts at (hour)",
             0,

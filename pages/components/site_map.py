@@ -17,7 +17,7 @@ def site_map(
     )
     if surface:
         drawn.surface(outcome.cells, surface)
-    return drawn.stations(outcome.network, outcome.settings.design.buffer_km)
+    return drawn.stations(outcome.network, *outcome.reach_km)
 
 
 def with_sites(drawn: BasinMap, outcome: Outcome, step: int | None = None) -> BasinMap:

@@ -8,7 +8,7 @@ from typing import Any
 from core.conclusion import origin
 from core.messages import GaugeplanError
 from core.outputs.outcome import Outcome
-from core.settings import Settings
+from core.settings import NEW_STUDY, Settings
 from core.stages import Stages
 from core.storage.shelf import new_token
 from core.storage.study_file import Saved
@@ -19,7 +19,7 @@ from .jobs import Job
 
 @dataclass(eq=False)
 class Work:
-    stages: Stages = field(default_factory=Stages)
+    stages: Stages = field(default_factory=lambda: Stages(settings=NEW_STUDY))
     outcome: Outcome | None = None
     designs: dict[str, Outcome] = field(default_factory=dict)
     is_example: bool = False
@@ -65,7 +65,7 @@ class Work:
                 self.outcome,
                 dict(self.designs),
             )
-            is_empty = self._on_disk is None and not stages.files and stages.settings == Settings()
+            is_empty = self._on_disk is None and not stages.files and stages.settings == NEW_STUDY
             if state == self._on_disk or is_empty or self.is_deleted:
                 return
             try:

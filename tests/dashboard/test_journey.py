@@ -55,7 +55,7 @@ def test_from_uploads_to_the_commands_csv(shared, tmp_path):
 
         open_page(page, "Design")
         click(page, "Place the gauges")
-        expect(page.get_by_text("Today's 8 gauges see")).to_be_visible()
+        expect(page.get_by_text("Today's 8 gauges and 7 neighbours see")).to_be_visible()
         expect(page.get_by_text("can see more than")).to_be_visible()
         ten = new_site_pixels(page)
         assert ten > 10 * 150
@@ -70,6 +70,7 @@ def test_from_uploads_to_the_commands_csv(shared, tmp_path):
         "[margins]\nquantile = 0.997\n[dependence]\nrange_km = 20\n"
     )
     files = ["--basin", basin, "--stations", stations, "--series", series]
+    files += ["--preset", "flood-warning"]
     assert (
         command("design", *files, "--settings", tmp_path / "tuned.toml", "--out", tmp_path / "out")
         == 0

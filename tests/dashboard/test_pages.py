@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from core.outputs.sentences import headline
 from core.stages import Files, Stages
 from core.storage.shelf import new_token
 from pages.components import session
@@ -127,6 +128,25 @@ def test_a_result_goes_out_of_date_and_back(example):
     press(app, "Update the design")
     assert not is_marked()
     assert work_of(app).outcome.level_mm == 25
+
+
+def test_what_must_not_be_missed(example):
+    settings = Work().settings.changed("design", cell_km=2, shapes=3000)
+    app = press(opened(example.with_(settings=settings), "Design"), "Place the gauges")
+    assert "km² or more" in " ".join(text.value for text in app.markdown)
+    assert "On the paper's question" in " ".join(text.value for text in app.markdown)
+    app.number_input("design.level_mm").set_value(25).run()
+    settled(app.number_input("design.return_period_years").set_value(5).run())
+    settled(app.selectbox("records.duration_min").select(180).run())
+    settled(app.selectbox("records.window_hours").select(24.0).run())
+    press(app, "Update the design")
+    outcome = work_of(app).outcome
+    assert outcome.level_mm == app.number_input("design.level_mm").value != 25
+    assert f"days on which {outcome.level_mm:g} mm fall within 3 hours on" in headline(outcome)
+    settled(app.segmented_control("picked_alarm").select(outcome.alarm_levels[2].alarm_mm).run())
+    assert "with an alarm at" in headline(work_of(press(app, "Update the design")).outcome)
+    settled(app.segmented_control("design.preset").select("paper").run())
+    assert "somewhere in the basin;" in headline(work_of(press(app, "Update the design")).outcome)
 
 
 def test_a_question_is_asked_in_place():
