@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
+CovariateKind = Literal["mean_rain", "elevation", "other"]
 
 
 class Section(BaseModel):
@@ -42,3 +43,4 @@ class FileReading(Reading):
     y_column: str | None = None
     layer: str | None = None
     features: list[int] | None = None
+    covariate_kind: CovariateKind | None = None

@@ -6,21 +6,23 @@ from typing import Protocol
 
 import numpy as np
 from pyproj import CRS
-from pyproj.exceptions import ProjError
 from rasterio.transform import Affine
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, Singles
-from ..messages import GaugeplanError, Note, Question, counted, warn
+from ..messages import GaugeplanError, Note, counted, listing, warn
+from ..reading_settings import CovariateKind
 from .archives import unpack
 from .cells import Cells
 from .files import File
+from .maps.formats import read_sheet
+from .maps.sheet import KIND_NAMES
+from .maps.tiles import joined
 from .options import Options
-from .projection import Plane, parse_crs, reproject
-from .raster import open_raster, raster_driver
+from .projection import Plane, reproject
 
 _MOST_FILLED = 0.1
-_UNDECLARED_NO_DATA = (-9999, -32768, -32767, -99999)
+_BESIDE_MAPS = (".prj", ".ovr", ".tfw", ".xml", ".txt", ".pdf", ".html", ".md", ".num")
 
 
 class Field(Protocol):
@@ -39,6 +41,7 @@ class Covariate:
     transform: Affine
     crs: CRS
     notes: tuple[Note, ...] = ()
+    kind: CovariateKind = "other"
 
     def at(self, plane: Plane, xy_km: Floats) -> Floats:
         """The value of the pixel under each point; NaN where there is none."""
@@ -73,42 +76,29 @@ def on_cells(covariate: Field, plane: Plane, cells: Cells) -> tuple[Floats, list
     return values, [warn(text)]
 
 
-def _raster_crs(file: File, stated: str | None, beside: Sequence[File], options: Options) -> CRS:
-    """The CRS of the user, the raster, or a .prj beside it."""
-    for other in beside:
-        if other.suffix == ".prj" and other.is_beside(file):
-            stated = stated or other.data.decode(errors="replace")
-    if own := options.own(file.name).crs:
-        return parse_crs(own, file.name)
-    try:
-        crs = CRS.from_user_input(stated) if stated else None
-    except ProjError:
-        crs = None
-    if crs and (crs.is_projected or crs.is_geographic):
-        return crs
-    if options.common.crs:
-        return parse_crs(options.common.crs, file.name)
-    raise Question(file.name, "crs", "the raster does not name its coordinate system (CRS).")
+def read_covariates(files: Sequence[File], options: Options) -> tuple[Covariate, ...]:
+    """Every map in the files, in their order. The tiles of one map are joined."""
+    members = list(unpack(files))
+    sheets = {file.name: read_sheet(file, members, options) for file in members}
+    maps = joined([sheet for sheet in sheets.values() if sheet])
+    if not maps:
+        raise GaugeplanError(
+            f"{listing([file.name for file in files], 3)}: found no map. A covariate is a GeoTIFF, "
+            "an ESRI ASCII grid, a NetCDF map or an SRTM tile: export it in one of these forms."
+        )
+    others = [f.name for f in members if not sheets[f.name] and f.suffix not in _BESIDE_MAPS]
+    passed = [warn(f"Passed over, as they are not maps: {listing(others)}.")] if others else []
+    found: list[Covariate] = []
+    for one in maps:
+        text = f"{one.name}: taken as {KIND_NAMES[one.kind]}, {one.why} (covariate_kind)."
+        notes = (*one.notes, Note(text), *([] if found else passed))
+        found.append(Covariate(one.name, one.values, one.transform, one.crs, notes, one.kind))
+    return tuple(found)
 
 
 def read_covariate(files: Sequence[File], options: Options) -> Covariate:
-    """The first band of a GeoTIFF or an ESRI ASCII grid."""
-    members = list(unpack(files))
-    rasters = [file for file in members if raster_driver(file.data) and file.suffix != ".ovr"]
-    if len(rasters) != 1:
-        raise GaugeplanError(
-            f"{files[0].name}: found {counted(len(rasters), 'raster')}. The covariate is one "
-            "GeoTIFF or ESRI ASCII grid: export it in one of these forms."
-        )
-    file, notes = rasters[0], []
-    with open_raster(file.name, file) as raster:
-        crs = _raster_crs(file, raster.crs.to_wkt() if raster.crs else None, members, options)
-        values = raster.read(1, masked=True, out_dtype="float32").filled(np.nan)
-        undeclared = np.isin(values, _UNDECLARED_NO_DATA) | (np.abs(values) > 1e30)
-        values[undeclared] = np.nan
-        values = values * np.float32(raster.scales[0]) + np.float32(raster.offsets[0])
-        if undeclared.any():
-            notes.append(Note(f"{file.name}: values such as -9999 are taken as missing."))
-        if raster.count > 1:
-            notes.append(warn(f"{file.name}: only the first of {raster.count} bands is used."))
-        return Covariate(file.name, values, raster.transform, crs, tuple(notes))
+    """The one map in the files."""
+    first, *others = read_covariates(files, options)
+    if others:
+        raise GaugeplanError(f"{files[0].name}: found {len(others) + 1} maps. Give one.")
+    return first

@@ -78,3 +78,13 @@ def fold(text: str, *, spell_umlauts: bool = False) -> str:
     if spell_umlauts:
         text = text.translate(_UMLAUTS)
     return "".join(char for char in unicodedata.normalize("NFKD", text) if char.isalnum())
+
+
+def words_in(text: str, *, keep_digits: bool = False) -> list[str]:
+    """The folded words of a name, however they are joined.
+
+    >>> words_in("AirTemp_2m (°C)"), words_in("Höhe25", keep_digits=True)
+    (['air', 'temp', 'm', 'c'], ['hohe25'])
+    """
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", text))
+    return [fold(word) for word in re.findall(r"[^\W_]+" if keep_digits else r"[^\W\d_]+", spaced)]

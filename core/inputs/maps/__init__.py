@@ -1,0 +1,1 @@
+"""Maps without a time, such as elevation or mean rain."""

@@ -1,0 +1,177 @@
+"""A map from a GeoTIFF, an ESRI ASCII grid, an SRTM tile or a NetCDF file."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+from pyproj import CRS
+from pyproj.exceptions import ProjError
+from rasterio.transform import Affine
+
+from ...arrays import Singles
+from ...messages import GaugeplanError, Note, Question, warn
+from ...times import DAY_S
+from .. import limits, netcdf
+from ..files import File
+from ..options import Options
+from ..projection import LONLAT, parse_crs
+from ..radar.cf_place import grid_dimensions, grid_geometry, is_coordinate
+from ..radar.geometry import Geometry
+from ..raster import open_raster, raster_driver
+from ..tables.rain_units import find_unit
+from .sheet import Sheet, judge_kind
+
+_UNDECLARED_NO_DATA = (-9999, -32768, -32767, -99999)
+_SRTM_CORNER = re.compile(r"([NS])(\d\d)([EW])(\d{3})", re.IGNORECASE)
+
+
+def read_sheet(file: File, beside: Sequence[File], options: Options) -> Sheet | None:
+    """The file's map; None if it is in no format for maps."""
+    if file.suffix == ".hgt":
+        return _srtm(file, options)
+    if netcdf.is_netcdf(file.data):
+        with netcdf.damage_named(file.name):
+            return _netcdf(file, options)
+    if raster_driver(file.data) in ("GTiff", "AAIGrid") and file.suffix != ".ovr":
+        return _raster(file, beside, options)
+    return None
+
+
+def _without_codes(name: str, values: Singles) -> list[Note]:
+    undeclared = np.isin(values, _UNDECLARED_NO_DATA) | (np.abs(values) > 1e30)
+    values[undeclared] = np.nan
+    return [Note(f"{name}: values such as -9999 are taken as missing.")] if undeclared.any() else []
+
+
+def _raster(file: File, beside: Sequence[File], options: Options) -> Sheet:
+    with open_raster(file.name, file) as raster:
+        crs = _raster_crs(file, raster.crs.to_wkt() if raster.crs else None, beside, options)
+        values = raster.read(1, masked=True, out_dtype="float32").filled(np.nan)
+        notes = _without_codes(file.name, values)
+        values = values * np.float32(raster.scales[0]) + np.float32(raster.offsets[0])
+        if raster.count > 1:
+            notes.append(warn(f"{file.name}: only the first of {raster.count} bands is used."))
+        tags = raster.tags() | raster.tags(1)
+        labels = [raster.descriptions[0], tags.get("standard_name"), tags.get("long_name")]
+        kind = judge_kind(
+            file.name,
+            " ".join(filter(None, labels)),
+            raster.units[0] or tags.get("units", ""),
+            options.of(file.name).covariate_kind,
+        )
+        return Sheet(file.name, values, raster.transform, crs, *kind, tuple(notes))
+
+
+def _raster_crs(file: File, stated: str | None, beside: Sequence[File], options: Options) -> CRS:
+    """The CRS of the user, the raster, or a .prj beside it."""
+    for other in beside:
+        if other.suffix == ".prj" and other.is_beside(file):
+            stated = stated or other.data.decode(errors="replace")
+    if own := options.own(file.name).crs:
+        return parse_crs(own, file.name)
+    try:
+        crs = CRS.from_user_input(stated) if stated else None
+    except ProjError:
+        crs = None
+    if crs and (crs.is_projected or crs.is_geographic):
+        return crs
+    if options.common.crs:
+        return parse_crs(options.common.crs, file.name)
+    raise Question(file.name, "crs", "the raster does not name its coordinate system (CRS).")
+
+
+def _srtm(file: File, options: Options) -> Sheet:
+    """A square of big-endian heights. Its name gives the centre of the south-western pixel."""
+    corner, side = _SRTM_CORNER.search(file.stem), math.isqrt(len(file.data) // 2)
+    if not corner:
+        raise GaugeplanError(
+            f"{file.name}: only its name tells where an SRTM tile lies. Give it back its name, "
+            "such as N47E008.hgt."
+        )
+    if side not in (1201, 3601) or 2 * side**2 != len(file.data):
+        raise GaugeplanError(f"{file.name}: the SRTM tile is cut short. Download it again.")
+    south = int(corner[2]) * (1 if corner[1] in "Nn" else -1)
+    west = int(corner[4]) * (1 if corner[3] in "Ee" else -1)
+    values = np.frombuffer(file.data, ">i2").reshape(side, side).astype(np.float32)
+    values[values == -32768] = np.nan
+    size = 1 / (side - 1)
+    place = Affine(size, 0, west - size / 2, 0, -size, south + 1 + size / 2)
+    kind = judge_kind(file.name, "elevation", "m", options.of(file.name).covariate_kind)
+    return Sheet(file.name, values, place, LONLAT, *kind)
+
+
+def _netcdf(file: File, options: Options) -> Sheet:
+    data, variable = _variable(file, options)
+    field = data[variable].squeeze(drop=True)
+    limits.PIXELS.check(field.size, file.name)
+    layers = [dim for dim in field.dims if re.search("time|mon|^t$|band", str(dim), re.IGNORECASE)]
+    across = [str(dim) for dim in field.dims if dim not in layers]
+    if len(across) != 2 or [field.sizes[dim] for dim in layers] not in ([], [12]):
+        sizes = ", ".join(f"{dim} {size}" for dim, size in field.sizes.items())
+        raise GaugeplanError(
+            f"{file.name}: {variable} ({sizes}) is neither one map nor 12 monthly normals. Export "
+            "its mean or, if it is a record of rain, give it as radar (--grid)."
+        )
+    across = grid_dimensions(data, across)
+    values = field.transpose(*layers, *across).values.astype(np.float32)
+    notes = _without_codes(file.name, values)
+    unit = str(field.attrs.get("units", ""))
+    labels = " ".join(
+        [variable, *(str(field.attrs.get(f"{k}_name", "")) for k in ("standard", "long"))]
+    )
+    kind = judge_kind(file.name, labels, unit, options.of(file.name).covariate_kind)
+    if layers:
+        _check_months(file.name, data, str(layers[0]))
+        rate = find_unit(unit)
+        summed = kind[0] == "mean_rain" and not (rate and rate.per_s)
+        values = values.sum(axis=0) if summed else values.mean(axis=0)
+        notes.append(Note(f"{file.name}: its 12 months are {'summed' if summed else 'averaged'}."))
+    geometry = grid_geometry(file.name, data, field, across, options, notes)
+    return Sheet(file.name, *_regular(values, geometry), *kind, tuple(notes))
+
+
+def _check_months(name: str, data: xr.Dataset, dim: str) -> None:
+    if dim in data.variables and " since " in str(data[dim].attrs.get("units")):
+        gaps_s = np.diff(netcdf.time_seconds(data[dim].values, data[dim].attrs))
+        if np.abs(gaps_s / DAY_S - 30).max() > 3:
+            raise GaugeplanError(
+                f"{name}: its 12 maps are not a month apart. Export the mean over many years."
+            )
+
+
+def _variable(file: File, options: Options) -> tuple[xr.Dataset, str]:
+    maps = {
+        str(name): data
+        for data in netcdf.open_groups(file.name, file).values()
+        for name, values in data.data_vars.items()
+        if values.ndim > 1 and values.dtype.kind in "fiu" and not is_coordinate(str(name))
+    }
+    own = options.own(file.name)
+    chosen = [
+        name for name in maps if name in (own.value_columns or [own.grid_variable or ""])
+    ] or [*maps]
+    if not chosen:
+        raise GaugeplanError(f"{file.name}: the file holds no map. Export it as a GeoTIFF.")
+    if len(chosen) > 1:
+        problem = "it is not clear which variable is the covariate."
+        raise Question(file.name, "value_columns", problem, tuple(chosen))
+    return maps[chosen[0]], chosen[0]
+
+
+def _regular(values: Singles, geometry: Geometry) -> tuple[Singles, Affine, CRS]:
+    """The map on even axes. One with other axes is sampled at half its pixels' size."""
+    x, y = geometry.x, geometry.y
+    if x.ndim == 1 and all(np.ptp(gaps) < 0.01 * abs(gaps[0]) for gaps in map(np.diff, (x, y))):
+        wide, high = (x[-1] - x[0]) / (len(x) - 1), (y[-1] - y[0]) / (len(y) - 1)
+        return values, Affine(wide, 0, x[0] - wide / 2, 0, high, y[0] - high / 2), geometry.crs
+    lonlat = geometry.lonlat(*np.indices(values.shape).reshape(2, -1))
+    low, high = np.nanmin(lonlat, axis=0), np.nanmax(lonlat, axis=0)
+    side = 2 * max(values.shape)
+    size = (high - low) / (side - 1)
+    points = low + size * np.indices((side, side)).reshape(2, -1).T[:, ::-1]
+    rows, columns = geometry.locate(points).T
+    sampled = np.where(rows >= 0, values[rows, columns], np.float32(np.nan)).reshape(side, side)
+    west, south = low - size / 2
+    return sampled, Affine(size[0], 0, west, 0, size[1], south), LONLAT
