@@ -1,10 +1,13 @@
 """The settings that say how files are read."""
 
-from typing import Literal
+from contextlib import suppress
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, model_validator
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
+Status = Literal["automatic", "manual", "closed"]
+RainAs = Literal["amounts", "running_total", "tips"]
 CovariateKind = Literal["mean_rain", "elevation", "other"]
 
 
@@ -44,3 +47,24 @@ class FileReading(Reading):
     layer: str | None = None
     features: list[int] | None = None
     covariate_kind: CovariateKind | None = None
+    rain_as: RainAs | None = None
+    columns_are: Literal["gauges", "hours"] | None = None
+    status_column: str | None = None
+    statuses: dict[str, Status] | None = None
+    cost_column: str | None = None
+    costs: dict[str, NonNegativeFloat] | None = None
+    positions: Literal["checked"] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _nested(cls, values: Any) -> Any:
+        """Take the answer to a question about one word, `statuses.broken`, as TOML does."""
+        if not isinstance(values, dict):
+            return values
+        nested = {key: value for key, value in values.items() if "." not in key}
+        for key in values.keys() - nested.keys():
+            (table, word), value = key.split(".", 1), values[key]
+            with suppress(ValueError, TypeError):
+                value = float(value)
+            nested[table] = (nested.get(table) or {}) | {word.strip('"'): value}
+        return nested

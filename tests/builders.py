@@ -64,6 +64,14 @@ def series_of(file, own=None, **common):
     return {one.id: one for read in found for one in read.series}
 
 
+def showers(count, seed=0, wet=0.15, mean_mm=2.0):
+    """Made-up rain in tenths of mm, in spells of a few steps."""
+    rng = np.random.default_rng(seed)
+    weather = np.convolve(rng.normal(size=count + 2), np.ones(3), "valid")
+    amounts = 0.1 + rng.gamma(0.7, mean_mm / 0.7, count)
+    return np.where(weather > np.quantile(weather, 1 - wet), amounts, 0).round(1)
+
+
 def stamps(series):
     return [str(stamp)[:16] for stamp in series.stamps_s.astype("datetime64[s]")]
 

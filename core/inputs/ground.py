@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 import shapely
@@ -10,14 +9,12 @@ import shapely
 from ..arrays import Floats
 from ..messages import GaugeplanError, Note
 from .basin import enclosed
+from .costs import read_costs
 from .files import File
 from .options import Options
-from .points import ids_of, point_tables
-from .tables import vocabulary as words
-from .tables.numbers import decimal_mark, parse_number
+from .points import read_points
+from .tables.preview import Preview, shown_on_failure
 from .vector import read_layers, to_lonlat
-
-_COST = "cost costs price kosten preis cout prix costo coste".split()
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +24,7 @@ class Candidates:
     lonlat: Floats
     costs: Floats | None
     notes: tuple[Note, ...] = ()
+    previews: tuple[Preview, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,29 +37,29 @@ class Areas:
 def read_candidates(files: Sequence[File], options: Options) -> Candidates:
     """Points with an id and perhaps a cost, which must then be given for all."""
     costs: dict[str, float] = {}
-    tables = point_tables(files, options)
-    for table, _ in tables:
-        column = words.find(table.header, _COST)
-        mark = decimal_mark(chain.from_iterable(one.texts for one in table.columns))
-        for row, site in enumerate(ids_of(table, options)):
-            if site in costs:
-                raise table.error(row, f'the id "{site}" stands twice. Give each site its own.')
-            text = "nan" if column is None else table.columns[column][row]
-            cost = np.nan if column is None else parse_number(text, mark)
-            if cost is None or cost < 0:
-                raise table.error(
-                    row, f'"{text}" is not a cost. Give every site a number of 0 or more.'
-                )
-            costs[site] = cost
+    notes: list[Note] = []
+    lists = read_points(files, options)
+    for points in lists:
+        table, uses = points.table, points.uses
+        with shown_on_failure(points.preview):
+            found, said = read_costs(table, options.of(table.name), list(uses), uses)
+            notes += [*table.notes, *said, *points.unread("cost")]
+            for row, (site, cost) in enumerate(zip(points.ids, found, strict=True)):
+                if site in costs:
+                    raise table.error(row, f'the id "{site}" stands twice. Give each site its own.')
+                costs[site] = cost
     values = np.array(list(costs.values()))
     if 0 < np.isnan(values).sum() < len(values):
         raise GaugeplanError(
             f"{files[0].name}: only some of the lists have costs. Give them in all or none."
         )
-    lonlat = np.vstack([points for _, points in tables])
-    notes = tuple(note for table, _ in tables for note in table.notes)
     return Candidates(
-        tables[0][0].name, tuple(costs), lonlat, None if np.isnan(values).any() else values, notes
+        lists[0].table.name,
+        tuple(costs),
+        np.vstack([points.lonlat for points in lists]),
+        None if np.isnan(values).any() else values,
+        tuple(notes),
+        tuple(points.preview() for points in lists),
     )
 
 

@@ -6,10 +6,14 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..messages import GaugeplanError, Note, counted, listing, warn
+from ..messages import GaugeplanError, Note, Question, counted, listing, warn
+from .gauges.agreement import ignores_distance
 from .gauges.series import Series
+from .projection import GEOD
 from .stations import Station, StationList
 from .text import fold
+
+_MOVED_M = 5000
 
 
 def match_records(
@@ -54,7 +58,36 @@ def match_records(
     if renamed:
         pairs = listing(f"{name} = {gauge}" for name, gauge in renamed.items())
         notes.append(Note(f"Records matched to stations by name or a similar id: {pairs}."))
+    notes += _against_positions(listed, stations, matched)
     return stations, dict(matched), notes
+
+
+def _against_positions(
+    listed: StationList | None, stations: list[Station], matched: dict[str, list[Series]]
+) -> list[Note]:
+    """Hold the positions against those that the records give, and against the rain itself."""
+    recorded = [station for station in stations if station.id in matched]
+    moved = [
+        f"{station.id} ({metres / 1000:,.0f} km)"
+        for station in recorded
+        for place in [matched[station.id][-1].place]
+        if (metres := GEOD.inv(station.lon, station.lat, place.lon, place.lat)[2]) > _MOVED_M
+    ]
+    notes = []
+    if listed and moved:
+        text = f"{listed.name}: the records themselves give other positions for {listing(moved)}."
+        notes.append(warn(f"{text} The list's count; check that the ids mean the same gauges."))
+    longest = [max(matched[one.id], key=lambda s: np.ptp(s.stamps_s)) for one in recorded]
+    if not ignores_distance(longest, np.array([(one.lon, one.lat) for one in recorded])):
+        return notes
+    problem = (
+        "near gauges agree no better than distant ones, so ids and positions seem to be mixed up, "
+        "as when one column of a sheet is sorted alone."
+    )
+    if listed and not listed.is_checked:
+        ask = "Correct the list or, if it is right, say so."
+        raise Question(listed.previews[0].name, "positions", f"{problem} {ask}", ("checked",))
+    return [*notes, warn(f"{listed.name if listed else longest[0].file}: {problem}")]
 
 
 def _finder(stations: Sequence[Station]) -> Callable[[Series], str | None]:

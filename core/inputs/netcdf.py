@@ -6,7 +6,7 @@ import struct
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import h5py
@@ -15,6 +15,7 @@ import xarray as xr
 
 from ..arrays import Ints
 from ..messages import GaugeplanError
+from ..times import DAY_S, duration_text
 from .files import File
 
 _RAIN_STANDARD = re.compile(r"(lwe_)?(thickness_of_)?(precipitation|rainfall)_(amount|flux|rate)")
@@ -66,10 +67,42 @@ def open_groups(name: str, content: File | Path) -> dict[str, xr.Dataset]:
     with h5py.File(source(), "r") as hdf:
         nodes = [hdf[path] for path in self_contained_links(hdf, name)]
         groups = {node.parent.name: None for node in nodes if isinstance(node, h5py.Dataset)}
-    return {
-        group: xr.open_dataset(source(), engine="h5netcdf", group=group, phony_dims="sort", **how)
-        for group in groups
-    }
+    return with_inherited(
+        {
+            path: xr.open_dataset(source(), engine="h5netcdf", group=path, phony_dims="sort", **how)
+            for path in groups
+        }
+    )
+
+
+def with_inherited(groups: dict[str, xr.Dataset]) -> dict[str, xr.Dataset]:
+    """Give each group the coordinates that it lacks from the groups around it, as CF has it."""
+    for path, data in groups.items():
+        for outer in (groups.get(parent.as_posix()) for parent in PurePosixPath(path).parents):
+            for name, variable in outer.variables.items() if outer is not None else ():
+                fits = all(data.sizes.get(dim) == size for dim, size in variable.sizes.items())
+                is_place = variable.ndim < 2 or re.match("(?i)lon|lat", str(name))
+                if name not in data.variables and fits and is_place:
+                    data.coords[name] = variable
+    return groups
+
+
+def within_valid_range(values: Any, variable: xr.DataArray) -> Any:
+    """Values outside the declared range are missing. It is in the file's packed numbers."""
+    attributes, encoding = variable.attrs, variable.encoding
+    ends = list(np.ravel(attributes.get("valid_range", ())))
+    ends = ends if len(ends) == 2 else [attributes.get(f"valid_{end}") for end in ("min", "max")]
+    scale, offset = encoding.get("scale_factor", 1), encoding.get("add_offset", 0)
+    for end, outside in zip(ends, (np.less, np.greater), strict=True):
+        kind = np.asarray(end).dtype.kind
+        if kind not in "iuf" or scale <= 0:
+            continue
+        # A range in decimals on packed whole numbers can only be meant unpacked.
+        unpacked = kind == "f" and np.dtype(encoding.get("dtype", float)).kind != "f"
+        limit = float(np.ravel(end)[0]) * (1 if unpacked else scale) + (0 if unpacked else offset)
+        slack = 1e-6 * max(abs(limit), abs(offset), 1e-3) * (1 if outside is np.greater else -1)
+        values = np.where(outside(values, limit + slack), np.float32(np.nan), values)
+    return values
 
 
 def self_contained_links(hdf: h5py.File, name: str) -> list[str]:
@@ -135,11 +168,39 @@ def time_seconds(values: np.ndarray, attributes: dict[Any, Any]) -> Ints:
     )
 
 
-def label_offset_s(data: xr.Dataset, time: str) -> tuple[int, int] | None:
-    """From the time bounds: how long after its stamp a step starts, and how long it is."""
+def time_bounds_s(data: xr.Dataset, time: str) -> Ints | None:
+    """The start and end of each step, if the file gives them."""
     bounds = data[time].attrs.get("bounds")
     if bounds not in data.variables or data[bounds].shape[-1] != 2:
         return None
-    start, end = time_seconds(data[bounds].values.reshape(-1, 2)[0], data[time].attrs)
-    stamp = time_seconds(data[time].values.ravel()[:1], data[time].attrs)[0]
-    return (int(start - stamp), int(end - start)) if end > start else None
+    pairs = np.sort(time_seconds(data[bounds].values.reshape(-1, 2), data[time].attrs), axis=1)
+    return pairs if len(pairs) == data[time].size and np.all(np.diff(pairs) > 0) else None
+
+
+def labelled(name: str, stamps_s: Ints, bounds_s: Ints) -> tuple[Ints, tuple[int, int] | None]:
+    """Stamps that all lie alike in their steps, how long after them those start, and their length.
+
+    Totals that run on from a common start have stamps at their ends, and no one length.
+    """
+    starts, ends = bounds_s.T
+    lengths = ends - starts
+    if np.ptp(lengths) <= 1 or lengths.min() > 27 * DAY_S:
+        offset_s = int(starts[0] - stamps_s[0])
+        return starts - offset_s, (offset_s, int(lengths[0]))
+    if len(np.unique(starts)) < len(starts):
+        return ends, None
+    raise GaugeplanError(
+        f"{name}: by its time bounds, its steps last from {duration_text(lengths.min())} to "
+        f"{duration_text(lengths.max())}. Put each length in a file of its own."
+    )
+
+
+def ends_step(data: xr.Dataset, time: str, variable: str) -> bool:
+    """Whether a file without time bounds says in other ways that its stamps end their step."""
+    words = " ".join(str(data[time].attrs.get(key, "")) for key in ("long_name", "comment"))
+    return is_accumulated(data, variable) or bool(re.search(r"(?i)\bend(ing)?\b", words))
+
+
+def is_accumulated(data: xr.Dataset, variable: str) -> bool:
+    """Whether a forecast model summed the variable up to each stamp: from when, it does not say."""
+    return data[variable].attrs.get("GRIB_stepType") == "accum"

@@ -1,5 +1,6 @@
-"""GeoTIFF and ESRI ASCII grids, opened so that they can name no other file."""
+"""GeoTIFF, GRIB and ESRI ASCII grids, opened so that they can name no other file."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -20,6 +21,8 @@ def raster_driver(head: bytes) -> str | None:
     """The GDAL driver for a file's first bytes, among those whose files hold their own data."""
     if head.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")):
         return "GTiff"
+    if re.match(rb"(?s)(.{0,80}\r\r\n)?GRIB...[\x01\x02]", head):
+        return "GRIB"
     return (
         "AAIGrid" if head[:200].removeprefix(_BOM).lstrip().lower().startswith(b"ncols") else None
     )
@@ -37,7 +40,7 @@ def open_raster(name: str, content: File | Path) -> Iterator[rasterio.DatasetRea
             if isinstance(content, Path):
                 with content.open("rb") as stream:
                     driver = raster_driver(stream.read(200))
-                # The ASCII driver looks for a .prj of its own accord, so it gets no path.
+                # The other drivers look for a .prj or an index, so they get no path.
                 content = content if driver == "GTiff" else File(name, content.read_bytes())
             if isinstance(content, File):
                 memory = resources.enter_context(MemoryFile(content.data.removeprefix(_BOM)))

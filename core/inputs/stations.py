@@ -1,27 +1,18 @@
 """Station lists, from tables and GIS point layers."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Literal
 
-from ..arrays import Floats
 from ..messages import Note, listing
+from ..reading_settings import Status
 from .files import File
 from .options import Options
-from .points import ids_of, point_tables
+from .points import Points, read_points
+from .statuses import read_statuses
 from .tables import vocabulary as words
 from .tables.numbers import decimal_mark, parse_number
-from .tables.table import Table
-from .text import fold
-
-Status = Literal["automatic", "manual", "closed"]
-_STATUSES: dict[Status, str] = {
-    "automatic": r"|auto|automati\w+|active?|actif|aktiv|attiv[ao]|activ[ao]|open|operational",
-    "manual": r"manu[ae]l\w*",
-    "closed": r"closed|inactive?|inaktiv|geschlossen|stillgelegt|fermee?|chius[ao]|cerrad[ao]",
-}
+from .tables.preview import Preview, Use, shown_on_failure
 
 
 @dataclass(frozen=True)
@@ -40,44 +31,55 @@ class StationList:
     stations: tuple[Station, ...]
     notes: tuple[Note, ...] = ()
     header: tuple[str, ...] = ()
+    previews: tuple[Preview, ...] = ()
+    is_checked: bool = False
+    """Whether the user vouches for the positions."""
 
 
 def read_stations(files: Sequence[File], options: Options) -> StationList:
     """All stations of the files. A station may be repeated, but not at another position."""
     stations: dict[str, Station] = {}
     notes: list[Note] = []
-    tables = point_tables(files, options)
-    for table, lonlat in tables:
-        notes += table.notes
-        for row, station in enumerate(_stations(table, lonlat, options)):
-            first = stations.setdefault(station.id, station)
-            if (first.lon, first.lat, first.status) != (station.lon, station.lat, station.status):
-                problem = f'the id "{station.id}" stands twice with different positions or status.'
-                raise table.error(row, f"{problem} Keep one row for each station.")
-    name = listing([table.name for table, _ in tables], 3)
-    return StationList(name, tuple(stations.values()), tuple(notes), tuple(tables[0][0].header))
-
-
-def _stations(table: Table, lonlat: Floats, options: Options) -> list[Station]:
-    def texts(names: list[str]) -> list[str]:
-        index = words.find(table.header, names)
-        return [""] * len(lonlat) if index is None else table.columns[index].rows()
-
-    mark = decimal_mark(chain.from_iterable(column.texts for column in table.columns))
-    rows = zip(
-        ids_of(table, options),
-        lonlat.tolist(),
-        texts(words.NAME),
-        texts(words.ELEVATION),
-        texts(words.STATUS),
-        strict=True,
+    lists = read_points(files, options)
+    repeated = []
+    for points in lists:
+        with shown_on_failure(points.preview):
+            found, said = _stations(points, options)
+            notes += [*points.table.notes, *said, *points.unread("status")]
+            for row, one in enumerate(found):
+                first = stations.setdefault(one.id, one)
+                if (first.lon, first.lat, first.status) != (one.lon, one.lat, one.status):
+                    problem = f'the id "{one.id}" stands twice with different positions or status.'
+                    raise points.table.error(row, f"{problem} Give each station its own id.")
+                repeated += [one.id] * (first is not one)
+    names = [points.table.name for points in lists]
+    name = listing(names, 3)
+    if repeated:
+        notes.append(Note(f"{name}: listed twice, and counted once: {listing(repeated)}."))
+    return StationList(
+        name,
+        tuple(stations.values()),
+        tuple(notes),
+        tuple(lists[0].table.labels),
+        tuple(points.preview() for points in lists),
+        any(options.own(one).positions for one in names),
     )
-    stations = []
-    for row, (gauge, (lon, lat), name, elevation, word) in enumerate(rows):
-        status = next(
-            (s for s, known in _STATUSES.items() if re.fullmatch(known, fold(word))), None
-        )
-        if status is None:
-            raise table.error(row, f'"{word}" is not a status. Use automatic, manual or closed.')
-        stations.append(Station(gauge, lon, lat, name, parse_number(elevation, mark), status))
-    return stations
+
+
+def _stations(points: Points, options: Options) -> tuple[list[Station], list[Note]]:
+    table, uses = points.table, points.uses
+
+    def texts(role: str, names: list[str]) -> list[str]:
+        if (index := words.find(table.header, names)) is None:
+            return [""] * len(points.ids)
+        uses.setdefault(index, Use(role))
+        return table.columns[index].rows()
+
+    names, heights = texts("name", words.NAME), texts("elevation", words.ELEVATION)
+    statuses, notes = read_statuses(table, options.of(table.name), list(uses), uses)
+    mark = decimal_mark(chain.from_iterable(column.texts for column in table.columns))
+    rows = zip(points.ids, points.lonlat.tolist(), names, heights, statuses, strict=True)
+    return [
+        Station(gauge, lon, lat, name, parse_number(height, mark), status)
+        for gauge, (lon, lat), name, height, status in rows
+    ], notes

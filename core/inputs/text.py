@@ -43,7 +43,9 @@ def as_utf8(file: File, encoding: str | None = None) -> tuple[bytes, list[Note]]
             raise GaugeplanError(
                 f"{file.name}: cannot be read as {chosen} ({error}). Save it as UTF-8."
             ) from error
-    data = data.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a\0")
+    if b"\xef" in data:  # Looking for one byte is many times quicker.
+        data = data.replace(codecs.BOM_UTF8, b"")
+    data = data.rstrip(b"\x1a\0")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data, notes
@@ -64,8 +66,23 @@ def _code_page(data: bytes) -> str:
         return "utf-8"
     if not _NOT_WESTERN.search(words.decode("cp1252", errors="replace")):
         return "cp1252"
+    if script := _cyrillic_or_greek(words):
+        return script
     best = charset_normalizer.from_bytes(words, cp_isolation=_OTHER_PAGES).best()
     return best.encoding if best else "cp1252"
+
+
+def _cyrillic_or_greek(words: bytes) -> str | None:
+    """Both fill the upper half, but a Greek word has one accent, and ς only at its end."""
+    foreign = re.findall(rb"(?<![A-Za-z\x80-\xff])[\xa2-\xff][\xdc-\xff]{3,}(?![A-Za-z])", words)
+    if sum(map(len, foreign)) < len(words) / 2:
+        return None
+    spelled = [word.decode("cp1253", errors="replace") for word in set(foreign)]
+    greek = sum(
+        len(re.findall("[άέήίόύώΆΈΉΊΌΎΏ]", word)) == 1 and not re.search("[ΰ\ufffd]|ς.|σ$", word)
+        for word in spelled
+    )
+    return "cp1253" if greek > 0.7 * len(spelled) else "cp1251"
 
 
 def fold(text: str, *, spell_umlauts: bool = False) -> str:

@@ -28,6 +28,7 @@ from .archives import unpack
 from .files import COMPANIONS, File
 from .options import Options
 from .projection import LONLAT, parse_crs
+from .tables.arrow import has_geometry
 from .text import as_utf8
 from .vector_guards import (
     FORMATS,
@@ -99,7 +100,8 @@ def vector_format(file: File) -> str | None:
     """The usual suffix of the GIS format that the content is in."""
     for magic, suffix in _BINARY.items():
         if file.data.startswith(magic):
-            return None if file.suffix == ".shx" else suffix
+            is_table = suffix == ".parquet" and not has_geometry(file)
+            return None if file.suffix == ".shx" or is_table else suffix
     if file.suffix == ".gdbtable":
         return ".gdb" if file.stem == "a00000001" else None
     try:
@@ -148,6 +150,8 @@ def _read(file: File, suffix: str, members: list[File]) -> list[Layer]:
         return _layers(file, {file.stem: geopandas.read_parquet(io.BytesIO(data))})
     if suffix == ".json":
         data = checked_json(file, data)
+        # GDAL's own limit on one feature's size lies below ours on vertices.
+        pyogrio.set_gdal_config_options({"OGR_GEOJSON_MAX_OBJ_SIZE": "2000"})
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"layer{suffix}"
         if suffix == ".gdb":

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from core.inputs.files import File, load
 from core.inputs.gauges.reader import read_series
 from core.messages import GaugeplanError, Question
-from tests.builders import options, series_of, stamps, text_file, zipped
+from tests.builders import options, series_of, showers, stamps, text_file, zipped
 
 WIDE = "time,007,B\n2020-01-13 00:00,0,1.5\n2020-01-13 01:00,,0.2\n2020-01-13 02:00,2.5,0\n"
 HOURS = ["2020-01-13T00:00", "2020-01-13T01:00", "2020-01-13T02:00"]
@@ -187,7 +187,13 @@ def test_answers_settle_repeats_and_columns():
 
 def test_a_daily_gauge_among_hourly_ones_keeps_its_step():
     times = pd.date_range("2020-01-01 07:00", periods=24 * 40, freq="h")
-    table = pd.DataFrame({"A": 0.1, "D": np.where(times.hour == 7, 2.4, np.nan)}, times)
+    table = pd.DataFrame(
+        {
+            "A": showers(len(times)),
+            "D": np.where(times.hour == 7, showers(len(times), 1, 0.5), np.nan),
+        },
+        times,
+    )
     assert [one.step_s for one in series_of(table.to_csv()).values()] == [3600, 86400]
 
 
@@ -196,7 +202,7 @@ def test_a_step_that_changes_is_refused():
         pd.date_range("2020-01-05", periods=99, freq="10min")
     )
     with pytest.raises(GaugeplanError, match=r"line 2.*step of 1 hour, in a record of 10 minutes"):
-        series_of(pd.DataFrame({"A": 1}, times).to_csv())
+        series_of(pd.DataFrame({"A": showers(len(times))}, times).to_csv())
 
 
 @pytest.mark.parametrize(

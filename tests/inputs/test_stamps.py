@@ -5,7 +5,7 @@ import pytest
 from core.inputs.tables.stamps import looks_like_date, parse_stamps
 from core.messages import GaugeplanError, Question
 from core.times import as_text
-from tests.builders import series_of, stamps
+from tests.builders import series_of, showers, stamps
 
 
 def parsed(*texts, order=None):
@@ -78,7 +78,7 @@ def test_dates_that_change_order_are_refused():
 @pytest.mark.parametrize("zone", ["Europe/Zurich", "Europe/Lisbon", "America/Denver"])
 def test_daylight_saving(zone):
     utc = pd.date_range("2020-01-01", "2020-12-31", freq="h", tz="UTC")
-    rain = np.arange(len(utc)) % 7
+    rain = showers(len(utc))
     text = pd.DataFrame({"A": rain}, utc.tz_convert(zone).tz_localize(None)).to_csv()
     for one in (series_of(text)["A"], series_of(text, time_zone=zone)["A"]):
         assert set(np.diff(one.stamps_s)) == {3600}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, Mask
 from ..tables.numbers import parse_number
 from ..tables.table import Column, Table
 
@@ -17,7 +17,7 @@ _MISSING = re.compile(
     re.IGNORECASE,
 )
 _TRACE = re.compile(r"t|tr\.?|traces?|spur(en)?|tracc(e|ia)|trazas?|ip|< ?0[.,]\d+", re.IGNORECASE)
-_NINES = re.compile(r"-9{2,}(\.9*)?|9{4,}(\.9*)?|999\.9+|-777|-888|-7777|-8888|-32768")
+_NINES = re.compile(r"-9{2,}(\.9*)?|9{4,}(\.9*)?|999\.9+|99\.99|-777|-888|-7777|-8888|-32768")
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,20 @@ def is_amount(text: str) -> bool:
 
 def _number(text: str, mark: str | None) -> float | None:
     return parse_number(re.sub(r"(?<=\d) ?mm$", "", text), mark)
+
+
+def numbers_in(column: Column, codes: Codes) -> tuple[Floats, Mask]:
+    """For each distinct text its value, NaN if it has none, and whether it is a foreign word."""
+    values, words = np.full(len(column.texts), np.nan), np.zeros(len(column.texts), dtype=bool)
+    missing = {parse_number(code) for code in codes.missing}
+    for index, text in enumerate(column.texts):
+        number = _number(text, None)
+        if number is None:
+            values[index] = 0 if _TRACE.fullmatch(text) else np.nan
+            words[index] = not is_amount(text) and text not in codes.missing
+        elif number not in missing and not _NINES.fullmatch(f"{number:.10g}"):
+            values[index] = number
+    return values, words
 
 
 def parse_amounts(
@@ -68,4 +82,4 @@ def parse_amounts(
             )
         else:
             values[index] = number
-    return values[column.codes], missing - {""}, traces
+    return values.take(column.codes), missing - {""}, traces

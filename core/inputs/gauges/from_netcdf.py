@@ -1,6 +1,9 @@
 """Gauge records in NetCDF: CF time series in all their layouts, and OpenSense."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ...arrays import Floats, Ints
@@ -10,6 +13,7 @@ from ..files import File
 from ..options import Options
 from ..tables.rain_units import Unit, find_unit
 from .series import NoRain, Place, Series, SeriesFile
+from .steps import as_amounts
 from .time_axis import on_axis, time_axis
 from .units import choose_unit, in_mm
 
@@ -61,7 +65,14 @@ def _read(file: File, data: xr.Dataset, time: str, all_options: Options) -> Seri
         )
     records = _records(data, rain, data[time])
     limits.GAUGES.check(len(records), file.name)
-    bounds = netcdf.label_offset_s(data, time)
+    spans = netcdf.time_bounds_s(data, time) if data[time].ndim == 1 else None
+    bounds, shifts_s = None, None
+    if spans is not None:
+        stamps_s = netcdf.time_seconds(data[time].values, data[time].attrs)
+        even_s, bounds = netcdf.labelled(file.name, stamps_s, spans)
+        shifts_s = pd.Series(even_s - stamps_s, stamps_s).groupby(level=0).first()
+    own = all_options.own(file.name)
+    zone = own.time_zone or "UTC"
     series = []
     for (gauge, place), (raw_times, values) in zip(
         _stations(data, len(records), file.stem), records, strict=True
@@ -70,24 +81,21 @@ def _read(file: File, data: xr.Dataset, time: str, all_options: Options) -> Seri
         if known.sum() < 2:
             continue
         seconds = netcdf.time_seconds(raw_times[known], data[time].attrs)
-        axis = time_axis(seconds, np.flatnonzero(known) + 1, True, options, file.name)
+        seconds += 0 if shifts_s is None else shifts_s[seconds].to_numpy()
+        axis = time_axis(seconds, np.flatnonzero(known) + 1, zone, file.name)
         # Single precision holds 0.1 inexactly, and its default fill value is not always declared.
         amounts = np.where(np.abs(values[known]) < 1e30, values[known], np.nan).astype(float)
+        amounts = netcdf.within_valid_range(amounts, rain)
         exact = amounts if unit.to_mm(axis.step_s) > 30 else amounts.round(5)
         placed, conflicts = on_axis(axis, exact, options, file.name)
         notes += axis.notes + conflicts
-        starts = bounds[0] if bounds else None
-        series.append(
-            Series(
-                gauge,
-                file.name,
-                axis.stamps_s,
-                in_mm(placed, unit, axis.step_s),
-                axis.step_s,
-                starts,
-                place,
-            )
-        )
+        starts = {"start": 0, "end": -axis.step_s, None: None}[own.time_label]
+        if starts is None and (bounds or netcdf.ends_step(data, time, names[0])):
+            starts = bounds[0] if bounds else -axis.step_s
+        one = Series(gauge, file.name, axis.stamps_s, placed, axis.step_s, starts, place)
+        one, said = as_amounts(one, own.rain_as)
+        notes += said
+        series.append(replace(one, values_mm=in_mm(one.values_mm, unit, one.step_s)))
     return SeriesFile(file.name, "gauge NetCDF", series, list(dict.fromkeys(notes)), tuple(timed))
 
 

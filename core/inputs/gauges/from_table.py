@@ -1,239 +1,207 @@
 """Gauge records from a table: wide, long, or one gauge to a file."""
 
-import re
-from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
 
 import numpy as np
 
-from ...arrays import Ints, Mask
-from ...messages import GaugeplanError, Note, Question, listing, warn
+from ...arrays import Floats, Ints, Mask
+from ...messages import Note, Question, listing, warn
 from ...reading_settings import FileReading
 from .. import limits
 from ..options import Options
-from ..tables import vocabulary as words
-from ..tables.numbers import decimal_mark, parse_number
-from ..tables.rain_units import find_unit, split_unit
-from ..tables.table import Column, Table
+from ..tables.numbers import decimal_mark
+from ..tables.preview import Use, preview, shown_on_failure
+from ..tables.rain_units import find_unit
+from ..tables.table import Table
 from .amounts import parse_amounts
-from .providers import PLAIN, Provider, Rain, matching
-from .roles import Roles, find_roles, time_columns
-from .row_times import row_stamps
-from .series import NoRain, Place, Series, SeriesFile
-from .time_axis import Axis, on_axis, time_axis
-from .units import choose_unit, in_mm, stated_unit
+from .behaviour import behaviour
+from .climate import unlikely
+from .layout import Layout, find_layout
+from .marks import day_start_s, marked_rows
+from .naming import is_named_by_header, names_of, place_of
+from .providers import Provider
+from .series import NoRain, Series, SeriesFile
+from .steps import as_amounts, from_tips, with_own_step
+from .time_axis import Axis, on_axis, time_axis, without_summer_time
+from .units import UNITS, choose_unit, in_mm, stated_unit
 
 
 def series_from_table(table: Table, all_options: Options, provider: Provider) -> SeriesFile:
     """Each gauge's series in mm, read by the provider's conventions."""
-    options = all_options.of(table.name)
-    table = _rain_rows(table)
-    roles, rain = _roles(table, options, provider)
-    table, notes = _without_footer(table, roles)
-    limits.GAUGES.check(len(roles.values), table.name)
-    order = all_options.own(table.name).date_order or provider.date_order or options.date_order
-    stamps = row_stamps(table, roles.time, order)
-    notes += [*table.notes, *stamps.notes]
-    codes = replace(
-        provider.codes, missing=(*provider.codes.missing, *(options.missing_codes or ()))
+    uses: dict[int, Use] = {}
+    with shown_on_failure(lambda: preview(table, uses)):
+        return _read(table, all_options, provider, uses)
+
+
+def _read(table: Table, given: Options, provider: Provider, uses: dict[int, Use]) -> SeriesFile:
+    own, options = given.own(table.name), given.of(table.name)
+    order = own.date_order or provider.date_order or options.date_order
+    missing = (*provider.codes.missing, *(options.missing_codes or ()))
+    codes = replace(provider.codes, missing=missing)
+    layout = find_layout(
+        table, options.model_copy(update={"date_order": order}), provider, codes, uses
     )
-    mark = decimal_mark(chain.from_iterable(table.columns[i].texts for i in roles.values))
-    step_s = rain.step_s if rain else None
+    table, rain = layout.table, layout.rain
+    limits.GAUGES.check(len(layout.values), table.name)
+    reader = _Gauges(layout, provider, own, options, [*table.notes, *layout.stamps.notes])
+    mark = decimal_mark(chain.from_iterable(table.columns[i].texts for i in layout.values))
     met: dict[str, set[str]] = {"missing": set(), "a trace, 0 mm": set()}
-    series = []
-    axis: Axis | None = None
-    for index in roles.values:
+    series, is_assumed = [], False
+    for index in layout.values:
         values, *found = parse_amounts(table, table.columns[index], codes, mark)
         met = {name: met[name] | texts for name, texts in zip(met, found, strict=True)}
-        fixed = find_unit(provider.unit) if rain and provider.unit else None
-        unit, said = choose_unit(
-            table.name, fixed or stated_unit(table, index), all_options, ask=bool(rain)
-        )
-        notes += said
-        marked = _marked_rows(table, index, provider)
-        for gauge, rows in _gauges(table, roles, table.columns[index]):
-            lines = table.lines[rows]
-            if len(lines) == 1 < len(table.lines) and not step_s:
-                notes.append(
-                    warn(
-                        f"{table.name}, line {lines[0]}: {gauge} has this row alone, and is left "
-                        "out."
-                    )
-                )
-                continue
-            if axis is None or roles.id is not None:
-                same = (
-                    stamps.seconds[rows],
-                    lines,
-                    stamps.zoned or bool(step_s),
-                    options,
-                    table.name,
-                )
-                last, axis = axis, time_axis(*same, step_s)
-                if last and np.array_equal(last.stamps_s, axis.stamps_s):
-                    axis = replace(axis, stamps_s=last.stamps_s)
-            placed, conflicts = on_axis(axis, values[rows], options, table.name)
-            notes += axis.notes + conflicts
-            one = Series(
-                provider.tidy_id(gauge),
-                table.name,
-                provider.restamp(axis.stamps_s, axis.step_s) if provider.restamp else axis.stamps_s,
-                placed,
-                axis.step_s,
-                place=_place(table, roles, rows),
-                aliases=(table.title,) if len(roles.values) == 1 and roles.id is None else (),
-                withheld={why: _places(axis, mask[rows]) for why, mask in marked.items()},
-            )
-            one = one if step_s or marked else _own_step(one, axis)
-            starts = _starts_after(all_options.own(table.name), rain, one.step_s)
-            series.append(
-                replace(
-                    one, values_mm=in_mm(one.values_mm, unit, one.step_s), starts_after_s=starts
-                )
-            )
+        stated = find_unit(provider.unit) if rain and provider.unit else stated_unit(table, index)
+        unit, said = choose_unit(table.name, stated, given, ask=bool(rain))
+        reader.notes.extend(said)
+        assumed = not (stated or options.unit)
+        is_assumed |= assumed
+        why = layout.found[index].why if index in layout.found else provider.name
+        uses[index] = Use("rain", why, f"{unit.name} (assumed)" if assumed else unit.name)
+        marked = marked_rows(table, index, provider, alone=len(layout.values) == 1)
+        for rows in layout.gauges:
+            if one := reader.series(index, rows, values, marked):
+                series.append(replace(one, values_mm=in_mm(one.values_mm, unit, one.step_s)))
+    if not series:
+        raise NoRain(f"{table.name}: no gauge has a record of rain. Check the station column.")
+    notes = reader.notes + _held_against_nature(series, is_assumed, reader.tip)
     notes += [
-        Note(f"{table.name}: taken as {name}: {listing(sorted(met[name]))}.")
-        for name in met
-        if met[name]
+        Note(f"{table.name}: taken as {name}: {listing(sorted(texts))}.")
+        for name, texts in met.items()
+        if texts
     ]
-    notes += _layout_notes(table, roles, provider)
-    plain = "table of one gauge" if roles.id is None else "long table"
-    plain = "wide table" if roles.named_by_header else plain
-    layout = provider.name if rain else plain
-    return SeriesFile(table.name, layout, series, list(dict.fromkeys(notes)), tuple(table.header))
-
-
-def _roles(table: Table, options: FileReading, provider: Provider) -> tuple[Roles, Rain | None]:
-    if provider is PLAIN:
-        return find_roles(table, options), None
-    header, chosen = table.header, [table.index(name) for name in options.value_columns or ()]
-    for rain in provider.rain:
-        columns = [i for i in matching(header, rain.column) if not chosen or i in chosen]
-        columns = [i for i in columns if any(table.columns[i].texts)] or columns[:1]
-        if len(columns) > 1:
-            choices = tuple(header[index] for index in columns)
-            raise Question(
-                table.name, "value_columns", "there are several columns of rain.", choices
-            )
-        if columns:
-            gauge = (
-                table.index(options.id_column)
-                if options.id_column
-                else matching(header, provider.id)[0]
-            )
-            return Roles(time_columns(table, options), gauge, columns, False), rain
-    if chosen:
-        return find_roles(table, options), None
-    raise NoRain(
-        f"{table.name}: this {provider.name} table has no column of daily or shorter rain among "
-        f"{listing(header, 12)}. Download the precipitation."
+    by_header = is_named_by_header(layout)
+    kind = "long table" if layout.id is not None else "table of one gauge"
+    if rain:
+        columns = listing(table.header[index] for index in layout.values)
+        text = f"read as {provider.name}, column {columns}; {provider.convention}"
+        notes.append(Note(f"{table.name}: {text}"))
+    return SeriesFile(
+        table.name,
+        provider.name if rain else "wide table" if by_header else kind,
+        series,
+        list(dict.fromkeys(notes)),
+        tuple(table.labels),
+        preview(table, uses),
+        by_header and len(series) == 1,
     )
 
 
-def _layout_notes(table: Table, roles: Roles, provider: Provider) -> list[Note]:
-    header = table.header
-    rain = listing(header[index] for index in roles.values)
-    if provider.convention:
-        return [
-            Note(f"{table.name}: read as {provider.name}, column {rain}; {provider.convention}")
-        ]
-    used = {*roles.time, roles.id, *roles.values}
-    unused = [name for index, name in enumerate(header) if name and index not in used]
-    return (
-        [Note(f"{table.name}: the rain is in {rain}; not read as rain: {listing(unused)}.")]
-        if unused
-        else []
-    )
+def _held_against_nature(series: list[Series], is_assumed: bool, tip: float | None) -> list[Note]:
+    file = series[0].file
+    if is_assumed and tip == 1:
+        problem = "each row counts one tip, and the file does not say how much rain that is."
+        raise Question(file, "unit", problem, ("0.1mm", "0.2mm", "0.5mm", "0.01inch", "mm"))
+    doubt = unlikely(series, is_assumed)
+    if doubt and is_assumed:
+        raise Question(file, "unit", f"no unit is named, and mm is unlikely: {doubt}.", UNITS)
+    return [warn(f"{file}: {doubt}. Check the unit.")] if doubt else []
 
 
-def _marked_rows(table: Table, index: int, provider: Provider) -> dict[str, Mask]:
-    marked: dict[str, Mask] = {}
-    for mark in provider.marks:
-        for column in matching(table.header, mark.column, after=index)[:1]:
-            rows = table.columns[column].where(re.compile(mark.content).fullmatch)
-            if rows.any():
-                marked[mark.reason] = marked.get(mark.reason, False) | rows
-    return marked
+@dataclass
+class _Gauges:
+    """Puts one gauge after another on its time axis. Those with the same rows share it."""
 
+    layout: Layout
+    provider: Provider
+    own: FileReading
+    options: FileReading
+    notes: list[Note]
+    tip: float | None = None
+    _last: tuple[Ints, str | None, Axis] | None = field(default=None, repr=False)
 
-def _places(axis: Axis, rows: Mask) -> Ints:
-    return np.flatnonzero(np.logical_or.reduceat(rows[axis.order], axis.starts))
+    def series(
+        self, index: int, rows: Ints, column: Floats, marked: dict[str, Mask]
+    ) -> Series | None:
+        """In the file's unit. None, with a warning, if the rows are no record of rain."""
+        layout, table, rain = self.layout, self.layout.table, self.layout.rain
+        name, aliases = names_of(layout, index, rows)
+        name = self.provider.tidy_id(name)
+        if len(rows) == 1 < len(table.lines) and not (rain and rain.step_s):
+            text = f"line {table.lines[rows[0]]}: {name} has this row alone, and is left out."
+            self.notes.append(warn(f"{table.name}, {text}"))
+            return None
+        one = self._tips(name, rows, column) or self._steps(name, rows, column, marked)
+        if len(layout.gauges) > 1 and not rain and not self.own.value_columns:
+            found = behaviour(one.stamps_s[:5000], one.values_mm[:5000])
+            if (
+                found.kind == "other"
+                and (found := behaviour(one.stamps_s, one.values_mm)).kind == "other"
+            ):
+                text = f"{name} is not like rain ({found.why}), and is left out."
+                remedy = "To read it all the same, name the column of rain (value_columns)."
+                self.notes.append(warn(f"{table.name}: {text} {remedy}"))
+                return None
+        numbering = rain.numbering if rain else ""
+        return replace(one, place=place_of(layout, rows), aliases=aliases, numbering=numbering)
 
+    def _zone(self, gauge: str) -> str | None:
+        """The user's zone for this file, else the file's own, else the common one."""
+        stamps, file = self.layout.stamps, self.layout.table.name
+        stated = "UTC" if stamps.zoned else self.provider.zone(gauge)
+        zone = stated if stamps.zoned else self.own.time_zone or stated or self.options.time_zone
+        if self.options.time_zone not in (None, zone):
+            self.notes.append(Note(f"{file}: its times are in {zone}, so time_zone is not used."))
+        return zone
 
-def _starts_after(own: FileReading, rain: Rain | None, step_s: int) -> int | None:
-    if own.time_label or rain is None:
-        return {"start": 0, "end": -step_s, None: None}[own.time_label]
-    return -step_s if rain.starts_after_s is None else rain.starts_after_s
+    def _tips(self, gauge: str, rows: Ints, column: Floats) -> Series | None:
+        table, rain, given = self.layout.table, self.layout.rain, self.own.rain_as
+        if rain and rain.step_s and given != "tips":
+            return None
+        if given is None and np.mean(column[rows[:5000]] == 0) > 0.5:
+            return None
+        seconds, values = self.layout.stamps.seconds[rows], column[rows]
+        if not (tips := from_tips(gauge, table.name, seconds, values, given)):
+            return None
+        if (zone := self._zone(gauge)) not in (None, "UTC"):
+            seconds = without_summer_time(seconds, table.lines[rows], zone, table.name, self.notes)
+            tips = from_tips(gauge, table.name, seconds, values, given) or tips
+        self.notes.append(tips[1])
+        self.tip = float(np.min(tips[0].values_mm, where=tips[0].values_mm > 0, initial=np.inf))
+        return tips[0]
 
+    def _axis(self, gauge: str, rows: Ints) -> Axis:
+        table, rain, zone = self.layout.table, self.layout.rain, self._zone(gauge)
+        seconds, lines = self.layout.stamps.seconds.take(rows), table.lines.take(rows)
+        if self._last and self._last[1] == zone and np.array_equal(self._last[0], seconds):
+            return replace(self._last[2], lines=lines)
+        axis = time_axis(seconds, lines, zone, table.name, rain.step_s if rain else None)
+        self._last = (seconds, zone, axis)
+        self.notes += axis.notes
+        return axis
 
-def _rain_rows(table: Table) -> Table:
-    """Of a table that stacks several quantities, the rows of rain."""
-    index = words.find(table.header, words.VARIABLE)
-    if index is None or len(table.columns[index].texts) == 1:
-        return table
-    column = table.columns[index]
-    rain = words.find(column.texts, words.RAIN)
-    if rain is None:
-        raise GaugeplanError(
-            f'{table.name}: the column "{column.name}" holds {listing(column.texts)}, and none is '
-            "known as rain. Export the rain alone."
-        )
-    note = Note(f'{table.name}: only the rows of "{column.texts[rain]}" are read.')
-    return replace(table.select(column.codes == rain), notes=(*table.notes, note))
+    def _steps(self, gauge: str, rows: Ints, column: Floats, marked: dict[str, Mask]) -> Series:
+        layout, file, rain = self.layout, self.layout.table.name, self.layout.rain
+        axis = self._axis(gauge, rows)
+        values, conflicts = on_axis(axis, column.take(rows), self.options, file)
+        withheld = {
+            why: np.flatnonzero(np.logical_or.reduceat(mask[rows][axis.order], axis.starts))
+            for why, mask in marked.items()
+        }
+        one = Series(gauge, file, axis.stamps_s, values, axis.step_s, withheld=withheld)
+        has_step = bool(rain and rain.step_s)
+        one = one if has_step or marked else with_own_step(one)
+        starts, said = day_start_s(layout.table, self.provider, rows, gauge)
+        if self.own.time_label:
+            starts, said = {"start": 0, "end": -one.step_s}[self.own.time_label], []
+        elif starts is None and (rain or layout.ends_step):
+            starts = -one.step_s if not rain or rain.starts_after_s is None else rain.starts_after_s
+        one = replace(one, starts_after_s=starts)
+        self.notes += conflicts + said
+        if not has_step or self.own.rain_as:
+            one, said = as_amounts(one, self.own.rain_as)
+            self.notes += said
+        return self._restamped(one)
 
-
-def _without_footer(table: Table, roles: Roles) -> tuple[Table, list[Note]]:
-    """Drop the totals and remarks that stand under the last dated row."""
-    dates = table.columns[roles.time[0]]
-    end = len(table.lines)
-    while end > max(1, len(table.lines) - 20) and not re.match(
-        r"(\w+\.?,? )?\d\d?\D?\w", dates[end - 1]
-    ):
-        end -= 1
-    if end == len(table.lines):
-        return table, []
-    note = Note(f"{table.name}: passed over the rows without a date from line {table.lines[end]}.")
-    return table.select(np.arange(len(table.lines)) < end), [note]
-
-
-def _gauges(table: Table, roles: Roles, values: Column) -> Iterator[tuple[str, Ints | slice]]:
-    if roles.id is None:
-        yield (split_unit(values.name)[0] if roles.named_by_header else table.title), slice(None)
-        return
-    ids = table.columns[roles.id]
-    limits.GAUGES.check(len(ids.texts), table.name)
-    if "" in ids.texts:
-        problem = f'the column "{ids.name}" is empty. Name the station in every row.'
-        raise table.error(ids.first_row(ids.texts.index("")), problem)
-    order = np.argsort(ids.codes, kind="stable")
-    groups = np.split(order, np.flatnonzero(np.diff(ids.codes[order])) + 1)
-    for rows in sorted(filter(len, groups), key=lambda rows: rows[0]):
-        yield ids[rows[0]], rows
-
-
-def _own_step(series: Series, axis: Axis) -> Series:
-    """A daily gauge in an hourly table has a value in every 24th row: its step is a day."""
-    valid = ~np.isnan(series.values_mm)
-    if valid.sum() < 30 or valid.mean() > 0.51:
-        return series
-    step_s = int(np.gcd.reduce(np.diff(axis.stamps_s[valid])))
-    if step_s == axis.step_s:
-        return series
-    return replace(
-        series, stamps_s=axis.stamps_s[valid], values_mm=series.values_mm[valid], step_s=step_s
-    )
-
-
-def _place(table: Table, roles: Roles, rows: Ints | slice) -> Place:
-    """The gauge's last name and position, where the rows carry them."""
-    if len(roles.values) > 1:
-        return Place()
-    last = len(table.lines) - 1 if isinstance(rows, slice) else int(rows[-1])
-    name, lon, lat, elevation = (
-        "" if index is None else table.columns[index][last]
-        for names in (words.NAME, words.LON, words.LAT, words.ELEVATION)
-        for index in [words.find(table.header, names, skip=[roles.id, *roles.values])]
-    )
-    numbers = [parse_number(text) for text in (lon, lat, elevation)]
-    return Place(name, *(np.nan if number is None else number for number in numbers))
+    def _restamped(self, one: Series) -> Series:
+        """The provider's quirks of some years, unless the user says what the stamps are."""
+        if not self.provider.restamp or self.own.time_zone or self.own.time_label:
+            return one
+        stamps, note = self.provider.restamp(one.stamps_s, one.step_s)
+        if note is None:
+            return one
+        self.notes.append(note)
+        kept = np.diff(stamps, append=stamps[-1] + 1) > 0
+        places = np.cumsum(kept) - 1
+        withheld = {why: places[rows[kept[rows]]] for why, rows in one.withheld.items()}
+        return replace(one, stamps_s=stamps[kept], values_mm=one.values_mm[kept], withheld=withheld)

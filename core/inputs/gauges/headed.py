@@ -2,10 +2,12 @@
 
 import re
 from dataclasses import replace
+from zoneinfo import available_timezones
 
 import numpy as np
 
-from ...messages import GaugeplanError, Note, listing, warn
+from ...messages import GaugeplanError, Note, Question, listing, warn
+from ...times import DAY_S
 from ..files import File
 from ..options import Options
 from ..tables.numbers import parse_number
@@ -16,6 +18,7 @@ from .amounts import Codes, parse_amounts
 from .from_table import series_from_table
 from .providers import Provider, Rain
 from .series import NoRain, Place, Series, SeriesFile
+from .time_axis import fixed_zone, in_utc
 from .units import choose_unit, in_mm
 
 _ZRXP_KEY = re.compile(r"(SANR|SNAME|CNAME|CUNIT|RINVAL|TZ|LAYOUT|REXCHANGE)(.*)")
@@ -63,12 +66,16 @@ def read_gsdr(file: File, options: Options) -> list[SeriesFile]:
     name = keys.get("original station name", "")
     place = Place("" if name == "NA" else name, *(np.nan if x is None else x for x in numbers))
     stamps = np.arange(start, end + 1, step_s)
-    series = Series(
-        keys["station id"], file.name, stamps, in_mm(values, unit, step_s), step_s, place=place
-    )
-    notes.append(
-        Note(f"{file.name}: read as GSDR; times are kept as they are, in {keys.get('time zone')}.")
-    )
+    given = options.of(file.name)
+    if given.time_zone and step_s < DAY_S:
+        stamps = in_utc(stamps, given.time_zone, file.name)
+        how = f"converted to UTC from standard time in {given.time_zone}"
+    else:
+        how = f"kept as they are, in {keys.get('time zone')}"
+    starts = {"start": 0, "end": -step_s, None: None}[options.own(file.name).time_label]
+    values = in_mm(values, unit, step_s)
+    series = Series(keys["station id"], file.name, stamps, values, step_s, starts, place)
+    notes.append(Note(f"{file.name}: read as GSDR; times are {how}."))
     return [SeriesFile(file.name, "GSDR", [series], notes)]
 
 
@@ -119,18 +126,22 @@ def _zrxp_block(
         raise GaugeplanError(
             f"{name}: the ZRXP layout has no timestamp and value. Export it with both."
         )
-    zone = keys.get("TZ", "")
-    zone = zone if re.fullmatch(r"(UTC|GMT)([-+]\d\d?(:?\d\d)?)?|MEZ|MESZ", zone) else ""
+    zone = _zrxp_zone(name, keys.get("TZ", ""), options)
 
     def cells(field: str) -> list[str]:
         place = layout.index(field)
         return [row[place] if place < len(row) else "" for row in rows.values()]
 
     gauge = keys.get("SANR") or keys.get("SNAME") or keys.get("REXCHANGE") or File(name, b"").stem
+    values = cells("value")
+    if "status" in layout:  # A negative status marks a value as missing.
+        values = [
+            "" if s.startswith("-") else v for v, s in zip(values, cells("status"), strict=True)
+        ]
     columns = [
-        column_of("time", [f"{stamp} {zone}" for stamp in cells("timestamp")]),
+        column_of("time", cells("timestamp")),
         column_of("id", [gauge] * len(rows)),
-        column_of("value", cells("value")),
+        column_of("value", values),
     ]
     table = Table(name, gauge, columns, np.array(list(rows)), units=["", "", keys.get("CUNIT", "")])
     provider = Provider(
@@ -139,6 +150,7 @@ def _zrxp_block(
         rain=(Rain("value"),),
         unit=None,
         codes=Codes(missing=(keys.get("RINVAL", "-777"),)),
+        zone=lambda gauge: zone,
         convention="times are taken to end their step.",
     )
     read = series_from_table(table, options, provider)
@@ -146,4 +158,21 @@ def _zrxp_block(
         read,
         series=[replace(one, place=Place(keys.get("SNAME", ""))) for one in read.series],
         header=(),
+        preview=None,
     )
+
+
+def _zrxp_zone(name: str, text: str, options: Options) -> str | None:
+    """An abbreviation or an offset is fixed all year; the name of a place has summer time."""
+    if not text or options.own(name).time_zone:
+        return None
+    if "/" in text and text in available_timezones():
+        return text
+    try:
+        noons = [f"1970-01-01 {hour}:00 {text}" for hour in (12, 13)]
+        offset_s = 12 * 3600 - int(parse_stamps(noons, None, name, int).seconds[0])
+    except GaugeplanError:
+        if options.common.time_zone:
+            return None
+        raise Question(name, "time_zone", f'the time zone "{text}" is not known.') from None
+    return fixed_zone(offset_s)

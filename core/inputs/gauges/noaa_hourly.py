@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...messages import GaugeplanError
+from ...messages import GaugeplanError, Note
 from ...times import HOUR_S
 from ..options import Options
 from ..tables.table import Table
@@ -13,6 +13,7 @@ from .from_table import series_from_table
 from .providers import MULTI_DAY, Mark, Provider, Rain, matching
 from .row_times import row_stamps
 from .series import Series, SeriesFile
+from .time_axis import in_utc
 
 _FLAGS = "measurement flag|hpcp_attributes"
 _PROVIDER = Provider(
@@ -42,14 +43,28 @@ def read_noaa_hourly(table: Table, options: Options) -> SeriesFile:
             f"{table.name}: this NOAA hourly or 15-minute precipitation file lists only wet steps, "
             "and dry ones cannot be told from gaps. Order hourly data (HPCP) with the data flags."
         )
-    read = series_from_table(table, options, _PROVIDER)
+    # The months are local ones, so the hours are filled in before they are converted.
+    zone = options.of(table.name).time_zone
+    own = options.own(table.name).model_copy(update={"time_zone": "UTC"})
+    read = series_from_table(table, Options(options.common, {table.name: own}), _PROVIDER)
     stamps = row_stamps(table, matching(table.header, "date"), None).seconds
     flag = np.array([text.split(",")[0].strip() for text in table.columns[flags[0]].rows()])
     ids = np.array(table.columns[table.index("station")].rows())
-    return replace(
-        read,
-        series=[_filled(one, stamps[ids == one.id], flag[ids == one.id]) for one in read.series],
-    )
+    series = [_filled(one, stamps[ids == one.id], flag[ids == one.id]) for one in read.series]
+    if zone:
+        series = [replace(s, stamps_s=in_utc(s.stamps_s, zone, table.name)) for s in series]
+        read.notes.append(Note(f"{table.name}: converted to UTC from standard time in {zone}."))
+    return replace(read, series=series)
+
+
+def with_noaa_names(table: Table) -> Table:
+    """The older layout with a day to a row (TD-3240), once unfolded, as today's."""
+    if not {"COOPID", "ELEM", "UN", "HOUR", "F"} <= set(table.header):
+        return table
+    names = {"COOPID": "STATION", "time": "DATE", "HOUR": "HPCP", "F": "Measurement Flag"}
+    columns = [replace(table.columns[table.header.index(old)], name=names[old]) for old in names]
+    in_hundredths = set(table.columns[table.header.index("UN")].texts) <= {"HI", "HT"}
+    return replace(table, columns=columns, units=["", "", "0.01 inch" * in_hundredths, ""])
 
 
 def _filled(series: Series, stamps_s: np.ndarray, flags: np.ndarray) -> Series:

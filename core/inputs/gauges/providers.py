@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ...arrays import Ints
+from ...messages import Note, warn
 from ...times import DAY_S, HOUR_S
 from .amounts import Codes
 
 MULTI_DAY, DOUBTED = "totals over several steps", "values that the provider doubts"
-_YEAR_2000_S = 946684800
+_YEAR_2000_S, _YEAR_2018_S = 946684800, 1514764800
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Rain:
     column: str
     step_s: int | None = None
     starts_after_s: int | None = None
+    numbering: str = ""
+    """Names the stations' list, where a provider gives the same numbers in several."""
 
 
 def daily(column: str, first_hour: float) -> Rain:
@@ -28,7 +31,7 @@ def daily(column: str, first_hour: float) -> Rain:
 
 @dataclass(frozen=True)
 class Mark:
-    """Where the first such column after the rain matches `content`, the value is withheld."""
+    """Where the nearest such column matches `content`, the value is withheld."""
 
     column: str
     content: str
@@ -50,13 +53,40 @@ class Provider:
     date_order: str | None = None
     codes: Codes = field(default_factory=Codes)
     marks: tuple[Mark, ...] = ()
-    restamp: Callable[[Ints, int], Ints] | None = None
+    restamp: Callable[[Ints, int], tuple[Ints, Note | None]] | None = None
+    zone: Callable[[str], str | None] = lambda gauge: None
+    """The time zone of a gauge's stamps, where the provider fixes it."""
+    read_at: str = ""
+    """The column whose cells end in the time of day at which a daily gauge was read."""
+    only: tuple[str, str] | None = None
+    """A column, and its content in the rows that are read."""
     convention: str = ""
     """Shown to the user as an assumption."""
 
 
-def _dwd_to_utc(stamps_s: Ints, step_s: int) -> Ints:
-    return stamps_s - HOUR_S * ((stamps_s < _YEAR_2000_S) & (step_s == 600))
+def _utc(gauge: str) -> str:
+    return "UTC"
+
+
+def _french_zone(gauge: str) -> str | None:
+    """Overseas hours are local."""
+    return None if gauge.startswith(("97", "98")) else "UTC"
+
+
+def _dwd_to_utc(stamps_s: Ints, step_s: int) -> tuple[Ints, Note | None]:
+    early = (stamps_s < _YEAR_2000_S) & (step_s <= 600)
+    note = Note("DWD's steps of 10 minutes or less are in CET before 2000, and converted to UTC.")
+    return stamps_s - HOUR_S * early, note if early.any() else None
+
+
+def _synop_hours(stamps_s: Ints, step_s: int) -> tuple[Ints, Note | None]:
+    early = (stamps_s < _YEAR_2018_S) & (step_s == HOUR_S)
+    note = warn(
+        "MeteoSwiss's hours before 2018 are moved an hour later: it documents 16:00 as 15:40 to "
+        "16:40 for those years. An earlier edition said 14:40 to 15:40; to leave them where they "
+        'are, set time_label = "end" for the file.'
+    )
+    return stamps_s + HOUR_S * early, note if early.any() else None
 
 
 _SEVERAL = r"0*([2-9]|[1-9]\d+)(\.0)?"
@@ -82,6 +112,8 @@ PROVIDERS = (
             daily("rka150d0", 0),
         ),
         date_order="dmy",
+        zone=_utc,
+        restamp=_synop_hours,
         convention="times are UTC and end their step; a day (rre150d0) starts at 06:00.",
     ),
     Provider(
@@ -97,6 +129,8 @@ PROVIDERS = (
         ),
         tidy_id=lambda number: number.zfill(5),
         codes=Codes(missing=("-999",), nines=False),
+        marks=(Mark("span", _SEVERAL, MULTI_DAY),),
+        zone=_utc,
         restamp=_dwd_to_utc,
         convention="times are UTC and end their step; a day runs from its morning to the next.",
     ),
@@ -107,13 +141,14 @@ PROVIDERS = (
         rain=(Rain("rh", HOUR_S),),
         unit="0.1 mm",
         codes=Codes(trace=("-1",)),
+        zone=_utc,
         convention="hours are UTC and end their step.",
     ),
     Provider(
         "KNMI",
         needs=("yyyymmdd",),
         id="stn",
-        rain=(daily("rd", -16), daily("rh", 0)),
+        rain=(replace(daily("rd", -16), numbering="RD"), daily("rh", 0)),
         unit="0.1 mm",
         codes=Codes(trace=("-1",)),
         convention="RD ends at 08:00 UTC on its date; RH is the UTC calendar day.",
@@ -134,7 +169,8 @@ PROVIDERS = (
         rain=(Rain("rr1", HOUR_S), Rain("rr", 360)),
         tidy_id=lambda number: number.zfill(8),
         marks=(Mark("qrr1?", "2"),),
-        convention="times end their step.",
+        zone=_french_zone,
+        convention="times end their step, in UTC on the mainland and in local time overseas.",
     ),
     Provider(
         "GHCN-Daily",
@@ -144,7 +180,35 @@ PROVIDERS = (
         unit="0.1 mm",
         codes=Codes(missing=("-9999",), nines=False),
         marks=_GHCN_MARKS,
+        read_at="obs_time",
         convention=_GHCN_DAY,
+    ),
+    Provider(
+        "NOAA's summary of the day (GSOD)",
+        needs=("date", "prcp", "frshtt"),
+        id="station",
+        rain=(daily("prcp", 0),),
+        unit="inch",
+        marks=(Mark("prcp_attributes", "[HI]"),),
+        convention="a day is about the UTC calendar day.",
+    ),
+    Provider(
+        "Met Office MIDAS",
+        needs=("ob_end_time", "ob_hour_count"),
+        id="src_id",
+        rain=(Rain("prcp_amt", HOUR_S),),
+        zone=_utc,
+        only=("ob_hour_count", r"1(\.0)?"),
+        convention="hours are UTC and end their step.",
+    ),
+    Provider(
+        "Met Office MIDAS",
+        needs=("ob_date", "ob_day_cnt"),
+        id="src_id",
+        rain=(daily("prcp_amt", 0),),
+        marks=(Mark("ob_day_cnt", _SEVERAL, MULTI_DAY),),
+        read_at="ob_end_ctime",
+        convention="a day ends on its date, at the time of the reading.",
     ),
     Provider(
         "NOAA daily export",
@@ -153,6 +217,7 @@ PROVIDERS = (
         rain=(daily("prcp|value", 0),),
         unit=None,
         tidy_id=lambda name: name.removeprefix("GHCND:"),
+        read_at="(prcp_)?attributes",
         marks=_GHCN_MARKS,
         convention=_GHCN_DAY,
     ),

@@ -1,6 +1,6 @@
 """Gauge records from whatever files the user brings, each known by its content."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,17 +11,23 @@ from ..archives import is_workbook, unpack
 from ..files import File
 from ..netcdf import is_netcdf
 from ..options import Options
+from ..tables import vocabulary as words
+from ..tables.arrow import is_parquet
+from ..tables.preview import preview_of
 from ..tables.reader import NoHeader, read_tables
+from ..tables.table import Table
 from ..text import as_utf8
 from . import headed
+from .fews import is_fews, read_fews
 from .from_netcdf import read_gauge_netcdf
 from .from_table import series_from_table
-from .noaa_hourly import is_noaa_hourly, read_noaa_hourly
+from .naming import told_apart
+from .noaa_hourly import is_noaa_hourly, read_noaa_hourly, with_noaa_names
 from .providers import provider_of
 from .rewrites import as_tables
-from .roles import is_series_header
 from .series import NoRain, Place, SeriesFile
 from .sidecars import is_metadata, places_in
+from .unfold import unfolded
 
 _WANTED = (
     "Gauge records need a time column and one column per gauge, or the columns time, station and "
@@ -34,10 +40,12 @@ def read_series(files: Iterable[File], options: Options) -> list[SeriesFile]:
     found: list[SeriesFile] = []
     places: dict[str, Place] = {}
     rainless: list[GaugeplanError] = []
+    beside: list[str] = []
     files = list(files)
     for file in unpack(files):
         places.update(places_in(file))
         if is_metadata(file) and (len(files) > 1 or file.name != files[0].name):
+            beside.append(file.name)
             continue
         try:
             for read in _read_file(file, options, rainless):
@@ -52,6 +60,12 @@ def read_series(files: Iterable[File], options: Options) -> list[SeriesFile]:
         names = listing([file.name for file in files], 3)
         raise rainless[0] if rainless else NoRain(f"{names}: found no rain records. {_WANTED}")
     found[0].notes.extend(warn(f"Passed over. {error}") for error in rainless)
+    if beside:
+        found[0].notes.append(Note(f"Taken as descriptions, not as records: {listing(beside)}."))
+    found = told_apart(found)
+    # A table that was passed over stays in view, so that its columns can be chosen.
+    for shown in filter(None, map(preview_of, rainless)):
+        found.append(SeriesFile(shown.name, "", [], [], tuple(shown.uses), shown))
     for read in found:
         read.series[:] = [
             replace(one, place=places[one.id]) if one.id in places else one for one in read.series
@@ -73,8 +87,11 @@ def _read_file(
     if is_netcdf(file.data):
         yield from read_gauge_netcdf(file, options)
         return
+    if is_fews(file.data):
+        yield from read_fews(file, options)
+        return
     parts, notes = [file], list[Note]()
-    if not is_workbook(file):
+    if not is_workbook(file) and not is_parquet(file.data):
         data, notes = as_utf8(file, options.of(file.name).encoding)
         file = File(file.name, data)
         for recognises, read in (
@@ -87,14 +104,26 @@ def _read_file(
         parts = as_tables(file)
     for part in parts:
         try:
-            for table in read_tables(part, is_series_header, _WANTED):
-                table = replace(table, notes=(*notes, *table.notes))
-                if is_noaa_hourly(table):
-                    yield read_noaa_hourly(table, options)
-                else:
-                    yield series_from_table(table, options, provider_of(table.header))
-        except (NoHeader, NoRain) as error:
+            tables = read_tables(part, _is_header, _WANTED)
+        except NoHeader as error:
             rainless.append(error)
+            continue
+        for table in tables:
+            try:
+                yield _read_table(replace(table, notes=(*notes, *table.notes)), options)
+            except NoRain as error:
+                rainless.append(error)
+
+
+def _is_header(cells: Sequence[str]) -> bool:
+    return any(map(words.names_time, cells[:40]))
+
+
+def _read_table(table: Table, options: Options) -> SeriesFile:
+    table = with_noaa_names(unfolded(table, options.of(table.name)))
+    if is_noaa_hourly(table):
+        return read_noaa_hourly(table, options)
+    return series_from_table(table, options, provider_of(table.header))
 
 
 def _sharing_stamps(read: SeriesFile, earlier: list[SeriesFile]) -> SeriesFile:

@@ -7,11 +7,11 @@ from ...messages import GaugeplanError
 from ..files import File
 from .series import NoRain
 
-_GHCN_HEADER = "ghcn_id,ghcn_date,prcp,mflag,qflag\n"
+_GHCN_HEADER = "ghcn_id,ghcn_date,prcp,mflag,qflag,obs_time\n"
 _GHCN_ID = r"[A-Z]{2}[A-Z\d][A-Za-z\d_-]{8}"
 _DLY = re.compile(rf"({_GHCN_ID})(\d{{6}})([A-Z\d]{{4}})[ \d-]{{4}}\d")
 _GHCN_ROW = re.compile(
-    rf"^(?:({_GHCN_ID}),)?(\d{{4}}-?\d\d-?\d\d),([A-Z][A-Z\d]{{3}}),(-?\d+),(\w?),(\w?),\w?(?:,[\d.]*)?$",
+    rf"^(?:({_GHCN_ID}),)?(\d{{4}}-?\d\d-?\d\d),([A-Z][A-Z\d]{{3}}),(-?\d+),(\w?),(\w?),\w?(?:,(\d*)[\d.]*)?$",
     re.MULTILINE,
 )
 _BLOCK_HEADER = re.compile(rb"^(?:stn[; \t]|agency_cd\t).*$", re.MULTILINE)
@@ -52,7 +52,7 @@ def _from_dly(file: File) -> File:
         if match and match[3] == "PRCP":
             for day in range(calendar.monthrange(int(match[2][:4]), int(match[2][4:]))[1]):
                 slot = line[21 + 8 * day :].ljust(8)
-                rows.append(f"{match[1]},{match[2]}{day + 1:02},{slot[:5]},{slot[5]},{slot[6]}\n")
+                rows.append(f"{match[1]},{match[2]}{day + 1:02},{slot[:5]},{slot[5]},{slot[6]},\n")
     return _ghcn_table(file, rows)
 
 
@@ -69,7 +69,8 @@ def _from_ghcn_csv(file: File) -> File:
                 raise GaugeplanError(
                     f"{file.name}, line {number}: not a row of GHCN-Daily. Download it again."
                 )
-            rows.append(f"{row[1] or fallback},{row[2]},{row[4]},{row[5]},{row[6]}\n")
+            cells = (row[1] or fallback, row[2], row[4], row[5], row[6], row[7] or "")
+            rows.append(",".join(cells) + "\n")
     return _ghcn_table(file, rows)
 
 

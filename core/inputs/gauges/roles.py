@@ -1,180 +1,228 @@
-"""Which columns of a plain table hold the time, the gauge and the rain."""
+"""Which columns of a plain table hold the rain. Content comes first; headers and units confirm."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
-from ...messages import GaugeplanError, Question
-from ...reading_settings import FileReading
+from ...arrays import Floats, Ints
+from ...messages import GaugeplanError, Question, listing
 from ..tables import vocabulary as words
-from ..tables.numbers import parse_number
-from ..tables.stamps import looks_like_date
 from ..tables.table import Column, Table
-from .amounts import is_amount
+from .amounts import Codes, numbers_in
+from .behaviour import FEWEST, Behaviour, behaviour
 from .series import NoRain
+from .station_column import counts_rows
+from .time_columns import holds_dates
 
-_TIME_WORDS = {*words.DATE, *words.YEAR}
 _PLACE_WORDS = (words.NAME, words.LON, words.LAT, words.ELEVATION)
+_UNSURE = ("scattered", "wet", "dry", "few", "flag")
+_RANKS = ("rain", "total", *_UNSURE, "other")
+Profile = dict[int, Behaviour]
 
 
-@dataclass(frozen=True)
-class Roles:
-    """Columns by number."""
-
-    time: list[int]
-    """A date, or year, month and day; then perhaps the time of day, or hour and minute."""
-    id: int | None
-    values: list[int]
-    named_by_header: bool
-    """Whether each value column is a gauge; if not, `id` or the file's name tells the gauge."""
+def profile(
+    table: Table, columns: Sequence[int], seconds: Ints, gauges: list[Ints], codes: Codes
+) -> Profile:
+    """What each column behaves like at the best of some gauges, whose rows are in order of time."""
+    return {index: _judged(table, index, seconds, gauges, codes) for index in columns}
 
 
-def is_series_header(cells: Sequence[str]) -> bool:
-    return any(
-        _TIME_WORDS.intersection(words.spellings(cell)) for cell in cells[:40] if len(cell) < 60
+def _judged(table: Table, index: int, seconds: Ints, gauges: list[Ints], codes: Codes) -> Behaviour:
+    column = table.columns[index]
+    if unit := words.foreign_unit(column.name, table.under(index)):
+        return Behaviour("foreign", f"in {unit}")
+    if holds_dates(column, compact=False):
+        return Behaviour("label", "dates")
+    if counts_rows(column):
+        return Behaviour("label", "a count of rows")
+    values, is_word = numbers_in(column, codes)
+    rows = gauges[0] if len(gauges) == 1 else np.concatenate(gauges)
+    if is_word.any() and is_word[column.codes[rows]].sum() > 9 * np.sum(
+        values[column.codes[rows]] >= 0
+    ):
+        return Behaviour("label", "text")
+    if not any(column.texts) and not column.name:
+        return Behaviour("label", "empty")
+    found = [behaviour(seconds[rows], values[column.codes[rows]]) for rows in gauges]
+    best = min(found, key=lambda one: _RANKS.index(one.kind))
+    whole = not np.any(values % 1 > 0)
+    if _describes(column) and (whole or not best.is_rain):
+        return Behaviour("label", "a code")
+    return best
+
+
+def _describes(column: Column) -> bool:
+    named = words.find([column.name], words.UNIT + words.VARIABLE + words.ZONE) is not None
+    return named or words.is_aside(column.name)
+
+
+def _label(table: Table, index: int) -> str:
+    return " ".join([table.header[index], *table.under(index)])
+
+
+def names_rain(table: Table, index: int) -> bool:
+    """Whether a column's labels call it rain, or a value."""
+    name = table.header[index]
+    return words.says_rain(_label(table, index)) or words.find([name], words.RAIN) is not None
+
+
+def rain_columns(table: Table, found: Profile, is_long: bool, rows: Ints) -> list[int]:
+    """The columns of rain. `rows` are those of one gauge, in order of time."""
+    header = table.header
+    places = [words.find(header, names) for names in _PLACE_WORDS]
+    said = [i for i in found if words.says_rain(_label(table, i))]
+    weather = [i for i in found if words.is_other_weather(header[i]) and i not in said]
+    fit = [i for i, one in found.items() if one.is_rain]
+    # Where the values leave it open, the name decides.
+    possible = fit + [
+        index
+        for index, one in found.items()
+        if one.kind in _UNSURE and index not in (*weather, *places)
+        if one.kind not in ("flag", "wet") or not fit or (one.kind == "wet" and index in said)
+    ]
+    named = [i for i in possible if i in said] or [i for i in possible if names_rain(table, i)]
+    measured = [i for i, one in found.items() if one.kind in ("other", "wet")]
+    if fit and not named and (odd := [i for i in said if i in measured]):
+        problem = f"{header[odd[0]]} is called rain, but is not like it ({found[odd[0]].why})."
+        raise _which(table, [*odd, *fit], f"{problem} Which column is the rain?")
+    # The columns are either one place's quantities, or gauges.
+    of_one_place = is_long or any(
+        one.kind == "foreign" or (i not in possible and (i in weather or one.kind == "other"))
+        for i, one in found.items()
+    )
+    if of_one_place:
+        chosen = _among_quantities(found, possible, named, weather, said)
+    else:
+        chosen = _among_gauges(found, possible, named, weather)
+    chosen = _without_totals(table, sorted(chosen), found, rows)
+    if not chosen:
+        raise _no_rain(table, found, said)
+    unnamed = [index for index in chosen if index not in named]
+    is_sure = any(index in fit for index in chosen)
+    if len(chosen) > 1 and (is_long or (of_one_place and unnamed and not is_sure)):
+        skip = [index for index in range(len(header)) if index not in chosen]
+        best = words.find(header, words.RAIN, skip)
+        if best is None or any(index in fit for index in chosen if index != best):
+            raise _which(table, chosen, "several columns could be the rain.")
+        return [best]
+    if len(chosen) == 2 and len(unnamed) == 1 and set(chosen) & set(said) and unnamed[0] in fit:
+        raise _which(table, chosen, "these may be two gauges, or rain and something else.")
+    doubted = ("wet", "flag", "dry") if of_one_place and not is_long else ("wet", "flag")
+    if not named and all(found[index].kind in doubted for index in chosen):
+        raise _which(table, chosen, f"no column is clearly rain: {reasons(table, found, chosen)}.")
+    _check_twins(table, [i for i in chosen if i in said or of_one_place], rows)
+    return chosen
+
+
+def _among_quantities(
+    found: Profile, possible: list[int], named: list[int], weather: list[int], said: list[int]
+) -> list[int]:
+    """Beside other weather, snowfall is like rain too, and a column of zeros is seldom a gauge."""
+    fit = [index for index in possible if found[index].is_rain]
+    # "P" or "N" may be one gauge among several.
+    if named and (set(named) & set(said) or len(fit) < 3):
+        return named
+    return [index for index in fit if index not in weather] or fit or possible
+
+
+def _among_gauges(
+    found: Profile, possible: list[int], named: list[int], weather: list[int]
+) -> list[int]:
+    """A gauge may be called Vent or Regen. Only beside "rain" is "snow" no gauge."""
+    others = [index for index in possible if index not in named]
+    is_idle = [i in weather or found[i].kind == "dry" or found[i].why == "empty" for i in others]
+    return named if named and all(is_idle) else possible
+
+
+def _which(table: Table, columns: list[int], problem: str) -> Question:
+    return Question(table.name, "value_columns", problem, tuple(table.labels[i] for i in columns))
+
+
+def reasons(table: Table, found: Profile, columns: Sequence[int]) -> str:
+    return listing((f"{table.labels[i]} ({found[i].why})" for i in columns), 8)
+
+
+def _no_rain(table: Table, found: Profile, said: list[int]) -> GaugeplanError:
+    numeric = [i for i, one in found.items() if one.kind != "label"]
+    if not numeric:
+        return NoRain(f"{table.name}: there is no column of rain. Export it with the times.")
+    problem = f"no column behaves like rain: {reasons(table, found, numeric)}."
+    if said:
+        return _which(table, numeric, f"{problem} Which one is it all the same?")
+    return NoRain(
+        f"{table.name}: {problem} Export the rain or, if it is among these, name it "
+        "(value_columns)."
     )
 
 
-def find_roles(table: Table, options: FileReading) -> Roles:
-    """The roles that the headers and the content suggest, under those that the user chose."""
-    header = table.header
-    time = time_columns(table, options)
-    rest = [index for index in range(len(header)) if index not in time]
-    rest = [i for i in rest if any(table.columns[i].texts) or header[i]]
-    rest = [i for i in rest if not _holds_dates(table.columns[i], compact=False)]
-    used = [index for index in range(len(header)) if index not in rest]
-    gauge = _id_column(table, options, used)
-    if options.value_columns:
-        values = [table.index(name) for name in options.value_columns]
-        generic = len(values) == 1 and words.find([header[values[0]]], words.RAIN) is not None
-        return _checked(table, Roles(time, gauge, values, gauge is None and not generic))
-
-    rest = [i for i in rest if i != gauge and not _is_beside_the_point(table.columns[i])]
-    rain = words.find(header, words.RAIN, skip=[i for i in range(len(header)) if i not in rest])
-    weather = [index for index in rest if words.is_other_weather(header[index])]
-    places = [words.find(header, names, skip=[gauge, *time]) for names in _PLACE_WORDS]
-    others = [index for index in rest if index not in (*weather, *places)]
-    if gauge is None and not weather and len(others) > 1:
-        return _checked(table, Roles(time, None, others, True))
-    if rain is not None or len(others) == 1:
-        value = others[0] if rain is None else rain
-        return Roles(time, gauge, [value], gauge is None and rain is None and bool(header[value]))
-    if not others:
-        raise GaugeplanError(f"{table.name}: there is no column of rain. Export it with the times.")
-    problem = "several columns could be the rain."
-    raise Question(table.name, "value_columns", problem, tuple(header[i] for i in others))
+def _values(table: Table, index: int, rows: Ints) -> Floats:
+    column = table.columns[index]
+    return np.nan_to_num(numbers_in(column, Codes())[0][column.codes[rows[:50_000]]])
 
 
-def _checked(table: Table, roles: Roles) -> Roles:
-    names = [table.header[index] for index in roles.values]
-    if roles.id is not None and len(names) > 1:
+def _without_totals(table: Table, chosen: list[int], found: Profile, rows: Ints) -> list[int]:
+    """A running total beside the amounts that it adds up is no second gauge."""
+    totals = [i for i in chosen if found[i].kind == "total"]
+    amounts = [_values(table, i, rows)[1:] > 0 for i in chosen if totals and i not in totals]
+    doubles = [
+        index
+        for index in totals
+        if any(_coincide(np.diff(_values(table, index, rows)) > 0, wet, 0.85) for wet in amounts)
+    ]
+    return [index for index in chosen if index not in doubles]
+
+
+def _coincide(one: np.ndarray, other: np.ndarray, share: float) -> bool:
+    return bool(np.sum(one & other) > share * np.sum(one | other))
+
+
+def _check_twins(table: Table, columns: list[int], rows: Ints) -> None:
+    """Columns that are wet in the very same steps may be one gauge's amount and its intensity."""
+    if len(columns) > 6 or table.stations:
+        return
+    wet = {index: _values(table, index, rows) > 0 for index in columns}
+    for one, other in combinations(columns, 2):
+        if FEWEST / 3 <= wet[one].sum() < 0.9 * len(wet[one]) and _coincide(
+            wet[one], wet[other], 0.98
+        ):
+            problem = (
+                f"{table.labels[one]} and {table.labels[other]} are wet in the same steps, so they "
+                "may be the same rain twice. Which columns are to be read?"
+            )
+            raise _which(table, columns, problem)
+
+
+def check_names(table: Table, values: list[int], is_long: bool) -> None:
+    """Each column of a wide table needs a name of its own."""
+    names = [table.header[index] for index in values]
+    if is_long and len(names) > 1:
         raise GaugeplanError(
             f"{table.name}: a table with a station column has one column of rain, not "
             f"{len(names)}. Choose one."
         )
-    for index, name in zip(roles.values, names, strict=True):
-        if not name or names.count(name) > 1:
+    for index, name in zip(values, names, strict=True):
+        if len(names) > 1 and (not name or names.count(name) > 1):
             problem = f'repeats the name "{name}"' if name else "has values but no name"
             raise GaugeplanError(
-                f"{table.name}: column {index + 1} {problem}. Give each gauge's column its own id."
+                f"{table.name}: column {index + 1} {problem}. Give each gauge's column its own id "
+                "in a header, or choose one column (value_columns)."
             )
-    return roles
 
 
-def _holds_dates(column: Column, *, compact: bool = True) -> bool:
-    sample = [text for text in map(column.__getitem__, range(min(20, len(column.codes)))) if text]
-    return sum(looks_like_date(text, compact=compact) for text in sample) > len(sample) / 2
-
-
-def time_columns(table: Table, options: FileReading) -> list[int]:
-    if options.time_columns:
-        return [table.index(name) for name in options.time_columns]
-    header = table.header
-    undated = [i for i, column in enumerate(table.columns) if not _holds_dates(column)]
-    time = [words.find(header, words.DATE, skip=undated)]
-    if time == [None]:
-        time = [words.find(header, names) for names in (words.YEAR, words.MONTH, words.DAY)]
-    if None in time:
-        dated = [i for i in range(len(header)) if i not in undated]
-        time = [next((i for i in dated if _holds_dates(table.columns[i], compact=i == 0)), None)]
-    if None in time:
-        if (named := words.find(header, words.DATE)) is not None:
-            raise table.error(
-                0,
-                f'"{table.columns[named][0]}" in the column "{header[named]}" is not a date. '
-                "Write times as 2024-01-31 14:00.",
-            )
-        raise NoRain(
-            f"{table.name}: no column holds dates. Give one column of times such as "
-            "2024-01-31 14:00, or the columns year, month and day."
+def check_breakpoints(table: Table, time: list[int], seconds: Ints) -> None:
+    """Refuse rows that repeat the start of a storm, with the time and the depth since then."""
+    rows = np.arange(min(len(seconds), 2000))
+    same = np.diff(seconds[rows]) == 0
+    if len(same) < 5 or not 0.5 <= same.mean() < 1:
+        return
+    rising = []
+    for index in set(range(min(len(table.columns), 20))) - set(time):
+        values = _values(table, index, rows)
+        if np.mean(np.diff(values)[same] > 0) > 0.8 and np.mean(values[1:][~same] == 0) > 0.8:
+            rising.append(table.labels[index])
+    if len(rising) >= 2:
+        raise GaugeplanError(
+            f"{table.name}: these are breakpoint data: rows repeat the start of a storm, and "
+            f"{listing(rising)} count on from there. Export them summed to fixed steps."
         )
-    found = [index for index in time if index is not None]
-    if len(found) == 1 and _has_clock(table.columns[found[0]]):
-        return found
-    clock = words.find(header, words.CLOCK, skip=found)
-    if (
-        clock is not None
-        and header[clock] in "Hh"
-        and (
-            len(table.columns[clock].texts) < 24
-            or not all(map(str.isdigit, table.columns[clock].texts))
-        )
-    ):
-        clock = None  # A gauge called H.
-    if clock is None and found[-1] + 1 < len(header):
-        beside = table.columns[found[-1] + 1]
-        clock = found[-1] + 1 if re.match(r"\d\d?:\d\d", beside[0]) else None
-    if clock is None:
-        return found
-    minute = words.find(header, words.MINUTE, skip=found)
-    if (
-        minute is None
-        and header[clock + 1 : clock + 2] in (["mm"], ["MM"])
-        and len(header) > clock + 2
-    ):
-        minute = clock + 1
-    return [*found, clock] if minute is None else [*found, clock, minute]
-
-
-def _has_clock(column: Column) -> bool:
-    clocks = re.findall(r"\d\d?:\d\d|(?<=\d{8})\d+", " ".join(column.texts[:200]))
-    return bool(set(clocks) - {"00:00"})
-
-
-def _id_column(table: Table, options: FileReading, used: list[int]) -> int | None:
-    if options.id_column is not None:
-        return table.index(options.id_column) if options.id_column else None
-    counters = [i for i, column in enumerate(table.columns) if _counts_rows(column)]
-    found = words.find(table.header, words.ID + words.NAME, skip=used + counters)
-    if found is not None and not _holds_amounts(table.columns[found]):
-        return found
-    # Under any other header, a column of names beside a single column of rain.
-    rest = [i for i in range(len(table.header)) if i not in used + counters]
-    rest = [i for i in rest if not _is_beside_the_point(table.columns[i])]
-    named = [i for i in rest if _holds_names(table.columns[i])]
-    return named[0] if len(rest) == 2 and len(named) == 1 and named[0] == rest[0] else None
-
-
-def _holds_names(column: Column) -> bool:
-    has_letters = all(re.search(r"[^\W\d]", text) for text in column.texts)
-    return has_letters and not all(map(is_amount, column.texts))
-
-
-def _holds_amounts(column: Column) -> bool:
-    """A gauge in a wide table may well be called "No" or "Site"."""
-    return "0" in column.texts[:50] and any(re.fullmatch(r"0[.,]\d+", t) for t in column.texts[:50])
-
-
-def _counts_rows(column: Column) -> bool:
-    if len(column.texts) != len(column.codes) or len(column.codes) < 3:
-        return False
-    numbers = [parse_number(column[row]) for row in range(min(50, len(column.codes)))]
-    return None not in numbers and bool(np.all(np.diff(np.array(numbers)) == 1))
-
-
-def _is_beside_the_point(column: Column) -> bool:
-    is_index = column.name.lower() in ("", "index", "unnamed: 0", "#", "id", "nr", "no", "row")
-    described = words.find([column.name], words.UNIT + words.VARIABLE + words.ZONE) is not None
-    return words.is_aside(column.name) or described or (is_index and _counts_rows(column))

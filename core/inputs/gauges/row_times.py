@@ -1,13 +1,21 @@
 """The time of each row, from one column or several."""
 
-from dataclasses import replace
+import re
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
 
+from ...arrays import Ints
+from ...messages import GaugeplanError, Note
+from ...times import DAY_S, as_text
 from ..tables import vocabulary as words
+from ..tables.numbers import parse_number
 from ..tables.stamps import Stamps, parse_stamps
 from ..tables.table import Table
+from .time_columns import SERIAL, UNIX_MS, counted_in, holds_dates, holds_ordinal_dates
+
+_SERIAL_OF_1970 = 25569
 
 
 def row_stamps(table: Table, time: list[int], order: str | None) -> Stamps:
@@ -20,12 +28,81 @@ def row_stamps(table: Table, time: list[int], order: str | None) -> Stamps:
         codes = pd.factorize(codes.astype(np.int64) * len(column.texts) + column.codes)[0]
     # Codes come in order of appearance, so each is first met where their running maximum rises.
     first_rows = np.searchsorted(
-        np.maximum.accumulate(codes), np.arange(int(codes.max()) + 1, dtype=codes.dtype)
+        np.maximum.accumulate(codes), np.arange(int(codes.max()) + 1).astype(codes.dtype)
     )
     parts = [np.array(column.texts, dtype=object)[column.codes[first_rows]] for column in columns]
-    texts = _joined(parts[: len(time)]) + (" " + parts[-1] if zone is not None else "")
-    stamps = parse_stamps(texts.tolist(), order, table.name, lambda i: table.lines[first_rows[i]])
-    return replace(stamps, seconds=stamps.seconds[codes])
+    lines, notes = table.lines[first_rows], []
+    clock, parts = parts[len(time) :], parts[: len(time)]
+    if counts := counted_in(columns[0]):
+        moments = _from_numbers(table, parts[0], first_rows, counts)
+        notes.append(
+            Note(f"{table.name}: times are read as {counts}; the first is {as_text(moments[0])}.")
+        )
+        if len(parts) == 1:
+            return Stamps(moments[codes], counts != SERIAL, notes)
+        parts[0] = (
+            moments.astype("datetime64[s]").astype("datetime64[D]").astype(str).astype(object)
+        )
+    elif holds_ordinal_dates(columns[0]):
+        year, day = (np.array([text[cut] for text in parts[0]]) for cut in (np.s_[:4], np.s_[-3:]))
+        parts[0] = _from_ordinal(table, year, day, first_rows)
+    elif _is_day_of_year(parts):
+        parts[:2] = [_from_ordinal(table, parts[0], parts[1], first_rows)]
+        notes.append(Note(f"{table.name}: {table.labels[time[1]]} is read as the day of the year."))
+    texts = _joined(parts) + " " + clock[0] if clock else _joined(parts)
+    stamps = parse_stamps(texts.tolist(), order, table.name, lambda index: lines[index])
+    return Stamps(stamps.seconds.take(codes), stamps.zoned, notes + stamps.notes)
+
+
+def ending_column(table: Table, time: list[int], order: str | None) -> int | None:
+    """Where the rows give both the start and the end of their step, the column of the end."""
+    dated = [i for i, column in enumerate(table.columns[:12]) if holds_dates(column)]
+    if len(time) > 1 or len(dated) < 2 or len(table.lines) < 3:
+        return None
+    head = table.select(np.arange(len(table.lines)) < 2000)
+    try:
+        seconds = {index: row_stamps(head, [index], order).seconds for index in dated}
+    except GaugeplanError:
+        return None
+    for start, end in permutations(dated, 2):
+        gaps = np.diff(np.unique(seconds[end]))
+        lengths = seconds[end] - seconds[start]
+        if len(gaps) and np.mean((lengths > 0) & (np.abs(lengths - gaps.min()) <= 1)) > 0.9:
+            return end
+    return None
+
+
+def _numbers(table: Table, texts: np.ndarray, rows: Ints) -> np.ndarray:
+    numbers = np.array([parse_number(text) for text in texts], dtype=float)
+    if np.isnan(numbers).any():
+        at = int(np.argmax(np.isnan(numbers)))
+        raise table.error(rows[at], f'"{texts[at]}" is not a time like the others. Correct it.')
+    return numbers
+
+
+def _from_numbers(table: Table, texts: np.ndarray, rows: Ints, counts: str) -> Ints:
+    numbers = _numbers(table, texts, rows)
+    if counts != SERIAL:
+        return np.rint(numbers / (1000 if counts == UNIX_MS else 1)).astype(np.int64)
+    # Day numbers are written with few decimals.
+    seconds = (numbers - _SERIAL_OF_1970) * DAY_S
+    minutes = np.rint(seconds / 60) * 60
+    return np.rint(minutes if np.abs(minutes - seconds).max() < 5 else seconds).astype(np.int64)
+
+
+def _is_day_of_year(parts: list[np.ndarray]) -> bool:
+    if len(parts) < 2 or not re.fullmatch(r"\d{4}([.,]0)?", parts[0][0]):
+        return False
+    return len(parts) == 2 or any((parse_number(text) or 0) > 31 for text in set(parts[1]))
+
+
+def _from_ordinal(table: Table, years: np.ndarray, days: np.ndarray, rows: Ints) -> np.ndarray:
+    year = (_numbers(table, years, rows).astype(np.int64) - 1970).astype("datetime64[Y]")
+    dates = year.astype("datetime64[D]") + _numbers(table, days, rows).astype(np.int64) - 1
+    if (wrong := dates.astype("datetime64[Y]") != year).any():
+        at = int(np.argmax(wrong))
+        raise table.error(rows[at], f"{years[at]} has no day {days[at]}. Correct it.")
+    return np.asarray(dates.astype(str), dtype=object)
 
 
 def _joined(parts: list[np.ndarray]) -> np.ndarray:

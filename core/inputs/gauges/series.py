@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...messages import GaugeplanError, Note
+from ..tables.preview import Preview
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Series:
     """Other names under which a station list may know the gauge."""
     withheld: dict[str, Ints] = field(default_factory=dict)
     """By reason, the places of values that the file itself marks as unfit."""
+    numbering: str = ""
+    """Which of a provider's lists the id is from, where it keeps several."""
 
     @property
     def seems_sparse(self) -> bool:
@@ -53,6 +56,9 @@ class SeriesFile:
     series: list[Series]
     notes: list[Note]
     header: tuple[str, ...] = ()
+    preview: Preview | None = None
+    by_header: bool = False
+    """Whether its one gauge is named after a column, which may only name the quantity."""
 
 
 class NoRain(GaugeplanError):

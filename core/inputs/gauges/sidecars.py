@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ..files import File
 from ..text import as_utf8
+from .fews import is_fews
 from .series import Place
 
 _METADATA = re.compile(
@@ -30,7 +31,9 @@ _PATTERNS = (
 
 def is_metadata(file: File) -> bool:
     """Whether a file is one of those that come with a download and hold no rain."""
-    return bool(_METADATA.fullmatch(file.name.replace("\\", "/").rsplit("/", 1)[-1]))
+    return not is_fews(file.data) and bool(
+        _METADATA.fullmatch(file.name.replace("\\", "/").rsplit("/", 1)[-1])
+    )
 
 
 def places_in(file: File) -> Iterator[tuple[str, Place]]:

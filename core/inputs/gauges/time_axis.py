@@ -23,6 +23,7 @@ _SUMMER_TIME_ZONES = (
 )
 _STRAY_GAP_S = 15 * 365 * DAY_S
 _OTHER_STEP_RUN = 30
+_ROUND_STEPS_S = [60 * n for n in (1, 2, 5, 6, 10, 15, 20, 30, 60, 120, 180, 360, 720)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,20 +43,26 @@ class Axis:
 def time_axis(
     seconds: Ints,
     lines: NDArray[np.integer[Any]],
-    zoned: bool,
-    options: FileReading,
+    zone: str | None,
     file: str,
     step_s: int | None = None,
 ) -> Axis:
-    """Sort the rows, undo daylight saving, and find the step."""
+    """Sort the rows, undo daylight saving, and find the step. `zone` is that of the stamps."""
     notes: list[Note] = []
-    if not zoned and np.ptp(seconds % DAY_S) > 0:
-        seconds = _without_summer_time(seconds, lines, options.time_zone, file, notes)
+    if zone != "UTC" and (zone or not step_s):
+        if np.ptp(seconds % DAY_S) > 0 and step_s != DAY_S:
+            seconds = without_summer_time(seconds, lines, zone, file, notes)
+        elif zone:
+            notes.append(Note(f"{file}: daily totals keep their dates, whatever the time zone."))
     order = np.argsort(seconds, kind="stable")
     starts = np.flatnonzero(np.diff(seconds[order], prepend=seconds[order[0]] - 1))
     stamps = seconds[order[starts]]
     if len(stamps) < len(seconds):
         notes.append(Note(f"{file}: rows that repeat a time are counted once."))
+    if (even := _without_drift(stamps)) is not None:
+        off_s = int(np.abs(even - stamps).max())
+        notes.append(Note(f"{file}: times up to {duration_text(off_s)} off the step are rounded."))
+        stamps = even
     stamps, step_s = _step(stamps, lines[order[starts]], file, step_s)
     return Axis(stamps, step_s, order, starts, lines, notes)
 
@@ -73,6 +80,13 @@ def on_axis(
         return highest, []
     if options.repeats is None:
         rows = axis.order[axis.starts[conflicts[0]] :][:2]
+        if len(conflicts) >= 5 and len(ordered) > 1.5 * len(axis.starts):
+            raise GaugeplanError(
+                f"{file}: most times stand in several rows with different values, as in lines "
+                f"{axis.lines[rows[0]]} and {axis.lines[rows[1]]}. The rows may be of several "
+                "gauges (name the station column, id_column), of several hours (time_columns), "
+                'or tips to be added up (rain_as = "tips").'
+            )
         raise Question(
             file,
             "repeats",
@@ -89,7 +103,7 @@ def on_axis(
     ]
 
 
-def _without_summer_time(
+def without_summer_time(
     seconds: Ints, lines: NDArray[np.integer[Any]], zone: str | None, file: str, notes: list[Note]
 ) -> Ints:
     """Local times in UTC if the zone is given; in standard time if the repeats betray one."""
@@ -133,6 +147,23 @@ def _without_summer_time(
 
 def _seconds(times: pd.DatetimeIndex) -> Ints:
     return np.asarray(times.tz_convert(None).to_numpy("datetime64[s]").astype(np.int64))
+
+
+def _without_drift(stamps: Ints) -> Ints | None:
+    """Stamps that stray a little from a round step, set on it. None if there are no such."""
+    gaps = np.diff(stamps)
+    if len(gaps) < 4 or not np.any(gaps != gaps[0]):
+        return None
+    usual = np.median(gaps)
+    step_s = min(_ROUND_STEPS_S, key=lambda step: abs(np.log(step / usual)))
+    leeway_s = min(step_s / 5, 180)
+    if abs(usual - step_s) > leeway_s or not np.any(gaps % step_s):
+        return None
+    for phase in (0, commonest(stamps % step_s)):
+        even = (stamps - phase + step_s // 2) // step_s * step_s + phase
+        if np.abs(even - stamps).max() <= leeway_s and np.all(np.diff(even) > 0):
+            return even
+    return None
 
 
 def _step(
@@ -184,6 +215,24 @@ def _step(
         )
     limits.TIME_STEPS.check(int(gaps.sum() // step_s), file)
     return stamps, step_s
+
+
+def fixed_zone(offset_s: int) -> str:
+    """The name of a zone that is so far ahead of UTC.
+
+    >>> fixed_zone(-12600), fixed_zone(0)
+    ('UTC-03:30', 'UTC')
+    """
+    hours, minutes = divmod(abs(offset_s) // 60, 60)
+    return f"UTC{'-' if offset_s < 0 else '+'}{hours:02}:{minutes:02}" if offset_s else "UTC"
+
+
+def in_utc(stamps_s: Ints, zone: str, file: str) -> Ints:
+    """Stamps that keep a zone's standard time all year, in UTC."""
+    year = stamps_s[:1].astype("datetime64[s]").astype("datetime64[Y]").astype("datetime64[s]")
+    seasons = year.astype(np.int64) + np.array([15, 195]) * DAY_S
+    offsets = seasons - without_summer_time(seasons, seasons, zone, file, [])
+    return np.asarray(stamps_s - offsets.min())
 
 
 def commonest(values: Ints) -> int:

@@ -11,6 +11,7 @@ from ..tables import vocabulary as words
 from ..tables.rain_units import Unit, find_unit, parse_unit, split_unit
 from ..tables.table import Table
 
+UNITS = ("mm", "0.1mm", "inch", "0.01inch", "mm/h", "m")
 _UNIT_LINE = re.compile(r"\b(?:units?|einheit|unités?|unità|unidad)\W+([^;,\t|\"]+)", re.IGNORECASE)
 _UNIT_PHRASE = re.compile(
     r"(?:\b(?:in|en) |[(\[])((?:0[.,]0?1 ?|1/10 ?|tenths of )?(?:mm|inch(?:es)?)(?:/\w+)?)\b",
@@ -31,8 +32,7 @@ def choose_unit(
     if given := own or common:
         return parse_unit(given, file), [Note(f"{file}: values are read in {given}, as given.")]
     if ask:
-        choices = ("mm", "0.1mm", "inch", "0.01inch", "mm/h", "m")
-        raise Question(file, "unit", "the file does not name the unit of its rain.", choices)
+        raise Question(file, "unit", "the file does not name the unit of its rain.", UNITS)
     return Unit("mm", 1), [Note(f"{file}: no unit is named, so values are taken as mm per step.")]
 
 
@@ -44,8 +44,9 @@ def in_mm(values: Floats, unit: Unit, step_s: int) -> Floats:
 
 def stated_unit(table: Table, index: int) -> Unit | None:
     """The unit in a column's header, under it, in a column of units, or above the table."""
-    under = table.units[index] if index < len(table.units) else ""
-    unit = split_unit(table.header[index])[1] or find_unit(under) or split_unit(under)[1]
+    name = table.header[index]
+    labels = [find_unit(text) or split_unit(text)[1] for text in table.under(index)]
+    unit = split_unit(name)[1] or next(filter(None, labels), None)
     if unit is None and (place := words.find(table.header, words.UNIT)) is not None:
         names = [text for text in table.columns[place].texts if text]
         units = [parse_unit(name, table.name) for name in names]
@@ -57,8 +58,20 @@ def stated_unit(table: Table, index: int) -> Unit | None:
         unit = units[0] if units else None
     if unit is None and table.header[index].lower() in ("mm", "inch", "inches"):
         unit = find_unit(table.header[index])
-    for line in table.preamble:
-        for match in (_UNIT_LINE.search(line), _UNIT_PHRASE.search(line)):
-            if unit is None and match and (found := find_unit(match[1])) and found.mm < 1000:
-                unit = found
-    return unit
+    return unit or _unit_above(table.preamble, name)
+
+
+def _unit_above(preamble: list[str], column: str) -> Unit | None:
+    """A legend's line on this column counts before one on rain, and that before any other."""
+    own = re.compile(rf"(?<!\w){re.escape(column)}(?!\w)") if len(column) > 1 else None
+    for line in sorted(
+        preamble, key=lambda x: (not (own and own.search(x)), not words.says_rain(x))
+    ):
+        is_own = own and own.search(line)
+        if words.is_other_weather(line) and not (is_own or words.says_rain(line)):
+            continue
+        texts = [m[1] for m in (_UNIT_LINE.search(line), _UNIT_PHRASE.search(line)) if m]
+        texts += re.split(r"[,;\t]", line.rstrip(",;\t"))[-1:] if is_own else []
+        if unit := next((u for u in map(find_unit, texts) if u and u.mm < 1000), None):
+            return unit
+    return None

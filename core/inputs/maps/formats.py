@@ -19,6 +19,7 @@ from ..options import Options
 from ..projection import LONLAT, parse_crs
 from ..radar.cf_place import grid_dimensions, grid_geometry, is_coordinate
 from ..radar.geometry import Geometry
+from ..radar.sources import Source, head
 from ..raster import open_raster, raster_driver
 from ..tables.rain_units import find_unit
 from .sheet import Sheet, judge_kind
@@ -37,6 +38,16 @@ def read_sheet(file: File, beside: Sequence[File], options: Options) -> Sheet | 
     if raster_driver(file.data) in ("GTiff", "AAIGrid") and file.suffix != ".ovr":
         return _raster(file, beside, options)
     return None
+
+
+def is_covariate(source: Source, options: Options) -> bool:
+    """Whether a file is rather a map of the ground than a field of rain."""
+    given, start = options.of(source.name), head(source)
+    if source.name.lower().endswith(".hgt") or given.covariate_kind:
+        return True
+    is_map = netcdf.is_netcdf(start) or raster_driver(start)
+    is_height = judge_kind(source.name, "", "", None)[0] == "elevation"
+    return bool(is_map and is_height and not (given.unit or given.grid_unit))
 
 
 def _without_codes(name: str, values: Singles) -> list[Note]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ...arrays import Ints
+from ...arrays import Ints, Mask
 from ...messages import GaugeplanError, Note, Progress, Question, listing, warn
 from ...parallel import run_tasks
 from ..files import File
@@ -30,6 +30,21 @@ class Piece:
     bounds_s: tuple[int, int] | None
     fingerprint: tuple[float, ...]
     notes: tuple[Note, ...]
+    ends_step: bool = False
+    is_accumulated: bool = False
+    running: "Running | None" = None
+
+
+@dataclass(frozen=True, eq=False)
+class Running:
+    """How to take apart a file's running totals."""
+
+    restarts: Mask
+    """For each field, whether the count starts again with it."""
+    follows: Mask
+    """Whether the step before it is there."""
+    before: tuple[Source, int] | None
+    """The file and field before the first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +97,8 @@ def index_archive(
             f"{odd.source.name}: its grid differs from that of {pieces[0].source.name}. Use the "
             "files of one product."
         )
-    notes = list(pieces[0].notes)
+    doubts = [note for piece in pieces[1:] for note in piece.notes if note.warning]
+    notes = [*pieces[0].notes, *doubts[:3]]
     known = {id(source) for source in (*grids, *projections)}
     if others := [
         m.name for m in members if id(m) not in known and not is_metadata(File(m.name, b""))
@@ -123,6 +139,8 @@ def _describe(shared: tuple[Options, str | None], sources: list[Source]) -> list
                     stack.bounds_s,
                     fingerprint,
                     said,
+                    stack.ends_step,
+                    stack.is_accumulated,
                 )
             )
     return pieces

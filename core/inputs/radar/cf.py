@@ -11,7 +11,7 @@ from .. import limits, netcdf
 from ..options import Options
 from ..tables.rain_units import find_unit
 from .cf_place import grid_dimensions, grid_geometry, is_coordinate
-from .stack import NotAGrid, Stack, times_in_texts
+from .stack import NotAGrid, Stack, refuse_reflectivity, times_in_texts
 
 
 def cf_stack(name: str, groups: dict[str, xr.Dataset], options: Options) -> Stack:
@@ -48,7 +48,8 @@ def cf_stack(name: str, groups: dict[str, xr.Dataset], options: Options) -> Stac
 
     def read(*parts: slice) -> Singles:
         chosen = values.isel(dict(zip(order, parts, strict=True))).load()
-        return np.ascontiguousarray(chosen.transpose(*order).values, dtype=np.float32)
+        valid = netcdf.within_valid_range(chosen.transpose(*order).values, data[variable])
+        return np.ascontiguousarray(valid, dtype=np.float32)
 
     stamps = (
         netcdf.time_seconds(np.atleast_1d(data[time].values), data[time].attrs)
@@ -56,7 +57,17 @@ def cf_stack(name: str, groups: dict[str, xr.Dataset], options: Options) -> Stac
         else times_in_texts([name])
     )
     attributes = {str(key).lower(): str(value) for key, value in rain.attrs.items()}
+    refuse_reflectivity(
+        name, " ".join(attributes.get(key, "") for key in ("units", "standard_name"))
+    )
     notes: list[Note] = []
+    if "zarr_fill" in attributes:
+        notes.append(Note(f"{name}: its fill value is 0, so parts never written count as dry."))
+    spans = netcdf.time_bounds_s(data, time) if time else None
+    bounds = None
+    if spans is not None and stamps is not None:
+        stamps, bounds = netcdf.labelled(name, stamps, spans)
+    runs_on = spans is not None and bounds is None
     return Stack(
         variable,
         values.sizes[order[0]],
@@ -64,8 +75,10 @@ def cf_stack(name: str, groups: dict[str, xr.Dataset], options: Options) -> Stac
         find_unit(attributes.get("units", attributes.get("unit", ""))),
         lambda: grid_geometry(name, data, rain, across, options, notes),
         read,
-        netcdf.label_offset_s(data, time) if time else None,
+        bounds,
         notes,
+        runs_on or bool(time and netcdf.ends_step(data, time, variable)),
+        runs_on or netcdf.is_accumulated(data, variable),
     )
 
 
@@ -85,6 +98,9 @@ def _rain(name: str, groups: dict[str, xr.Dataset], options: Options) -> tuple[x
         raise GaugeplanError(
             f"{name}: the file holds no gridded variable. Export the rain as CF NetCDF."
         )
+    if len(fields) == 1:
+        ((variable, (data, _)),) = fields.items()
+        refuse_reflectivity(name, f"{variable} {data[variable].attrs.get('units')}")
     raise Question(
         name,
         "value_columns",

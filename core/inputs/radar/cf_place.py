@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -55,7 +56,8 @@ def grid_geometry(
     if lon and lat and data[lon].dims == (dims[1],) and data[lat].dims == (dims[0],) and not own:
         return Geometry(LONLAT, data[lon].values.astype(float), data[lat].values.astype(float))
     has_axes = all(dim in data.variables for dim in dims)
-    stated = _stated_crs(data, rain)
+    units = str(data[dims[1]].attrs.get("units", "")).lower() if has_axes else ""
+    stated = _stated_crs(data, rain, units.startswith(("km", "kilom")))
     if has_axes:
         y, x = (data[dim].values.astype(float) for dim in dims)
         if stated is None and any(
@@ -77,7 +79,6 @@ def grid_geometry(
             f"{name}: the grid has no coordinates. Export it with its x and y axes."
         )
     crs = grid_crs(name, stated, options)
-    units = str(data[dims[1]].attrs.get("units", "")).lower()
     in_km = units.startswith(("km", "kilom")) or (
         not units and abs(x[1] - x[0]) < 30 and crs.axis_info[0].unit_conversion_factor < 2
     )
@@ -89,7 +90,7 @@ def grid_geometry(
     return Geometry(crs, x, y)
 
 
-def _stated_crs(data: xr.Dataset, rain: xr.DataArray) -> CRS | None:
+def _stated_crs(data: xr.Dataset, rain: xr.DataArray, in_km: bool) -> CRS | None:
     mapping = rain.attrs.get("grid_mapping") or rain.encoding.get("grid_mapping")
     holders = [
         data[n].attrs for n in dict.fromkeys([mapping, "crs", "spatial_ref"]) if n in data.variables
@@ -113,5 +114,13 @@ def _stated_crs(data: xr.Dataset, rain: xr.DataArray) -> CRS | None:
             with suppress(ProjError, KeyError):
                 return CRS.from_user_input(str(attributes[key]))
         with suppress(ProjError, KeyError):
-            return CRS.from_cf(attributes)
+            return CRS.from_cf(_in_metres(attributes) if in_km else attributes)
     return None
+
+
+def _in_metres(attributes: dict[Any, Any]) -> dict[Any, Any]:
+    """CF gives a false origin in the unit of the axes. Many files give metres all the same."""
+    origin = {key: float(attributes.get(key, 0)) for key in ("false_easting", "false_northing")}
+    if max(map(abs, origin.values())) > 40_000:
+        return attributes
+    return attributes | {key: 1000 * value for key, value in origin.items()}

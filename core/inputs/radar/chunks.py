@@ -10,8 +10,8 @@ from ...arrays import Floats, Ints, Singles
 from ..gauges.screening import highest_possible_mm
 from ..options import Options
 from .archive import Piece
-from .formats import open_stack
 from .reduction import WET_MM
+from .running import open_piece
 from .window import Window
 
 
@@ -60,7 +60,7 @@ def _fields_mm(recipe: Recipe, chunk: Chunk) -> tuple[Singles, int]:
     """The chunk's rain by field and pixel, and how many of its own values could not be rain."""
     blocks = []
     for piece, index in chunk.reads:
-        with open_stack(piece.source, recipe.options) as stack:
+        with open_piece(piece, recipe.options) as stack:
             for run in np.split(index, np.flatnonzero(np.abs(np.diff(index)) != 1) + 1):
                 block = recipe.window.read(stack, slice(int(run.min()), int(run.max()) + 1))
                 factor = piece.unit.to_mm(recipe.native_s)

@@ -8,7 +8,7 @@ import numpy as np
 from pyproj import CRS
 
 from ...arrays import Singles
-from ...messages import GaugeplanError, listing
+from ...messages import GaugeplanError, listing, warn
 from .. import limits
 from ..options import Options
 from ..projection import LONLAT, reproject
@@ -31,6 +31,9 @@ def odim_stack(name: str, hdf: h5py.File, options: Options) -> Stack:
         for data in hdf[dataset]
         if re.fullmatch(r"data\d+", data) and (place := f"{dataset}/{data}")
     }
+    rates = [what for what in fields.values() if what.get("quantity") == "RATE"]
+    for what in rates:  # The file's nominal time cannot be that of several.
+        what["is_one_of_many"] = len({(w.get("enddate"), w.get("endtime")) for w in rates}) > 1
     path = next(
         (
             p
@@ -46,45 +49,67 @@ def odim_stack(name: str, hdf: h5py.File, options: Options) -> Stack:
             f"{name}: this ODIM file holds {held}, not rain on a map grid. Use a composite of "
             "accumulations (ACRR) or rates (RATE)."
         )
-    what, array = fields[path], hdf[path]["data"]
-    limits.PIXELS.check(array.size, name)
-    start, end, nominal = (
-        time_in_text(f"{what.get(f'{k}date')}{str(what.get(f'{k}time'))[:4]}")
-        for k in ("start", "end", "")
-    )
-    accumulated = (
-        what["quantity"] == "ACRR" and start is not None and end is not None and end > start
-    )
-    stamp = end if accumulated else nominal or end
+    shape = hdf[path]["data"].shape
+    limits.PIXELS.check(int(np.prod(shape)), name)
+    quantity, (_, length_s) = fields[path]["quantity"], _time(fields[path])
+    # Each further data set of the same kind is another time.
+    by_time: dict[int | None, str] = {}
+    same = [place for place, what in fields.items() if what.get("quantity") == quantity]
+    for place in same:
+        stamp, own_length_s = _time(fields[place])
+        if own_length_s == length_s and hdf[place]["data"].shape == shape:
+            by_time.setdefault(stamp, place)
+    stamps = sorted(by_time, key=lambda stamp: stamp or 0)
+    places = [by_time[stamp] for stamp in stamps]
+    left = [place for place in same if place not in places]
+    text = f"{name}: passed over, for the same time or another duration or grid: {listing(left)}."
 
-    def read(times: slice, rows: slice, columns: slice) -> Singles:
-        raw = array[rows, columns]
+    def field(place: str, rows: slice, columns: slice) -> Singles:
+        what, raw = fields[place], hdf[place]["data"][rows, columns]
         values = (raw * what.get("gain", 1.0) + what.get("offset", 0.0)).astype(np.float32)
         values[raw == what.get("undetect")] = 0
         values[raw == what.get("nodata")] = np.nan
-        return values[None][times]
+        return values
 
     return Stack(
         f"{path}/data",
-        1,
-        None if stamp is None else np.array([stamp]),
-        _UNITS[what["quantity"]],
-        lambda: _geometry(name, _inherited(hdf, path, "where"), array.shape, options),
-        read,
-        (start - end, end - start)
-        if accumulated and start is not None and end is not None
-        else None,
+        len(places),
+        None if None in stamps else np.array(stamps),
+        _UNITS[quantity],
+        lambda: _geometry(name, _inherited(hdf, path, "where"), shape, options),
+        lambda times, *window: np.stack([field(place, *window) for place in places[times]]),
+        (-length_s, length_s) if length_s else None,
+        [warn(text)] if left else [],
     )
+
+
+def _time(what: dict[str, Any]) -> tuple[int | None, int]:
+    """A field's stamp and, for an accumulation, its length. An end at 59:59 is the full hour."""
+
+    def moment(key: str) -> int | None:
+        clock = str(what.get(f"{key}time"))
+        minute = time_in_text(f"{what.get(f'{key}date')}{clock[:4]}")
+        return minute and minute + 60 * (clock[4:6] >= "50")
+
+    start, end, nominal = map(moment, ("start", "end", ""))
+    if what["quantity"] == "ACRR" and start is not None and end is not None and end > start:
+        return end, end - start
+    return (end if what.get("is_one_of_many") else nominal) or end or nominal, 0
 
 
 def _inherited(hdf: h5py.File, path: str, group: str) -> dict[str, Any]:
     """A field's attributes over those of its data set, over those of the file."""
     found: dict[str, Any] = {}
     for place in (group, f"{path.split('/')[0]}/{group}", f"{path}/{group}"):
-        for key, value in hdf[place].attrs.items() if place in hdf else ():
-            value = np.asarray(value).ravel()[0]
-            found[key] = value.decode() if isinstance(value, bytes) else value
+        found |= attributes_of(hdf, place)
     return found
+
+
+def attributes_of(hdf: h5py.File, group: str) -> dict[str, Any]:
+    """A group's attributes as plain numbers and texts; none if there is no such group."""
+    items = hdf[group].attrs.items() if group in hdf else ()
+    firsts = {key: np.asarray(value).ravel()[0] for key, value in items if np.size(value)}
+    return {k: v.decode(errors="replace") if isinstance(v, bytes) else v for k, v in firsts.items()}
 
 
 def _geometry(

@@ -9,13 +9,14 @@ from ...arrays import Floats, Ints, Singles
 from ...messages import GaugeplanError, Note, Progress, part_of, warn
 from ...parallel import run_tasks
 from ...settings import RecordSettings
-from ...times import DAY_S, YEAR_S, duration_text
+from ...times import YEAR_S, duration_text
 from ..basin import Basin
 from ..gauges.record import in_period
 from ..gauges.windows import check_window
 from .archive import Archive
 from .chunks import Chunk, Recipe, Reduced, distinct_rows, heaviest, pilot_floor, reduce_chunk
 from .reduction import Reduction
+from .running import with_running_totals
 from .timeline import Timeline, timeline
 from .window import Window, find_window
 
@@ -40,6 +41,7 @@ def reduce_archive(
 ) -> Reduction:
     """`duration` is the gauges' step and the time at which one of their steps or windows begins."""
     times = timeline(archive)
+    archive, times = with_running_totals(archive, times)
     step_s, starts_s, running_s, notes = _steps(archive, times, duration, settings)
     chosen = np.flatnonzero(in_period(starts_s, step_s, settings))
     if not len(chosen):
@@ -95,12 +97,9 @@ def _steps(
     archive: Archive, times: Timeline, duration: tuple[int, int] | None, settings: RecordSettings
 ) -> tuple[int, Ints, int | None, list[Note]]:
     """The step, the start of each field's step and, if steps are storm windows, the duration."""
-    native_s, first, notes = times.step_s, archive.pieces[0], []
-    label = archive.options.of(first.source.name).time_label
-    label = label or ("start" if times.stamps_s[0] % DAY_S == 0 else "end")
-    starts = times.stamps_s + (
-        first.bounds_s[0] if first.bounds_s else -native_s * (label == "end")
-    )
+    native_s, notes = times.step_s, []
+    starts = times.stamps_s + times.starts_after_s
+    label = "end" if times.starts_after_s else "start"
     step_s, origin = duration or (
         60 * (settings.duration_min or 0) or native_s,
         3600 * (settings.day_start_hour or 0),
@@ -120,7 +119,7 @@ def _steps(
     if settings.window_s:
         check_window(settings.window_s, step_s, native_s)
         step_s, running_s = settings.window_s, step_s
-    how = "" if first.bounds_s else f", taking a time as the {label} of its step"
+    how = "" if times.is_label_known else f", taking a time as the {label} of its step"
     done = f"summed to {duration_text(running_s or step_s)}"
     done += f" in storm windows of {duration_text(step_s)}" if running_s else ""
     notes.append(Note(f"{archive.name}: steps of {duration_text(native_s)} are {done}{how}."))

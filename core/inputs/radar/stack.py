@@ -35,6 +35,10 @@ class Stack:
     bounds_s: tuple[int, int] | None = None
     """How long after its stamp a step starts, and how long it is, if the file says."""
     notes: list[Note] = field(default_factory=list)
+    ends_step: bool = False
+    """Whether the file says that its stamps end their step, though not how long that is."""
+    is_accumulated: bool = False
+    """Whether the file says that its fields are sums since some earlier time."""
 
 
 class NotAGrid(GaugeplanError):
@@ -43,6 +47,14 @@ class NotAGrid(GaugeplanError):
     def __init__(self, message: str, is_grid_point: bool = False) -> None:
         super().__init__(message)
         self.is_grid_point = is_grid_point
+
+
+def refuse_reflectivity(name: str, labels: str) -> None:
+    if re.search(r"(?i)\bdbz|reflectivity", labels):
+        raise GaugeplanError(
+            f"{name}: the file says that it holds reflectivity (dBZ), which is not an amount of "
+            "rain. Use the service's product of rain accumulations or rates."
+        )
 
 
 def grid_crs(name: str, stated: CRS | None, options: Options) -> CRS:

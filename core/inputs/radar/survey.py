@@ -6,8 +6,8 @@ import numpy as np
 
 from ...messages import GaugeplanError, Note, warn
 from .archive import Archive
-from .formats import open_stack
-from .timeline import timeline
+from .running import open_piece, with_running_totals
+from .timeline import Timeline, timeline
 
 _VALUES_AT_ONCE = 8_000_000
 
@@ -15,19 +15,22 @@ _VALUES_AT_ONCE = 8_000_000
 def survey(archive: Archive) -> tuple[dict[str, Any], list[Note]]:
     """The figures of the whole grid, and what would stand in the way of a design."""
     notes, first = list(archive.notes), archive.pieces[0]
+    times = None
     try:
         times = timeline(archive)
         step_s: int | None = times.step_s
-        notes += times.notes
     except GaugeplanError as error:
         step_s = first.unit.per_s
         notes.append(warn(str(error)))
         if step_s:
             notes.append(Note(f"With no step, rain is given in {first.unit.name}."))
+    if times:
+        archive, times = with_running_totals(archive, times)
+        notes += times.notes
     valid, highest = 0, (-np.inf, 0, 0, "")
     at_once = max(1, _VALUES_AT_ONCE // int(np.prod(archive.geometry.shape)))
     for piece in archive.pieces:
-        with open_stack(piece.source, archive.options) as stack:
+        with open_piece(piece, archive.options) as stack:
             for start in range(0, piece.count, at_once):
                 values = stack.read(slice(start, start + at_once), slice(None), slice(None))
                 valid += int(np.sum(~np.isnan(values)))
@@ -59,5 +62,12 @@ def survey(archive: Archive) -> tuple[dict[str, Any], list[Note]]:
         "max_lon": lon,
         "max_lat": lat,
         "max_time": highest[3],
+        "time_marks": _label(times) if times else None,
     }
     return figures, notes
+
+
+def _label(times: Timeline) -> str:
+    """Where in its step a stamp lies."""
+    label = {0: "start", -times.step_s: "end"}.get(times.starts_after_s, "inside")
+    return label if times.is_label_known else f"{label} (assumed)"

@@ -10,7 +10,7 @@ from ...times import DAY_S, as_text, duration_text
 from .. import limits
 from ..gauges.time_axis import commonest
 from ..tables.stamps import parse_stamps
-from .archive import Archive
+from .archive import Archive, Piece
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,9 @@ class Timeline:
     index: Ints
     step_s: int
     notes: tuple[Note, ...]
+    starts_after_s: int
+    """From a stamp to the start of its step."""
+    is_label_known: bool
 
 
 def timeline(archive: Archive) -> Timeline:
@@ -57,7 +60,7 @@ def timeline(archive: Archive) -> Timeline:
             )
         )
     else:
-        stamps = np.concatenate([one.stamps_s for one in pieces if one.stamps_s is not None])
+        stamps = np.concatenate([_labelled_as(pieces[0], one) for one in pieces])
     stamps, first = np.unique(stamps, return_index=True)
     if len(first) < len(piece):
         notes.append(
@@ -86,4 +89,22 @@ def timeline(archive: Archive) -> Timeline:
             "follow each other."
         )
     limits.TIME_STEPS.check(int(gaps.sum() // step_s), name)
-    return Timeline(stamps, piece[first], index[first], step_s, tuple(notes))
+    label = options.time_label or ("end" if pieces[0].ends_step else None)
+    bounds = pieces[0].bounds_s
+    is_end = label == "end" if label else stamps[0] % DAY_S > 0
+    starts_after_s = bounds[0] if bounds else -step_s * int(is_end)
+    known = bool(bounds or (pieces[0].ends_step and not options.time_label))
+    return Timeline(stamps, piece[first], index[first], step_s, tuple(notes), starts_after_s, known)
+
+
+def _labelled_as(first: Piece, piece: Piece) -> Ints:
+    """A file's stamps, placed in their steps as those of the first file are."""
+    assert piece.stamps_s is not None
+    if not (first.bounds_s and piece.bounds_s):
+        return piece.stamps_s
+    if piece.bounds_s[1] != first.bounds_s[1] < 27 * DAY_S:
+        raise GaugeplanError(
+            f"{piece.source.name}: its steps last {duration_text(piece.bounds_s[1])}, and those of "
+            f"{first.source.name} {duration_text(first.bounds_s[1])}. Use the files of one product."
+        )
+    return piece.stamps_s + piece.bounds_s[0] - first.bounds_s[0]

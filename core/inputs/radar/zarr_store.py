@@ -7,11 +7,13 @@ from collections.abc import Iterator, MutableMapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from ...messages import GaugeplanError
 from .. import limits
 from ..files import File
+from ..netcdf import with_inherited
 from .sources import Source, zarr_root
 
 
@@ -32,9 +34,16 @@ def open_zarr(source: Source) -> dict[str, xr.Dataset]:
             f"{source.name}: the store holds pickled objects, which are never opened. Export "
             "plain arrays."
         )
-    return xr.open_groups(
-        store, engine="zarr", decode_times=False, decode_timedelta=False, cache=False
-    )
+    how: dict[str, Any] = {"decode_times": False, "decode_timedelta": False}
+    groups = xr.open_groups(store, engine="zarr", mask_and_scale=False, cache=False, **how)
+    for data in groups.values():
+        for variable in data.variables.values():
+            # Version 2 has one value for unwritten and for missing parts, and its default is 0.
+            if np.all(variable.attrs.get("_FillValue") == 0) and not variable.attrs.get(
+                "add_offset"
+            ):
+                variable.attrs["zarr_fill"] = variable.attrs.pop("_FillValue")
+    return with_inherited({path: xr.decode_cf(data, **how) for path, data in groups.items()})
 
 
 def _metadata_files(folder: Path) -> Iterator[Path]:

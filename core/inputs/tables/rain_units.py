@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from ...messages import GaugeplanError
 
@@ -37,6 +38,7 @@ _FRACTIONS = {
 }
 
 
+@lru_cache(maxsize=1000)
 def find_unit(text: str) -> Unit | None:
     """The unit that a text names and nothing else.
 
@@ -44,8 +46,11 @@ def find_unit(text: str) -> Unit | None:
     (0.1, 0.5, None)
     """
     squeezed = re.sub(r"[\s*^()\[\]]", "", text.lower().replace("²", "2").replace("⁻¹", "-1"))
+    squeezed = re.sub(r"^(kg/m2)(s)$", r"\1/\2", squeezed)
     if len(squeezed) > 30:
         return None
+    if tip := re.fullmatch(r"0[.,](2|25|254|5)mm", squeezed):
+        return Unit(text.strip(), float(f"0.{tip[1]}"))
     for fraction, share in _FRACTIONS.items():
         for amount, mm in _AMOUNTS.items():
             head = f"(?:{fraction})(?:{amount})"
@@ -77,6 +82,7 @@ def split_unit(header: str) -> tuple[str, Unit | None]:
     for pattern in (
         r"(.*?)\s*[(\[](?:in )?([^(\[]*)[)\]]",
         r"(.+?)[ _,]+(?:in |en )?((?:0[.,]1 ?|1/10 ?)?(?:mm|cm|inch|inches|in)(?:/\w+)?)",
+        r"(.+?)[ _,]+(mm|inch|inches)(?:_[a-z]+| \(.*\))",
     ):
         match = re.fullmatch(pattern, header, re.IGNORECASE)
         if match and (unit := find_unit(match[2])):

@@ -23,7 +23,7 @@ _ZONE_HOURS |= {"hst": -10, "ast": -4}
 _STAMP = (
     r"^(?P<a>\d{1,4})[-/., ]+(?P<b>\d{1,2})[-/., ]+(?P<c>\d{1,4})\.?"
     r"(?:[ t_,:-]+(?P<hour>\d{1,2})(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)"
-    r"(?:[.,](?P<tenth>\d)\d*)?)?)?\s*(?:h|uhr)?\s*(?P<half>[ap]\.?m\.?)?)?"
+    r"(?:[.,](?P<tenth>\d)\d*)?)?)?\s*(?:h|uhr)?\s*(?P<half>[ap]\.?\s?m\.?)?)?"
     rf"\s*(?P<zone>{'|'.join(_ZONE_HOURS)})?"
     r"\s*(?:(?P<sign>[-+])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?$"
 )
@@ -84,7 +84,7 @@ def parse_stamps(
 
     fields = np.array([number("a"), number("b"), number("c")])
     year_first, year_last = length("a") > 2, length("c") > 2
-    readings = {name: _days(fields, year_first, year_last, name) for name in _ORDERS}
+    readings = {name: _days(fields, year_first, name) for name in _ORDERS}
     if year_last.any():
         del readings["ymd"]
     unreadable = ~np.any([valid for _, valid in readings.values()], axis=0)
@@ -148,20 +148,24 @@ def _without_words(text: str) -> str:
         if match := re.match(pattern, text):
             for month, names in enumerate(_MONTHS, start=1):
                 if re.match(names, fold(match["month"])):
-                    full_year = int(_full_years(np.array(int(match["year"]))))
-                    return f"{full_year}-{month}-{match['day']}{text[match.end() :]}"
+                    return f"{match['year']:0>4}-{month}-{match['day']}{text[match.end() :]}"
     return text
 
 
 def _full_years(years: Ints) -> Ints:
+    """Years of two digits as one unbroken run that ends no later than this year."""
+    short = np.unique(years[years < 100])
+    if not len(short):
+        return years
+    last = short[np.argmax(np.diff(short, append=short[0] + 100))]
     this_year = datetime.date.today().year
-    return np.where(years < 100, this_year - (this_year - years) % 100, years)
+    return np.where(years < 100, this_year - (this_year - last) % 100 - (last - years) % 100, years)
 
 
-def _days(fields: Ints, year_first: Mask, year_last: Mask, order: str) -> tuple[Ints, Mask]:
+def _days(fields: Ints, year_first: Mask, order: str) -> tuple[Ints, Mask]:
     """Days since 1970 under one order, and where that gives a real date."""
     year, month, day = np.where(year_first, fields, fields[list(_ORDERS[order])])
-    return calendar_days(np.where(year_first | year_last, year, _full_years(year)), month, day)
+    return calendar_days(_full_years(year), month, day)
 
 
 def calendar_days(year: Ints, month: Ints, day: Ints) -> tuple[Ints, Mask]:

@@ -6,13 +6,14 @@ of its few thousand distinct values.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...arrays import Mask
+from ...arrays import Ints, Mask
 from ...messages import GaugeplanError, Note, listing
 
 
@@ -35,7 +36,12 @@ class Column:
     def first_row(self, code: int) -> int:
         return int(np.argmax(self.codes == code))
 
-    def select(self, rows: Mask) -> "Column":
+    def sample(self, count: int = 200) -> list[str]:
+        """The filled cells among some rows from all over the column."""
+        rows = self.codes[:: max(1, len(self.codes) // count)]
+        return [text for code in rows.tolist() if (text := self.texts[code])]
+
+    def select(self, rows: Mask | Ints) -> "Column":
         codes, used = pd.factorize(self.codes[rows])
         return Column(
             self.name, [self.texts[code] for code in used], codes.astype(self.codes.dtype)
@@ -59,12 +65,30 @@ class Table:
     """The line of the file that each row came from."""
     preamble: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
-    """The row under the header, if it holds no data."""
+    """For each column the rows under the header that hold no data, one to a line."""
     notes: tuple[Note, ...] = ()
+    stations: list[str] = field(default_factory=list)
+    """For each column, where a row of the header names the stations."""
 
     @property
     def header(self) -> list[str]:
         return [column.name for column in self.columns]
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """The header, with a column's number in place of a name that is absent or taken."""
+        labels: dict[str, None] = {}
+        for number, name in enumerate(self.header, start=1):
+            labels[name if name and name not in labels else f"{name} column {number}".strip()] = (
+                None
+            )
+        return list(labels)
+
+    def under(self, index: int) -> list[str]:
+        return self.units[index].splitlines() if index < len(self.units) else []
+
+    def noting(self, *notes: Note) -> "Table":
+        return replace(self, notes=(*self.notes, *notes))
 
     def select(self, rows: Mask) -> "Table":
         if rows.all():
@@ -76,10 +100,10 @@ class Table:
 
     def index(self, name: str) -> int:
         """The column that a user named."""
-        names = [header.casefold() for header in self.header]
+        names = [header.casefold() for header in self.labels]
         if name.strip().casefold() not in names:
             raise GaugeplanError(
                 f'{self.name}: there is no column "{name}". Choose among '
-                f"{listing(self.header, 12)}."
+                f"{listing(self.labels, 12)}."
             )
         return names.index(name.strip().casefold())

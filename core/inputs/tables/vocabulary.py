@@ -6,7 +6,7 @@ Each list is in order of preference, and spelled as `fold` leaves it.
 import re
 from collections.abc import Sequence
 
-from ..text import fold
+from ..text import fold, words_in
 
 Words = list[str]
 
@@ -52,7 +52,19 @@ Y = """y northing north n hochwert nordwert nord norte ycoord coordy ycoordinate
 CRS = "crs epsg srid".split()
 ELEVATION = """elevation elev altitude alt alti height hohe hoehe stationshoehe stationshohe quota
     altitudine altitud elevacion stationheightmasl z""".split()
-STATUS = "status statut stato estado etat".split()
+
+_RAIN_WORD = re.compile(
+    r"rain(fall)?|precip\w*|prcp|ppt|rr|nieders\w*|regen(menge|hohe|summe)?|pluies?|pluvio\w*"
+    r"|pioggia|lluvia|chuva|neerslag|nederb\w*|nedb.r|opady?"
+)
+_ABOUT_RAIN = re.compile(
+    r"\w*(dur|duration|dauer|duree|durata|duracion)|hours|days|prob\w*|type|form|ind|indicator|q|j"
+)
+_FOREIGN_UNIT = re.compile(
+    r"[°º].*|deg(rees?)? ?[cf]?|%|.*m\^?[3³].*|l/s|cfs|cumecs|[hk]?pa|mb(ar)?|m?v|volts?|[kcf]"
+    r"|[km]?[wj]h? ?/? ?c?m\^?-?[2²]|m/s|km/h|mph|knots|kts?|s|min|h|hours|dbz|mm ?hg|in ?hg",
+    re.IGNORECASE,
+)
 
 _ASIDE = re.compile(
     r"(^|[ _-])(flags?|qualit\w*|calidad|qc|qn|status|comments?|remarks?|notes?|bemerkung\w*"
@@ -64,6 +76,7 @@ _WEATHER = re.compile(
     r"|windgeschw.*|vent|vento|viento|humid.*|umidita|humedad|feuchte|rh|pressure|druck|pression.?"
     r"|presion|snow|snowdepth|schnee|schneehoe?he|neige|discharge|abfluss|debit|flow|pet|radiation)"
 )
+_TIME_WORDS = {*DATE, *YEAR}
 _BRACKETS = re.compile(r"\s*[(\[][^)\]]*[)\]]")
 _UNIT_SUFFIX = re.compile(r"[ _]+(in )?(mm|in|inch|inches|m|deg|dd|utc|masl)$", re.IGNORECASE)
 
@@ -92,4 +105,28 @@ def is_aside(header: str) -> bool:
 
 
 def is_other_weather(header: str) -> bool:
-    return len(header) > 1 and bool(_WEATHER.fullmatch(spellings(header)[-1]))
+    found = (spellings(header)[-1], *(word for word in words_in(header) if len(word) > 1))
+    return len(header) > 1 and any(map(_WEATHER.fullmatch, found))
+
+
+def says_rain(header: str) -> bool:
+    """Whether a word in a header is rain, and none makes it something about the rain."""
+    found = words_in(header)
+    about = any(map(_ABOUT_RAIN.fullmatch, found)) or is_aside(header)
+    return any(map(_RAIN_WORD.fullmatch, found)) and not about
+
+
+def is_foreign_unit(text: str) -> bool:
+    """Whether a text is a unit in which rain is never given."""
+    return bool(_FOREIGN_UNIT.fullmatch(text.strip("()[] ")))
+
+
+def foreign_unit(header: str, under: Sequence[str]) -> str | None:
+    """Such a unit in a header's brackets or under it. A letter in brackets may be a country."""
+    bracketed = [text for text in _BRACKETS.findall(header) if len(text.strip("()[] ")) > 1]
+    found = [*bracketed, *re.findall("%|°[CF]", header), *under[:1]]
+    return next((text.strip("()[] ") for text in found if is_foreign_unit(text)), None)
+
+
+def names_time(header: str) -> bool:
+    return len(header) < 60 and not _TIME_WORDS.isdisjoint(spellings(header))

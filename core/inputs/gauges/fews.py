@@ -1,0 +1,110 @@
+"""Delft-FEWS's published interface (PI) for time series, in XML."""
+
+import re
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+
+from ...messages import GaugeplanError, Question, listing, warn
+from ..files import File
+from ..options import Options
+from ..tables import vocabulary as words
+from ..tables.numbers import parse_number
+from ..tables.rain_units import find_unit
+from ..tables.table import Table, column_of
+from ..text import words_in
+from .amounts import Codes
+from .from_table import series_from_table
+from .providers import Mark, Provider, Rain
+from .series import NoRain, Place, SeriesFile
+from .time_axis import fixed_zone
+
+Element = ElementTree.Element
+
+
+def is_fews(data: bytes) -> bool:
+    return bool(re.search(rb"<(\w+:)?TimeSeries\b[^>]*fews", data[:3000].replace(b"\0", b"")))
+
+
+def read_fews(file: File, options: Options) -> list[SeriesFile]:
+    """The series of the one parameter that is rain."""
+    if re.search(rb"<!(DOCTYPE|ENTITY)", file.data.replace(b"\0", b"")):
+        raise GaugeplanError(
+            f"{file.name}: the file declares entities, which are never followed. Export it again."
+        )
+    try:
+        root = ElementTree.fromstring(file.data.lstrip())
+    except (ElementTree.ParseError, ValueError, LookupError) as error:
+        raise GaugeplanError(
+            f"{file.name}: the XML is damaged or cut short ({error}). Export it again."
+        ) from error
+    blocks = [(_keys(series), series) for series in root.iterfind("{*}series")]
+    blocks = [block for block in blocks if block[1].find("{*}event") is not None]
+    chosen = _parameters(file.name, [keys for keys, _ in blocks], options)
+    hours = parse_number((root.findtext("{*}timeZone") or "").strip())
+    zone = root.findtext("{*}daylightSavingObservingTimeZone")
+    zone = zone.strip() if zone else None if hours is None else fixed_zone(round(3600 * hours))
+    found = [
+        _block(file.name, keys, series, zone, options)
+        for keys, series in blocks
+        if keys["parameterId"] in chosen
+    ]
+    if others := sorted({keys["parameterId"] for keys, _ in blocks} - set(chosen)):
+        found[0].notes.append(warn(f"{file.name}: passed over as not rain: {listing(others)}."))
+    return found
+
+
+def _keys(series: Element) -> dict[str, str]:
+    entries = series.iterfind("{*}header/*")
+    keys = {entry.tag.rpartition("}")[2]: (entry.text or "").strip() for entry in entries}
+    return {"parameterId": "", "units": ""} | keys
+
+
+def _parameters(name: str, headers: list[dict[str, str]], options: Options) -> list[str]:
+    held = list(dict.fromkeys(keys["parameterId"] for keys in headers))
+    if chosen := [key for key in options.of(name).value_columns or () if key in held]:
+        return chosen
+    depths = [k["parameterId"] for k in headers if (u := find_unit(k["units"])) and u.mm < 1000]
+    rain = [key for key in held if words.says_rain(key) or words_in(key)[:1] in (["p"], ["n"])]
+    if len(rain) == 1:
+        return rain
+    if rain or depths:
+        problem = "it is not clear which parameter is the rain."
+        raise Question(name, "value_columns", problem, tuple(dict.fromkeys(rain or depths)))
+    raise NoRain(
+        f"{name}: this Delft-FEWS file has no rain, but {listing(held) or 'no values'}. Export "
+        "the precipitation."
+    )
+
+
+def _block(
+    name: str, keys: dict[str, str], series: Element, zone: str | None, options: Options
+) -> SeriesFile:
+    if "ensembleId" in keys or "ensembleMemberIndex" in keys:
+        raise GaugeplanError(f"{name}: this is a forecast ensemble. Export the measured rain.")
+    events = [event.attrib for event in series.iterfind("{*}event")]
+    gauge = keys.get("locationId") or File(name, b"").stem
+    columns = [
+        column_of("time", [f"{event.get('date', '')} {event.get('time', '')}" for event in events]),
+        column_of("id", [gauge] * len(events)),
+        column_of("value", ["" if e.get("flag") == "9" else e.get("value", "") for e in events]),
+        column_of("flag", [event.get("flag", "") for event in events]),
+    ]
+    lines = np.arange(1, len(events) + 1)
+    provider = Provider(
+        "Delft-FEWS",
+        id="id",
+        rain=(Rain("value"),),
+        unit=None,
+        codes=Codes(missing=(keys.get("missVal", "NaN"),)),
+        marks=(Mark("flag", "[3-8]"),),
+        zone=lambda gauge: zone,
+        convention="times end their step, and flags 3 to 8 mark doubted values.",
+    )
+    table = Table(name, gauge, columns, lines, units=["", "", keys["units"]])
+    read = series_from_table(table, options, provider)
+    numbers = [parse_number(keys.get(key, "")) for key in ("lon", "lat", "z")]
+    place = Place(keys.get("stationName", ""), *(np.nan if x is None else x for x in numbers))
+    found = [replace(one, place=place) for one in read.series]
+    return replace(read, series=found, header=(), preview=None)

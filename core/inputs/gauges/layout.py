@@ -1,0 +1,155 @@
+"""A table's rows of rain, and the role of each of its columns."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...arrays import Ints
+from ...messages import GaugeplanError, Note, Question, counted, listing, warn
+from ...reading_settings import FileReading
+from ..tables import vocabulary as words
+from ..tables.preview import Use
+from ..tables.stamps import Stamps
+from ..tables.table import Table
+from . import roles
+from .amounts import Codes
+from .providers import PLAIN, Provider, Rain, matching
+from .row_times import ending_column, row_stamps
+from .series import NoRain
+from .station_column import rows_by_gauge, station_column
+from .time_columns import monthly, time_columns
+
+_GAUGES_JUDGED = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    table: Table
+    stamps: Stamps
+    id: int | None
+    gauges: list[Ints]
+    """The rows of each gauge; all rows as one, where each gauge has a column."""
+    values: list[int]
+    rain: Rain | None = None
+    """What the provider says of the column."""
+    found: roles.Profile = field(default_factory=dict)
+    ends_step: bool = False
+    """Whether the table shows that its stamps end their step."""
+
+
+def find_layout(
+    table: Table,
+    options: FileReading,
+    provider: Provider,
+    codes: Codes,
+    uses: dict[int, Use],
+) -> Layout:
+    """The roles under those that the user chose. `uses` takes them down as they are found."""
+    table = _rain_rows(table, provider)
+    chosen = [table.index(name) for name in options.value_columns or ()]
+    rain, values = _provided(table, chosen, provider)
+    time = time_columns(table, options)
+    table = _without_footer(table, time[0])
+    ends = None if rain or options.time_columns else ending_column(table, time, options.date_order)
+    time = time if ends is None else [ends]
+    uses |= dict.fromkeys(time, Use("time"))
+    stamps = row_stamps(table, time, options.date_order)
+    roles.check_breakpoints(table, time, stamps.seconds)
+    if rain and not options.id_column:
+        gauge: int | None = matching(table.header, provider.id)[0]
+    else:
+        gauge = station_column(table, time, stamps.seconds, options)
+    uses |= {} if gauge is None else {gauge: Use("station")}
+    gauges = rows_by_gauge(table, gauge)
+    if rain:
+        return Layout(table, stamps, gauge, gauges, values, rain)
+
+    judged = gauges[:: max(1, len(gauges) // _GAUGES_JUDGED)]
+    judged = [rows[np.argsort(stamps.seconds[rows], kind="stable")] for rows in judged]
+    longest = max(judged, key=len)
+    gaps = np.diff(stamps.seconds[longest])
+    if len(gaps) > 2 and 28 <= gaps.min() / 86400 <= np.median(gaps) / 86400 <= 31:
+        raise monthly(table)
+    rest = [index for index in range(len(table.columns)) if index not in (*time, gauge)]
+    found = roles.profile(table, rest, stamps.seconds, judged, codes)
+    uses |= {index: Use(why=one.why) for index, one in found.items()}
+    values = chosen or roles.rain_columns(table, found, gauge is not None, longest)
+    uses |= {index: replace(uses.get(index, Use()), role="rain") for index in values}
+    roles.check_names(table, values, gauge is not None)
+    table = table.noting(*_notes(table, found, values, bool(chosen)))
+    return Layout(table, stamps, gauge, gauges, values, None, found, ends is not None)
+
+
+def _notes(table: Table, found: roles.Profile, values: list[int], chosen: bool) -> list[Note]:
+    notes = []
+    unused = [i for i in found if i not in values and any(table.columns[i].texts)]
+    if unused:
+        rain = listing(table.labels[index] for index in values)
+        text = f"the rain is in {rain}; not read as rain: {roles.reasons(table, found, unused)}."
+        # Among columns of gauges, one that is left out may be a faulty gauge.
+        lost = any(found[i].kind not in ("label", "foreign") for i in unused)
+        of_gauges = not any(roles.names_rain(table, index) for index in values)
+        notes.append(Note(f"{table.name}: {text}", warning=lost and of_gauges and not chosen))
+    if odd := [i for i in values if i in found and found[i].kind in ("other", "foreign")]:
+        text = f"read as rain, but not like it: {roles.reasons(table, found, odd)}."
+        notes.append(warn(f"{table.name}: {text}"))
+    return notes
+
+
+def _provided(table: Table, chosen: list[int], provider: Provider) -> tuple[Rain | None, list[int]]:
+    """The provider's column of rain, unless the user chose one that it does not know."""
+    header = table.header
+    for rain in provider.rain:
+        columns = [i for i in matching(header, rain.column) if not chosen or i in chosen]
+        columns = [i for i in columns if any(table.columns[i].texts)] or columns[:1]
+        if len(columns) > 1:
+            choices = tuple(header[index] for index in columns)
+            problem = "there are several columns of rain."
+            raise Question(table.name, "value_columns", problem, choices)
+        if columns:
+            return rain, columns
+    if chosen or provider is PLAIN:
+        return None, []
+    raise NoRain(
+        f"{table.name}: this {provider.name} table has no column of daily or shorter rain among "
+        f"{listing(header, 12)}. Download the precipitation."
+    )
+
+
+def _rain_rows(table: Table, provider: Provider) -> Table:
+    """Of a table that stacks several quantities or durations, the rows of rain."""
+    if provider.only:
+        column = table.columns[matching(table.header, provider.only[0])[0]]
+        kept = column.where(re.compile(provider.only[1]).fullmatch)
+        if not kept.any():
+            raise NoRain(f"{table.name}: no row is of a single step. Use the daily totals.")
+        text = f"passed over {counted(int(np.sum(~kept)), 'row')} of totals over several steps."
+        return table if kept.all() else table.select(kept).noting(Note(f"{table.name}: {text}"))
+    index = words.find(table.header, words.VARIABLE)
+    if index is None or len(table.columns[index].texts) == 1:
+        return table
+    column = table.columns[index]
+    rain = words.find(column.texts, words.RAIN)
+    said = [code for code, text in enumerate(column.texts) if words.says_rain(text)]
+    rain = said[0] if rain is None and len(said) == 1 else rain
+    if rain is None:
+        raise GaugeplanError(
+            f'{table.name}: the column "{column.name}" holds {listing(column.texts)}, and none is '
+            "known as the rain. Export the rain alone."
+        )
+    note = Note(f'{table.name}: only the rows of "{column.texts[rain]}" are read.')
+    return table.select(column.codes == rain).noting(note)
+
+
+def _without_footer(table: Table, date: int) -> Table:
+    """Drop the totals and remarks that stand under the last dated row."""
+    dates, end = table.columns[date], len(table.lines)
+    while end > max(1, len(table.lines) - 20) and not re.match(
+        r"(\w+\.?,? )?\d\d?\D?\w", dates[end - 1]
+    ):
+        end -= 1
+    if end == len(table.lines):
+        return table
+    note = Note(f"{table.name}: passed over the rows without a date from line {table.lines[end]}.")
+    return table.select(np.arange(len(table.lines)) < end).noting(note)

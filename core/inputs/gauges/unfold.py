@@ -1,0 +1,198 @@
+"""Tables with several steps to a row, as tables with one."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Ints
+from ...messages import Note, Question
+from ...reading_settings import FileReading
+from ...times import DAY_S, HOUR_S, duration_text
+from .. import limits
+from ..tables import vocabulary as words
+from ..tables.numbers import parse_number
+from ..tables.table import Column, Table, column_of
+from ..text import words_in
+from .row_times import row_stamps
+from .time_columns import date_columns, is_month
+
+_NUMBERED = re.compile(r"(\D*?)(\d\d?)(?:[:h]?(\d\d)(?::00)?)?(\D.*)?")
+Slots = dict[int, int]
+"""Columns by the day of the month, or by the minute of the day."""
+
+
+def unfolded(table: Table, options: FileReading) -> Table:
+    """A row for each step, where a row holds a month's days, a day's hours or a span of minutes."""
+    if {"MESS_DATUM_BEGINN", "MESS_DATUM_ENDE", "RS_01"} <= set(table.header):
+        return _spread_spans(table)
+    chosen = set(options.value_columns or ())
+    if len(table.columns) < 25 or options.columns_are == "gauges" or len(chosen) > 1:
+        return table
+    groups = _numbered(table.header)
+    if any(table.header) and not groups:
+        return table
+    if not (date := date_columns(table)):
+        return table
+    if not groups and is_month(table, date) and len(table.columns) - date[1] - 1 == 31:
+        groups = {"": {day: date[1] + day for day in range(1, 32)}}
+    if not groups:
+        return table
+    name = max(groups, key=lambda key: _variety(table, groups[key]))
+    slots, by_day = groups[name], len(groups[name]) == 31
+    dated = table.select(table.columns[date[0]].where(lambda text: re.search(r"\d", text)))
+    starts = _row_starts(dated, date, options.date_order, by_day)
+    if starts is None or not (by_day or _are_hours(table, name, slots, options)):
+        return table
+    if len(dated.lines) < len(table.lines):
+        dated = dated.noting(Note(f"{table.name}: passed over the rows without a date."))
+    return _long(dated, date, starts, name, groups)
+
+
+def _numbered(header: list[str]) -> dict[str, Slots]:
+    """The sets of columns whose names count through a month or a day, by what else they say."""
+    groups: dict[str, dict[tuple[int, int | None], int]] = defaultdict(dict)
+    for index, text in enumerate(header):
+        if match := _NUMBERED.fullmatch(text):
+            name = (match[1] + (match[4] or "")).strip(" _-") + ":" * (":" in text)
+            groups[name][int(match[2]), int(match[3]) if match[3] else None] = index
+    found = {}
+    for name, columns in groups.items():
+        if list(columns) == [(day, None) for day in range(1, 32)]:
+            found[name] = {day: index for (day, _), index in columns.items()}
+            continue
+        minutes = np.array([60 * hour + (minute or 0) for hour, minute in columns])
+        minutes[1:] += 1440 * np.cumsum(np.diff(minutes) < 0)  # A day from 07:00, or to 00:00.
+        if len(minutes) >= 24 and np.all(np.diff(minutes) * len(minutes) == 1440):
+            found[name] = dict(zip(minutes.tolist(), columns.values(), strict=True))
+    return found
+
+
+def _variety(table: Table, slots: Slots) -> int:
+    """Amounts take more values than their flags do."""
+    texts = {text for index in slots.values() for text in table.columns[index].texts[:200]}
+    return sum(parse_number(text) is not None for text in texts)
+
+
+def _row_starts(table: Table, date: list[int], order: str | None, by_day: bool) -> Ints | None:
+    """The month or the day of each row; None if the rows are not months or days."""
+    if is_month(table, date):
+        first = column_of("", ["1"] * len(table.lines))
+        table, date = replace(table, columns=[*table.columns, first]), [*date, len(table.columns)]
+    seconds = row_stamps(table, date, order).seconds
+    floors = seconds.astype("datetime64[s]").astype("datetime64[M]" if by_day else "datetime64[D]")
+    return (
+        seconds
+        if np.array_equal(floors.astype("datetime64[s]").astype(np.int64), seconds)
+        else None
+    )
+
+
+def _are_hours(table: Table, name: str, slots: Slots, options: FileReading) -> bool:
+    """Daily rows with 24 numbered columns may as well be those of 24 gauges."""
+    has_station = words.find(table.header, words.ID) is not None
+    says_hours = ":" in name or any(
+        w.startswith(("hour", "hr", "stund", "heure", "hora", "uur"))
+        or w in ("h", "hh", "std", "ora")
+        for w in words_in(name)
+    )
+    if options.columns_are or says_hours or has_station:
+        return True
+    if name and not words.says_rain(name) and words.find([name], words.RAIN) is None:
+        return False
+    first, *_, last = (table.header[index] for index in slots.values())
+    problem = f"the columns {first} to {last} may be the hours of a day, or gauges."
+    raise Question(table.name, "columns_are", problem, ("hours", "gauges"))
+
+
+def _stacked(name: str, columns: list[Column], kept: np.ndarray) -> Column:
+    """The cells of some columns, row by row."""
+    places: dict[str, int] = {}
+    codes = [
+        np.array([places.setdefault(text, len(places)) for text in column.texts])[column.codes]
+        for column in columns
+    ]
+    return Column(name, list(places), np.column_stack(codes).ravel()).select(kept)
+
+
+def _times(seconds: Ints) -> Column:
+    codes, distinct = pd.factorize(seconds)
+    unit = "m" if np.any(distinct % DAY_S) else "D"
+    return Column(
+        "time",
+        distinct.astype("datetime64[s]").astype(f"datetime64[{unit}]").astype(str).tolist(),
+        codes,
+    )
+
+
+def _long(
+    table: Table, date: list[int], starts: Ints, name: str, groups: dict[str, Slots]
+) -> Table:
+    slots = groups[name]
+    places, indices = np.array(list(slots)), list(slots.values())
+    by_day = len(slots) == 31
+    limits.VALUES.check(len(starts) * len(slots), table.name)
+    seconds = np.add.outer(starts, (places - 1) * DAY_S if by_day else places * 60)
+    months = seconds.astype("datetime64[s]").astype("datetime64[M]")
+    exists = (months == months[:, :1] if by_day else np.ones(seconds.shape, bool)).ravel()
+    rows = np.repeat(np.arange(len(starts)), len(slots))
+
+    def stacked(label: str, columns: list[int], kept: np.ndarray = exists) -> Column:
+        return _stacked(label, [table.columns[index] for index in columns], kept)
+
+    padding = stacked("", indices, ~exists)
+    if (wet := padding.where(lambda text: 0 < (parse_number(text) or 0) < 99)).any():
+        problem = "there is rain on a day that the month does not have. Check the row."
+        raise table.error(rows[~exists][np.argmax(wet)], problem)
+    label = name.rstrip(":") if name.rstrip(":") == "HOUR" or words.says_rain(name) else "value"
+    columns = [_times(seconds.ravel()[exists]), stacked(label, indices)]
+    # A flag that follows each value stays with it.
+    if min(np.diff(indices)) > 1 and indices[-1] + 1 < len(table.columns):
+        flag = re.sub(r"\d+", "", table.header[indices[0] + 1])
+        columns.append(stacked(flag, [index + 1 for index in indices]))
+    # Of the other columns, only those can name or place a gauge that are no sums of the row.
+    for index, column in enumerate(table.columns[: min(min(g.values()) for g in groups.values())]):
+        if index not in date and _describes_gauge(column):
+            columns.append(column.select(rows[exists]))
+    step = (
+        "a day"
+        if by_day
+        else duration_text(int(places[1] - places[0]) * 60).replace("1 hour", "an hour")
+    )
+    first, last = (table.labels[index] for index in (indices[0], indices[-1]))
+    note = Note(f"{table.name}: the columns from {first} to {last} are read as steps of {step}.")
+    long = replace(table, columns=columns, lines=table.lines[rows[exists]], units=[], stations=[])
+    return long.noting(note)
+
+
+def _describes_gauge(column: Column) -> bool:
+    known = words.ID + words.NAME + words.LON + words.LAT + words.UNIT + words.VARIABLE
+    if words.find([column.name], known) is not None:
+        return True
+    is_label = not any(re.fullmatch(r"-?\d*[.,]\d+|\d{1,3}|", text) for text in column.texts)
+    return (
+        is_label
+        and not words.names_time(column.name)
+        and len(column.texts) <= len(column.codes) / 2
+    )
+
+
+def _spread_spans(table: Table) -> Table:
+    """DWD gives a run of dry minutes in one row. A wet run's total belongs to no one minute."""
+    span = [table.index(f"MESS_DATUM_{side}") for side in ("BEGINN", "ENDE")]
+    first, last = (row_stamps(table, [index], None).seconds for index in span)
+    lengths = (last - first) // 60 + 1
+    if lengths.min() < 1 or lengths.max() > 24 * 366 * HOUR_S // 60:
+        problem = "the span ends before it begins, or years later. Download the file again."
+        raise table.error(int(np.argmax(np.abs(lengths - 1))), problem)
+    wet = table.columns[table.index("RS_01")].where(lambda text: (parse_number(text) or 0) > 0)
+    counts = np.where(wet, 1, lengths)
+    limits.TIME_STEPS.check(int(counts.sum()), table.name)
+    rows = np.repeat(np.arange(len(counts)), counts)
+    back = np.repeat(np.cumsum(counts), counts) - np.arange(len(rows)) - 1
+    columns = [replace(_times(last[rows] - 60 * back), name="MESS_DATUM")]
+    columns += [c.select(rows) for index, c in enumerate(table.columns) if index not in span]
+    columns.append(column_of("span", np.where(wet, lengths, 1).astype(str)).select(rows))
+    return replace(table, columns=columns, lines=table.lines[rows])

@@ -1,0 +1,94 @@
+"""Columns by way of Arrow: Parquet files, and text tables whose rows are all of one width."""
+
+import io
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+import pyarrow.parquet
+
+from ...messages import GaugeplanError
+from .. import limits
+from ..files import File
+from .dialect import Dialect
+from .table import Column, Table
+
+_TEXT = pa.dictionary(pa.int32(), pa.string())
+_BLOCK_BYTES = 1 << 25
+
+
+def even_columns(body: bytes, dialect: Dialect) -> list[Column] | None:
+    """The columns of a text table; None if its rows or its quotes are irregular."""
+    if dialect.separator is None:
+        return None
+    names = [str(index) for index in range(dialect.widest)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(pa.py_buffer(body)[dialect.offset :]),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
+            pyarrow.csv.ParseOptions(delimiter=dialect.separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, _TEXT), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    header = dialect.header + [""] * dialect.widest
+    columns = [_column(name, cells) for name, cells in zip(header, table.columns, strict=False)]
+    del table
+    pa.default_memory_pool().release_unused()
+    if body.find(b'"', dialect.offset) >= 0:
+        odd = any('"' in text or "\n" in text for column in columns for text in column.texts)
+        if odd or body.count(b'"', dialect.offset) % 2:
+            return None
+    return columns if len(columns) >= len(dialect.header) else None
+
+
+def _column(name: str, cells: pa.ChunkedArray) -> Column:
+    """Each block has a dictionary of its own; the column gets one, in order of appearance."""
+    blocks = cells.chunks
+    texts = pa.concat_arrays([block.dictionary for block in blocks])
+    places = pc.utf8_trim_whitespace(texts).dictionary_encode()
+    renamed = places.indices.to_numpy().astype(np.min_scalar_type(-len(places.dictionary) - 1))
+    starts = np.cumsum([0, *(len(block.dictionary) for block in blocks)])
+    codes = [
+        renamed[start:].take(block.indices.to_numpy())
+        for start, block in zip(starts, blocks, strict=False)
+    ]
+    return Column(name, places.dictionary.to_pylist(), np.concatenate(codes))
+
+
+def is_parquet(data: bytes) -> bool:
+    return data.startswith(b"PAR1")
+
+
+def has_geometry(file: File) -> bool:
+    """Whether a Parquet file is a map layer. A damaged one may be."""
+    try:
+        return b"geo" in (pyarrow.parquet.read_schema(io.BytesIO(file.data)).metadata or {})
+    except (pa.ArrowException, OSError):
+        return True
+
+
+def parquet_table(file: File) -> Table:
+    """Every cell as text, so that a Parquet file is judged like any other table."""
+    try:
+        content = pyarrow.parquet.ParquetFile(io.BytesIO(file.data))
+        rows, schema = content.metadata.num_rows, content.schema_arrow
+        limits.COLUMNS.check(len(schema), file.name)
+        limits.VALUES.check(rows * len(schema), file.name)
+        groups = map(content.metadata.row_group, range(content.num_row_groups))
+        limits.UNPACKED_BYTES.check(sum(group.total_byte_size for group in groups), file.name)
+        if not rows:
+            raise GaugeplanError(f"{file.name}: there are no rows. Export the data again.")
+        columns = []
+        for field in schema:
+            if not (pa.types.is_nested(field.type) or pa.types.is_binary(field.type)):
+                cells = content.read([field.name]).column(0)
+                texts = cells.cast(pa.string()).fill_null("").dictionary_encode()
+                name = "" if field.name.startswith("__index_level_") else field.name
+                columns.append(_column(name, texts))
+    except (pa.ArrowException, OSError) as error:
+        raise GaugeplanError(
+            f"{file.name}: the Parquet file is damaged or cut short. Export it again."
+        ) from error
+    return Table(file.name, file.stem, columns, np.arange(1, rows + 1, dtype=np.int32))
