@@ -68,7 +68,11 @@ def _hand_back(work: Work, own: Stages) -> None:
         now.memory.setdefault("radar", own.memory["radar"])
 
 
-def prepared(label: str, fits: Sequence[Callable[[Stages], object]] = ()) -> None:
+def prepared(
+    label: str,
+    fits: Sequence[Callable[[Stages], object]] = (),
+    after_error: Callable[[], None] = lambda: None,
+) -> None:
     """Read the files and make some fits in the background. The page ends here until they are done.
 
     Errors of the fits are remembered by their stages, and shown where the page asks for them.
@@ -107,6 +111,8 @@ def prepared(label: str, fits: Sequence[Callable[[Stages], object]] = ()) -> Non
         if st.button("Try again"):
             del work.jobs["fits"]
             st.rerun()
+        if job.error:
+            after_error()
         st.stop()
 
 
