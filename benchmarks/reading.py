@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow.csv
 
 from core.inputs.files import load
 from core.inputs.gauges.neighbours import cross_check
@@ -55,7 +56,29 @@ def _read(path: Path) -> float:
     return seconds(work)
 
 
+def _series(path: Path) -> float:
+    return seconds(lambda: read_series(load([path]), Options()), repeats=3)
+
+
+def _arrow(path: Path) -> float:
+    return seconds(lambda: pyarrow.csv.read_csv(path), repeats=3)
+
+
+def against_arrow() -> Row:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "rain.csv"
+        isolated(_write, path, 88, "long")
+        (bare, _), (took, peak) = isolated(_arrow, path), isolated(_series, path)
+    return Row(
+        "Reading a long table of 13 million rows, against pyarrow's parsing alone",
+        f"{took / bare:.1f} times ({took:.1f} s), {peak:.2f} GB",
+        "4 times, 2 GB",
+        took <= 4 * bare and peak < 2,
+    )
+
+
 def run() -> Iterator[Row]:
+    yield against_arrow()
     for layout in ("wide", "long"):
         with tempfile.TemporaryDirectory() as folder:
             path, found = Path(folder) / "rain.csv", []

@@ -55,9 +55,10 @@ class Question(GaugeplanError):
         options = f" ({', '.join(choices)})" if choices else ""
         super().__init__(f"{file}: {problem} {how}{options}.")
 
-    def __reduce__(self) -> tuple[type["Question"], tuple[object, ...]]:
+    def __reduce__(self) -> tuple[type["Question"], tuple[object, ...], dict[str, object]]:
         """Lets a cluster's worker send the question back."""
-        return Question, (self.file, self.key, self.problem, self.choices, self.common_key)
+        arguments = (self.file, self.key, self.problem, self.choices, self.common_key)
+        return Question, arguments, vars(self)
 
 
 @dataclass(frozen=True)

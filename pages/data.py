@@ -12,6 +12,7 @@ from core.settings import QualitySettings
 from core.times import YEAR_S, as_text, duration_text
 from pages.components.basin_map import BasinMap
 from pages.components.controls import chart
+from pages.components.file_preview import file_previews
 from pages.components.navigation import begin, link_to
 from pages.components.notices import problems, show_notes
 from pages.components.period_form import period_form
@@ -68,9 +69,10 @@ if stages.settings.quality != QualitySettings():
         type="tertiary",
         icon=":material/undo:",
     )
-prepared("Reading the files", [lambda s: s.cells])
+prepared("Reading the files", [lambda s: s.cells], after_error=lambda: file_previews(stages))
 if not stages.files.basin:
     st.info("Now add the basin's outline.")
+    file_previews(stages)
     st.stop()
 
 basin, network, record, radar = stages.basin, stages.network, stages.record, stages.radar
@@ -106,6 +108,7 @@ with right, problems(stop=False):
     link_to("Extremes", "Next: look at the extremes")
     link_to("Design", "Or go straight to the design")
 
+file_previews(stages)
 if record:
     st.markdown("##### Quality control")
     quality_form(stages)

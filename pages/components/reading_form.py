@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from core.inputs.maps.sheet import KIND_NAMES
 from core.inputs.tables.stamps import ORDER_NAMES
 from core.stages import Stages
 
@@ -16,11 +17,17 @@ _CHOICES: dict[str, tuple[str, dict[str, str]]] = {
         "A time marks",
         {"start": "the start of its step", "end": "the end of its step"},
     ),
+    "columns_are": ("24 numbered columns are", {"hours": "hours", "gauges": "gauges"}),
     "absent": ("Steps without a row", {"missing": "are missing", "zero": "are dry"}),
     "repeats": (
         "Of repeated times that differ",
         {"first": "use the first", "last": "use the last", "missing": "use none"},
     ),
+}
+_SERIES_CHOICES = tuple(_CHOICES)
+_CHOICES |= {
+    "rain_as": ("The fields are", {"amounts": "amounts", "running_total": "running totals"}),
+    "covariate_kind": ("It shows", {str(kind): name for kind, name in KIND_NAMES.items()}),
 }
 _TEXTS = {
     "unit": ("Unit", "mm, 0.1mm, inch, mm/h"),
@@ -40,7 +47,7 @@ _COLUMNS = {
 }
 _KEYS = {
     "series": (
-        *_CHOICES,
+        *_SERIES_CHOICES,
         "unit",
         "time_zone",
         "encoding",
@@ -51,11 +58,11 @@ _KEYS = {
     ),
     "stations": ("crs", "encoding", "id_column", "x_column", "y_column"),
     "basin": ("crs", "layer", "features"),
-    "covariate": ("crs",),
+    "covariate": ("crs", "covariate_kind", "grid_variable"),
     "candidates": ("crs", "encoding", "id_column", "x_column", "y_column"),
     "exclude": ("crs", "layer"),
     "backdrop": ("crs", "layer"),
-    "grid": ("unit", "crs", "time_label", "grid_variable", "grid_start"),
+    "grid": ("unit", "crs", "time_label", "grid_variable", "grid_start", "rain_as"),
 }
 
 

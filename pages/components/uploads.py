@@ -1,5 +1,8 @@
 """The upload boxes. Files move into the work at once, so that they outlast the page."""
 
+from itertools import chain, count
+from typing import Any
+
 import streamlit as st
 
 from core.inputs.files import COMPANIONS, File
@@ -26,11 +29,13 @@ _ROLES = {
     ),
     "grid": (
         "Radar (optional)",
-        "Rain on a grid: NetCDF, zipped Zarr, ODIM HDF5, GeoTIFF or ESRI ASCII; one file or many.",
+        "Rain on a grid: NetCDF, zipped Zarr, GRIB2, ODIM or KNMI HDF5, RADOLAN, GeoTIFF or ESRI "
+        "ASCII; one file or many.",
     ),
     "covariate": (
         "Covariate (optional)",
-        "A GeoTIFF of something that heavy rain follows, such as elevation.",
+        "A map of something that heavy rain follows, such as mean rain or elevation: GeoTIFF, ESRI "
+        "ASCII, NetCDF or SRTM, whole or in tiles.",
     ),
 }
 _ADD_UP = ("series", "grid")
@@ -54,17 +59,52 @@ def _receive(role: str) -> None:
     if not (new := taken(role)):
         return
     work = own_work() if role in _ROLES else current_work()
+    held = [file for file in getattr(work.stages.files, role) if not isinstance(file, Absent)]
+    if role in _ADD_UP:
+        work.put(role, _added(role, held, new))
+        return
     names = {file.name for file in new}
-    old = [
-        file
-        for file in getattr(work.stages.files, role)
-        if file.name not in names and not isinstance(file, Absent)
+    parts = [
+        file for file in held if file.is_beside(new[0]) and _is_part(file) and _is_part(new[0])
     ]
-    if role not in _ADD_UP:
-        old = [
-            file for file in old if file.is_beside(new[0]) and _is_part(file) and _is_part(new[0])
-        ]
-    work.put(role, (*old, *new))
+    kept = [file for file in parts if file.name not in names]
+    if gone := [file.name for file in held if file not in (*kept, *new)]:
+        st.toast(plain(f"{listing(names, 2)} takes the place of {listing(gone, 2)}."))
+    work.put(role, (*kept, *new))
+
+
+def _added(role: str, held: list[Any], new: list[File]) -> tuple[Any, ...]:
+    """Files of the same name are both kept: services name every station's download alike."""
+    files = {file.name: file for file in held}
+    twins = st.session_state[f"twins.{role}"] = {}
+    for file in new:
+        if file.name in files and file.digest in {other.digest for other in files.values()}:
+            st.toast(plain(f"{file.name} is there already."))
+            continue
+        stem, dot, suffixes = file.name.partition(".")
+        numbered = (f"{stem} ({number}){dot}{suffixes}" for number in count(2))
+        name = next(name for name in chain([file.name], numbered) if name not in files)
+        files[name] = File(name, file.data)
+        if name != file.name:
+            twins[name] = file.name
+    return tuple(files.values())
+
+
+def _twins(role: str) -> None:
+    """Say that a name came twice, and offer what a corrected file needs."""
+    files = {file.name: file for file in getattr(current_work().stages.files, role)}
+    twins: dict[str, str] = st.session_state.get(f"twins.{role}", {})
+    if not (twins := {new: old for new, old in twins.items() if {new, old} <= files.keys()}):
+        return
+
+    def replace() -> None:
+        for new, old in twins.items():
+            files[old] = File(old, files.pop(new).data)
+        current_work().put(role, tuple(files.values()))
+
+    text = f"{listing(twins.values(), 2)} was there already. Both are read, the new one as "
+    st.warning(plain(f"{text}{listing(twins, 2)}."))
+    st.button("Keep only the new one", key=f"replace.{role}", on_click=replace)
 
 
 def _is_part(file: File) -> bool:
@@ -90,6 +130,7 @@ def upload_box(role: str, label: str, help: str) -> None:
                 type="tertiary",
                 on_click=lambda: current_work().put(role, ()),
             )
+        _twins(role)
 
 
 def upload_boxes() -> None:

@@ -82,4 +82,4 @@ def parse_amounts(
             )
         else:
             values[index] = number
-    return values.take(column.codes), missing - {""}, traces
+    return values[column.codes], missing - {""}, traces

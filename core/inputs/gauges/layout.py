@@ -53,7 +53,7 @@ def find_layout(
     table = _without_footer(table, time[0])
     ends = None if rain or options.time_columns else ending_column(table, time, options.date_order)
     time = time if ends is None else [ends]
-    uses |= dict.fromkeys(time, Use("time"))
+    uses |= {index: Use("time", place=place) for place, index in enumerate(time)}
     stamps = row_stamps(table, time, options.date_order)
     roles.check_breakpoints(table, time, stamps.seconds)
     if rain and not options.id_column:

@@ -51,7 +51,7 @@ def row_stamps(table: Table, time: list[int], order: str | None) -> Stamps:
         notes.append(Note(f"{table.name}: {table.labels[time[1]]} is read as the day of the year."))
     texts = _joined(parts) + " " + clock[0] if clock else _joined(parts)
     stamps = parse_stamps(texts.tolist(), order, table.name, lambda index: lines[index])
-    return Stamps(stamps.seconds.take(codes), stamps.zoned, notes + stamps.notes)
+    return Stamps(stamps.seconds[codes], stamps.zoned, notes + stamps.notes)
 
 
 def ending_column(table: Table, time: list[int], order: str | None) -> int | None:

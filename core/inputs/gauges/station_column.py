@@ -122,8 +122,10 @@ def rows_by_gauge(table: Table, index: int | None) -> list[Ints]:
     if "" in ids.texts:
         problem = f'the column "{ids.name}" is empty. Name the station in every row.'
         raise table.error(ids.first_row(ids.texts.index("")), problem)
-    order = np.argsort(ids.codes, kind="stable")
-    ends = np.searchsorted(
-        ids.codes.take(order), np.arange(1, len(ids.texts)).astype(ids.codes.dtype)
-    )
+    order: np.ndarray
+    if np.all(ids.codes[1:] >= ids.codes[:-1]):
+        order = np.arange(len(ids.codes), dtype=np.int32)
+    else:
+        order = np.argsort(ids.codes, kind="stable")
+    ends = np.searchsorted(ids.codes[order], np.arange(1, len(ids.texts)).astype(ids.codes.dtype))
     return [rows for rows in np.split(order, ends) if len(rows)]

@@ -14,6 +14,8 @@ from .series import Series
 from .tips import are_tips, is_irregular, summed_tips
 from .totals import amounts_in, is_running_total
 
+_JUDGED = 20_000
+
 
 def from_tips(
     gauge: str, file: str, seconds: Ints, values: Floats, given: RainAs | None
@@ -48,7 +50,9 @@ def as_amounts(series: Series, given: RainAs | None) -> tuple[Series, list[Note]
         )
         return replace(series, values_mm=np.maximum(values, 0)), [warn(text)]
     if given is None:
-        known = np.flatnonzero(values >= 0)
+        # Some hundreds of wet steps are enough to judge by.
+        enough = np.sum(np.diff(values[:_JUDGED]) > 0) > 300
+        known = np.flatnonzero(values[: _JUDGED if enough else None] >= 0)
         if not is_running_total(series.stamps_s[known], values[known]):
             return series, []
         if len(known) < FEWEST:
@@ -75,7 +79,7 @@ def as_amounts(series: Series, given: RainAs | None) -> tuple[Series, list[Note]
 def with_own_step(series: Series) -> Series:
     """A daily gauge in an hourly table has a value in every 24th row: its step is a day."""
     valid = ~np.isnan(series.values_mm)
-    if valid.sum() < 30 or valid.mean() > 0.51:
+    if not 30 <= np.count_nonzero(valid) <= 0.51 * len(valid):
         return series
     step_s = int(np.gcd.reduce(np.diff(series.stamps_s[valid])))
     if step_s == series.step_s:

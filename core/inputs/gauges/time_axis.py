@@ -71,7 +71,7 @@ def on_axis(
     axis: Axis, values: Floats, options: FileReading, file: str
 ) -> tuple[Floats, list[Note]]:
     """One value for each stamp. Repeated rows that disagree are the user's to settle."""
-    ordered = values[axis.order]
+    ordered = values.take(axis.order)
     if len(axis.starts) == len(ordered):
         return ordered, []
     highest = np.fmax.reduceat(ordered, axis.starts)

@@ -34,7 +34,7 @@ def is_running_total(seconds: Ints, values: Floats) -> bool:
 
 def _schedule(seconds: Ints, falls: Ints) -> Callable[[Ints], Ints] | None:
     """If the count starts again each day, month or year: the period that a time belongs to."""
-    if not len(falls):
+    if len(falls) < 2 or np.bincount(seconds[falls] % DAY_S // 60).max() < 0.6 * len(falls):
         return None
     for unit in _CALENDAR:
         moments = seconds[falls].astype("datetime64[s]")
@@ -45,8 +45,9 @@ def _schedule(seconds: Ints, falls: Ints) -> Callable[[Ints], Ints] | None:
             shifted = (times - phase).astype("datetime64[s]")
             return shifted.astype(f"datetime64[{unit}]").astype(np.int64)
 
-        turns = np.diff(period(seconds), prepend=period(seconds[:1])) != 0
-        if counts.max() >= 2 and turns[falls].mean() >= 0.9 and turns.mean() <= 0.5:
+        at_turns = np.mean(period(seconds[falls]) != period(seconds[falls - 1]))
+        periods = np.ptp(period(seconds[[0, -1]]))
+        if counts.max() >= 2 and at_turns >= 0.9 and periods <= len(seconds) / 2:
             return period
     return None
 

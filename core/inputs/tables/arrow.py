@@ -1,6 +1,7 @@
 """Columns by way of Arrow: Parquet files, and text tables whose rows are all of one width."""
 
 import io
+import re
 
 import numpy as np
 import pyarrow as pa
@@ -15,22 +16,19 @@ from .dialect import Dialect
 from .table import Column, Table
 
 _TEXT = pa.dictionary(pa.int32(), pa.string())
-_BLOCK_BYTES = 1 << 25
+_BLOCK_BYTES, _LARGE_BYTES = 1 << 22, 20_000_000
+_ISO = re.compile(r'"?\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?"?')
 
 
 def even_columns(body: bytes, dialect: Dialect) -> list[Column] | None:
     """The columns of a text table; None if its rows or its quotes are irregular."""
     if dialect.separator is None:
         return None
-    names = [str(index) for index in range(dialect.widest)]
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(pa.py_buffer(body)[dialect.offset :]),
-            pyarrow.csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
-            pyarrow.csv.ParseOptions(delimiter=dialect.separator, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, _TEXT), check_utf8=False),
-        )
-    except pa.ArrowInvalid:
+    timed = _iso_columns(body, dialect) if len(body) > _LARGE_BYTES else []
+    table = _parsed(body, dialect, timed)
+    if table is None and timed:
+        table = _parsed(body, dialect, [])
+    if table is None:
         return None
     header = dialect.header + [""] * dialect.widest
     columns = [_column(name, cells) for name, cells in zip(header, table.columns, strict=False)]
@@ -43,18 +41,43 @@ def even_columns(body: bytes, dialect: Dialect) -> list[Column] | None:
     return columns if len(columns) >= len(dialect.header) else None
 
 
+def _iso_columns(body: bytes, dialect: Dialect) -> list[int]:
+    """Those that begin with a plain ISO time. Parsing these is quicker than comparing them."""
+    first = body[dialect.offset : body.find(b"\n", dialect.offset)].decode()
+    return [i for i, cell in enumerate(first.split(dialect.separator)) if _ISO.fullmatch(cell)]
+
+
+def _parsed(body: bytes, dialect: Dialect, timed: list[int]) -> pa.Table | None:
+    # Times as text are many, and each block looks all of them up anew.
+    block_bytes = _BLOCK_BYTES * (1 if timed else 8)
+    types = {str(i): pa.timestamp("s") if i in timed else _TEXT for i in range(dialect.widest)}
+    try:
+        return pyarrow.csv.read_csv(
+            pa.BufferReader(pa.py_buffer(body)[dialect.offset :]),
+            pyarrow.csv.ReadOptions(column_names=list(types), block_size=block_bytes),
+            pyarrow.csv.ParseOptions(delimiter=dialect.separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=types, check_utf8=False, null_values=[]),
+        )
+    except pa.ArrowInvalid:
+        return None
+
+
 def _column(name: str, cells: pa.ChunkedArray) -> Column:
     """Each block has a dictionary of its own; the column gets one, in order of appearance."""
+    if pa.types.is_timestamp(cells.type):
+        blocks = cells.dictionary_encode().chunks
+        codes = np.concatenate([block.indices.to_numpy() for block in blocks])
+        return Column(name, blocks[-1].dictionary.cast(pa.string()).to_pylist(), codes)
     blocks = cells.chunks
     texts = pa.concat_arrays([block.dictionary for block in blocks])
     places = pc.utf8_trim_whitespace(texts).dictionary_encode()
     renamed = places.indices.to_numpy().astype(np.min_scalar_type(-len(places.dictionary) - 1))
     starts = np.cumsum([0, *(len(block.dictionary) for block in blocks)])
-    codes = [
-        renamed[start:].take(block.indices.to_numpy())
+    parts = [
+        renamed[start:][block.indices.to_numpy()]
         for start, block in zip(starts, blocks, strict=False)
     ]
-    return Column(name, places.dictionary.to_pylist(), np.concatenate(codes))
+    return Column(name, places.dictionary.to_pylist(), np.concatenate(parts))
 
 
 def is_parquet(data: bytes) -> bool:

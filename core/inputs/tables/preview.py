@@ -22,6 +22,8 @@ class Use:
     unit: str = ""
     words: dict[str, str | float | None] = field(default_factory=dict)
     """What the words in it stand for; None where that is not known."""
+    place: int = 0
+    """Its order among the columns of the same role."""
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -63,6 +64,9 @@ def parse_stamps(
     def error(index: int, problem: str) -> GaugeplanError:
         return GaugeplanError(f'{file}, line {line_of(index)}: "{texts[index]}" {problem}')
 
+    with suppress(pa.ArrowInvalid):  # Plain ISO times, the usual case, need no taking apart.
+        plain = pa.array(texts, pa.string()).cast(pa.timestamp("s"))
+        return Stamps(np.array(plain.cast(pa.int64())), False, [])
     parts, matched = _split(texts)
     invalid = "is not a valid date and time. Correct it; the form 2024-01-31 14:00 is always read."
 
