@@ -18,7 +18,7 @@ from .inputs.gauges.climate import yearly_mm
 from .inputs.gauges.reader import read_series
 from .inputs.gauges.record import merged
 from .inputs.gauges.screening import describe, faults
-from .inputs.gauges.series import Series
+from .inputs.gauges.series import NoRain, Series
 from .inputs.ground import Candidates, read_candidates
 from .inputs.maps.formats import is_covariate
 from .inputs.options import Options
@@ -30,7 +30,7 @@ from .inputs.radar.survey import survey
 from .inputs.stations import read_stations
 from .inputs.tables.preview import Preview, preview_of
 from .inputs.vector import read_layers, vector_format
-from .messages import GaugeplanError, Note, no_progress, warn
+from .messages import GaugeplanError, Note, Question, no_progress, warn
 from .settings import Settings
 
 Report = dict[str, Any]
@@ -72,8 +72,11 @@ def _table(files: Sequence[File], options: Options) -> Report:
             # A list has a row for each place; records have one for each time.
             if "longitude" in uses and "stands twice" not in str(other):
                 raise other from None
-            is_monthly = "month" in str(error)
-            if listed and "time" not in roles and not is_monthly and _has_degrees(listed):
+            undated = (
+                isinstance(error, NoRain) and "time" not in roles and "month" not in str(error)
+            )
+            has_one_axis = isinstance(other, Question) and other.key == "y_column"
+            if listed and undated and (has_one_axis or _has_degrees(listed)):
                 raise other from None
             raise error from None
 

@@ -25,12 +25,17 @@ _HEMISPHERES |= {"s": "S", "south": "S", "sur": "S", "sud": "S", "sul": "S"}
 _ABSENT = re.compile(r"|[-?.]+|n/?a|nan|null|none|-9{3,}(\.[09]*)?", re.IGNORECASE)
 
 
+def _is_part(name: str, pattern: str) -> bool:
+    return any(re.fullmatch(f"(lat|long?)?({pattern})", word) for word in words_in(name))
+
+
 def named_axes(header: list[str]) -> tuple[int | None, int | None]:
     """The columns that are called longitude and latitude, or else easting and northing."""
 
     def by_word(names: list[str]) -> int | None:
         whole = words.find(header, names)
         among = [i for i, name in enumerate(header) if set(words_in(name)) & set(names)]
+        among.sort(key=lambda i: any(_is_part(header[i], pattern) for pattern in _PARTS))
         return whole if whole is not None else next(iter(among), None)
 
     pairs = [
@@ -118,7 +123,7 @@ def _read_axis(
     table: Table, index: int, axis: int, mark: str | None, uses: dict[int, Use]
 ) -> tuple[Floats, bool]:
     """One coordinate of each row, and whether its form shows that it is in degrees."""
-    parts, side = _parts(table, index), _hemisphere_column(table, index, axis)
+    parts, side = _parts(table, index, axis), _hemisphere_column(table, index, axis)
     uses |= dict.fromkeys(parts, Use(_AXES[axis], "minutes or seconds"))
     uses |= {} if side is None else {side: Use(_AXES[axis], "the hemisphere")}
     labels = words_in(" ".join([table.header[index], *table.under(index)]))
@@ -130,8 +135,8 @@ def _read_axis(
         number = parse_number(text, mark)
         angle = parse_angle(text) if number is None else (number, "")
         if angle and parts:
-            small = [parse_number(table.columns[part][row] or "0") for part in parts]
-            whole = in_degrees([abs(angle[0]), *(-1 if x is None else x for x in small)])
+            small = [_small(table, part, row) for part in parts]
+            whole = in_degrees([abs(angle[0]), *small])
             angle = None if whole is None else (-whole if text[0] in "-−" else whole, angle[1])
         if angle is None or angle[1] not in _LETTERS[axis]:
             swapped = ", which may be swapped with the other" if angle else ""
@@ -180,21 +185,27 @@ def _doubts(table: Table, points: Floats, indices: tuple[int, int], is_marked: b
     return notes
 
 
-def _parts(table: Table, index: int) -> list[int]:
-    """The columns of minutes and seconds that follow one of whole degrees."""
+def _parts(table: Table, index: int, axis: int) -> list[int]:
+    """The columns of minutes and seconds that go with one of whole degrees."""
     if not all(re.fullmatch(r"[-+−]?\d{1,3}([.,]0)?°?", t) for t in table.columns[index].texts):
         return []
     parts = []
     for beside, pattern in enumerate(_PARTS, start=index + 1):
-        if beside >= len(table.columns):
+        fitting = [i for i, name in enumerate(table.header) if _is_part(name, pattern)]
+        named = [i for i in fitting if _AXES[axis][:3] in table.header[i].lower()]
+        is_beside = beside < len(table.header) and not words_in(table.header[beside])
+        if not (named or is_beside or beside in fitting):
             break
-        name, texts = table.header[beside], table.columns[beside].texts
-        is_named = not words_in(name) or any(re.fullmatch(pattern, w) for w in words_in(name))
-        is_named |= bool(re.search(f"(?i)(lat|lon)({pattern})$", name))
-        if not is_named or not any(parse_number(text) is not None for text in texts):
-            break
-        parts.append(beside)
-    return parts
+        parts.append(named[0] if named else beside)
+    return [part for part in parts if any(table.columns[part].texts)]
+
+
+def _small(table: Table, index: int, row: int) -> float:
+    text = table.columns[index][row]
+    number = parse_number(re.sub(r"\s*(['\"′″´’]+|min|sec|s)$", "", text) or "0")
+    if number is None:
+        raise table.error(row, f'"{text}" in "{table.labels[index]}" is not a number. Correct it.')
+    return number
 
 
 def _hemisphere_column(table: Table, index: int, axis: int) -> int | None:

@@ -67,7 +67,7 @@ def read_costs(
 ) -> tuple[Floats, list[Note]]:
     """Each row's cost; NaN if the table gives none. A cell that is no amount is asked about."""
     index = _cost_column(table, options.cost_column, taken)
-    if index is None:
+    if index is None or not any(table.columns[index].texts):
         return np.full(len(table.lines), np.nan), []
     column = table.columns[index]
     numbers, named = zip(*map(_split, column.texts), strict=True)

@@ -55,6 +55,7 @@ _TEXT = {
 }
 _UNREADABLE = (
     *(DataSourceError, DataLayerError, FeatureError, GeometryError, sqlite3.Error, ProjError),
+    OSError,
     *(shapely.errors.ShapelyError, ValueError, KeyError, TypeError, IndexError, RecursionError),
 )
 

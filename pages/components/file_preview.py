@@ -15,7 +15,7 @@ from core.inputs.gauges.units import UNITS
 from core.inputs.statuses import STATUSES
 from core.inputs.tables.choices import KEYS, ROLES, same_layout, with_role
 from core.inputs.tables.preview import Preview, Use, preview_of
-from core.messages import GaugeplanError
+from core.messages import GaugeplanError, counted
 from core.outputs.figures.records import hyetograph
 from core.stages import Stages
 from core.times import duration_text
@@ -187,11 +187,17 @@ def _values(shown: _Shown, change: Callable[..., None]) -> None:
             )
     one = shown.series[place]
     with right:
-        highest = pd.Series(one.values_mm).max()
-        st.markdown(
-            f"**{plain(one.id)}** has no values."
-            if pd.isna(highest)
-            else f"**{plain(one.id)}**: **{yearly_mm(one):,.0f} mm a year**, and at most "
-            f"**{highest:,.4g} mm** in {duration_text(one.step_s)}."
-        )
+        st.markdown(f"**{plain(one.id)}**: {_in_words(one)}")
         chart(hyetograph(one), "preview_rain")
+
+
+def _in_words(series: Series) -> str:
+    values = series.values_mm[series.values_mm >= 0]
+    if not len(values):
+        return "no values."
+    yearly, total = yearly_mm(series), values.sum()
+    rain = f"**{yearly:,.0f} mm a year**"
+    if total < 0.9 * yearly:
+        days = counted(round(365.25 * total / yearly), "day")
+        rain = f"**{total:,.0f} mm** in {days}, a rate of {yearly:,.0f} mm a year"
+    return f"{rain}, and at most **{values.max():,.4g} mm** in {duration_text(series.step_s)}."

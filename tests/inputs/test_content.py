@@ -168,7 +168,7 @@ def test_a_file_of_other_weather_is_passed_over_in_view():
     "columns",
     [
         {"q": HOURS.day, "r": HOURS.month, "s": HOURS.year, "t": HOURS.hour},
-        {"q": HOURS.year, "r": HOURS.dayofyear, "s": HOURS.hour * 100},
+        {"q": HOURS.year, "r": HOURS.day_of_year, "s": HOURS.hour * 100},
         {"q": HOURS.strftime("%Y-%j"), "r": HOURS.strftime("%H:%M")},
         {"q": HOURS.as_unit("ms").asi8},
         {"q": (HOURS.as_unit("s").asi8 / 86400 + 25569).round(4)},
@@ -177,8 +177,6 @@ def test_a_file_of_other_weather_is_passed_over_in_view():
     ],
 )
 def test_times_by_their_content(columns):
-    if "r" in columns and str(columns["q"][0]).startswith("44"):
-        columns = {"date": columns["q"], "r": columns["r"]}
     one = series_of(pd.DataFrame(columns | {"A": showers(720)}).to_csv(index=False))["A"]
     assert stamps(one) == list(HOURS.strftime("%Y-%m-%dT%H:%M"))
 

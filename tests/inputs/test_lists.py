@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -12,8 +13,9 @@ from core.inputs.gauges.reader import read_series
 from core.inputs.ground import read_candidates
 from core.inputs.matching import match_records
 from core.inputs.stations import read_stations
+from core.inputs.vector import read_layers
 from core.messages import GaugeplanError, Question
-from tests.builders import options, text_file
+from tests.builders import geojson, options, text_file
 
 FORMS = [
     "{d}°{m}'{s:.2f}\"{h}",
@@ -118,3 +120,23 @@ def test_positions_that_are_mixed_up(shared, place):
         match_records(replace(listed, stations=mixed), series)
     notes = match_records(replace(listed, stations=mixed, is_checked=True), series)[2]
     assert any(note.warning and "mixed up" in note.text for note in notes)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,lon sec,lon min,lon deg,lat sec,lat min,lat deg\nA,0,30,-8,36,15,47",
+        'id;Länge;\';"""";EW;Breite;min;sec\nA;8;30\';0;W;47;15;36',
+    ],
+)
+def test_degrees_in_several_columns(text):
+    (one,) = read(read_stations, text).stations
+    assert (one.lon, one.lat) == pytest.approx((-8.5, 47.26))
+
+
+def test_an_outline_of_very_many_vertices():
+    """Its one feature is larger than GDAL reads unless told to."""
+    turn = np.linspace(0, 6.28, 1_500_000)
+    outline = shapely.Polygon(np.column_stack([8 + np.cos(turn), 47 + np.sin(turn)]))
+    (layer,) = read_layers([geojson(outline)], options())
+    assert shapely.get_num_coordinates(layer.features.geometry[0]) > 1_500_000

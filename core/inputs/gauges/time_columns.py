@@ -48,7 +48,10 @@ def _numbers(column: Column) -> Floats:
     """Some of the distinct values, if nearly all rows hold numbers."""
     if sum(parse_number(text) is None for text in column.sample(40)) > 2:
         return np.empty(0)
-    numbers = map(parse_number, column.texts[:: max(1, len(column.texts) // 400)])
+    # The last rows may be totals.
+    is_long = len(column.codes) > 20 and len(column.texts) < 3000
+    texts = column.texts[: int(column.codes[:-3].max()) + 1] if is_long else column.texts
+    numbers = map(parse_number, texts[:: max(1, len(texts) // 400)])
     return np.array([number for number in numbers if number is not None])
 
 

@@ -24,7 +24,7 @@ def is_running_total(seconds: Ints, values: Floats) -> bool:
     restarts = np.sum(values[falls + 1] < values[falls] / 2)
     if np.mean(change == 0) < 0.2 or np.sum(change < 0) > len(falls) + rises.sum() / 2:
         return False
-    if len(falls) >= 3 and _schedule(seconds, falls + 1) is not None:
+    if len(falls) >= 2 and holds.sum() >= 3 and _schedule(seconds, falls + 1) is not None:
         return True
     if restarts < 0.7 * len(falls):
         return False

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -26,10 +27,10 @@ Slots = dict[int, int]
 
 def unfolded(table: Table, options: FileReading) -> Table:
     """A row for each step, where a row holds a month's days, a day's hours or a span of minutes."""
-    if {"MESS_DATUM_BEGINN", "MESS_DATUM_ENDE", "RS_01"} <= set(table.header):
+    if {"MESS_DATUM_BEGINN", "MESS_DATUM_ENDE", "RS_01"} <= set(map(str.upper, table.header)):
         return _spread_spans(table)
     chosen = set(options.value_columns or ())
-    if len(table.columns) < 25 or options.columns_are == "gauges" or len(chosen) > 1:
+    if options.columns_are == "gauges" or len(chosen) > 1:
         return table
     groups = _numbered(table.header)
     if any(table.header) and not groups:
@@ -60,12 +61,16 @@ def _numbered(header: list[str]) -> dict[str, Slots]:
             groups[name][int(match[2]), int(match[3]) if match[3] else None] = index
     found = {}
     for name, columns in groups.items():
-        if list(columns) == [(day, None) for day in range(1, 32)]:
-            found[name] = {day: index for (day, _), index in columns.items()}
+        if set(columns) == {(day, None) for day in range(1, 32)}:
+            found[name] = {day: columns[day, None] for day in range(1, 32)}
             continue
+        # The hours may begin anywhere, but columns that do not run forwards are sorted.
+        if sum(b[0] < a[0] for a, b in pairwise(columns)) > 1:
+            columns = dict(sorted(columns.items(), key=lambda item: (item[0][0], item[0][1] or 0)))
         minutes = np.array([60 * hour + (minute or 0) for hour, minute in columns])
         minutes[1:] += 1440 * np.cumsum(np.diff(minutes) < 0)  # A day from 07:00, or to 00:00.
-        if len(minutes) >= 24 and np.all(np.diff(minutes) * len(minutes) == 1440):
+        fills_day = len(minutes) >= 24 and np.all(np.diff(minutes) * len(minutes) == 1440)
+        if fills_day or (":" in name and 1 < len(minutes) != 31):
             found[name] = dict(zip(minutes.tolist(), columns.values(), strict=True))
     return found
 

@@ -12,7 +12,7 @@ IsHeader = Callable[[Sequence[str]], bool]
 Rows = dict[int, list[str]]
 """The cells of the lines that have several, by line from 0."""
 
-COMMENT = r"[ \t]*#(?!N/A|NV\b|[A-Z]?\d{1,7}[,;|\t])"
+COMMENT = r"[ \t]*#(?!N/A|NV\b|[A-Z/0]+[!?]|[A-Z]?\d{1,7}[,;|\t])"
 _SEPARATORS = ("\t", ";", "|", ",", None)
 _HEAD_BYTES, _HEAD_LINES = 2_000_000, 2000
 _NUMBER = re.compile(
@@ -106,6 +106,8 @@ def _try(
     if first is not None:
         labels = _labels_above(lines, rows, first, width)
         top = max(reversed(labels), key=lambda n: len(set(rows[n]) - {""}), default=None)
+        if top is not None:  # A first row that lacks its date is data all the same.
+            first = min(first, _first_under(rows, [number for number in data if number > top]))
     if top is None and headers and (first is None or len(rows[headers[-1]]) > 2 < width):
         top, first = _known_header(lines, rows, headers), None
     if first is None:

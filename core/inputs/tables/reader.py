@@ -75,6 +75,11 @@ def _parse(name: str, title: str, data: bytes, dialect: Dialect) -> Table:
         body = data[: dialect.offset] + rest
     if comments := comments + dialect.commented:
         notes.append(Note(f"{name}: passed over {counted(comments, 'line')} starting with #."))
+    if any(re.fullmatch(r"[-\d.,]+", cell) for row in dialect.under for cell in row):
+        labels = counted(len(dialect.under), "row")
+        notes.append(
+            Note(f"{name}: {labels} between the header and line {dialect.line} read as labels.")
+        )
     if not any(dialect.header):
         notes.append(Note(f"{name}: no header was recognised, so columns go by their number."))
     even = even_columns(body, dialect)

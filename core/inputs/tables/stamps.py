@@ -195,8 +195,9 @@ def _choose_order(
     if "ymd" in possible and len(possible) > 1:
         # With years of two digits, the day is the field that runs through whole months.
         distinct = {name: np.unique(readings[name][0]) for name in possible}
-        dense = [name for name in possible if np.mean(np.diff(distinct[name]) == 1).round(1) > 0.9]
-        possible = dense if dense and len(distinct["ymd"]) > 40 else possible
+        if len(distinct["ymd"]) > 40:
+            shares = {name: np.mean(np.diff(distinct[name]) == 1).round(1) for name in possible}
+            possible = [name for name in possible if shares[name] > 0.9] or possible
     if len(possible) > 1:
         problem = f'the order of day and month in dates such as "{sample}" cannot be told.'
         raise Question(file, "date_order", problem, tuple(possible))
