@@ -15,6 +15,11 @@ _ASKED = {
     "unit": "Unit of the rain",
     "crs": "Coordinate system, such as EPSG:2056",
     "date_order": "Order of the date",
+    "value_columns": "The rain",
+    "id_column": "The station's id",
+    "rain_as": "The values are",
+    "statuses": "It means",
+    "costs": "Its cost",
     "grid_start": "Time of the first field",
     "grid_step_min": "Minutes from one field to the next",
 }
@@ -60,14 +65,15 @@ def _ask(question: Question) -> None:
                 if for_all and question.common_key:
                     current_work().change("reading", **{question.common_key: value})
                 else:
-                    value = [value] if question.key.endswith("columns") else value
                     current_work().change_file(question.file, **{question.key: value})
 
     for_grids = str(question.common_key).startswith("grid_")
     with st.form(f"form.{name}"):
         st.info(plain(f"{question.file}: {question.problem}"), icon=":material/help:")
-        label = _ASKED.get(question.key, question.key.replace("_", " ").capitalize())
-        if question.choices:
+        label = _ASKED.get(key := question.key.split(".")[0], key.replace("_", " ").capitalize())
+        if key.endswith("columns"):
+            st.multiselect(label, question.choices, key=name)
+        elif question.choices:
             st.selectbox(label, question.choices, None, lambda c: ORDER_NAMES.get(c, c), key=name)
         else:
             st.text_input(label, key=name)
