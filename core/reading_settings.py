@@ -27,6 +27,7 @@ class Reading(Section):
     time_label: Literal["start", "end"] | None = None
     repeats: Literal["first", "last", "missing"] | None = None
     absent: Literal["missing", "zero"] | None = None
+    blanks: Literal["missing", "zero"] | None = None
     missing_codes: list[str] | None = None
     encoding: str | None = None
     grid_unit: str | None = None

@@ -74,11 +74,9 @@ def file_previews(stages: Stages) -> None:
     by_key = {f"{one.kind}/{one.name}": one for one in tables}
     with st.container(border=True):
         left, right = st.columns(2, vertical_alignment="bottom")
-        # The key changes with the refused file, so that it comes into view.
-        refused = tables[0].name if tables[0].is_refused else ""
-        key = left.selectbox(
-            "Table", list(by_key), format_func=lambda k: by_key[k].name, key=f"preview.{refused}"
-        )
+        # The key changes with the tables, so that a new or refused one comes into view.
+        state = f"preview.{hash(tuple(by_key))}"
+        key = left.selectbox("Table", by_key, format_func=lambda k: by_key[k].name, key=state)
         shown = by_key[key]
         files: tuple[File, ...] = getattr(stages.files, shown.kind)
         for_all = shown.kind == "series" and right.toggle(

@@ -19,6 +19,7 @@ _CHOICES: dict[str, tuple[str, dict[str, str]]] = {
     ),
     "columns_are": ("24 numbered columns are", {"hours": "hours", "gauges": "gauges"}),
     "absent": ("Steps without a row", {"missing": "are missing", "zero": "are dry"}),
+    "blanks": ("Empty cells", {"missing": "are missing", "zero": "are dry"}),
     "repeats": (
         "Of repeated times that differ",
         {"first": "use the first", "last": "use the last", "missing": "use none"},

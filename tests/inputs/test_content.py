@@ -5,7 +5,7 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from core.inputs.files import File
@@ -96,7 +96,7 @@ def test_one_foreign_column_needs_no_question(kind, long):
 @given(
     seed=st.integers(0, 10_000),
     step=st.sampled_from(["10min", "h", "3h", "D"]),
-    reset=st.sampled_from([None, "D", "M", "Y", "when full"]),
+    reset=st.sampled_from([None, "D", "M", "Y", "Y-SEP", "when full"]),
     hour=st.sampled_from([0, 1, 7]),
     level=st.sampled_from([0, 1234.5]),
 )
@@ -112,6 +112,7 @@ def test_accumulated_values(seed, step, reset, hour, level):
         totals = rain.groupby((times - pd.Timedelta(hours=hour)).to_period(reset)).cumsum()
     else:
         totals += level
+    assume(not totals.round(1).isin([999.9, 9999, 9999.9]).any())  # Codes for a missing value.
     if found := read_or_asked(totals.round(1).rename("xq").to_csv()):
         np.testing.assert_allclose(found[0].values_mm[1:], rain[1:], atol=1e-6)
 
@@ -143,10 +144,37 @@ def test_an_unlikely_climate_is_a_question(factor):
     assert series_of(text, unit="mm")
 
 
-def test_the_same_rain_twice_is_a_question():
+def test_a_weighing_gauge_that_trembles():
     rain = showers(720)
+    level = 100 + rain.cumsum() + np.random.default_rng(0).uniform(-0.03, 0.03, 720)
+    one = series_of(pd.DataFrame({"A": level.round(2)}, HOURS).to_csv())["A"]
+    np.testing.assert_allclose(one.values_mm[1:], rain[1:], atol=0.07)
+
+
+def test_empty_cells_in_place_of_zeros_are_a_question():
+    rain = showers(720)
+    text = pd.DataFrame({"A": np.where(rain > 0, rain, np.nan)}, HOURS).to_csv()
+    with pytest.raises(Question, match="blanks"):
+        series_of(text)
+    inside = slice(*np.flatnonzero(rain)[[0, -1]])
+    assert series_of(text, blanks="zero")["A"].values_mm[inside].tolist() == rain[inside].tolist()
+
+
+def test_a_row_for_each_month_by_name():
+    days = pd.date_range("2019", "2020-12-31")
+    rain = pd.Series(showers(len(days), 0, 0.4, 6), days)
+    table = rain.groupby([days.year, days.strftime("%b"), days.day]).sum().unstack()
+    text = table.assign(Total=table.sum(axis=1)).rename_axis(["Year", "Month"]).to_csv()
+    assert series_of(text)["rain"].values_mm.tolist() == rain.tolist()
+
+
+@pytest.mark.parametrize("steps", [1, 3])
+def test_the_same_rain_twice_is_a_question(steps):
+    rain = pd.Series(showers(720), HOURS)
     with pytest.raises(Question, match="the same rain twice"):
-        series_of(pd.DataFrame({"Rain": rain, "Rain intensity": 6 * rain}, HOURS).to_csv())
+        series_of(
+            pd.DataFrame({"xq": rain, "zv": 2 * rain.rolling(steps, 1).sum().round(1)}).to_csv()
+        )
 
 
 def test_rows_of_several_gauges_are_not_offered_as_repeats():

@@ -84,6 +84,8 @@ def _as_amounts(seconds: Ints, values: Floats) -> Behaviour:
     step_s = np.median(gaps)
     middle = np.median(wet)
     skewed = len(wet) < FEWEST or wet.max() >= 2.8 * middle or middle == levels[0]
+    if len(wet) >= 150 and middle > 3 * levels[0]:  # Hours of sunshine spread less than rain.
+        skewed &= wet.std() > 0.72 * wet.mean()
     # A few wild values must not make all the others look small.
     low = np.mean(values <= np.minimum(values, np.quantile(wet, 0.99)).mean() / 4)
     is_scattered = gaps.sum() > 1.4 * np.quantile(gaps, 0.2) * len(gaps)

@@ -16,6 +16,7 @@ from ..tables.rain_units import find_unit
 from ..tables.table import Table
 from .amounts import parse_amounts
 from .behaviour import behaviour
+from .blanks import fill_blanks
 from .climate import unlikely
 from .layout import Layout, find_layout
 from .marks import day_start_s, marked_rows
@@ -58,6 +59,8 @@ def _read(table: Table, given: Options, provider: Provider, uses: dict[int, Use]
         is_assumed |= assumed
         why = layout.found[index].why if index in layout.found else provider.name
         uses[index] = Use("rain", why, f"{unit.name} (assumed)" if assumed else unit.name)
+        if not rain:
+            reader.notes += fill_blanks(table, index, layout.gauges, values, options.blanks)
         marked = marked_rows(table, index, provider, alone=len(layout.values) == 1)
         for rows in layout.gauges:
             if one := reader.series(index, rows, values, marked):

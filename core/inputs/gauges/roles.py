@@ -1,7 +1,7 @@
 """Which columns of a plain table hold the rain. Content comes first; headers and units confirm."""
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import permutations
 
 import numpy as np
 
@@ -111,7 +111,7 @@ def rain_columns(table: Table, found: Profile, is_long: bool, rows: Ints) -> lis
     doubted = ("wet", "flag", "dry") if of_one_place and not is_long else ("wet", "flag")
     if not named and all(found[index].kind in doubted for index in chosen):
         raise _which(table, chosen, f"no column is clearly rain: {reasons(table, found, chosen)}.")
-    _check_twins(table, [i for i in chosen if i in said or of_one_place], rows)
+    _check_twins(table, [i for i in chosen if i in said or of_one_place or len(chosen) == 2], rows)
     return chosen
 
 
@@ -178,16 +178,15 @@ def _coincide(one: np.ndarray, other: np.ndarray, share: float) -> bool:
 
 
 def _check_twins(table: Table, columns: list[int], rows: Ints) -> None:
-    """Columns that are wet in the very same steps may be one gauge's amount and its intensity."""
+    """A column that is wet whenever another is may be its intensity, its duration or its sum."""
     if len(columns) > 6 or table.stations:
         return
     wet = {index: _values(table, index, rows) > 0 for index in columns}
-    for one, other in combinations(columns, 2):
-        if FEWEST / 3 <= wet[one].sum() < 0.9 * len(wet[one]) and _coincide(
-            wet[one], wet[other], 0.98
-        ):
+    for one, other in permutations(columns, 2):
+        telling = wet[one].sum() >= FEWEST and wet[other].mean() < 0.7
+        if telling and wet[other][wet[one]].mean() > 0.995:
             problem = (
-                f"{table.labels[one]} and {table.labels[other]} are wet in the same steps, so they "
+                f"{table.labels[other]} is never zero when {table.labels[one]} is wet, so they "
                 "may be the same rain twice. Which columns are to be read?"
             )
             raise _which(table, columns, problem)

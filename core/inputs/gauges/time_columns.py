@@ -97,6 +97,9 @@ def date_columns(table: Table) -> list[int]:
         return dated[:1]
     if by_parts:
         return by_parts
+    named_parts = [index for index in parts[:2] if index is not None]
+    if is_month(table, named_parts):
+        return named_parts
     for index, column in enumerate(columns[:12]):
         is_named = words.names_time(column.name)
         counts = counted_in(column)
@@ -139,7 +142,10 @@ def _parts(table: Table) -> list[int]:
 
 def is_month(table: Table, date: list[int]) -> bool:
     """Whether the columns are a year and a month, and no more."""
-    return len(date) == 2 and _within(table, date[1], 1, 12)
+    if len(date) != 2:
+        return False
+    spelled = (looks_like_date(f"1 {text} 2000") for text in table.columns[date[1]].sample(12))
+    return _within(table, date[1], 1, 12) or all(spelled)
 
 
 def monthly(table: Table) -> NoRain:

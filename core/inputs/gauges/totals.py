@@ -18,6 +18,8 @@ def is_running_total(seconds: Ints, values: Floats) -> bool:
     falls = np.flatnonzero(change < -0.02 * values[:-1])
     if len(values) < 12 or rises.sum() < 3:
         return False
+    if _is_filling_bucket(values):
+        return True
     if not holds.any():  # Only a count of tips rises in every row.
         steady = np.mean(np.isclose(change, np.median(change))) > 0.8
         return bool(steady and rises.mean() > 0.9 and is_irregular(seconds))
@@ -30,6 +32,16 @@ def is_running_total(seconds: Ints, values: Floats) -> bool:
         return False
     after_holds = np.sum(holds[falls - 1]) >= 0.7 * len(falls) and holds.sum() > 2 * rises.sum()
     return bool(len(falls) <= rises.sum() / 4 or after_holds)
+
+
+def _is_filling_bucket(values: Floats) -> bool:
+    """A weighing gauge's level trembles, but never falls far, and rises in few steps."""
+    highest = np.maximum.accumulate(values)
+    gain = highest[-1] - highest[0]
+    if len(values) < 100 or np.max(highest - values) >= gain / 50:
+        return False
+    rises = np.sort(np.diff(highest))
+    return bool(rises[-len(rises) // 4 :].sum() > 0.8 * gain and rises[-1] < gain / 3)
 
 
 def _schedule(seconds: Ints, falls: Ints) -> Callable[[Ints], Ints] | None:
@@ -69,9 +81,9 @@ def amounts_in(seconds: Ints, totals: Floats, step_s: int | None) -> tuple[Float
     falls = np.flatnonzero(levels < 0.98 * before)
     if step_s and (period := _schedule(times, falls)):
         starts = period(times) != period(np.concatenate([times[:1] - step_s, times[:-1]]))
-        # A count that stands through the turn of a day was not set back then.
-        stands = np.mean((levels == before)[starts & (before > 0)]) > 0.5
-        restart, from_nil = restart | (starts & ~stands), True
+        # A count that is set back each October falls on the first of a month, but not of each.
+        if np.mean((levels < before)[starts & (before > 0)]) > 0.6:
+            restart, from_nil = restart | starts, True
     # A small fall is evaporation or noise, and only what exceeds the level before it is rain.
     big_fall = ~restart & (before - levels > 5)
     lift = np.cumsum(restart | big_fall) * (levels.max() + 1)
