@@ -12,12 +12,14 @@ import shapely
 from ..arrays import Floats
 from ..messages import GaugeplanError, Note, Question, listing
 from . import limits
+from .angles import parse_angle
 from .archives import unpack
 from .coordinates import located, named_axes
 from .dwd_stations import dwd_station_table
 from .files import File
 from .options import Options
 from .tables import vocabulary as words
+from .tables.numbers import parse_number
 from .tables.preview import Preview, Use, preview, shown_on_failure
 from .tables.reader import read_tables
 from .tables.table import Table, column_of
@@ -49,10 +51,7 @@ class Points:
 
 def is_station_header(cells: Sequence[str]) -> bool:
     """A row of data may hold the words too, as a gauge called Nord in the region Ost."""
-    if any(
-        re.search(r"^[-+]?\d[\d.,'’ ]{3,}[NSEWOnsewo]?$|\d[°º:]|^[NSEW] ?\d+[.,]\d", cell)
-        for cell in cells[:12]
-    ):
+    if any(len(cell) > 3 and (parse_angle(cell) or parse_number(cell)) for cell in cells[:12]):
         return False
     return None not in named_axes(list(cells[:200]))
 

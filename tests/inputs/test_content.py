@@ -146,7 +146,7 @@ def test_an_unlikely_climate_is_a_question(factor):
 
 def test_a_weighing_gauge_that_trembles():
     rain = showers(720)
-    level = 100 + rain.cumsum() + np.random.default_rng(0).uniform(-0.03, 0.03, 720)
+    level = 200 + rain.cumsum() + np.random.default_rng(0).uniform(-0.03, 0.03, 720)
     one = series_of(pd.DataFrame({"A": level.round(2)}, HOURS).to_csv())["A"]
     np.testing.assert_allclose(one.values_mm[1:], rain[1:], atol=0.07)
 

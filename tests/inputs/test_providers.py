@@ -175,3 +175,35 @@ def test_cf_time_series(tmp_path, layout, engine):
     np.testing.assert_equal([series["007"].values_mm, series["B"].values_mm], rates / 2)
     assert stamps(series["B"])[-1] == "2020-01-01T01:00"
     assert series["B"].place.lat == 48
+
+
+@pytest.mark.parametrize(
+    ("header", "times", "step_s", "starts_after_h"),
+    [
+        ("stn;time;rre150z0", ("202001010000", "202001010010"), 600, -1 / 6),
+        ("stn;time;rre150d0", ("20200101", "20200102"), 86400, 6),
+        ("stn;time;rka150d0", ("20200101", "20200102"), 86400, 0),
+        ("STATIONS_ID;MESS_DATUM;RSK", ("20200101", "20200102"), 86400, 6),
+        ("STN;YYYYMMDD;RD", ("20200101", "20200102"), 86400, -16),
+    ],
+)
+def test_what_a_stamp_stands_for(header, times, step_s, starts_after_h):
+    (one,) = series_of("\n".join([header, *(f"7;{time};2" for time in times)])).values()
+    assert (one.step_s, one.starts_after_s) == (step_s, 3600 * starts_after_h)
+
+
+def test_the_last_synop_hour_gives_way_to_the_first_of_2018():
+    text = "stn;time;rre150h0\nA;2017123122;1\nA;2017123123;2\nA;2018010100;3"
+    one = series_of(text)["A"]
+    assert (stamps(one), one.values_mm.tolist()) == (
+        ["2017-12-31T23:00", "2018-01-01T00:00"],
+        [1, 3],
+    )
+    assert series_of(text, {"time_label": "end"})["A"].values_mm.tolist() == [1, 2, 3]
+
+
+def test_doubts_in_a_plain_table():
+    legend = "Q_RR: quality (0='valid'; 1='suspect')\ndate,RR,Q_RR\n2020-01-01,2,0\n2020-01-02,90,1"
+    worded = "date,rain,quality\n2020-01-01,2,Good\n2020-01-02,90,Suspect"
+    for text in (legend, worded):
+        np.testing.assert_equal(for_the_fit(text), {"rain": [2, NAN]})

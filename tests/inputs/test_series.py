@@ -1,5 +1,7 @@
+import bz2
 import datetime
 import gzip
+import lzma
 
 import numpy as np
 import openpyxl
@@ -32,6 +34,8 @@ def long_form(header, row="{t},{g},{v}"):
     [
         WIDE,
         File("rain.csv.gz", gzip.compress(WIDE.encode())),
+        File("rain.csv.bz2", bz2.compress(WIDE.encode())),
+        File("rain.csv.xz", lzma.compress(WIDE.encode())),
         WIDE.replace("time", ""),
         WIDE.replace("time", "Ablesung"),
         WIDE + "\nTotal,2.5,1.7\n",
@@ -225,6 +229,7 @@ def test_one_stray_byte_does_not_spoil_utf8():
     [
         (["7E-01", "0E+00", "7E-01"], [0.7, 0, 0.7]),
         (["1 mm", "T", "NA"], [1, 0, np.nan]),
+        (["Spur", "<0.1", "999.9"], [0, 0, np.nan]),
         (["NaN"] * 3, [np.nan] * 3),
     ],
 )

@@ -54,7 +54,7 @@ def _judged(table: Table, index: int, seconds: Ints, gauges: list[Ints], codes: 
 
 def _describes(column: Column) -> bool:
     named = words.find([column.name], words.UNIT + words.VARIABLE + words.ZONE) is not None
-    return named or words.is_aside(column.name)
+    return named or words.is_aside(column.name) or words.is_about_rain(column.name)
 
 
 def _label(table: Table, index: int) -> str:

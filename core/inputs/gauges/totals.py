@@ -70,7 +70,8 @@ def amounts_in(seconds: Ints, totals: Floats, step_s: int | None) -> tuple[Float
     The first row's amount is unknown, unless the count is nil or starts there.
     """
     known = np.flatnonzero(totals >= 0)
-    known = known[~_dropouts(totals[known])]
+    if not _schedule(seconds[known], np.flatnonzero(np.diff(totals[known]) < 0) + 1):
+        known = known[~_dropouts(totals[known])]
     amounts, spanning = np.full(len(totals), np.nan), np.zeros(len(totals), dtype=bool)
     if not len(known):
         return amounts, spanning

@@ -116,6 +116,11 @@ def says_rain(header: str) -> bool:
     return any(map(_RAIN_WORD.fullmatch, found)) and not about
 
 
+def is_about_rain(header: str) -> bool:
+    """Whether a header names the rain's duration, kind or quality."""
+    return any(map(_RAIN_WORD.fullmatch, words_in(header))) and not says_rain(header)
+
+
 def is_foreign_unit(text: str) -> bool:
     """Whether a text is a unit in which rain is never given."""
     return bool(_FOREIGN_UNIT.fullmatch(text.strip("()[] ")))
