@@ -232,6 +232,8 @@ def test_large_and_parquet_tables_read_like_small_ones(monkeypatch):
     for file in (
         table.to_csv(),
         table.to_csv() + "Sum,,1\n",
+        table.sort_index(ascending=False).to_csv(),
+        table.to_csv().replace("2021-04-01 05:00:00", "2021-04-01 05:00:20"),
         File("r.parquet", content.getvalue()),
     ):
         for gauge, one in series_of(file).items():
