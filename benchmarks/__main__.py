@@ -12,6 +12,7 @@ GROUPS = (
     "resampling",
     "dashboard",
     "replays",
+    "blind",
 )
 
 if __name__ == "__main__":

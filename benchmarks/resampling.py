@@ -48,7 +48,7 @@ def _covered(seed: int) -> list[bool]:
         .changed("design", cell_km=5, seed=seed)
     )
     stages = Refit(
-        part=Evidence(basin, network, Record(ids, 0, 86400, rain), None, None), settings=settings
+        part=Evidence(basin, network, Record(ids, 0, 86400, rain), None, ()), settings=settings
     )
     found, fitted = resample(stages, settings, None, None, no_progress)[0], figures(stages)
     intervals = {name: estimate(name, fitted[name], found) for name in _TRUTH}

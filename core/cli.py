@@ -22,7 +22,7 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-_TAKE_SEVERAL = ("--series", "--grid")
+_TAKE_SEVERAL = ("--series", "--grid", "--covariate", "--rain-map")
 
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
 Unit = Annotated[
@@ -90,7 +90,8 @@ def design(
     stations: Annotated[Path | None, _file("The station list: id, lon, lat.")] = None,
     series: Annotated[list[Path] | None, _file("Gauge records; one file or several.")] = None,
     grid: Annotated[list[Path] | None, _file("Radar: files, folders or a Zarr store.")] = None,
-    covariate: Annotated[Path | None, _file("A raster such as elevation.")] = None,
+    rain_map: Annotated[list[Path] | None, _file("A map of mean rain, or its tiles.")] = None,
+    covariate: Annotated[list[Path] | None, _file("Elevation or other maps, or tiles.")] = None,
     candidates: Annotated[Path | None, _file("The allowed sites: id, lon, lat, cost.")] = None,
     exclude: Annotated[Path | None, _file("Areas in which no site may lie.")] = None,
     study: Annotated[Path | None, _file("A saved study, in place of the files above.")] = None,
@@ -122,16 +123,15 @@ def design(
         "stations": stations,
         "series": series,
         "grid": grid,
+        "rain_map": rain_map,
         "covariate": covariate,
         "candidates": candidates,
         "exclude": exclude,
     }
     if (basin is None) == (study is None) or (study and any(files.values())):
         raise GaugeplanError("Give either --basin with the other input files, or --study alone.")
-    _check_out(
-        out,
-        [basin, stations, *(series or []), *(grid or []), covariate, candidates, exclude, settings],
-    )
+    several = [path for paths in (series, grid, rain_map, covariate) for path in paths or ()]
+    _check_out(out, [basin, stations, *several, candidates, exclude, settings])
     opened = (
         Study.open(study, scheduler=scheduler)
         if study

@@ -5,12 +5,18 @@ import json
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from .checks import doubts
 from .checks.calibration import Calibration, calibrate, criterion
+from .checks.interval import Ground, Interval, intervals
 from .checks.missed import missed_storms
 from .checks.replay import replay
 from .checks.uncertainty import assess
+from .design.plan import Plan
 from .messages import GaugeplanError, Progress, no_progress, part_of
+from .model.margins import exceedances_per_year
+from .model.quantile import TIMES_A_YEAR
 from .outputs.outcome import Outcome
 from .outputs.resolved import fit_figures, resolved_settings
 from .outputs.tables import export_crs
@@ -74,6 +80,24 @@ def conclude(stages: Stages, progress: Progress = no_progress) -> Outcome:
         duration_s=stages.duration_s if stages.settings.records.window_s else None,
         alarm_levels=stages.alarm_levels(plan),
         by_the_paper=stages.by_the_paper(plan),
+        intervals=intervals_of(stages, plan),
+    )
+
+
+def intervals_of(stages: Stages, plan: Plan) -> tuple[Interval, ...]:
+    """For today's network and the extended one."""
+    cells, found = stages.domain.cells, stages.exceedances
+    covariates = stages.covariates_at(cells.xy_km)[:, : None if stages.margins.is_learnt else 0]
+    # A low quantile has more steps above it, but no more heavy rain.
+    heavy = min(1, TIMES_A_YEAR / exceedances_per_year(stages.quantile, stages.step_s or 1))
+    return intervals(
+        Ground(cells, stages.domain_margins, covariates),
+        stages.margins,
+        stages.event,
+        [plan.existing, stages.rules.network(plan.chosen)],
+        [plan.scores[0].detection, plan.scores[-1].detection],
+        heavy * len(np.unique(found.step)) if found else None,
+        stages.settings.design.seed,
     )
 
 

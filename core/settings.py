@@ -12,7 +12,9 @@ from .messages import GaugeplanError
 from .reading_settings import FileReading, Reading, Section
 from .settings_errors import explain
 
-Location = Literal["auto", "constant", "covariate", "interpolated", "covariate+interpolated"]
+Location = Literal[
+    "auto", "heavy_rain", "constant", "covariate", "interpolated", "covariate+interpolated"
+]
 Family = Literal["bridge", "power", "stable"]
 CovariateName = Literal["file", "radar_mean", "radar_wet_mean", "radar_quantile"]
 Source = Literal["gauges", "radar"]
@@ -51,6 +53,7 @@ class MarginSettings(Section):
     """How heavy rain is at each place."""
 
     quantile: float | None = Field(default=None, ge=0.5, lt=1)
+    spread_ties: bool | None = None
     location: Location = "auto"
     covariate: CovariateName | None = None
     intercept: float | None = None
@@ -62,16 +65,27 @@ class MarginSettings(Section):
 
     @model_validator(mode="after")
     def _location_takes_the_parameters(self) -> Self:
-        if self.intercept is not None and "interpolated" in self.location:
+        if self.intercept is not None and self.location not in ("auto", "constant", "covariate"):
             raise ValueError(
                 f'location "{self.location}" has no fixed intercept. Remove the intercept, '
                 'or use "constant" or "covariate"'
             )
-        if self.slope and self.location in ("constant", "interpolated"):
+        if self.slope and self.location in ("heavy_rain", "constant", "interpolated"):
             raise ValueError(
                 f'location "{self.location}" has no slope. Remove the slope, or use "covariate"'
             )
         return self
+
+    @property
+    def are_tied_to_thresholds(self) -> bool:
+        """Whether a parameter is given that means something at one quantile alone."""
+        given = (self.intercept, self.slope or None, self.scale, self.scale_reference_mm)
+        return any(value is not None for value in given)
+
+    @property
+    def learn_from_heavy_rain(self) -> bool:
+        is_open = self.intercept is None and self.slope is None
+        return self.location == "heavy_rain" or (self.location == "auto" and is_open)
 
 
 class DependenceSettings(Section):
@@ -86,6 +100,7 @@ class DependenceSettings(Section):
     azimuth_deg: float | None = Field(default=None, ge=0, le=360)
     ratio: float | None = Field(default=None, ge=1, le=100)
     weakening: float | None = Field(default=None, ge=0, le=2)
+    factor: float | None = Field(default=None, ge=0.1, le=10)
 
     @model_validator(mode="after")
     def _family_takes_the_parameters(self) -> Self:

@@ -69,6 +69,7 @@ class Study:
         candidates: Paths = None,
         exclude: Paths = None,
         scheduler: str | None = None,
+        rain_map: Paths = None,
     ) -> None:
         roles = {
             "basin": basin,
@@ -77,6 +78,7 @@ class Study:
             "covariate": covariate,
             "candidates": candidates,
             "exclude": exclude,
+            "rain_map": rain_map,
         }
         files = {role: load(_listed(paths)) for role, paths in roles.items()}
         self._saved = Saved(Stages(Files(**files, grid=on_disk(_listed(grid))), scheduler))

@@ -83,7 +83,7 @@ def replay_part(work: Work, outcome: Outcome) -> None:
             "Brackets are 95% intervals. The level is the design's, as the instrument measures "
             "it, or lower where that has few events."
             + (
-                " Without radar, this tests the method on the gauges, not the new sites themselves."
+                " Without radar, this tests the method, not the new sites themselves."
                 if outcome.replay.on == "gauges"
                 else ""
             )

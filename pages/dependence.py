@@ -7,6 +7,7 @@ import streamlit as st
 
 from core.checks.doubts import dependence_notes, weakening_notes
 from core.model.risks import Maximum
+from core.outputs import readable
 from core.outputs.cartography import Surface
 from core.outputs.figures import dependence as figures
 from core.outputs.figures.radar import add_radar_curve, lag_figure, lag_mesh
@@ -29,7 +30,9 @@ def curves(stages: Stages) -> None:
     st.markdown(reach(dependence.variogram))
     left, right = st.columns([3, 2])
     with left:
-        figure = figures.extremogram(stages.gauge_pairs, dependence.variogram, stages.span_km)
+        figure = figures.extremogram(
+            stages.gauge_pairs, dependence.variogram, stages.span_km, bool(dependence.from_records)
+        )
         if stages.lag_map:
             add_radar_curve(figure, stages.lag_map)
         chart(figure, "extremogram")
@@ -47,6 +50,18 @@ def curves(stages: Stages) -> None:
             with column:
                 st.markdown(f"##### {title}: χ by direction and distance")
                 chart(lag_figure(mesh, chi), title)
+
+
+def origins(stages: Stages) -> None:
+    weakening = stages.weakening if stages.settings.dependence.weakening is None else None
+    table = readable.origins(stages.dependence, weakening, stages.duration_s or ASSUMED_STEP_S)
+    if len(table):
+        st.markdown("##### What comes from your records, and what from experience")
+        st.dataframe(table, hide_index=True)
+        st.caption(
+            "A few gauges cannot tell how storms vary between them, so these lean on what dense "
+            "networks show until your records say otherwise. The range is from your records alone."
+        )
 
 
 def storms(stages: Stages) -> None:
@@ -94,6 +109,7 @@ if st.session_state.get("curves_of") != fitted.variogram:
 with results, problems():
     with controls:
         weakening_form()
+    origins(stages)
     show_notes(weakening_notes(stages))
     with problems(stop=False):
         storms(stages)

@@ -10,7 +10,7 @@ from core.model import diagnostics
 from core.model.exceedances import Exceedances, default_quantile
 from core.outputs.cartography import Surface
 from core.outputs.figures import extremes as figures
-from core.outputs.sentences import how_often
+from core.outputs.sentences import effect_sentences, how_often
 from core.stages import ASSUMED_STEP_S, Stages
 from pages.components.basin_map import BasinMap
 from pages.components.controls import chart
@@ -26,7 +26,9 @@ PLOTS_A_PAGE = 6
 def stability_table(stages: Stages) -> pd.DataFrame:
     if (record := stages.fitted_record) is None:
         return pd.DataFrame()
-    return stages.call(diagnostics.across_quantiles, record, default_quantile(record.step_s))
+    return stages.call(
+        diagnostics.across_quantiles, record, default_quantile(record.step_s), stages.quantile
+    )
 
 
 def threshold_tab(stages: Stages, found: Exceedances) -> None:
@@ -91,6 +93,14 @@ def map_tab(stages: Stages, found: Exceedances | None) -> None:
         ).show("threshold_map")
     with right:
         st.markdown(f"In use: **{LOCATIONS[location.kind].lower()}**.")
+        if stages.margins.wetness and (known := stages.wetness_known) is not None:
+            st.write(
+                f"The records place about {known:.0%} of the differences in heavy rain across the "
+                "basin. The rest is not known, and widens the headline's interval."
+            )
+            names = [one.name for one in stages.used_covariates]
+            for text in effect_sentences(stages.margins.wetness, names):
+                st.caption(plain(text))
         if location.errors_mm:
             errors = {"Model": [LOCATIONS[kind] for kind in location.errors_mm]}
             st.dataframe(
@@ -107,12 +117,13 @@ def map_tab(stages: Stages, found: Exceedances | None) -> None:
                     "Correlation with thresholds": np.round(list(agreement.values()), 2),
                 }
             )
-        if found and stages.covariate and (covariate := stages.covariate_at_gauges) is not None:
-            modelled = location.at(stages.gauges_km, covariate)
-            name = stages.covariate.name
+        if found and stages.used_covariates:
+            values = stages.covariates_at(stages.gauges_km)
+            modelled = stages.margins.location_mm(stages.gauges_km, values)
+            name = stages.used_covariates[0].name
             chart(
                 figures.thresholds_by_covariate(
-                    found.ids, covariate, found.thresholds_mm, modelled, name
+                    found.ids, values[:, 0], found.thresholds_mm, modelled, name
                 ),
                 "covariate",
             )

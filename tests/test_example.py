@@ -7,24 +7,30 @@ from tests.builders import with_settings
 
 
 def test_margins_are_recovered(example):
-    margins = with_settings(example, "margins", location="covariate").margins
+    margins = with_settings(
+        example, "margins", location="covariate", quantile=truth.QUANTILE
+    ).margins
     assert margins.location.intercept == pytest.approx(truth.INTERCEPT, rel=0.1)
     assert margins.location.slope == pytest.approx(truth.SLOPE, rel=0.15)
     assert margins.tail.scale == pytest.approx(truth.SCALE, rel=0.08)
     assert margins.tail.shape == pytest.approx(truth.SHAPE, abs=0.06)
     assert margins.tail.scale_power == pytest.approx(0, abs=0.3)
-    assert "covariate" in example.margins.location.kind
+    true = example.with_(settings=truth.TRUTH).local.log_weights(15)
+    assert example.local.log_weights(15) + np.log(
+        (1 - example.quantile) / (1 - truth.QUANTILE)
+    ) == pytest.approx(true, abs=0.3)
 
 
 def test_variogram_is_recovered(example):
-    fitted, km = example.dependence.variogram, np.array([2.0, 5, 10, 20, 40])
+    stages = with_settings(example, "margins", quantile=truth.QUANTILE)
+    fitted, km = stages.dependence.variogram, np.array([2.0, 5, 10, 20, 40])
     assert fitted.azimuth_deg == pytest.approx(truth.VARIOGRAM.azimuth_deg, abs=8)
     assert fitted.ratio == pytest.approx(truth.VARIOGRAM.ratio, rel=0.15)
     assert fitted.chi_along(km) == pytest.approx(truth.VARIOGRAM.chi_along(km), abs=0.04)
 
 
 def test_the_papers_whole_method_recovers_the_truth(radar_example):
-    stages = with_settings(radar_example, "margins", location="covariate")
+    stages = with_settings(radar_example, "margins", location="covariate", quantile=truth.QUANTILE)
     fitted = stages.dependence.variogram
     assert stages.source == "radar"
     assert fitted.azimuth_deg == pytest.approx(truth.VARIOGRAM.azimuth_deg, abs=6)

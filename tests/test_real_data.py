@@ -27,7 +27,7 @@ def test_counts_and_tail(shared, name):
     stages, expected = case(shared, name)
     assert len(stages.exceedances.ids) == expected["gauges"]
     assert stages.network.counted().sum() == expected["gauges_in_basin"]
-    assert stages.with_(settings=Settings()).quantile == expected["quantile"]
+    assert stages.quantile == expected["quantile"]
     assert len(stages.exceedances.excess_mm) == pytest.approx(expected["exceedances"], rel=0.01)
     assert stages.margins.tail.scale == pytest.approx(expected["scale"], rel=0.01)
     assert stages.margins.tail.shape == pytest.approx(expected["shape"], abs=0.01)
@@ -69,7 +69,9 @@ def test_cance_from_radar_alone(shared, tmp_path):
     assert summary["dependence"]["ratio"] > 1.2
     assert any("biased" in text for text in summary["warnings"])
     assert not any("too short" in text for text in summary["warnings"])
-    short = study.design(Settings().changed("design", add=0, shapes=2000)).summary
+    short = study.design(
+        Settings().changed("margins", quantile=0.995).changed("design", add=0, shapes=2000)
+    ).summary
     assert any("too short for the quantile 0.995" in text for text in short["warnings"])
 
 

@@ -87,7 +87,7 @@ def criterion(stages: Designing) -> Criterion:
 
 def calibrate(stages: Designing) -> Calibration | None:
     """None where there are no records."""
-    record, found = stages.fitted_record, stages.exceedances
+    record, found = stages.measured_record, stages.exceedances
     if record is None or found is None:
         return None
     usable = usable_steps(record, found.columns)

@@ -8,21 +8,21 @@ from scipy.spatial import KDTree
 
 from ..arrays import Mask
 from ..design.plan import Plan
-from ..design.presets import least_area_km2
+from ..design.presets import least_area_km2, preset_neighbours_km
 from ..inputs.network import Network
 from ..messages import Note, counted, listing, rounded, warn
 from ..model.dependence import extrapolation_notes
 from ..model.radar_margins import length_notes
 from ..simulation.weakening import MOST_WEAKENING
 from ..stages import Stages
-from ..times import DAY_S
+from ..times import DAY_S, HOUR_S
 
 
 def input_notes(stages: Stages) -> Iterator[Note]:
     read = (
         stages.basin,
         stages.station_list,
-        stages.covariate_file,
+        *stages.covariate_maps,
         stages.candidates,
         stages.excluded,
         *stages.series_files,
@@ -109,13 +109,19 @@ def margin_notes(stages: Stages) -> Iterator[Note]:
             "biased, mostly too low in heavy rain, so levels in mm and how often they occur are "
             "uncertain. Add gauges, also from around the basin."
         )
+    yield from stages.chosen_quantile.notes
+    if (tip_mm := stages.margins.tip_mm) > 0.05 * np.median(stages.local.location_mm):
+        yield Note(
+            f"The gauges count in tips of {tip_mm:g} mm. The fit spreads each value over its tip, "
+            "and a level counts as reached where a gauge would read it."
+        )
     yield from stages.exceedances.notes if stages.exceedances else ()
     yield from stages.margins.notes
-    on_cells, notes = stages.covariate_on_cells
+    on_cells, notes = stages.covariates_on_cells
     yield from notes
-    at_gauges = stages.covariate_at_gauges
-    if on_cells is None or at_gauges is None or stages.settings.margins.slope is not None:
+    if not stages.margins.location.slope or stages.settings.margins.slope is not None:
         return
+    at_gauges = stages.covariates_at(stages.gauges_km)
     low, high = np.nanmin(at_gauges), np.nanmax(at_gauges)
     beyond = np.abs(on_cells - (low + high) / 2) > 0.75 * (high - low)
     if beyond.mean() > 0.02:
@@ -146,11 +152,15 @@ def weakening_notes(stages: Stages) -> Iterator[Note]:
         return
     fitted = stages.weakening
     if fitted is None:
-        lacking = "too few heavy storms on record" if stages.fitted_record else "no records"
         yield warn(
-            f"There are {lacking} to fit the weakening, so it is 0. Heavier rain is usually more "
+            "There are no records to fit the weakening, so it is 0. Heavier rain is usually more "
             "local, and real detection then lower than shown. Try a weakening of 0.3 to see by "
             "how much."
+        )
+    elif fitted.from_records < 0.1:
+        yield warn(
+            "There are too few heavy storms on record to fit the weakening, so it is "
+            f"{fitted.value:g}, as is usual elsewhere. Try 0.2 and 0.4 to see what depends on it."
         )
     elif fitted.value >= MOST_WEAKENING:
         yield warn(
@@ -161,7 +171,7 @@ def weakening_notes(stages: Stages) -> Iterator[Note]:
 
 def design_notes(stages: Stages) -> Iterator[Note]:
     yield from stages.cells.notes
-    event, record = stages.event, stages.fitted_record
+    event, record = stages.event, stages.measured_record
     if stages.step_s is None and stages.settings.design.level_mm is None:
         yield warn(
             "With no records, the level assumes hourly steps. Give level_mm, or "
@@ -218,8 +228,8 @@ def site_notes(stages: Stages, plan: Plan) -> Iterator[Note]:
     sites_km = np.array([(site.x_km, site.y_km) for site in plan.sites])
     gaps_km, nearest = KDTree(network.xy_km[rows]).query(sites_km)
     nearest = rows[nearest]
-    chi = stages.at_threshold.variogram.chi(sites_km - network.xy_km[nearest])
-    if len(close := np.flatnonzero(~stages.counted[nearest] & (chi >= 0.5))):
+    near_km = preset_neighbours_km(stages.dependence, stages.quantile, stages.step_s or HOUR_S)
+    if len(close := np.flatnonzero(~stages.counted[nearest] & (gaps_km <= near_km))):
         pairs = listing(
             f"site {rank + 1} is {gaps_km[rank]:.1f} km from {network.stations[nearest[rank]].id}"
             for rank in close

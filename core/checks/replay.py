@@ -4,14 +4,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from scipy.special import stdtrit
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..messages import GaugeplanError, Progress, no_progress
 from ..model.blocks import FOLDS, block_of, held_out_word, interval, resampled_sums
 from ..simulation.events import lowest_level_mm
 from ..stages.designing import Designing
 from .calibration import criterion
-from .folds import FEWEST_GAUGES, choose_without
+from .folds import FEWEST_GAUGES, choose_without, known_gauges
 from .observed import least_places, observed_rain
 from .parts import calendar_of
 
@@ -46,10 +47,12 @@ class Replay:
     """How many pixels or gauges must reach the level."""
     alarm_mm: float | None = None
     """Where it is under the level."""
+    known: int = 0
+    """How many of the gauges the fit saw; the sites lie at the others. 0 where it saw them all."""
 
 
 def replay(stages: Designing, sites: int, progress: Progress = no_progress) -> Replay:
-    """On the radar's pixels, or else by thinning the gauges to `sites` or fewer."""
+    """On the radar's pixels, or else at gauges whose records are withheld from the fit."""
     observed, bias = observed_rain(stages)
     calendar, radar = calendar_of(stages.evidence), stages.evidence.radar
     by_radar = radar is not None and observed.xy_km is radar.xy_km
@@ -86,7 +89,7 @@ def replay(stages: Designing, sites: int, progress: Progress = no_progress) -> R
             )
         except GaugeplanError as error:
             raise GaugeplanError(
-                f"No replay is possible with a fifth of the time held out. {error}"
+                f"No replay is possible with part of the record held out. {error}"
             ) from error
         predicted[columns], placed = choice.predicted, max(placed, choice.sites)
         part = replace(observed, rain_mm=observed.rain_mm[:, columns])
@@ -100,9 +103,21 @@ def replay(stages: Designing, sites: int, progress: Progress = no_progress) -> R
     shares = {
         name: hits[events > 0] / events[events > 0] for name, hits in zip(seen, sums, strict=True)
     }
+
+    def between(resampled: Floats, hits: Floats, least: float) -> tuple[float, float]:
+        """On gauges each fold has another network today, and the scatter between them counts."""
+        low, high = interval(resampled)
+        if not by_radar:
+            reach = _fold_error(hits[is_event], folds[is_event])
+            mean = float(hits[is_event].mean())
+            low, high = max(min(low, mean - reach), least), min(max(high, mean + reach), 1.0)
+        return low, high
+
     networks = {
         name: Seen(
-            float(seen[name][is_event].mean()), interval(share), interval(shares["design"] - share)
+            float(seen[name][is_event].mean()),
+            between(share, seen[name], 0.0),
+            between(shares["design"] - share, seen["design"] - seen[name], -1.0),
         )
         for name, share in shares.items()
     }
@@ -117,4 +132,12 @@ def replay(stages: Designing, sites: int, progress: Progress = no_progress) -> R
         networks,
         least,
         round(alarm_mm, 2) if alarm_share < 1 else None,
+        0 if by_radar else len(known_gauges(len(observed.xy_km), 0, 0)),
     )
+
+
+def _fold_error(hits: Floats, folds: Ints) -> float:
+    """Half the 95% interval of the mean, with whole folds as the independent units."""
+    sums = np.bincount(np.unique(folds, return_inverse=True)[1], hits - hits.mean())
+    error = np.sqrt(np.sum(sums**2) * len(sums) / (len(sums) - 1)) / len(hits)
+    return float(stdtrit(len(sums) - 1, 0.975) * error)

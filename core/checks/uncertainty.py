@@ -112,7 +112,12 @@ def resample(
         raise GaugeplanError(
             "The record is too short to resample: it takes about two months of rain. Add records."
         )
-    settings = settings.changed("margins", location=stages.margins.location.kind)
+    settings = settings.changed(
+        "margins",
+        quantile=stages.quantile,
+        spread_ties=bool(stages.margins.tip_mm),
+        location=stages.margins.location.kind,
+    )
     if stages.evidence.radar:
         settings = settings.changed("dependence", source=stages.source)
     seeds = [(settings.design.seed, number) for number in range(count)]

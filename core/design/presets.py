@@ -4,7 +4,8 @@ import numpy as np
 
 from ..inputs.cells import Cells
 from ..messages import GaugeplanError, listing
-from ..model.variogram import Variogram
+from ..model.dependence import Dependence
+from ..model.exceedances import default_quantile
 from ..settings import DesignSettings
 
 _AREA_SHARE = 0.02
@@ -40,7 +41,13 @@ def least_area_km2(design: DesignSettings, basin_km2: float, cells: Cells) -> fl
     return area_km2 if area_km2 >= cells.size_km**2 else 0.0
 
 
-def preset_neighbours_km(variogram: Variogram) -> float:
-    """How far outside a gauge counts for flood warning: about where χ falls to a half."""
+def preset_neighbours_km(dependence: Dependence, quantile: float, step_s: int) -> float:
+    """How far outside a gauge counts for flood warning: where χ falls to a half, rounded up.
+
+    χ is taken at the usual quantile, so that the choice of another does not change who counts.
+    """
+    variogram = dependence.at_level((1 - default_quantile(step_s)) / (1 - quantile))
     reach_km = (variogram.reach_km(0.5) or np.inf) / np.sqrt(variogram.ratio)
-    return round_figure(min(reach_km, _MOST_NEIGHBOURS_KM))
+    return float(
+        _ROUND_FIGURES[np.searchsorted(_ROUND_FIGURES, min(reach_km, _MOST_NEIGHBOURS_KM))]
+    )

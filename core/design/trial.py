@@ -12,7 +12,7 @@ from ..model.margins import LocalMargins
 from ..model.risks import Maximum
 from ..settings import Objective
 from ..simulation.events import Event
-from ..simulation.sampler import draw_shapes, prepare_sampler
+from ..simulation.sampler import Sampler, draw_shapes, prepare_sampler
 from ..simulation.shapes import Shapes, packed_bytes
 from .judges import Judge
 from .maximum_judge import MaximumJudge
@@ -53,12 +53,7 @@ def simulate_trial(
         progress: Progress = no_progress,
         at_alarm: Shapes | None = None,
     ) -> Judge:
-        if isinstance(event.risk, Maximum):
-            terms = (cells.in_basin, event.least_cells, event.level_ratio)
-            shapes = draw_shapes(sampler, count, rng, progress, *terms)
-            return MaximumJudge(shapes, objective, at_alarm)
-        shapes = draw_shapes(sampler, count, rng, part_of(progress, 0, 0.3), cells.in_basin)
-        return RiskJudge(shapes, margins, event, objective, rng, part_of(progress, 0.3, 1))
+        return judge_for(sampler, cells, margins, event, count, rng, objective, progress, at_alarm)
 
     pilot_rng, choosing_rng, scoring_rng, alarm_rng = rng.spawn(4)
     count = count or _enough_shapes(judge, cells, event, pilot_rng)
@@ -78,6 +73,25 @@ def simulate_trial(
             "(level_mm)."
         )
     return Trial(choosing, scoring, float(event.weights.sum() * scoring.events.mean()))
+
+
+def judge_for(
+    sampler: Sampler,
+    cells: Cells,
+    margins: LocalMargins,
+    event: Event,
+    count: int,
+    rng: np.random.Generator,
+    objective: Objective = "detection",
+    progress: Progress = no_progress,
+    at_alarm: Shapes | None = None,
+) -> Judge:
+    """One set of shapes, as a judge of networks."""
+    if isinstance(event.risk, Maximum):
+        terms = (cells.in_basin, event.least_cells, event.level_ratio)
+        return MaximumJudge(draw_shapes(sampler, count, rng, progress, *terms), objective, at_alarm)
+    shapes = draw_shapes(sampler, count, rng, part_of(progress, 0, 0.3), cells.in_basin)
+    return RiskJudge(shapes, margins, event, objective, rng, part_of(progress, 0.3, 1))
 
 
 def _enough_shapes(

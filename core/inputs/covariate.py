@@ -13,7 +13,8 @@ from ..arrays import Floats, Singles
 from ..messages import GaugeplanError, Note, counted, listing, warn
 from ..reading_settings import CovariateKind
 from .archives import unpack
-from .cells import Cells
+from .basin import Basin
+from .cells import Cells, lay_cells
 from .files import File
 from .maps.formats import read_sheet
 from .maps.sheet import KIND_NAMES
@@ -30,6 +31,9 @@ class Field(Protocol):
 
     @property
     def name(self) -> str: ...
+
+    @property
+    def kind(self) -> CovariateKind: ...
 
     def at(self, plane: Plane, xy_km: Floats) -> Floats: ...
 
@@ -76,6 +80,32 @@ def on_cells(covariate: Field, plane: Plane, cells: Cells) -> tuple[Floats, list
     return values, [warn(text)]
 
 
+def covering(
+    covariates: Sequence[Field], basin: Basin, gauges_km: Floats
+) -> tuple[tuple[Field, ...], list[Note]]:
+    """Those with values in nearly all of the basin and at a gauge, and why the others are not."""
+    inside_km, kept, notes = lay_cells(basin, None).xy_km, [], []
+    for one in covariates:
+        holes, at_gauges = (
+            np.isnan(one.at(basin.plane, inside_km)).mean(),
+            one.at(basin.plane, gauges_km),
+        )
+        if holes > _MOST_FILLED / 2:
+            lack = f"no value in {holes:.0%} of the basin"
+        elif not np.any(at_gauges > (0 if one.kind == "mean_rain" else -np.inf)):
+            lack = "no value at any gauge"
+        else:
+            kept.append(one)
+            continue
+        notes.append(
+            warn(
+                f"{one.name} is not used: it has {lack}. Use a grid that covers the basin and the "
+                "gauges, and check its coordinate system."
+            )
+        )
+    return tuple(kept), notes
+
+
 def read_covariates(files: Sequence[File], options: Options) -> tuple[Covariate, ...]:
     """Every map in the files, in their order. The tiles of one map are joined."""
     members = list(unpack(files))
@@ -94,11 +124,3 @@ def read_covariates(files: Sequence[File], options: Options) -> tuple[Covariate,
         notes = (*one.notes, Note(text), *([] if found else passed))
         found.append(Covariate(one.name, one.values, one.transform, one.crs, notes, one.kind))
     return tuple(found)
-
-
-def read_covariate(files: Sequence[File], options: Options) -> Covariate:
-    """The one map in the files."""
-    first, *others = read_covariates(files, options)
-    if others:
-        raise GaugeplanError(f"{files[0].name}: found {len(others) + 1} maps. Give one.")
-    return first

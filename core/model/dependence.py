@@ -1,6 +1,6 @@
-"""The variogram that fits an extremogram, by least squares on χ."""
+"""The variogram that fits an extremogram, by least squares on χ that lean on experience."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,17 @@ from ..arrays import Floats
 from ..messages import GaugeplanError, Note, counted, listing, warn
 from ..settings import DependenceSettings
 from .exceedances import nothing_to_fit
+from .experience import Usual, penalty, usual_values
 from .extremogram import FEWEST_PER_PAIR, Extremogram
 from .variogram import ANISOTROPY, FAMILY_PARAMETERS, FIT_BOUNDS, Variogram
 
 _FEWEST_GAUGES_FOR_ANISOTROPY = 6
 _MOST_FOLDS = 8
 _POOR_RMSE = 0.1
+_CLEARLY_BETTER = 0.8
+"""A direction that wins by less is mostly chance, and leads to worse sites."""
+_USUAL_SCATTER, _SCATTER_PAIRS = 0.04, 3
+"""How far pairs usually lie from the curve, and for how many pairs that counts."""
 _LOGARITHMIC = ("range_km", "sill", "ratio")
 
 
@@ -28,26 +33,37 @@ class Dependence:
     """The root-mean-square difference from the empirical χ."""
     notes: tuple[Note, ...] = ()
     weakening: float = 0.0
+    factor: float = 1.0
+    """Multiplies γ at every level."""
+    from_records: dict[str, float] = field(default_factory=dict)
+    """For each parameter with a usual value, the share of what is known that the records give."""
 
     def at_level(self, mean_weight: float) -> Variogram:
         """The variogram at a level that a share `mean_weight` of exceedances reach."""
-        return replace(self.variogram, multiplier=mean_weight**-self.weakening)
+        return replace(self.variogram, multiplier=self.factor * mean_weight**-self.weakening)
 
 
-def fit_dependence(pairs: Extremogram | None, settings: DependenceSettings) -> Dependence:
-    """Fit what the settings leave open. Anisotropy is kept if cross-validation prefers it."""
+def fit_dependence(
+    pairs: Extremogram | None, settings: DependenceSettings, duration_s: int | None = None
+) -> Dependence:
+    """Fit what the settings leave open. Anisotropy is kept if cross-validation clearly prefers it.
+
+    With the `duration_s` of the rain, pairs of gauges lean on the usual values for it.
+    """
     names = FAMILY_PARAMETERS[settings.family]
     given = settings.model_dump(include={*names, *ANISOTROPY}, exclude_none=True)
     free = [name for name in names if name not in given]
     if given.get("ratio", 1) > 1 and "azimuth_deg" not in given:
         free.append("azimuth_deg")
-    _require_pairs(pairs, free)
+    on_gauges = duration_s is not None and pairs is not None and not pairs.of_grid
+    usual = usual_values(settings.family, duration_s) if duration_s and on_gauges else {}
+    _require_pairs(pairs, free, usual)
     start = replace(Variogram(settings.family, range_km=1, alpha=1), **given)
     if pairs is None or not len(pairs.chi):
         return Dependence(_normalised(start))
 
     notes = []
-    variogram = _best_of(_starts(start, free, pairs), free, pairs)
+    variogram = _best_of(_starts(start, free, pairs), free, pairs, usual)
     enough = (
         len(pairs.chi) >= 12
         if pairs.of_grid
@@ -56,31 +72,33 @@ def fit_dependence(pairs: Extremogram | None, settings: DependenceSettings) -> D
     if "ratio" not in given and enough:
         wider = free + [name for name in ANISOTROPY if name not in given]
         starts = _turned([replace(variogram, ratio=1.5)], wider)
-        stretched = _best_of(starts, wider, pairs)
-        if pairs.of_grid or _left_out_error(stretched, wider, pairs) < _left_out_error(
-            variogram, free, pairs
-        ):
+        stretched = _best_of(starts, wider, pairs, usual)
+        if pairs.of_grid or _left_out_error(
+            stretched, wider, pairs, usual
+        ) < _CLEARLY_BETTER * _left_out_error(variogram, free, pairs, usual):
             variogram, free = stretched, wider
         else:
-            notes.append(Note("Storms are taken as round: a direction predicted no better."))
+            notes.append(Note("Storms are taken as round: a direction predicted little better."))
     elif "ratio" not in given:
         notes.append(
             Note("Storms are taken as round: there are too few gauges to see a direction.")
         )
     rmse = float(np.sqrt(np.mean((variogram.chi(pairs.lags_km) - pairs.chi) ** 2)))
     notes += _doubts(variogram, free, pairs, rmse)
-    return Dependence(_normalised(variogram), rmse, tuple(notes))
+    shares = _from_records(variogram, free, pairs, usual)
+    return Dependence(_normalised(variogram), rmse, tuple(notes), from_records=shares)
 
 
-def _require_pairs(pairs: Extremogram | None, free: list[str]) -> None:
+def _require_pairs(pairs: Extremogram | None, free: list[str], usual: Usual) -> None:
     if not free:
         return
     if pairs is None:
         raise nothing_to_fit(None, "dependence", free)
     apart = int(np.sum(pairs.distances_km > 0))
-    if apart <= len(free):
+    needed = max(1, len(set(free) - set(usual))) if usual else len(free) + 1
+    if apart < needed:
         raise GaugeplanError(
-            f"Too few gauges to fit the variogram: it takes {len(free) + 1} pairs of gauges at "
+            f"Too few gauges to fit the variogram: it takes {counted(needed, 'pair')} of gauges at "
             f"different places with {FEWEST_PER_PAIR} exceedances in common time, and there "
             f"{'is' if apart == 1 else 'are'} {apart}. Add gauges, also around the basin, lower "
             f"the quantile, or give {listing(free)} under [dependence] in the settings."
@@ -108,13 +126,35 @@ def _turned(starts: list[Variogram], free: list[str]) -> list[Variogram]:
     return [replace(start, azimuth_deg=angle) for start in starts for angle in (20.0, 80.0, 140.0)]
 
 
-def _best_of(starts: list[Variogram], free: list[str], pairs: Extremogram) -> Variogram:
-    fits = [_refine(start, free, pairs.lags_km, pairs.chi, 1e-8) for start in starts]
-    return min(fits, key=lambda fit: float(np.sum((fit.chi(pairs.lags_km) - pairs.chi) ** 2)))
+def _best_of(
+    starts: list[Variogram], free: list[str], pairs: Extremogram, usual: Usual
+) -> Variogram:
+    fits = [_refine(start, free, pairs, usual, 1e-8) for start in starts]
+    return min(fits, key=lambda fit: float(np.sum(_misfits(fit, free, pairs, usual) ** 2)))
+
+
+def _misfits(variogram: Variogram, free: list[str], pairs: Extremogram, usual: Usual) -> Floats:
+    """Terms whose squares sum to the deviance (docs/method.md, "Dependence").
+
+    The pairs' scatter is not known, and is profiled out. So records that the model fits closely
+    outweigh the usual values, and scattered ones do not.
+    """
+    errors = variogram.chi(pairs.lags_km) - pairs.chi
+    if not usual:
+        return errors
+    squares, floor = float(errors @ errors) + 1e-30, _SCATTER_PAIRS * _USUAL_SCATTER**2
+    deviance = _worth(pairs) * np.log1p(squares / floor)
+    leaning = [penalty(name, getattr(variogram, name), usual) for name in free if name in usual]
+    return np.append(errors * np.sqrt(deviance / squares), leaning)
+
+
+def _worth(pairs: Extremogram) -> float:
+    """How many independent values the pairs are worth: they share their gauges."""
+    return min(len(pairs.chi) + _SCATTER_PAIRS, 2 * len(pairs.gauges))
 
 
 def _refine(
-    start: Variogram, free: list[str], lags_km: Floats, chi: Floats, tolerance: float
+    start: Variogram, free: list[str], pairs: Extremogram, usual: Usual, tolerance: float
 ) -> Variogram:
     if not free:
         return start
@@ -131,16 +171,16 @@ def _refine(
     low, high = np.array([FIT_BOUNDS.get(name, (-720, 900)) for name in free]).T
     first = np.clip([getattr(start, name) for name in free], low, high)
     best = least_squares(
-        lambda x: variogram(x).chi(lags_km) - chi,
+        lambda x: _misfits(variogram(x), free, pairs, usual),
         searched(first),
         bounds=(searched(low), searched(high)),
-        ftol=tolerance,
+        ftol=max(tolerance, 1e-6) if usual else tolerance,
         max_nfev=200,
     )
     return variogram(best.x)
 
 
-def _left_out_error(fit: Variogram, free: list[str], pairs: Extremogram) -> float:
+def _left_out_error(fit: Variogram, free: list[str], pairs: Extremogram, usual: Usual) -> float:
     """The squared error on the pairs of gauges that the fit did not see."""
     gauges = pairs.gauges
     total = 0.0
@@ -148,9 +188,28 @@ def _left_out_error(fit: Variogram, free: list[str], pairs: Extremogram) -> floa
         left_out = gauges[fold::_MOST_FOLDS]
         unseen = np.isin(pairs.first, left_out) | np.isin(pairs.second, left_out)
         if not unseen.all():
-            refit = _refine(fit, free, pairs.lags_km[~unseen], pairs.chi[~unseen], 1e-4)
+            refit = _refine(fit, free, pairs.among(~unseen), usual, 1e-4)
             total += float(np.sum((refit.chi(pairs.lags_km[unseen]) - pairs.chi[unseen]) ** 2))
     return total
+
+
+def _from_records(
+    fit: Variogram, free: list[str], pairs: Extremogram, usual: Usual
+) -> dict[str, float]:
+    """How much of its usual variance each parameter loses by the records, to first order."""
+    if not (usual and free):
+        return {}
+    chi, steps = fit.chi(pairs.lags_km), [1e-4 * max(abs(getattr(fit, n)), 1) for n in free]
+    slopes = np.array(
+        [
+            (replace(fit, **{name: getattr(fit, name) + step}).chi(pairs.lags_km) - chi) / step
+            for name, step in zip(free, steps, strict=True)
+        ]
+    )
+    squares = np.sum((chi - pairs.chi) ** 2) + _SCATTER_PAIRS * _USUAL_SCATTER**2
+    known = np.array([usual[name][1] ** -2 if name in usual else 1e-12 for name in free])
+    left = np.diag(np.linalg.inv(_worth(pairs) / squares * slopes @ slopes.T + np.diag(known)))
+    return {name: float(1 - left[n] * known[n]) for n, name in enumerate(free) if name in usual}
 
 
 def _doubts(variogram: Variogram, free: list[str], pairs: Extremogram, rmse: float) -> list[Note]:
@@ -159,7 +218,7 @@ def _doubts(variogram: Variogram, free: list[str], pairs: Extremogram, rmse: flo
         notes.append(
             warn(
                 f"The variogram rests on only {counted(len(pairs.gauges), 'gauge')}. Add gauges "
-                "around the basin, or fix its parameters from a similar region."
+                "around the basin, or fix its range from a similar region."
             )
         )
     for name in free:

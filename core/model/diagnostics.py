@@ -12,20 +12,20 @@ from .margins import FEWEST_EXCEEDANCES, LocalMargins, Margins, exceedances_per_
 from .tail import block_covariance, excess_at, fit_tail
 
 RETURN_YEARS = (1, 2, 5, 10, 20, 50, 100)
-_RARITIES = (1 / 8, 1 / 4, 1 / 2.5, 1 / 1.6, 1, 1.6, 2.5, 4, 6, 10)
+_RARITIES = (1 / 8, 1 / 4, 1 / 2.5, 1 / 1.6, 1, 1.6, 2.5, 4, 6, 10, 16)
 _BLOCK_S = 7 * DAY_S
 _Z95 = 1.96
 
 
-def across_quantiles(record: Record, central_quantile: float) -> pd.DataFrame:
+def across_quantiles(record: Record, central_quantile: float, chosen: float) -> pd.DataFrame:
     """The pooled fit and the mean excess at quantiles around one, with 95% half-widths.
 
     Above a sound threshold the shape and the modified scale, a − ξ·b̄, stay level, and the mean
     excess is a straight line in b̄. The intervals treat weeks as independent, not gauges.
     """
     rows = []
-    for rarity in _RARITIES:
-        quantile = 1 - (1 - central_quantile) / rarity
+    tried = {round(1 - (1 - central_quantile) / rarity, 8) for rarity in _RARITIES}
+    for quantile in sorted(tried | {chosen}):
         if quantile < 0.5:
             continue
         found = find_exceedances(record, quantile)

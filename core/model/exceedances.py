@@ -29,6 +29,7 @@ class Exceedances:
 
 
 def default_quantile(step_s: int) -> float:
+    """The one that given margins refer to, where they name none."""
     return 0.995 if step_s < DAY_S else 0.98
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Mask
 from ..inputs.gauges.record import Record
 from .exceedances import Exceedances
 
@@ -33,6 +33,11 @@ class Extremogram:
     def gauges(self) -> Ints:
         """The gauges that are in at least one pair."""
         return np.union1d(self.first, self.second)
+
+    def among(self, pairs: Mask) -> "Extremogram":
+        """Some of the pairs of gauges."""
+        parts = (self.first, self.second, self.lags_km, self.chi)
+        return Extremogram(self.ids, *(part[pairs] for part in parts))  # type: ignore[arg-type]
 
 
 def pairwise_extremogram(record: Record, found: Exceedances, xy_km: Floats) -> Extremogram:

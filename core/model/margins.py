@@ -1,20 +1,28 @@
 """The margins: how heavy rain gets at each place."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..inputs.cells import Cells
+from ..inputs.gauges.record import Record
 from ..messages import GaugeplanError, Note, warn
+from ..reading_settings import CovariateKind
 from ..settings import MarginSettings
 from ..times import YEAR_S
 from .exceedances import Exceedances, nothing_to_fit
 from .location import LocationModel, fit_location, given_location
 from .tail import FIT_BOUNDS, Tail, excess_at, fit_tail, log_survival
+from .ties import as_read
+from .wetness import RARITIES, Wetness, fit_wetness
 
 FEWEST_EXCEEDANCES = 30
 _SOUND_EXCEEDANCES = 300
 _FEWEST_GAUGES_FOR_POWER = 5
+_USUAL_POWER = (0.8, 0.3)
+"""The mean and standard deviation of p in dense networks."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +35,47 @@ class Margins:
     scale_reference_mm: float | None
     """b̄, the threshold at which the scale is a. None stands for the basin's mean."""
     notes: tuple[Note, ...] = ()
+    tip_mm: float = 0.0
+    """The gauges' resolution, where ties were spread over it."""
+    wetness: Wetness | None = None
+    """Where heavy rain is likelier, and how well that is known; None without records."""
+
+    @property
+    def is_learnt(self) -> bool:
+        return self.location.kind == "heavy_rain"
+
+    def location_mm(self, xy_km: Floats, covariates: Floats, cell_km: float = 0) -> Floats:
+        """b(s), for covariates with a row for each place."""
+        if not (self.is_learnt and self.wetness):
+            return self.location.at(xy_km, covariates[:, 0] if covariates.shape[1] else None)
+        mean, variance = self.wetness.at(xy_km, covariates, cell_km)
+        thresholds_mm, curve = self._rate_curve()
+        # A log-normal rate has the mean exp(mean + variance / 2). Real log rates have their long
+        # tail on the dry side, and at places never measured half of that term fits better.
+        return np.interp(mean + variance / 4, curve, thresholds_mm)
+
+    def with_rates_raised(self, local: "LocalMargins", log_factors: Floats) -> "LocalMargins":
+        """The margins at the same places, with heavy rain so much likelier at each."""
+        if local.location_mm.min() <= 0:
+            return local
+        whole = replace(
+            self, scale_reference_mm=self.scale_reference_mm or local.location_mm.mean()
+        )
+        thresholds_mm, curve = whole._rate_curve()
+        before = np.interp(local.location_mm, thresholds_mm, curve)
+        moved = np.interp([before + log_factors, before], curve, thresholds_mm)
+        return whole.over(local.location_mm * moved[0] / moved[1])
+
+    def _rate_curve(self) -> tuple[Floats, Floats]:
+        """Thresholds, and the log rate of heavy rain (see `Wetness`) that goes with each."""
+        reference_mm = self.scale_reference_mm or self.location.intercept
+        thresholds_mm = reference_mm * np.geomspace(0.05, 6, 400)
+        local, levels_mm = self.over(thresholds_mm), _heavy_levels_mm(reference_mm, self.tail)
+        logs = [
+            log_survival((mm - thresholds_mm) / local.scale_mm, local.shape) for mm in levels_mm
+        ]
+        rates = RARITIES @ np.exp(np.minimum(logs, 5)) / len(RARITIES)
+        return thresholds_mm, np.maximum.accumulate(np.log(rates + 1e-12))
 
     def over(self, location_mm: Floats) -> "LocalMargins":
         """The margins at places with these thresholds."""
@@ -34,7 +83,9 @@ class Margins:
         if self.tail.scale_power:
             reference = self.scale_reference_mm or location_mm.mean()
             scale_mm *= (location_mm / reference) ** self.tail.scale_power
-        return LocalMargins(self.quantile, location_mm, scale_mm, self.tail.shape)
+        return LocalMargins(
+            self.quantile, location_mm, scale_mm, self.tail.shape, self.tip_mm, self.is_learnt
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +96,17 @@ class LocalMargins:
     location_mm: Floats
     scale_mm: Floats
     shape: float
+    tip_mm: float = 0.0
+    """Above 0, a level is reached where a gauge of this resolution would read it."""
+    is_learnt: bool = False
+    """Whether b(s) stands for a rate of heavy rain, and may pass a level in wet places."""
 
     def at(self, places: slice | Ints | list[int]) -> "LocalMargins":
         return replace(self, location_mm=self.location_mm[places], scale_mm=self.scale_mm[places])
 
     def log_weights(self, level_mm: float) -> Floats:
         """ln w(s): the share of each place's exceedances that reach a level."""
+        level_mm = as_read(level_mm, self.tip_mm)
         return log_survival((level_mm - self.location_mm) / self.scale_mm, self.shape)
 
     def rain_mm(self, rarity: Floats | float) -> Floats:
@@ -63,27 +119,58 @@ def exceedances_per_year(quantile: float, step_s: int) -> float:
     return (1 - quantile) * YEAR_S / step_s
 
 
-def fit_margins(
-    quantile: float,
-    found: Exceedances | None,
-    xy_km: Floats,
-    covariate: Floats | None,
-    settings: MarginSettings,
+def given_margins(
+    quantile: float, found: Exceedances | None, has_covariate: bool, settings: MarginSettings
 ) -> Margins:
-    """Fit what the settings leave open. `xy_km` and `covariate` belong to the gauges of `found`."""
-    if found is None or not found.ids:
+    """The margins of the settings, where no gauge can add to them."""
+    if settings.intercept is None or settings.scale is None or settings.shape is None:
         missing = [n for n in ("intercept", "scale", "shape") if getattr(settings, n) is None]
-        if missing:
-            raise nothing_to_fit(found, "margins", missing)
-        assert settings.scale is not None
-        assert settings.shape is not None
-        location = given_location(settings, covariate is not None)
-        tail = Tail(settings.scale, settings.scale_power or 0.0, settings.shape)
-        return Margins(quantile, location, tail, settings.scale_reference_mm, location.notes)
-    location = fit_location(xy_km, found.thresholds_mm, covariate, settings)
+        raise nothing_to_fit(found, "margins", missing)
+    location = given_location(settings, has_covariate)
+    tail = Tail(settings.scale, settings.scale_power or 0.0, settings.shape)
+    return Margins(quantile, location, tail, settings.scale_reference_mm, location.notes)
+
+
+def fit_margins(
+    record: Record,
+    found: Exceedances,
+    xy_km: Floats,
+    covariates: Floats,
+    kinds: Sequence[CovariateKind],
+    settings: MarginSettings,
+    tip_mm: float = 0,
+) -> Margins:
+    """Fit what the settings leave open. `xy_km` and `covariates` are at the gauges of `found`."""
     reference_mm = settings.scale_reference_mm or float(found.thresholds_mm.mean())
+    if settings.learn_from_heavy_rain:
+        location = LocationModel("heavy_rain", reference_mm)
+        if settings.scale_power is None:
+            settings = settings.model_copy(update={"scale_power": _shrunk_power(found, settings)})
+    else:
+        first = covariates[:, 0] if kinds else None
+        location = fit_location(xy_km, found.thresholds_mm, first, settings)
+        covariates, kinds = covariates[:, :0], ()
     tail, notes = pooled_tail(found, reference_mm, settings)
-    return Margins(quantile, location, tail, reference_mm, (*location.notes, *notes))
+    levels_mm = _heavy_levels_mm(reference_mm, tail)
+    wetness = fit_wetness(record, found, levels_mm, xy_km, covariates, kinds)
+    notes = [*location.notes, *notes]
+    return Margins(found.quantile, location, tail, reference_mm, tuple(notes), tip_mm, wetness)
+
+
+def _heavy_levels_mm(reference_mm: float, tail: Tail) -> Floats:
+    return reference_mm + tail.scale * excess_at(RARITIES, tail.shape)
+
+
+def _shrunk_power(found: Exceedances, settings: MarginSettings) -> float:
+    """p, between the gauges' own and the usual one. Gauges that differ little say little of it."""
+    usual, deviation = _USUAL_POWER
+    reference_mm = settings.scale_reference_mm or found.thresholds_mm.mean()
+    relative = found.thresholds_mm[found.gauge] / reference_mm
+    # An excess tells ln a to about 1.2, and storms that hit many gauges halve their number.
+    information = len(relative) / 2 * float(np.var(np.log(relative))) / 1.2**2
+    own = fit_tail(found.excess_mm, relative, shape=settings.shape).scale_power
+    power = np.average([own, usual], weights=[information, deviation**-2])
+    return round(float(np.clip(power, 0, 1.2)), 4)
 
 
 def pooled_tail(
@@ -134,9 +221,9 @@ def pooled_tail(
     return tail, notes
 
 
-def margins_on_cells(margins: Margins, xy_km: Floats, covariate: Floats | None) -> LocalMargins:
+def margins_on_cells(margins: Margins, cells: Cells, covariates: Floats) -> LocalMargins:
     """The margins in every cell."""
-    location_mm = margins.location.at(xy_km, covariate)
+    location_mm = margins.location_mm(cells.xy_km, covariates, cells.size_km)
     lowest = float(location_mm.min())
     if lowest < 0 or (lowest == 0 and margins.tail.scale_power):
         raise GaugeplanError(

@@ -10,6 +10,7 @@ from ..inputs.gauges.record import Record
 from ..inputs.projection import Plane
 from ..inputs.radar.reduction import Reduction
 from ..messages import GaugeplanError, Note, warn
+from ..reading_settings import CovariateKind
 from ..settings import CovariateName
 
 RADAR_COVARIATES: dict[CovariateName, str] = {
@@ -19,7 +20,7 @@ RADAR_COVARIATES: dict[CovariateName, str] = {
 }
 _STAND_INS = (12, 80)
 _STAND_IN_VALUES = 8_000_000
-_SOUND_EXCEEDANCES = 50
+SOUND_EXCEEDANCES = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,7 @@ class RadarCovariate:
     radar: Reduction
     values: Floats
     notes: tuple[Note, ...] = ()
+    kind: CovariateKind = "mean_rain"
 
     def at(self, plane: Plane, xy_km: Floats) -> Floats:
         """The value of the pixel under each point; NaN where there is none."""
@@ -85,9 +87,9 @@ def exceedances_per_pixel(radar: Reduction, quantile: float) -> float:
 def length_notes(radar: Reduction, quantile: float) -> list[Note]:
     """Say so when the record is too short for the quantile."""
     count = exceedances_per_pixel(radar, quantile)
-    if count >= _SOUND_EXCEEDANCES:
+    if count >= SOUND_EXCEEDANCES:
         return []
-    enough = np.floor(1000 * (1 - (1 - quantile) * _SOUND_EXCEEDANCES / max(count, 1e-9))) / 1000
+    enough = np.floor(1000 * (1 - (1 - quantile) * SOUND_EXCEEDANCES / max(count, 1e-9))) / 1000
     remedy = f"Lower the quantile to {enough:g}, or add" if enough >= 0.9 else "Add"
     return [
         warn(

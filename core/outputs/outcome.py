@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..checks.calibration import Calibration
+from ..checks.interval import Interval
 from ..checks.missed import Storm
 from ..checks.replay import Replay
 from ..checks.uncertainty import Uncertainty
@@ -55,6 +56,8 @@ class Outcome:
     alarm_levels: tuple[AlarmLevel, ...] = ()
     by_the_paper: tuple[Score, ...] = ()
     """Today's and the extended network on the paper's question, if the design asks another."""
+    intervals: tuple[Interval, ...] = ()
+    """Of today's and the extended network's detection."""
 
     @property
     def level_mm(self) -> float:

@@ -7,6 +7,9 @@ from ..checks.replay import Replay
 from ..checks.uncertainty import Estimate, Uncertainty
 from ..design.baselines import LABELS
 from ..messages import rounded
+from ..model.dependence import Dependence
+from ..model.experience import WEAKENING, usual_values
+from ..simulation.weakening import Weakening
 from ..times import as_text
 from .outcome import Outcome
 from .sentences import percent
@@ -83,6 +86,23 @@ def alarm_levels(outcome: Outcome) -> pd.DataFrame:
             | {label: " → ".join(figures) for label, figures in columns.items()}
         )
     return pd.DataFrame(rows)
+
+
+def origins(dependence: Dependence, weakening: Weakening | None, duration_s: int) -> pd.DataFrame:
+    """The fitted parameters that lean on experience, and how far."""
+    usual = usual_values(dependence.variogram.family, duration_s) | WEAKENING
+    values = dependence.variogram.parameters() | {"weakening": dependence.weakening}
+    shares = dependence.from_records | ({"weakening": weakening.from_records} if weakening else {})
+    return pd.DataFrame(
+        {
+            "Parameter": name,
+            "In use": f"{values[name]:.2f}",
+            "In dense networks": "{:g} ± {:g}".format(*usual[name]),
+            "From your records": f"{share:.0%}",
+            "From experience": f"{1 - share:.0%}",
+        }
+        for name, share in shares.items()
+    )
 
 
 def contributions(outcome: Outcome) -> pd.DataFrame:

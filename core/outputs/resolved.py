@@ -17,10 +17,13 @@ def fit_figures(stages: Stages) -> dict[str, Any]:
         "margins": {
             "intercept": stages.margins.location.mean_intercept,
             "exceedances": len(found.excess_mm) if found else 0,
+            "wetness_known": stages.wetness_known,
+            "has_rain_map": any(one.kind == "mean_rain" for one in stages.used_covariates),
         },
         "dependence": {
             "rmse": stages.dependence.rmse,
-            "weakening_estimator": weakening and weakening.estimator,
+            "weakening_estimator": weakening
+            and ("detection" if weakening.from_records else "usual"),
         },
         "records": {"gauges": len(record.ids), "first": first, "last": last} if record else None,
         "radar": _radar_figures(stages),
@@ -61,16 +64,18 @@ def _radar_figures(stages: Stages) -> dict[str, Any] | None:
 def resolved_settings(stages: Stages, shapes: int) -> Settings:
     margins, dependence = stages.margins, stages.dependence
     location, tail, design = margins.location, margins.tail, stages.settings.design
+    kept = stages.settings.margins.covariate if margins.is_learnt else None
     decided_by_count = design.target_detection is None and design.budget is None
     return (
         stages.settings.changed(
             "margins",
             quantile=margins.quantile,
             location=location.kind,
-            covariate=stages.covariate_name if location.slope else None,
+            spread_ties=bool(margins.tip_mm) or None,
+            covariate=stages.covariate_name if location.slope else kept,
             # A given intercept would imply a model without interpolation.
-            intercept=None if location.residuals else location.intercept,
-            slope=location.slope,
+            intercept=None if location.residuals or margins.is_learnt else location.intercept,
+            slope=None if margins.is_learnt else location.slope,
             scale=tail.scale,
             scale_power=tail.scale_power,
             scale_reference_mm=margins.scale_reference_mm,
@@ -80,6 +85,7 @@ def resolved_settings(stages: Stages, shapes: int) -> Settings:
             "dependence",
             **dependence.variogram.parameters(),
             weakening=dependence.weakening,
+            factor=None if dependence.factor == 1 else dependence.factor,
             source=stages.source if stages.radar else None,
         )
         .changed(

@@ -1,11 +1,14 @@
 """Results in a hydrologist's words."""
 
 import math
+from collections.abc import Sequence
 
+from ..checks.interval import Interval
 from ..checks.replay import Replay
 from ..design.baselines import LABELS
 from ..messages import Note, counted, rounded, warn
 from ..model.variogram import Variogram
+from ..model.wetness import Wetness
 from ..times import YEAR_S, duration_text
 from .outcome import Outcome
 
@@ -15,6 +18,9 @@ _WHERE = {
     "min": "everywhere in the basin",
     "custom": "by the given risk",
 }
+_EVEN_LAYOUTS, _ABOUT_AS_WELL = ("farthest_point", "k_means"), 0.02
+_WETNESS_KNOWN = 0.4
+"""The share of the differences across the basin under which sites cannot be aimed at them."""
 _AXES = ("north or south", "north-east or south-west", "east or west", "south-east or north-west")
 
 
@@ -77,16 +83,20 @@ def headline(outcome: Outcome) -> str:
     today, extended = percent(plan.scores[0].detection), percent(plan.scores[-1].detection)
     if outcome.alarm_mm < outcome.level_mm:
         events += f", with an alarm at {outcome.alarm_mm:g} mm"
+    sure = f" (90% interval: {_between(outcome.intervals[-1])})" if outcome.intervals else ""
     if not plan.existing:
-        rest = (
-            f"; {sites} would see {extended} of {events}" if sites else f", so {events} go unseen"
-        )
+        rest = f"; {sites} would see {extended} of {events}{sure}"
+        rest = rest if sites else f", so {events} go unseen"
         return f"The basin has no automatic gauge today{rest}.{_false_alarms(outcome)}"
     kinds = ((len(plan.existing) - neighbours, "gauge"), (neighbours, "neighbour"))
     network = " and ".join(counted(number, noun) for number, noun in kinds if number)
     verb = "see" if len(plan.existing) > 1 else "sees"
     rest = f"; with {sites} more they would see {extended}" if sites else ""
-    return f"Today's {network} {verb} {today} of {events}{rest}.{_false_alarms(outcome)}"
+    return f"Today's {network} {verb} {today} of {events}{rest}{sure}.{_false_alarms(outcome)}"
+
+
+def _between(interval: Interval) -> str:
+    return f"{percent(interval.low)} to {percent(interval.high)}"
 
 
 def paper_sentence(outcome: Outcome) -> str | None:
@@ -118,7 +128,16 @@ def small_print(outcome: Outcome) -> str:
     often = how_often(plan.exceedance_probability, outcome.step_s)
     often += " of observed time" if outcome.step_s else ""
     estimation = "the error of the fitted model comes on top"
-    if outcome.uncertainty:
+    if outcome.intervals:
+        estimation = "the interval also covers what is not known between the gauges"
+        estimation += (
+            ", and the luck of the years"
+            if outcome.calibration
+            else ", but takes the given parameters as about right"
+        )
+        if plan.existing and plan.sites:
+            estimation += f". For today it is {_between(outcome.intervals[0])}"
+    elif outcome.uncertainty:
         final = outcome.uncertainty.detection["extended"]
         estimation = (
             "the estimation error of the record puts the last figure between "
@@ -163,13 +182,24 @@ def replay_sentence(replay: Replay) -> str:
         else f"at {some or 'any'} of the {replay.places} gauges, the {replay.sites} that Gaugeplan "
         "chose"
     )
+    rest = (
+        f" The model had promised {percent(replay.predicted)}. The best other layout, "
+        f"{LABELS[best].lower()}, saw {percent(others[best].detection)}, {verdict}."
+    )
     alarm = f", with an alarm at {replay.alarm_mm:g} mm," if replay.alarm_mm else ""
+    if replay.known:
+        return (
+            f"In a blind test, Gaugeplan was shown {replay.known} of the {replay.places} gauges, "
+            f"and added {replay.sites} from the others without their records. Of "
+            f"{replay.events:,} real steps with {replay.level_mm:g} mm at {some or 'any'} of the "
+            f"{replay.places}{alarm or ','} in {replay.held_out} that it had not seen either, that "
+            f"network saw {percent(design.detection)} ({percent(design.interval[0])} to "
+            f"{percent(design.interval[1])}).{rest}"
+        )
     return (
         f"Of {replay.events:,} real steps with {replay.level_mm:g} mm {network}{alarm} saw "
         f"{percent(design.detection)} ({percent(design.interval[0])} to "
-        f"{percent(design.interval[1])}) in {replay.held_out} that the fit had not seen. The "
-        f"model had promised {percent(replay.predicted)}. The best other layout, "
-        f"{LABELS[best].lower()}, saw {percent(others[best].detection)}, {verdict}."
+        f"{percent(design.interval[1])}) in {replay.held_out} that the fit had not seen.{rest}"
     )
 
 
@@ -182,6 +212,7 @@ def further_notes(outcome: Outcome) -> list[Note]:
         notes.append(
             warn(f"The replay fell short of the model's promise. {replay_sentence(replay)}")
         )
+    notes += _even_spread(outcome)
     notes += [
         warn(
             f"Site {rank} is on or near the manual station {station}, which could be automated "
@@ -191,6 +222,24 @@ def further_notes(outcome: Outcome) -> list[Note]:
         if station
     ]
     return notes
+
+
+def _even_spread(outcome: Outcome) -> list[Note]:
+    """Say so where the model knows no better than to spread the sites evenly."""
+    known, comparison = outcome.fit["margins"].get("wetness_known"), outcome.comparison
+    if known is None or known >= _WETNESS_KNOWN or not (comparison and comparison.baselines):
+        return []
+    ours, objective = outcome.plan.scores[-1], outcome.plan.objective
+    even = max(getattr(comparison.baselines[name], objective) for name in _EVEN_LAYOUTS)
+    text = "The records cannot tell the wetter parts of the basin from the drier"
+    if getattr(ours, objective) - even < _ABOUT_AS_WELL:
+        text += ", so evenly spread sites would do about as well as these"
+    remedy = (
+        "More gauges, or radar, would change that."
+        if outcome.fit["margins"]["has_rain_map"]
+        else "A map of mean rain would change that most; so would radar, or more gauges."
+    )
+    return [warn(f"{text}. {remedy}")]
 
 
 def reach(variogram: Variogram) -> str:
@@ -210,3 +259,18 @@ def reach(variogram: Variogram) -> str:
             "line,"
         )
     return f"When one place has heavy rain, a place {where} has it too half of the time."
+
+
+def effect_sentences(wetness: Wetness, names: Sequence[str]) -> list[str]:
+    """What each covariate does to the rate of heavy rain."""
+    texts = []
+    for name, effect, slope in zip(names, wetness.effects, wetness.slopes, strict=True):
+        step, words = {
+            "mean_rain": (math.log(1.1), "10% more mean rain"),
+            "elevation": (100, "100 m more height"),
+            "other": (effect.high - effect.low, "its range at the gauges"),
+        }[effect.kind]
+        change = math.expm1(slope * step)
+        way = "likelier" if change >= 0 else "rarer"
+        texts.append(f"{name}: {words} makes heavy rain {abs(change):.0%} {way}.")
+    return texts

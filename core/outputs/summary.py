@@ -14,6 +14,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
     """The content of summary.json."""
     plan, settings, fit, notes = outcome.plan, outcome.settings, outcome.fit, further_notes(outcome)
     comparison, calibration = outcome.comparison, outcome.calibration
+    today, extended = map(asdict, outcome.intervals) if outcome.intervals else ({}, {})
     return {
         "headline": headline(outcome),
         "cells": outcome.cells.in_basin,
@@ -30,8 +31,8 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         "duration_s": outcome.duration_s or outcome.step_s,
         "exceedance_probability": plan.exceedance_probability,
         "shapes": plan.shapes,
-        "existing": asdict(plan.scores[0]),
-        "extended": asdict(plan.scores[-1]),
+        "existing": asdict(plan.scores[0]) | today,
+        "extended": asdict(plan.scores[-1]) | extended,
         "paper": dict(
             zip(("existing", "extended"), map(asdict, outcome.by_the_paper), strict=False)
         )

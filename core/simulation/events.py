@@ -46,7 +46,13 @@ class Event:
 
 def lowest_level_mm(basin: LocalMargins, risk: Risk) -> float:
     """The lowest valid level, rounded up so that it can be typed back."""
-    return max(math.ceil(_of_places(risk, basin.location_mm) * 100 - 1e-6) / 100, 0.01)
+    return max(math.ceil(_floor_mm(basin, risk) * 100 - 1e-6) / 100, 0.01)
+
+
+def _floor_mm(basin: LocalMargins, risk: Risk) -> float:
+    if basin.is_learnt and isinstance(risk, Maximum):
+        return float(np.median(basin.location_mm))
+    return _of_places(risk, basin.location_mm)
 
 
 def _of_places(risk: Risk, rain_mm: Floats) -> float:
@@ -69,7 +75,7 @@ def resolve_event(
     rarity = _rarity(exceedances_per_year(margins.quantile, step_s), return_period_years)
     lowest = lowest_level_mm(basin, risk)
     highest = _of_places(risk, basin.rain_mm(math.exp(-_RAREST_LOG_WEIGHT)))
-    if level_mm and level_mm < _of_places(risk, basin.location_mm) - 1e-9:
+    if level_mm and level_mm < _floor_mm(basin, risk) - 1e-9:
         raise GaugeplanError(
             f"The level {level_mm:g} mm is outside the model, which describes only rain above the "
             f"thresholds. The lowest valid level is {lowest:g} mm. Raise the level (level_mm), or "
@@ -83,11 +89,13 @@ def resolve_event(
         )
     if not isinstance(risk, Maximum):
         pilot = _Pilot(basin, cells, dependence, risk)
-        level_mm = level_mm or max(_rounded(pilot.level_with(1 / rarity, lowest, highest)), lowest)
+        level_mm = level_mm or max(
+            _rounded(pilot.level_with(1 / rarity, lowest, highest), basin), lowest
+        )
         share = pilot.share_at(level_mm)
         variogram = dependence.at_level(min(share, 1))
         return Event(risk, level_mm, np.ones(len(cells)), variogram, share, level_mm)
-    level_mm = level_mm or max(_rounded(float(np.median(basin.rain_mm(rarity)))), lowest)
+    level_mm = level_mm or max(_rounded(float(np.median(basin.rain_mm(rarity))), basin), lowest)
     weights = weights_at(margins, level_mm)
     inside = weights[: cells.in_basin]
     variogram, share = dependence.at_level(float(inside.mean())), float(np.median(inside))
@@ -153,7 +161,7 @@ def _check_alarm(alarm_mm: float, level_mm: float, basin: LocalMargins) -> None:
             "would stay silent in storms that they measure. Lower the alarm (alarm_mm) to the "
             "level or under it, or raise the level."
         )
-    if alarm_mm < basin.location_mm.max() - 1e-9:
+    if alarm_mm < _floor_mm(basin, Maximum()) - 1e-9:
         raise GaugeplanError(
             f"The alarm at {alarm_mm:g} mm is outside the model, which describes only rain above "
             f"the thresholds. The lowest valid alarm is {lowest_level_mm(basin, Maximum()):g} mm. "
@@ -161,8 +169,9 @@ def _check_alarm(alarm_mm: float, level_mm: float, basin: LocalMargins) -> None:
         )
 
 
-def _rounded(level_mm: float) -> float:
-    return float(f"{level_mm:.3g}")
+def _rounded(level_mm: float, margins: LocalMargins) -> float:
+    """Learnt margins are not known to a third figure."""
+    return float(f"{level_mm:.{2 if margins.is_learnt and level_mm < 100 else 3}g}")
 
 
 class _Pilot:

@@ -1,54 +1,49 @@
-"""How much dependence weakens as rain gets heavier: η in γ · w̄^(−η).
+"""How much dependence weakens as rain gets heavier: η and the factor c in c · γ · w̄^(−η).
 
-Two estimators are tried, and the one that better predicts the detection in held-out time is used.
-Both work on each gauge's own quantiles, so errors in the margins do not reach them.
+Both are fitted to the share of events that a quarter of the gauges sees, at each gauge's own
+quantiles, so errors in the margins do not reach them (docs/method.md, "Weakening").
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
-from scipy.special import erfc
 
-from ..arrays import Floats, Ints, Mask
+from ..arrays import Floats
 from ..inputs.gauges.record import Record
-from ..model.blocks import FOLDS, fold_of
-from ..model.exceedances import Exceedances
-from ..model.extremogram import FEWEST_PER_PAIR
+from ..model.exceedances import Exceedances, default_quantile
+from ..model.experience import WEAKENING, penalty
 from ..model.quarter import Usable, modelled, usable_steps
 from ..model.variogram import Variogram
 from ..threads import single_threaded_blas
 from .sampler import prepare_sampler
 
 MOST_WEAKENING = 1.0
-_RARITIES = np.geomspace(2, 128, 7, dtype=np.float64)
-_EXTREMOGRAM_RARITIES = 4
+_RARITIES = np.geomspace(1 / 4, 128, 10, dtype=np.float64)
 _FEWEST_EVENTS, _FEWEST_BLOCKS = 40, 12
-_TRIED = np.linspace(0, MOST_WEAKENING, 401)
-_LOG_MULTIPLIERS = np.array([0, 0.3, 0.7, 1.2, 2, 3, 5])
-_LOG_GRID = np.linspace(-1, 3, 161)
+_TRIED, _FACTORS = np.linspace(0, MOST_WEAKENING, 201), np.exp(np.linspace(-0.7, 0.7, 141))
+_LOG_MULTIPLIERS = np.array([-1.8, -1, -0.4, 0, 0.5, 1.1, 2, 3, 5])
 _SHAPE_VALUES = 60_000
+_SHARED_EVENTS, _SIMULATION_ERROR = 1.5, 0.002
+"""The levels share their events, which widens each one's standard error by about so much."""
 
 
 @dataclass(frozen=True, eq=False)
 class Rarer:
-    """What the record shows at quantiles 2, 4, 8 and more times rarer, summed by fold."""
+    """What a quarter of the gauges sees at quantiles 2, 4, 8 and more times rarer."""
 
     usable: Usable
     rarities: Floats
-    events: Floats
-    seen: Floats
-    together: Floats
-    either: Floats
-    """Like `together`: by rarity, fold and pair."""
+    detection: Floats
+    standard_errors: Floats
 
 
 @dataclass(frozen=True)
 class Weakening:
     value: float
-    estimator: str
-    held_out_errors: dict[str, float]
-    """Root-mean-square errors in detection."""
+    factor: float
+    from_records: float
+    """The share of what is known of η that the records give; the rest is experience."""
 
 
 def count_rarer(record: Record, found: Exceedances) -> Rarer | None:
@@ -56,87 +51,43 @@ def count_rarer(record: Record, found: Exceedances) -> Rarer | None:
     usable = usable_steps(record, found.columns)
     if len(found.ids) < 2 or not len(usable.steps):
         return None
-    folds, pairs = fold_of(usable.blocks, usable.span_s), np.triu_indices(len(found.ids), 1)
-    quantiles = 1 - (1 - found.quantile) / _RARITIES
+    # Commoner levels have many more events, and tell the slope as long as they are heavy rain.
+    usual = (1 - found.quantile) / (1 - default_quantile(record.step_s))
+    rarities = _RARITIES[min(usual, 1) <= _RARITIES]
+    quantiles = 1 - (1 - found.quantile) / rarities
     rows = (record.values_mm[column] for column in found.columns)
+    shares = []
     levels = np.array([np.quantile(row[~np.isnan(row)], quantiles) for row in rows]).T
-    events, seen, either = [], [], []
-    together: list[list[Floats]] = []
-    for level in levels:
+    is_wet = levels.min(axis=1) > 0
+    for level in levels[is_wet]:
         places, chances = usable.events(level, strictly=True)
         if len(places) < _FEWEST_EVENTS or len(set(usable.blocks[places])) < _FEWEST_BLOCKS:
             break
-        events.append(np.bincount(folds[places], minlength=FOLDS))
-        seen.append(np.bincount(folds[places], chances, FOLDS))
-        if len(together) < _EXTREMOGRAM_RARITIES:
-            values = record.values_mm[np.ix_(found.columns, usable.steps[places])]
-            counts = [
-                _pair_counts(values[:, folds[places] == fold], level, pairs)
-                for fold in range(FOLDS)
-            ]
-            together.append([both for both, _ in counts])
-            either.append([one for _, one in counts])
-    if not events:
-        return None
-    return Rarer(
-        usable,
-        _RARITIES[: len(events)],
-        *(np.array(x, dtype=float) for x in (events, seen, together, either)),
-    )
+        shares.append((chances.mean(), chances.std() / np.sqrt(len(places))))
+    return Rarer(usable, rarities[is_wet][: len(shares)], *np.array(shares).T) if shares else None
 
 
-def _pair_counts(
-    values_mm: Floats, levels_mm: Floats, pairs: tuple[Ints, ...]
-) -> tuple[Floats, Floats]:
-    above = (values_mm > levels_mm[:, None]).astype(float)
-    alone = above @ ~np.isnan(values_mm).T
-    return (above @ above.T)[pairs], (alone + alone.T)[pairs]
-
-
-def fit_weakening(rarer: Rarer, xy_km: Floats, variogram: Variogram) -> Weakening:
+def fit_weakening(
+    rarer: Rarer | None, xy_km: Floats, variogram: Variogram, factor: float | None
+) -> Weakening:
+    """The likeliest η, with the factor unless that is given. With no events, the usual one."""
+    if rarer is None:
+        return Weakening(WEAKENING["weakening"][0], factor or 1.0, 0.0)
     with single_threaded_blas():
         detection = _detection_curve(rarer.usable, xy_km, variogram)
-    gamma = variogram.between(xy_km)[np.triu_indices(len(xy_km), 1)]
-    log_rarities = np.log(rarer.rarities)
-    predicted = detection(np.outer(_TRIED, log_rarities))
-    chi = erfc(np.sqrt(np.exp(_LOG_GRID)[:, None] * gamma[:: len(gamma) // 3000 + 1]) / 2)
-
-    def errors(folds: Mask) -> Floats:
-        """For each η, the squared error in detection. Rare levels count, but are noisier."""
-        events, seen = rarer.events[:, folds].sum(axis=1), rarer.seen[:, folds].sum(axis=1)
-        return (
-            (predicted - seen / np.maximum(events, 1)) ** 2
-            @ np.sqrt(events)
-            / max(np.sqrt(events).sum(), 1)
-        )
-
-    def by_detection(folds: Mask) -> int:
-        return int(np.argmin(errors(folds)))
-
-    def by_extremogram(folds: Mask) -> int:
-        some = slice(None, None, len(gamma) // 3000 + 1)
-        together, either = (
-            counts[:, folds].sum(axis=1)[:, some] for counts in (rarer.together, rarer.either)
-        )
-        known = either >= FEWEST_PER_PAIR
-        measured = known * 2 * together / np.maximum(either, 1)
-        multipliers = _LOG_GRID[np.argmin(known @ (chi**2).T - 2 * measured @ chi.T, axis=1)]
-        x = log_rarities[: len(known)] * known.any(axis=1)
-        return int(np.argmin(np.abs(_TRIED - x @ multipliers / max(x @ x, 1e-9))))
-
-    estimators = {"detection": by_detection, "extremogram": by_extremogram}
-    held_out = [np.arange(FOLDS) == fold for fold in range(FOLDS) if rarer.events[0, fold]]
-    sizes = [rarer.events[0, fold].sum() for fold in held_out]
-    scores = {
-        name: float(
-            np.sqrt(np.average([errors(fold)[estimate(~fold)] for fold in held_out], weights=sizes))
-        )
-        for name, estimate in estimators.items()
-    }
-    best = min(scores, key=scores.__getitem__)
-    return Weakening(
-        float(_TRIED[estimators[best](np.ones(FOLDS, dtype=bool))].round(4)), best, scores
+    factors = _FACTORS if factor is None else np.array([factor])
+    logs = np.log(factors)[:, None, None] + np.outer(_TRIED, np.log(rarer.rarities))
+    errors = detection(logs.clip(*_LOG_MULTIPLIERS[[0, -1]])) - rarer.detection
+    misfit = np.sum((errors / (_SHARED_EVENTS * rarer.standard_errors + _SIMULATION_ERROR)) ** 2, 2)
+    usual = penalty("weakening", _TRIED, WEAKENING) ** 2
+    deviance = misfit + usual + penalty("factor", factors, WEAKENING)[:, None] ** 2
+    row, column = np.unravel_index(np.argmin(deviance), deviance.shape)
+    before, after = (
+        np.cov(_TRIED, aweights=np.exp((one.min() - one) / 2), ddof=0)
+        for one in (usual, deviance.min(axis=0))
     )
+    share = float(np.clip(1 - after / before, 0, 1))
+    return Weakening(round(float(_TRIED[column]), 4), round(float(factors[row]), 4), share)
 
 
 def _detection_curve(usable: Usable, xy_km: Floats, variogram: Variogram) -> PchipInterpolator:

@@ -34,7 +34,7 @@ class Stages(Reading, Designing):
             self.network,
             self.storm_record,
             self.radar,
-            self.covariate_file,
+            self.covariate_maps,
             self.candidates,
             self.excluded,
         )

@@ -50,7 +50,9 @@ class Designing(Fitting):
     def neighbours_km(self) -> float:
         design = self.settings.design
         if design.neighbours_km is None and design.is_for_flood_warning:
-            return preset_neighbours_km(self.at_threshold.variogram)
+            return preset_neighbours_km(
+                self.dependence, self.quantile, self.step_s or ASSUMED_STEP_S
+            )
         return design.neighbours_km or 0.0
 
     @property
@@ -76,10 +78,8 @@ class Designing(Fitting):
 
         def widened() -> LocalMargins:
             outside_km = domain.cells.xy_km[len(self.cells) :]
-            at = (
-                self.covariate.at(self.evidence.basin.plane, outside_km) if self.covariate else None
-            )
-            location_mm = margins.location.at(outside_km, at)
+            at = self.covariates_at(outside_km)
+            location_mm = margins.location_mm(outside_km, at, self.cells.size_km)
             nearest_mm = local.location_mm[self.cells.nearest(outside_km)]
             outside_mm = np.where(location_mm > 0, location_mm, nearest_mm)
             reference_mm = margins.scale_reference_mm or float(local.location_mm.mean())

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 
 from ..inputs.basin import Basin, read_basin
-from ..inputs.covariate import Covariate, read_covariate
+from ..inputs.covariate import Covariate, read_covariates
 from ..inputs.files import File
 from ..inputs.gauges.neighbours import Checked, cross_check
 from ..inputs.gauges.reader import read_series
@@ -21,6 +21,7 @@ from ..inputs.radar.archive import index_archive
 from ..inputs.radar.reduce import reduce_archive
 from ..inputs.radar.reduction import Reduction
 from ..inputs.radar.sources import Absent, Source
+from ..inputs.rain_maps import with_rain_maps
 from ..inputs.stations import StationList, read_stations
 from ..messages import GaugeplanError, Progress, no_progress, part_of
 from ..times import DAY_S
@@ -51,6 +52,7 @@ class Files:
     exclude: tuple[File, ...] = ()
     backdrop: tuple[File, ...] = ()
     """Rivers or roads for the maps."""
+    rain_map: tuple[File, ...] = ()
 
     def __bool__(self) -> bool:
         return any(getattr(self, role.name) for role in fields(self))
@@ -91,8 +93,19 @@ class Reading(Remembering):
         return self._read(read_series, self.files.series) or []
 
     @property
-    def covariate_file(self) -> Covariate | None:
-        return self._read(read_covariate, self.files.covariate)
+    def covariate_file(self) -> tuple[Covariate, ...]:
+        return self._read(read_covariates, self.files.covariate) or ()
+
+    @property
+    def covariate_maps(self) -> tuple[Covariate, ...]:
+        """The maps of mean rain and the other covariates."""
+        files, others = self.files.rain_map, self.covariate_file
+        key = (files, self._options(files))
+        rain = self.remembered("rain_maps", key, lambda: read_covariates(*key)) if files else ()
+        if not (rain or others):
+            return ()
+        ground = (self.basin, self.network, self.record, self._options(self.files.covariate))
+        return self.call(with_rain_maps, rain, others, *ground)
 
     @property
     def candidates(self) -> Candidates | None:

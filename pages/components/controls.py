@@ -23,13 +23,16 @@ def bound(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
     return {"key": key, "on_change": changed}
 
 
-def setting(section: str, name: str, shown: Any = None, **freed: None) -> dict[str, Any]:
-    """`bound` for one setting. It shows `shown` while the setting is open."""
+def setting(section: str, name: str, shown: Any = None, **others: Any) -> dict[str, Any]:
+    """`bound` for one setting. It shows `shown` while the setting is open.
+
+    A change also sets the `others`, where None frees them.
+    """
     given = getattr(getattr(current_work().settings, section), name)
     return bound(
         f"{section}.{name}",
         shown if given is None else given,
-        lambda value: current_work().change(section, **{name: value}, **freed),
+        lambda value: current_work().change(section, **{name: value}, **others),
     )
 
 
@@ -63,7 +66,7 @@ class Parameter:
     frees: tuple[str, ...] = ()
     """The settings that say the same in another way."""
 
-    def show(self, resolved: float | None) -> None:
+    def show(self, resolved: float | None, **fixed_with_it: Any) -> None:
         """The control at the value in use, and a button that frees it again."""
         work = current_work()
         given = getattr(getattr(work.settings, self.section), self.name)
@@ -74,7 +77,9 @@ class Parameter:
             low = None if low is None else min(low, value)
             high = None if high is None else max(high, value)
         label = self.label if given is None else f"{self.label}: fixed"
-        state = setting(self.section, self.name, value, **dict.fromkeys(self.frees))
+        state = setting(
+            self.section, self.name, value, **dict.fromkeys(self.frees), **fixed_with_it
+        )
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
             shared: dict[str, Any] = {"step": self.step, "format": self.format, "help": self.help}
             if self.slider and value is not None:

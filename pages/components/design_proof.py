@@ -1,11 +1,11 @@
-"""Under the design: the bound, the baselines and what today's gauges contribute."""
+"""Under the design: the replay, the bound, the baselines and what today's gauges contribute."""
 
 import streamlit as st
 
 from core.conclusion import with_comparison
 from core.outputs import readable
 from core.outputs.outcome import Outcome
-from core.outputs.sentences import bound_sentence
+from core.outputs.sentences import bound_sentence, replay_sentence
 
 from .notices import problems
 from .running import is_designing, start_check
@@ -13,6 +13,9 @@ from .work import Work
 
 
 def proof(work: Work, outcome: Outcome) -> None:
+    if outcome.replay:
+        st.markdown("##### Would it have worked on past storms?")
+        st.write(replay_sentence(outcome.replay))
     left, right = st.columns([3, 2], gap="medium")
     with left:
         st.markdown("##### Could another layout do better?")

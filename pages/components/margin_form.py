@@ -11,6 +11,7 @@ from .session import current_work
 
 LOCATIONS = {
     "auto": "Automatic",
+    "heavy_rain": "Learnt from heavy rain",
     "constant": "The same everywhere",
     "covariate": "From the covariate",
     "interpolated": "Interpolated between gauges",
@@ -21,7 +22,8 @@ _QUANTILE = Parameter(
     "quantile",
     "Quantile",
     "The share of all time steps, dry ones included, that stay under a gauge's threshold. Higher "
-    "follows the extremes more closely, but leaves fewer values to fit.",
+    "follows the extremes more closely, but leaves fewer values to fit. By default it suits the "
+    "record, the level and the alarm.",
     0.001,
     0.5,
     0.99999,
@@ -71,13 +73,16 @@ _TAIL = (
 def margin_form() -> None:
     stages = current_work().stages
     margins = or_none(lambda: stages.margins)
-    _QUANTILE.show(stages.quantile)
+    _QUANTILE.show(quantile := or_none(lambda: stages.quantile))
+    # These parameters mean something at one quantile alone, so they fix it with them.
+    tied = {"quantile": quantile, "spread_ties": bool(margins and margins.tip_mm) or None}
     choice(
         "margins",
         "location",
         "Threshold between the gauges",
         LOCATIONS,
-        "Automatic takes the model that best predicts each gauge from the others.",
+        "Automatic learns from the heavy rain at the gauges and from all maps, and keeps only "
+        "what the gauges support.",
         intercept=None,
         slope=None,
     )
@@ -86,27 +91,32 @@ def margin_form() -> None:
         or stages.settings.margins.covariate
     ):
         labels = {
-            key: RADAR_COVARIATES.get(key, "The uploaded raster")
+            key: RADAR_COVARIATES.get(key, "The uploaded maps")
             for key in [*offered, stages.settings.margins.covariate]
             if key
         }
         st.selectbox(
             "Covariate",
             list(labels),
+            None,
             format_func=labels.__getitem__,
+            placeholder="all" if margins and margins.is_learnt else next(iter(labels.values())),
             help="The map of thresholds shows how well each follows the gauges' thresholds.",
-            **setting("margins", "covariate", next(iter(labels)), intercept=None, slope=None),
+            **setting("margins", "covariate", intercept=None, slope=None),
         )
     st.caption("The rest is fitted. Change a value to fix it; the others are fitted around it.")
     kind = stages.settings.margins.location
-    if "interpolated" not in kind:
-        _INTERCEPT.show(
-            None if not margins or margins.location.residuals else margins.location.intercept
-        )
-    if offered and kind not in ("constant", "interpolated"):
-        _SLOPE.show(margins and margins.location.slope)
+    if not (margins and margins.is_learnt):
+        if kind in ("auto", "constant", "covariate"):
+            is_line = margins and not margins.location.residuals
+            _INTERCEPT.show(margins.location.intercept if is_line else None, **tied)
+        if offered and kind not in ("heavy_rain", "constant", "interpolated"):
+            _SLOPE.show(margins and margins.location.slope, **tied)
     for parameter in _TAIL:
-        parameter.show(margins and getattr(margins.tail, parameter.name))
+        parameter.show(
+            margins and getattr(margins.tail, parameter.name),
+            **(tied if parameter.name == "scale" else {}),
+        )
     if stages.record is None and not stages.files.grid:
         minutes: Any = stages.settings.records.duration_min
         st.number_input(

@@ -11,7 +11,7 @@ from functools import cache
 
 import streamlit as st
 
-from core.conclusion import conclude, origin, with_comparison
+from core.conclusion import conclude, origin, with_comparison, with_replay
 from core.design.trial import MOST_BYTES, expected_bytes, require_memory
 from core.messages import GaugeplanError, Progress, part_of
 from core.outputs.outcome import Outcome
@@ -128,13 +128,16 @@ def _needed_bytes(stages: Stages) -> float:
 
 
 def start_design(work: Work) -> None:
-    """The sites appear as soon as they are known; the comparison follows."""
+    """The sites appear as soon as they are known; the comparison and the blind test follow."""
 
     def run(stages: Stages, progress: Progress) -> None:
         outcome = conclude(stages, part_of(progress, 0, 0.75))
         _hand_back(work, stages)
         work.outcome = outcome
-        work.outcome = with_comparison(outcome, stages, part_of(progress, 0.75, 1))
+        work.outcome = outcome = with_comparison(outcome, stages, part_of(progress, 0.75, 0.85))
+        # A replay on radar takes as long as five designs, so it waits for its button.
+        if stages.settings.checks.replay and stages.record and not stages.radar_has_the_step:
+            work.outcome = with_replay(outcome, stages, part_of(progress, 0.85, 1))
 
     before, is_quick = work.outcome, work.stages.is_simulated
     needs_bytes = 0 if is_quick else _needed_bytes(work.stages)

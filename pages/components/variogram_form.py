@@ -68,6 +68,17 @@ _WEAKENING = _slider(
     0.0,
     1.0,
 )
+_FACTOR = Parameter(
+    "dependence",
+    "factor",
+    "Factor on γ",
+    "Under 1, more storms reach many gauges at once than their pairs suggest. It is fitted with "
+    "the weakening, and is 1 where that or the range is fixed.",
+    0.05,
+    0.1,
+    10.0,
+    format="%.2f",
+)
 
 
 def variogram_form() -> None:
@@ -97,4 +108,6 @@ def variogram_form() -> None:
 
 
 def weakening_form() -> None:
-    _WEAKENING.show(current_work().stages.dependence.weakening)
+    dependence = current_work().stages.dependence
+    _WEAKENING.show(dependence.weakening)
+    _FACTOR.show(dependence.factor)

@@ -7,6 +7,7 @@ import pytest
 
 from core.checks.calibration import calibrate
 from core.conclusion import conclude
+from core.example import QUANTILE
 from core.model.quarter import modelled, usable_steps
 from core.outputs.report import report
 from core.outputs.summary import summary
@@ -55,6 +56,7 @@ def test_upper_main(shared):
         assert level.modelled_events == pytest.approx(level.observed_events, rel=0.3)
     assert not check.verdict.warning
 
+    stages = with_settings(stages, "margins", quantile=expected["quantile"])
     frozen = conclude(
         with_settings(with_settings(stages, "dependence", weakening=0), "design", shapes=2000)
     )
@@ -74,8 +76,8 @@ def test_colorado(shared):
 
 
 def test_frozen_dependence_gives_no_weakening(example, radar_example):
-    assert example.dependence.weakening < 0.08
-    assert radar_example.dependence.weakening < 0.08
+    for stages in (example, radar_example):
+        assert with_settings(stages, "margins", quantile=QUANTILE).dependence.weakening < 0.08
 
 
 def test_a_patchy_record_is_used_and_still_agrees(example):

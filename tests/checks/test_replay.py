@@ -3,13 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core.checks.folds import choose_without
+from core.checks.folds import choose_without, known_gauges
 from core.checks.missed import missed_storms
 from core.checks.parts import calendar_of
 from core.checks.replay import replay
 from core.checks.uncertainty import assess
 from core.inputs.radar.sources import on_disk
 from core.messages import no_progress
+from core.outputs.sentences import replay_sentence
 from core.stages import Refit, Stages
 from tests.builders import folder_files, stages_of, with_settings
 
@@ -54,11 +55,26 @@ def test_where_the_model_is_true_the_promise_holds(radar_example, risk):
     assert found.networks["existing"].detection < found.networks["design"].detection
 
 
-def test_thinning_colorado(shared):
+def test_the_records_of_hidden_gauges_never_reach_the_fit(example):
+    evidence, record = example.evidence, example.record
+    hidden = np.setdiff1d(np.arange(16), known_gauges(16, 2, 0))
+    spoiled = record.values_mm.copy()
+    spoiled[hidden] *= np.linspace(0.2, 4, len(hidden))[:, None]
+    other = Refit(part=replace(evidence, record=replace(record, values_mm=spoiled)))
+    ours, theirs = (
+        choose_without(of, calendar_of(of.evidence), 2, 9.0, 3, False, no_progress)
+        for of in (example, other)
+    )
+    assert vars(ours) == vars(theirs)
+    assert set(ours.networks["design"][0][8:]) < set(hidden)
+
+
+def test_colorado_blind(shared):
     found = replay(stages_of(shared / "data" / "colorado"), 10)
-    assert (found.on, found.places, found.sites) == ("gauges", 64, 10)
-    for name in ("farthest_point", "k_means"):
-        assert found.networks["design"].detection >= found.networks[name].detection + 0.05
+    assert (found.on, found.places, found.known, found.sites) == ("gauges", 64, 15, 10)
+    low, high = found.networks["design"].interval
+    assert found.networks["existing"].detection < low <= found.predicted <= high
+    assert "blind test" in replay_sentence(found)
 
 
 def test_a_short_record_is_replayed_in_blocks_of_days(shared):

@@ -44,7 +44,7 @@ def test_from_uploads_to_the_commands_csv(shared, tmp_path):
         expect(page.get_by_text("15 gauges with records")).to_be_visible()
 
         open_page(page, "Extremes")
-        expect(page.get_by_text("10,578 exceedances")).to_be_visible()
+        expect(page.get_by_text("in about 8.8 hours a year")).to_be_visible()
         enter(page, "Quantile", 0.997)
         expect(page.get_by_text("in about 26 hours a year")).to_be_visible()
 
@@ -56,7 +56,7 @@ def test_from_uploads_to_the_commands_csv(shared, tmp_path):
         open_page(page, "Design")
         click(page, "Place the gauges")
         expect(page.get_by_text("Today's 8 gauges and 7 neighbours see")).to_be_visible()
-        expect(page.get_by_text("can see more than")).to_be_visible()
+        expect(page.get_by_text("In a blind test")).to_be_visible()
         ten = new_site_pixels(page)
         assert ten > 10 * 150
         for _ in range(5):

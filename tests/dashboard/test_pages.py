@@ -185,7 +185,7 @@ def test_checks_run_on_request(example):
     )
     app = visit(press(opened(stages, "Design"), "Place the gauges"), "Checks")
     assert "agrees with the record" in app.success[0].value
-    press(press(app, "Replay past storms"), "Assess the uncertainty")
+    press(app, "Assess the uncertainty")
     text = " ".join(element.value for element in app.markdown)
     assert all(
         words in text for words in ("real steps with", "Estimation error", "Simulation error")

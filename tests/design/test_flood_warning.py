@@ -151,7 +151,7 @@ def test_the_preset_is_resolved_and_gives_the_same_sites_again(tmp_path):
     again = ["--settings", tmp_path / "a" / "settings.toml"]
     assert command("design", *files, *again, "--out", tmp_path / "b") == 0
     design = Settings.load(tmp_path / "a" / "settings.toml").design
-    assert (design.area_km2, design.neighbours_km) == (10, 10)
+    assert (design.area_km2, design.neighbours_km) == (10, 15)
     assert len({(tmp_path / out / "stations.csv").read_text() for out in "ab"}) == 1
     assert command("design", *files, "--preset", "floods", "--out", tmp_path / "c") == 2
 
@@ -173,7 +173,7 @@ def test_upper_main_gets_sites_in_its_real_gaps(shared):
     assert cdist(outcome.sites_km, stages.network.xy_km).min() > 5
     to_edge = shapely.distance(stages.basin.outline_km.boundary, shapely.points(outcome.sites_km))
     assert np.sum(to_edge < 2) <= 3
-    assert not found["warnings"]
+    assert ["evenly spread" in text for text in found["warnings"]] == [True]
     assert any("Gauges alone cannot" in text for text in found["assumptions"])
     assert outcome.calibration.least_gauges == outcome.replay.least_places == 2
 
@@ -182,3 +182,4 @@ def test_upper_main_gets_sites_in_its_real_gaps(shared):
         return changed.trial().scoring.score(changed.rules.existing).detection
 
     assert today("design", cell_km=1) == pytest.approx(found["existing"]["detection"], abs=0.03)
+    assert today("dependence", alpha=0.6) == pytest.approx(today("dependence", alpha=1.9), abs=0.03)

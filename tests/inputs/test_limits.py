@@ -14,7 +14,7 @@ import shapely
 
 from core.inputs import limits
 from core.inputs.basin import read_basin
-from core.inputs.covariate import read_covariate
+from core.inputs.covariate import read_covariates
 from core.inputs.files import File, load
 from core.messages import GaugeplanError
 from tests.builders import REFERENCE, geojson, options, series_of, text_file, zipped
@@ -77,7 +77,7 @@ def test_a_virtual_raster_is_never_followed():
     )
     for start in ("", "ncols 2\n"):
         with pytest.raises(GaugeplanError):
-            read_covariate([text_file(start + text, "dem.tif")], options())
+            read_covariates([text_file(start + text, "dem.tif")], options())
 
 
 def test_a_linked_crs_is_never_fetched(tmp_path):

@@ -68,3 +68,19 @@ def test_bounds_and_extrapolation_are_reported():
     assert any("alpha ended at its bound" in note.text for note in notes)
     assert "extrapolated" in extrapolation_notes(pairs, cell_km=0.1)[0].text
     assert not extrapolation_notes(pairs, cell_km=5)
+
+
+def test_few_scattered_pairs_lean_on_experience_and_close_ones_overrule_it():
+    def alphas(gauges, noise, duration_s):
+        pairs = (pairs_of(replace(STRETCHED, ratio=1), gauges, noise, seed) for seed in range(8))
+        fits = [fit_dependence(one, DependenceSettings(ratio=1), duration_s) for one in pairs]
+        return np.array([fit.variogram.alpha for fit in fits]), fits[0].from_records.get("alpha")
+
+    leaning, share = alphas(7, 0.05, 3600)
+    assert np.ptp(leaning) < np.ptp(alphas(7, 0.05, None)[0]) / 3
+    assert leaning == pytest.approx(0.85, abs=0.15)
+    assert share < 0.3
+    overruled, share = alphas(40, 0.005, 3600)
+    assert overruled == pytest.approx(STRETCHED.alpha, abs=0.05)
+    assert share > 0.8
+    assert fit_dependence(pairs_of(STRETCHED, 2), DependenceSettings(), 3600).rmse < 1e-3

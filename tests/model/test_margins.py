@@ -5,7 +5,7 @@ from scipy.stats import genpareto
 from core.messages import GaugeplanError
 from core.model import diagnostics
 from core.model.exceedances import find_exceedances
-from core.model.margins import LocalMargins, fit_margins
+from core.model.margins import LocalMargins, fit_margins, given_margins
 from core.model.tail import block_covariance, fit_tail
 from core.settings import MarginSettings
 from tests.builders import record_of
@@ -14,7 +14,11 @@ from tests.builders import record_of
 def fit(values, quantile=0.9, **given):
     found = find_exceedances(record_of(values), quantile)
     xy_km = np.random.default_rng(0).uniform(0, 30, (len(found.ids), 2))
-    return found, fit_margins(quantile, found, xy_km, None, MarginSettings(**given))
+    if not found.ids:
+        return found, given_margins(quantile, found, False, MarginSettings(**given))
+    return found, fit_margins(
+        record_of(values), found, xy_km, xy_km[:, :0], (), MarginSettings(**given)
+    )
 
 
 def test_zeros_count_gaps_do_not_and_ties_do_not_exceed():

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from core import GaugeplanError, Study
+from core import GaugeplanError, Settings, Study
 from core.inputs.files import File
 from core.inputs.radar.sources import Absent
 from core.stages import Files, Stages
@@ -123,3 +123,12 @@ def test_a_full_disk_or_a_kill_at_any_write_leaves_a_whole_state(tmp_path, monke
         expected = newer if failing == 5 else VALLEY  # The last call follows the new manifest.
         for root in (shelf.root, tmp_path / f"killed{failing}"):
             assert Shelf(root).load(token, "").stages.files == expected.stages.files
+
+
+@pytest.mark.parametrize("name", ["interpolated", "radar"])
+def test_settings_of_the_first_release_give_what_they_gave(example, radar_example, name):
+    """The files are permanent: never write them anew."""
+    path = VERSION_1.with_name(f"released-{name}.toml")
+    stages = (radar_example if name == "radar" else example).with_(settings=Settings.load(path))
+    then = float(path.read_text().splitlines()[0].split()[-1].rstrip("."))
+    assert stages.plan().scores[-1].detection == pytest.approx(then, abs=0.01)

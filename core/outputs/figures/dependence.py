@@ -5,12 +5,25 @@ import plotly.graph_objects as go
 
 from ...model.extremogram import Extremogram
 from ...model.variogram import Variogram
-from .style import BLUE, GREY, ORANGE, RED, add_line, add_points, figure, plain, with_set_margins
+from .style import (
+    BAND,
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    add_line,
+    add_points,
+    figure,
+    plain,
+    with_set_margins,
+)
 
 _MOST_POINTS = 3000
 
 
-def extremogram(pairs: Extremogram | None, variogram: Variogram, span_km: float) -> go.Figure:
+def extremogram(
+    pairs: Extremogram | None, variogram: Variogram, span_km: float, from_experience: bool = False
+) -> go.Figure:
     """The measured χ of the gauge pairs, under the model's curves."""
     chart = figure("Distance (km)", "Chance of exceeding together, χ", height=380)
     if pairs is not None and len(pairs.chi):
@@ -24,6 +37,12 @@ def extremogram(pairs: Extremogram | None, variogram: Variogram, span_km: float)
             chart, distances[shown], pairs.chi[shown], "Gauge pairs", text=labels, opacity=0.6
         )
         span_km = max(span_km, float(distances.max()))
+        if from_experience:
+            shade = {"type": "rect", "x0": 0, "x1": distances.min(), "y0": 0, "y1": 1.02}
+            label = {"text": "From experience", "textangle": -90, "textposition": "bottom left"}
+            chart.update_layout(
+                shapes=[shade | {"fillcolor": BAND, "line_width": 0, "label": label}]
+            )
     km = span_km * np.linspace(0, 1, 150) ** 2
     if variogram.ratio > 1:
         add_line(chart, km, variogram.chi_along(km), "Model, along the azimuth", RED)

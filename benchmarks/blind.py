@@ -1,0 +1,92 @@
+"""Sites and promises at gauges whose records were withheld, and how steady the headline is.
+
+The blind test itself comes with the real data, as `blind.py` beside them.
+"""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+import geopandas
+import numpy as np
+import pandas as pd
+
+from core.inputs.files import File
+from core.settings import Settings
+from core.stages import Refit
+
+from .harness import DATA, Row, stages_of
+
+NETWORKS = ("rio", "ceara-north", "colorado", "trentino")
+_CASES: dict[str, dict[str, Any]] = {
+    "Any one gauge": {},
+    "With a map of mean rain": {"rain_map": True},
+    "Three gauges or more": {"gauges": 3},
+    "An alarm at 60% of the level": {"alarm_share": 0.6},
+}
+_SETS, _NETWORK = 6, 12
+
+
+def _blind(case: str, networks: tuple[str, ...], **options: Any) -> Row:
+    sys.path.append(str(DATA.parent))
+    table = import_module("blind").table([DATA / name for name in networks], **options)
+    mean, each = table.loc["all"], table.drop("all")
+    return Row(
+        f"Blind: {case}",
+        f"refused {mean.refused:.0%}; lead {mean.lead:.1f} ({each.lead.min():.1f} to "
+        f"{each.lead.max():.1f}); bias {mean.bias:.1f}; error {mean.error:.1f}; false alarms off "
+        f"by {mean.false_alarm_error:.1f}; events {each.events.min():.2f} to "
+        f"{each.events.max():.2f}; covered {mean.covered:.0%} at width {mean.width:.1f}",
+        "none",
+        None,
+    )
+
+
+def headlines(name: str, preset: str, seed: int = 0) -> list[float]:
+    """What one network sees in the hull of all gauges, by fits to six random sets of them."""
+    listed = pd.read_csv(DATA / name / "stations.csv")
+    points = geopandas.GeoSeries.from_xy(listed.lon, listed.lat, crs=4326)
+    hull = geopandas.GeoSeries([points.union_all().convex_hull.buffer(0.02)], crs=4326)
+    stages = stages_of(DATA / name, Settings().changed("design", preset=preset, add=0))
+    stages = stages.with_(
+        files=replace(stages.files, basin=(File("hull.geojson", hull.to_json().encode()),))
+    )
+    whole, record, rng = stages.evidence, stages.record, np.random.default_rng(seed)
+    assert record is not None
+    settings = stages.settings.changed("design", level_mm=stages.event.level_mm, shapes=20_000)
+    working = rng.choice(record.ids, _NETWORK, replace=False)
+    stations = tuple(
+        replace(one, status="automatic" if one.id in working else "closed")
+        for one in whole.network.stations
+    )
+    found = []
+    for _ in range(_SETS):
+        rows = np.sort(rng.choice(len(record.ids), np.clip(len(record.ids) // 4, 7, 15), False))
+        some = replace(
+            record, ids=tuple(record.ids[row] for row in rows), values_mm=record.values_mm[rows]
+        )
+        part = replace(whole, record=some, network=replace(whole.network, stations=stations))
+        found.append(Refit(part=part, settings=settings).plan().scores[0].detection)
+    return found
+
+
+def steadiness() -> Iterator[Row]:
+    for name in NETWORKS[:2]:
+        for preset in ("paper", "flood-warning"):
+            found = np.array([headlines(name, preset, seed) for seed in range(3)])
+            ratios = found.max(axis=1) / found.min(axis=1)
+            yield Row(
+                f"{name}, {preset}: largest over smallest headline of six fits, for three networks",
+                ", ".join(f"{ratio:.2f}" for ratio in ratios),
+                "1.4",
+                bool(ratios.max() <= 1.4),
+            )
+
+
+def run() -> Iterator[Row]:
+    for case, options in _CASES.items():
+        yield _blind(case, NETWORKS, **options)
+    yield _blind("Rio in windows of 24 hours", NETWORKS[:1], window_hours=24)
+    yield from steadiness()

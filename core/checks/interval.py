@@ -1,0 +1,127 @@
+"""How far the real detection may lie from the model's (docs/method.md, "The interval")."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import expit, logit
+
+from ..arrays import Floats
+from ..design.trial import judge_for
+from ..inputs.cells import Cells
+from ..model.margins import LocalMargins, Margins
+from ..model.risks import Maximum
+from ..model.variogram import Variogram
+from ..model.wetness import unmeasured_errors
+from ..simulation.events import Event, weights_at
+from ..simulation.sampler import prepare_sampler
+from ..threads import in_threads, single_threaded_blas
+
+_Z90 = 1.645
+_PAIRS, _MOST_CELLS, _SHAPES = 8, 250, 2000
+_ALPHA_ERROR = 0.15
+_MULTIPLIER_ERROR, _WEAKENING_ERROR = 0.1, 0.06
+_FINER_CELLS = 0.06
+"""What α's error does to the log odds, for each factor of e by which the real cells are finer."""
+_FORM_ERROR = 0.08
+"""In log odds: what is left of the errors on dense networks, as the model's form is not exact."""
+_STEPS_A_STORM = 2.0
+
+
+@dataclass(frozen=True)
+class Interval:
+    """It holds the real detection nine times in ten."""
+
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """The simulated cells, with the model in them."""
+
+    cells: Cells
+    local: LocalMargins
+    covariates: Floats
+
+
+def intervals(
+    ground: Ground,
+    margins: Margins,
+    event: Event,
+    networks: Sequence[Sequence[int]],
+    detections: Sequence[float],
+    recorded_steps: float | None,
+    seed: int,
+) -> tuple[Interval, ...]:
+    """One for each network. `recorded_steps` are the steps with heavy rain that the fit saw."""
+    rng, cells = np.random.default_rng(seed), ground.cells
+    inside = np.sort(rng.permutation(cells.in_basin)[:_MOST_CELLS])
+    rows = np.append(inside, np.setdiff1d([cell for one in networks for cell in one], inside))
+    rows = rows.astype(np.int64)
+    place = {cell: row for row, cell in enumerate(rows.tolist())}
+    few, share = Cells(cells.size_km, cells.xy_km[rows], len(inside)), len(inside) / cells.in_basin
+    local, least = ground.local.at(rows), max(1, round(event.least_cells * share))
+    with single_threaded_blas():
+        if margins.wetness:
+            wetter = margins.wetness.errors(
+                few.xy_km, ground.covariates[rows], cells.size_km, _PAIRS, rng
+            )
+        else:
+            wetter = unmeasured_errors(few.xy_km, _PAIRS, rng)
+    extrapolation = _WEAKENING_ERROR * np.log(min(event.share, 1) + 1e-12)
+    rougher, wider = rng.permuted(np.tile(_spaced_normals(_PAIRS), (2, 1)), axis=1)
+    wider = wider * np.hypot(_MULTIPLIER_ERROR, extrapolation)
+
+    def log_odds(task: tuple[int, int]) -> Floats:
+        """Of each network in one world that the records allow. Both signs share their storms."""
+        draw, sign = task
+        other = margins.with_rates_raised(local, sign * wetter[draw])
+        variogram = _changed(event.variogram, sign * rougher[draw], sign * wider[draw])
+        world = _in_world(replace(event, variogram=variogram, least_cells=least), other)
+        sampler = prepare_sampler(few.xy_km, variogram, world.weights)
+        judge = judge_for(sampler, few, other, world, _SHAPES, np.random.default_rng([seed, draw]))
+        if not judge.events.any():
+            return np.full(len(networks), np.nan)
+        return _logit([judge.score([place[c] for c in one]).detection for one in networks])
+
+    found = np.array(in_threads(log_odds, [(d, s) for d in range(_PAIRS) for s in (1, -1)]))
+    scatter = np.nan_to_num(np.ma.masked_invalid(found).std(axis=0).filled(np.inf), posinf=3)
+    finer = _FINER_CELLS * np.log(1 / share) / 2 * (isinstance(event.risk, Maximum) and least == 1)
+    middle = _logit(detections)
+    storms = max((recorded_steps or np.inf) / _STEPS_A_STORM, 1)
+    luck = 1 / (storms * expit(middle) * expit(-middle) + 0.5)
+    reach = _Z90 * np.sqrt((scatter + finer) ** 2 + _FORM_ERROR**2 + luck)
+    return tuple(
+        Interval(min(float(low), value), max(float(high), value)) if network else Interval(0, 0)
+        for low, high, value, network in zip(
+            expit(middle - reach), expit(middle + reach), detections, networks, strict=True
+        )
+    )
+
+
+def _logit(shares: Sequence[float]) -> Floats:
+    return np.asarray(logit(np.clip(shares, 0.002, 0.998)))
+
+
+def _spaced_normals(count: int) -> Floats:
+    """Sizes that, with both signs, have a variance of exactly 1."""
+    sizes = np.arange(count) + 0.5
+    return sizes / np.sqrt(np.mean(sizes**2)) * (-1) ** np.arange(count)
+
+
+def _changed(variogram: Variogram, rougher: float, wider: float) -> Variogram:
+    alpha = float(np.clip(variogram.alpha - _ALPHA_ERROR * rougher, 0.1, 2))
+    # Gauges measure γ some ranges apart, so α turns the curve about that distance.
+    turned, pivot_km = replace(variogram, alpha=alpha), np.array(2 * variogram.range_km)
+    held = variogram.gamma_along(pivot_km) / turned.gamma_along(pivot_km)
+    return replace(turned, multiplier=float(variogram.multiplier * held * np.exp(-wider)))
+
+
+def _in_world(event: Event, local: LocalMargins) -> Event:
+    """The event under other margins."""
+    if not isinstance(event.risk, Maximum):
+        return replace(event, weights=np.ones(len(local.location_mm)))
+    at_level, at_alarm = (weights_at(local, mm) for mm in (event.level_mm, event.alarm_mm))
+    at_alarm = np.maximum(at_alarm, 1e-30)
+    return replace(event, weights=at_alarm, level_ratio=at_level / at_alarm)

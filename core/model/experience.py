@@ -1,0 +1,40 @@
+"""What dense networks show of storms, for where a few gauges cannot tell."""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..settings import Family
+from ..times import DAY_S, HOUR_S
+
+Usual = dict[str, tuple[float, float]]
+"""Each parameter's usual value and its standard deviation."""
+
+WEAKENING: Usual = {"weakening": (0.25, 0.1), "factor": (1.0, 0.3)}
+_LOGARITHMIC = ("ratio", "factor")
+_DEGREES_OF_FREEDOM = 4
+
+
+def usual_values(family: Family, duration_s: int) -> Usual:
+    """γ grows more slowly with distance for days than for hours.
+
+    >>> usual_values("power", 3600)["alpha"], usual_values("power", 86400)["alpha"]
+    ((0.7, 0.15), (0.5, 0.15))
+    """
+
+    def between(for_hours: float, for_days: float) -> float:
+        return round(
+            float(np.interp(np.log(duration_s), np.log([HOUR_S, DAY_S]), [for_hours, for_days])), 2
+        )
+
+    round_storms = {"ratio": (1.0, 0.3)}
+    if family == "power":
+        return {"alpha": (between(0.7, 0.5), 0.15)} | round_storms
+    far = {"beta": (between(0.5, 0.35), 0.3)} if family == "bridge" else {}
+    return {"alpha": (between(0.85, 0.65), 0.15)} | far | round_storms
+
+
+def penalty(name: str, value: Floats | float, usual: Usual) -> Floats:
+    """The root of the deviance of a value. It is Student's t, which gives way to clear evidence."""
+    middle, deviation = usual[name]
+    z = (np.log(value / middle) if name in _LOGARITHMIC else value - middle) / deviation
+    return np.sign(z) * np.sqrt((_DEGREES_OF_FREEDOM + 1) * np.log1p(z**2 / _DEGREES_OF_FREEDOM))

@@ -1,0 +1,62 @@
+"""Rain as a bucket counts it: in whole tips, so that many values are equal."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..inputs.gauges.record import Record
+from .exceedances import Exceedances
+
+_SMALLEST_VALUES = 12
+_FEW_TIES = 0.1
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """A record whose wet values are spread over the tips that they stand for."""
+
+    record: Record
+    tip_mm: float
+    """That of a typical gauge."""
+
+
+def tip_of(rain_mm: Floats) -> float:
+    """A gauge's resolution: the usual gap between its smallest values.
+
+    >>> tip_of(np.array([0, 0.2, 0.2, 0.6, 0.4, 1.4, 0.8]))
+    0.2
+    """
+    smallest = np.unique(rain_mm[rain_mm > 0].round(3))[:_SMALLEST_VALUES]
+    return round(float(np.median(np.diff(smallest, prepend=0))), 3) if len(smallest) else 0.0
+
+
+def spread_ties(record: Record) -> Spread:
+    """Move each wet value by up to half a tip (docs/method.md, "Coarse records").
+
+    All gauges move alike in a step. A threshold inside a tip then cuts as the two edges of the
+    tip would in turn, and χ loses nothing, as it would to independent noise.
+    """
+    values, tips = record.values_mm.copy(), []
+    for row in values:
+        wet = np.flatnonzero(row > 0)
+        tips.append(tip_of(row[wet]))
+        row[wet] += np.minimum(tips[-1], 1.9 * row[wet]) * ((wet + 1) * _GOLDEN % 1 - 0.5)
+    return Spread(replace(record, values_mm=values), float(np.median(tips)))
+
+
+def has_many_ties(record: Record, found: Exceedances) -> bool:
+    """Whether ties at the thresholds leave clearly fewer exceedances than the quantile says."""
+    wet = np.array([np.sum(row > 0) for row in record.values_mm])
+    due = (1 - found.quantile) * np.array([np.sum(~np.isnan(row)) for row in record.values_mm])
+    return bool(len(found.step) < (1 - _FEW_TIES) * due[wet > due].sum())
+
+
+def as_read(level_mm: float, tip_mm: float) -> float:
+    """The rain from which a gauge reads a level or more: half a tip under the tip that does.
+
+    >>> as_read(4, 1.0), as_read(3.2, 1.0), as_read(3.5, 1.0), as_read(4, 0)
+    (3.5, 3.5, 3.5, 4)
+    """
+    return float((np.ceil(level_mm / tip_mm - 1e-6) - 0.5) * tip_mm) if tip_mm else level_mm
