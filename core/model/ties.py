@@ -42,8 +42,19 @@ def spread_ties(record: Record) -> Spread:
     for row in values:
         wet = np.flatnonzero(row > 0)
         tips.append(tip_of(row[wet]))
-        row[wet] += np.minimum(tips[-1], 1.9 * row[wet]) * ((wet + 1) * _GOLDEN % 1 - 0.5)
+        row[wet] = _within_tips(row[wet], tips[-1], (wet + 1) * _GOLDEN % 1)
     return Spread(replace(record, values_mm=values), float(np.median(tips)))
+
+
+def _within_tips(rain_mm: Floats, tip_mm: float, places: Floats) -> Floats:
+    """Values thin out across a tip as a power law does between the counts at its two edges."""
+    ordered, half = np.sort(rain_mm.round(6)), np.minimum(tip_mm, 1.9 * rain_mm) / 2
+    from_here, beyond = (
+        len(ordered) + 1 - np.searchsorted(ordered, rain_mm.round(6), side)
+        for side in ("left", "right")
+    )
+    across = np.log1p(places * (beyond / from_here - 1)) / np.log(beyond / from_here)
+    return (rain_mm - half) * ((rain_mm + half) / (rain_mm - half)) ** across
 
 
 def has_many_ties(record: Record, found: Exceedances) -> bool:

@@ -200,7 +200,11 @@ def _log_rates(record: Record, found: Exceedances, levels_mm: Floats) -> tuple[F
     totals = np.sum(by_week, axis=1) + 0.5
     shares = np.array(by_week) / totals[:, None]
     rates = np.log(totals / np.array(steps) / (1 - found.quantile))
-    return rates, shares @ shares.T + np.diag(0.5 / totals**2)
+    # The luck that all gauges share is held apart. Else the wettest, whose relative error is
+    # least, would pull every gauge up.
+    common = shares.mean(axis=0)
+    own = shares - common
+    return rates, own @ own.T + common @ common + np.diag(0.5 / totals**2)
 
 
 def _correlation(distances_km: Floats, same: Floats, range_km: float, nugget: float) -> Floats:

@@ -87,8 +87,11 @@ def test_a_desert_is_fitted_and_its_events_are_counted_rightly(desert, quantile)
     assert len(stages.plan().sites) == 10
     check = calibrate(stages)
     assert len(check.levels) == 3
+    two_tips = check.levels[0]
+    assert two_tips.modelled_events == pytest.approx(two_tips.observed_events, rel=0.1)
     for level in check.levels:
-        assert level.modelled_events == pytest.approx(level.observed_events, rel=0.15)
+        low, high = level.observed_events_interval
+        assert low < level.modelled_events < high
         assert level.modelled_detection == pytest.approx(level.observed_detection, abs=0.05)
 
 
