@@ -42,7 +42,7 @@ def spread_ties(record: Record) -> Spread:
     for row in values:
         wet = np.flatnonzero(row > 0)
         tips.append(tip_of(row[wet]))
-        row[wet] = _within_tips(row[wet], tips[-1], (wet + 1) * _GOLDEN % 1)
+        row[wet] = _within_tips(row[wet], tips[-1], np.modf((wet + 1.0) * _GOLDEN)[0])
     return Spread(replace(record, values_mm=values), float(np.median(tips)))
 
 

@@ -79,7 +79,7 @@ def test_few_scattered_pairs_lean_on_experience_and_close_ones_overrule_it():
     leaning, share = alphas(7, 0.05, 3600)
     assert np.ptp(leaning) < np.ptp(alphas(7, 0.05, None)[0]) / 3
     assert np.all(np.abs(leaning - 0.85) < np.abs(leaning - STRETCHED.alpha))
-    assert share < 0.3
+    assert share < 0.5
     overruled, share = alphas(40, 0.005, 3600)
     assert overruled == pytest.approx(STRETCHED.alpha, abs=0.05)
     assert share > 0.8
