@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +24,7 @@ _ZONE_HOURS |= {"hst": -10, "ast": -4}
 _STAMP = (
     r"^(?P<a>\d{1,4})[-/., ]+(?P<b>\d{1,2})[-/., ]+(?P<c>\d{1,4})\.?"
     r"(?:[ t_,:-]+(?P<hour>\d{1,2})(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)"
-    r"(?:[.,](?P<tenth>\d)\d*)?)?)?\s*(?:h|uhr)?\s*(?P<half>[ap]\.?m\.?)?)?"
+    r"(?:[.,](?P<tenth>\d)\d*)?)?)?\s*(?:h|uhr)?\s*(?P<half>[ap]\.?\s?m\.?)?)?"
     rf"\s*(?P<zone>{'|'.join(_ZONE_HOURS)})?"
     r"\s*(?:(?P<sign>[-+])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?$"
 )
@@ -63,6 +64,9 @@ def parse_stamps(
     def error(index: int, problem: str) -> GaugeplanError:
         return GaugeplanError(f'{file}, line {line_of(index)}: "{texts[index]}" {problem}')
 
+    with suppress(pa.ArrowInvalid):  # Plain ISO times, the usual case, need no taking apart.
+        plain = pa.array(texts, pa.string()).cast(pa.timestamp("s"))
+        return Stamps(np.array(plain.cast(pa.int64())), False, [])
     parts, matched = _split(texts)
     invalid = "is not a valid date and time. Correct it; the form 2024-01-31 14:00 is always read."
 
@@ -84,7 +88,7 @@ def parse_stamps(
 
     fields = np.array([number("a"), number("b"), number("c")])
     year_first, year_last = length("a") > 2, length("c") > 2
-    readings = {name: _days(fields, year_first, year_last, name) for name in _ORDERS}
+    readings = {name: _days(fields, year_first, name) for name in _ORDERS}
     if year_last.any():
         del readings["ymd"]
     unreadable = ~np.any([valid for _, valid in readings.values()], axis=0)
@@ -148,20 +152,24 @@ def _without_words(text: str) -> str:
         if match := re.match(pattern, text):
             for month, names in enumerate(_MONTHS, start=1):
                 if re.match(names, fold(match["month"])):
-                    full_year = int(_full_years(np.array(int(match["year"]))))
-                    return f"{full_year}-{month}-{match['day']}{text[match.end() :]}"
+                    return f"{match['year']:0>4}-{month}-{match['day']}{text[match.end() :]}"
     return text
 
 
 def _full_years(years: Ints) -> Ints:
+    """Years of two digits as one unbroken run that ends no later than this year."""
+    short = np.unique(years[years < 100])
+    if not len(short):
+        return years
+    last = short[np.argmax(np.diff(short, append=short[0] + 100))]
     this_year = datetime.date.today().year
-    return np.where(years < 100, this_year - (this_year - years) % 100, years)
+    return np.where(years < 100, this_year - (this_year - last) % 100 - (last - years) % 100, years)
 
 
-def _days(fields: Ints, year_first: Mask, year_last: Mask, order: str) -> tuple[Ints, Mask]:
+def _days(fields: Ints, year_first: Mask, order: str) -> tuple[Ints, Mask]:
     """Days since 1970 under one order, and where that gives a real date."""
     year, month, day = np.where(year_first, fields, fields[list(_ORDERS[order])])
-    return calendar_days(np.where(year_first | year_last, year, _full_years(year)), month, day)
+    return calendar_days(_full_years(year), month, day)
 
 
 def calendar_days(year: Ints, month: Ints, day: Ints) -> tuple[Ints, Mask]:
@@ -187,8 +195,9 @@ def _choose_order(
     if "ymd" in possible and len(possible) > 1:
         # With years of two digits, the day is the field that runs through whole months.
         distinct = {name: np.unique(readings[name][0]) for name in possible}
-        dense = [name for name in possible if np.mean(np.diff(distinct[name]) == 1).round(1) > 0.9]
-        possible = dense if dense and len(distinct["ymd"]) > 40 else possible
+        if len(distinct["ymd"]) > 40:
+            shares = {name: np.mean(np.diff(distinct[name]) == 1).round(1) for name in possible}
+            possible = [name for name in possible if shares[name] > 0.9] or possible
     if len(possible) > 1:
         problem = f'the order of day and month in dates such as "{sample}" cannot be told.'
         raise Question(file, "date_order", problem, tuple(possible))
