@@ -38,7 +38,7 @@ _ROLES = {
         "ASCII, NetCDF or SRTM, whole or in tiles.",
     ),
 }
-_ADD_UP = ("series", "grid")
+_ADD_UP = ("series", "grid", "covariate")
 
 
 def box_key(name: str) -> str:
