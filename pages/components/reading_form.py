@@ -60,6 +60,7 @@ _KEYS = {
     "stations": ("crs", "encoding", "id_column", "x_column", "y_column"),
     "basin": ("crs", "layer", "features"),
     "covariate": ("crs", "covariate_kind", "grid_variable"),
+    "rain_map": ("crs", "grid_variable"),
     "candidates": ("crs", "encoding", "id_column", "x_column", "y_column"),
     "exclude": ("crs", "layer"),
     "backdrop": ("crs", "layer"),

@@ -32,13 +32,18 @@ _ROLES = {
         "Rain on a grid: NetCDF, zipped Zarr, GRIB2, ODIM or KNMI HDF5, RADOLAN, GeoTIFF or ESRI "
         "ASCII; one file or many.",
     ),
+    "rain_map": (
+        "Map of mean rain",
+        "Optional, but it improves the sites most. Nearly every weather service has one: GeoTIFF, "
+        "ESRI ASCII or NetCDF, whole or in tiles.",
+    ),
     "covariate": (
-        "Covariate (optional)",
-        "A map of something that heavy rain follows, such as mean rain or elevation: GeoTIFF, ESRI "
-        "ASCII, NetCDF or SRTM, whole or in tiles.",
+        "Elevation (optional)",
+        "Or other maps of what heavy rain follows: GeoTIFF, ESRI ASCII, NetCDF or SRTM, whole or "
+        "in tiles.",
     ),
 }
-_ADD_UP = ("series", "grid", "covariate")
+_ADD_UP = ("series", "grid", "rain_map", "covariate")
 
 
 def box_key(name: str) -> str:
