@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+NEW_ENOUGH := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
 
-.PHONY: run test lint benchmark browser
+.PHONY: run test test-core lint benchmark browser
 
 run: .venv/installed
 	@(sleep 4; $(BIN)/python -m webbrowser http://127.0.0.1:8501 </dev/null >/dev/null 2>&1) &
 	$(BIN)/gaugeplan serve
 
 test: .venv/installed-dev browser
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto --maxprocesses 8 --dist worksteal
+
+test-core: .venv/installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 8 --dist worksteal -m "not slow"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -17,11 +21,13 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 benchmark: .venv/installed-dev browser
-	$(BIN)/pip install --quiet -r benchmarks/requirements.txt
 	$(BIN)/python -m benchmarks
 
 .venv/installed: requirements.txt pyproject.toml
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@$(BIN)/python $(NEW_ENOUGH) 2>/dev/null && test -x $(BIN)/pip || { \
+		$(PYTHON) $(NEW_ENOUGH) || { echo "Gaugeplan needs Python 3.11 or newer, and $(PYTHON) is \
+$$($(PYTHON) --version 2>&1). Name another: make run PYTHON=python3.12" >&2; exit 1; }; \
+		$(PYTHON) -m venv --clear .venv; }
 	$(BIN)/pip install --quiet -r requirements.txt
 	$(BIN)/pip install --quiet --no-deps --editable .
 	touch $@

@@ -13,11 +13,14 @@ import geopandas
 import numpy as np
 import pandas as pd
 
-from core.inputs.files import File
+from core.design.choice import redesign
+from core.design.scenario import refit_scenario
+from core.inputs.files.file import File
+from core.inputs.places.land import Land
+from core.model.risks import Maximum
 from core.settings import Settings
-from core.stages import Refit
 
-from .harness import DATA, Row, stages_of
+from .harness import DATA, Row, pipeline_of
 
 NETWORKS = ("rio", "ceara-north", "colorado", "trentino")
 _CASES: dict[str, dict[str, Any]] = {
@@ -49,13 +52,19 @@ def headlines(name: str, preset: str, seed: int = 0) -> list[float]:
     listed = pd.read_csv(DATA / name / "stations.csv")
     points = geopandas.GeoSeries.from_xy(listed.lon, listed.lat, crs=4326)
     hull = geopandas.GeoSeries([points.union_all().convex_hull.buffer(0.02)], crs=4326)
-    stages = stages_of(DATA / name, Settings().changed("design", preset=preset, add=0))
-    stages = stages.with_(
-        files=replace(stages.files, basin=(File("hull.geojson", hull.to_json().encode()),))
+    pipeline = pipeline_of(DATA / name, Settings().changed("design", preset=preset, add=0))
+    pipeline = pipeline.with_(
+        files=replace(pipeline.files, basin=(File("hull.geojson", hull.to_json().encode()),))
     )
-    whole, record, rng = stages.evidence, stages.record, np.random.default_rng(seed)
+    whole, record, rng = (
+        pipeline.inputs.evidence,
+        pipeline.inputs.record,
+        np.random.default_rng(seed),
+    )
     assert record is not None
-    settings = stages.settings.changed("design", level_mm=stages.event.level_mm, shapes=20_000)
+    settings = pipeline.settings.changed(
+        "design", level_mm=pipeline.scenario().event.level_mm, shapes=20_000
+    )
     working = rng.choice(record.ids, _NETWORK, replace=False)
     stations = tuple(
         replace(one, status="automatic" if one.id in working else "closed")
@@ -68,7 +77,10 @@ def headlines(name: str, preset: str, seed: int = 0) -> list[float]:
             record, ids=tuple(record.ids[row] for row in rows), values_mm=record.values_mm[rows]
         )
         part = replace(whole, record=some, network=replace(whole.network, stations=stations))
-        found.append(Refit(part=part, settings=settings).plan().scores[0].detection)
+        scorer, constraints, _ = redesign(
+            refit_scenario(part, settings, Maximum()), Land(), settings.design
+        )
+        found.append(scorer.score(constraints.existing).detection)
     return found
 
 

@@ -9,12 +9,12 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from core.storage.shelf import Shelf, new_token
-from core.storage.study_file import Saved
+from core.storage.store import Store, new_token
+from core.storage.study_file import SavedStudy
 
-from .harness import DATA, Row, stages_of
+from .harness import DATA, Row, pipeline_of
 
-driving: Any = import_module("tests.dashboard.browser")
+driving: Any = import_module("tests.pages.browser")
 _WATCH = """(read) => {
     const get = new Function("return " + read), before = JSON.stringify(get());
     window.changed = new Promise((resolve) => document.addEventListener("keydown", () => {
@@ -114,17 +114,17 @@ def _five_users(browser: Any, links: list[str]) -> Row:
 
 def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        usual = stages_of(DATA / "upper-main")
+        usual = pipeline_of(DATA / "upper-main")
         large = usual.with_(settings=usual.settings.changed("design", cell_km=0.37))
         tokens = [new_token() for _ in range(8)]
-        for token, stages in zip(tokens, [*[usual] * 6, large, usual], strict=True):
-            Shelf(Path(folder) / "studies").save(token, "", Saved(stages))
+        for token, pipeline in zip(tokens, [*[usual] * 6, large, usual], strict=True):
+            Store(Path(folder) / "studies").save(token, "", pipeline.saved(SavedStudy()))
         with (
             driving.server(Path(folder), env={"GAUGEPLAN_DATA": folder}) as address,
             driving.chromium() as browser,
         ):
             links = [f"{address}/design?study={token}" for token in tokens]
-            for cells in (None, f"{len(large.cells):,}"):
+            for cells in (None, f"{len(large.cells()):,}"):
                 page = driving.new_user(browser, links.pop())[0]
                 yield from _one_user(page, cells)
                 page.close()

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from core.conclusion import complete
+from core.pipeline import complete
 from core.settings import Settings
 
-from .harness import DATA, VALLEY_CELL_KM, Row, isolated, seconds, stages_of, valley
+from .harness import DATA, VALLEY_CELL_KM, Row, isolated, pipeline_of, seconds, valley
 
 
 def _times() -> list[float]:
@@ -18,7 +18,7 @@ def _times() -> list[float]:
 
 def _upper_main(preset: str) -> float:
     settings = Settings().changed("design", preset=preset)
-    return seconds(lambda: complete(stages_of(DATA / "upper-main", settings)), 3)
+    return seconds(lambda: complete(pipeline_of(DATA / "upper-main", settings)), 3)
 
 
 def _large(preset: str) -> float:

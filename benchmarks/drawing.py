@@ -1,69 +1,31 @@
-"""The drawing of shapes against its floor, and against the other ways to draw them."""
+"""The drawing of shapes against its floor, and in tiles against exactly."""
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import cast
 
 import numpy as np
 
-from core.arrays import Singles
-from core.design.maximum_judge import MaximumJudge
-from core.simulation.field import MOST_EXACT_CELLS, Field
+from core.pipeline import Pipeline
+from core.simulation.field import MOST_EXACT_CELLS
 from core.simulation.sampler import Sampler, draw_shapes, prepare_sampler
-from core.stages import Stages
 
-from .harness import DATA, VALLEY_CELL_KM, Row, isolated, seconds, stages_of, valley
-
-_ANCHORS = (2, 5)
+from .harness import VALLEY_CELL_KM, Row, isolated, seconds, valley
 
 
-def _sampler(stages: Stages, most_exact: int = MOST_EXACT_CELLS) -> Sampler:
-    cells, event = stages.cells, stages.event
+def _sampler(pipeline: Pipeline, most_exact: int = MOST_EXACT_CELLS) -> Sampler:
+    cells, event = pipeline.cells(), pipeline.scenario().event
     return prepare_sampler(cells.xy_km, event.variogram, event.weights, cells.size_km, most_exact)
 
 
 def _against_floor(cells: int, most_exact: int = MOST_EXACT_CELLS) -> tuple[float, float]:
-    stages, rng = valley(cell_km=VALLEY_CELL_KM[cells]), np.random.default_rng(0)
-    count, size, sampler = 40_000_000 // cells, len(stages.cells), _sampler(stages, most_exact)
+    pipeline, rng = valley(cell_km=VALLEY_CELL_KM[cells]), np.random.default_rng(0)
+    count, size, sampler = (
+        40_000_000 // cells,
+        len(pipeline.cells()),
+        _sampler(pipeline, most_exact),
+    )
     matrix = rng.random((size, size), dtype=np.float32)
     floor = seconds(lambda: rng.standard_normal((count, size), dtype=np.float32) @ matrix, 3)
     return seconds(lambda: draw_shapes(sampler, count, rng), 3), floor
-
-
-@dataclass(frozen=True)
-class _SharedField:
-    """Hands each field to several anchors of a group, and asks for that many fewer numbers."""
-
-    field: Field
-    anchors: int
-
-    @property
-    def inputs(self) -> int:
-        return math.ceil(self.field.inputs / self.anchors)
-
-    def of(self, normal: Singles) -> Singles:
-        fewer = normal.reshape(self.anchors * self.inputs, -1)[: self.field.inputs]
-        return self.field.of(fewer).repeat(self.anchors, axis=1)
-
-
-def _times_to_an_error(stages: Stages) -> str:
-    """Time × variance of the design's detection, with several anchors per field against one."""
-    own, network = _sampler(stages), stages.rules.network(stages.plan().chosen)
-
-    def cost(sampler: Sampler) -> float:
-        rng = np.random.default_rng(0)
-        error = MaximumJudge(draw_shapes(sampler, 40_000, rng)).score(network).standard_error
-        return seconds(lambda: draw_shapes(sampler, 40_000, rng), 5) * error**2
-
-    one = cost(own)
-    shared = [replace(own, field=cast(Field, _SharedField(own.field, n))) for n in _ANCHORS]
-    return " and ".join(f"{cost(sampler) / one:.1f}" for sampler in shared)
-
-
-def _several_anchors() -> str:
-    cases = {"Valley": valley(), "Upper Main": stages_of(DATA / "upper-main")}
-    return "; ".join(f"{name} {_times_to_an_error(case)} times" for name, case in cases.items())
 
 
 def rows() -> Iterator[Row]:
@@ -84,10 +46,4 @@ def rows() -> Iterator[Row]:
         f"{', '.join(f'{ratio:.2f}' for ratio in ratios)} times",
         f"under 1 above {MOST_EXACT_CELLS:,} cells",
         max(ratios[1:]) < 1,
-    )
-    yield Row(
-        f"{' and '.join(map(str, _ANCHORS))} anchors per field against one, to the same error",
-        isolated(_several_anchors)[0],
-        "none",
-        None,
     )

@@ -11,8 +11,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from core.design.scenario import Scenario
+from core.inputs.places.land import Land
+from core.pipeline import Pipeline
 from core.settings import Settings
-from core.stages import Stages
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("GAUGEPLAN_TEST_DATA", ROOT.parent / "shared")) / "data"
@@ -53,11 +55,16 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
     return sorted(times)[repeats // 2]
 
 
-def stages_of(folder: Path, settings: Settings | None = None) -> Stages:
+def pipeline_of(folder: Path, settings: Settings | None = None) -> Pipeline:
     files = import_module("tests.builders").folder_files(folder)
-    return Stages(files, settings=settings or Settings())
+    return Pipeline(files, settings=settings or Settings())
 
 
-def valley(**design: Any) -> Stages:
+def asked(pipeline: Pipeline) -> tuple[Scenario, Land, Settings]:
+    """What the replay and the resampling take."""
+    return pipeline.scenario(), pipeline.inputs.land, pipeline.settings
+
+
+def valley(**design: Any) -> Pipeline:
     folder = ROOT / "tests" / "reference" / "valley"
-    return stages_of(folder, Settings.load(folder / "settings.toml").changed("design", **design))
+    return pipeline_of(folder, Settings.load(folder / "settings.toml").changed("design", **design))

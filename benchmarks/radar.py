@@ -10,9 +10,10 @@ import shapely
 import xarray as xr
 from scipy.ndimage import gaussian_filter
 
-from core.inputs.files import File
+from core.inputs.evidence import Files
+from core.inputs.files.file import File
 from core.inputs.radar.sources import on_disk
-from core.stages import Files, Stages
+from core.pipeline import Pipeline
 
 from .harness import Row, isolated, seconds
 
@@ -59,8 +60,8 @@ def _just_read(folder: Path) -> float:
 def _reduce(folder: Path) -> float:
     box = shapely.to_geojson(shapely.box(510e3, 5210e3, 540e3, 5240e3))
     basin = f'{{"crs": {{"type": "name", "properties": {{"name": "EPSG:32632"}}}}, {box[1:]}'
-    stages = Stages(Files((File("basin.geojson", basin.encode()),), grid=on_disk([folder])))
-    return seconds(lambda: stages.lag_map)
+    pipeline = Pipeline(Files((File("basin.geojson", basin.encode()),), grid=on_disk([folder])))
+    return seconds(lambda: pipeline.lags())
 
 
 def run() -> Iterator[Row]:

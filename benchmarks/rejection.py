@@ -3,15 +3,15 @@
 import numpy as np
 
 from core.arrays import Singles
-from core.stages import Stages
+from core.pipeline import Pipeline
 
 
-def events(stages: Stages, count: int, rng: np.random.Generator) -> Singles:
+def events(pipeline: Pipeline, count: int, rng: np.random.Generator) -> Singles:
     """Which cells exceed in each accepted event, one row per event.
 
     A shape sums to 1, so no storm smaller than 1/max(w) can be an event: sizes start there.
     """
-    xy_km, event = stages.cells.xy_km, stages.event
+    xy_km, event = pipeline.cells().xy_km, pipeline.scenario().event
     gamma = event.variogram.between(xy_km)
     factor = np.linalg.cholesky(
         gamma[0] + gamma[:, :1] - gamma + 1e-9 * np.eye(len(gamma))
@@ -34,10 +34,10 @@ def events(stages: Stages, count: int, rng: np.random.Generator) -> Singles:
     return np.concatenate(found)[:count].astype(np.float32)
 
 
-def design(stages: Stages, count: int, sites: int) -> float:
+def design(pipeline: Pipeline, count: int, sites: int) -> float:
     """The detection of the sites that one set of events chooses, on a second set."""
-    rng, network = np.random.default_rng(0), list(stages.rules.existing)
-    choosing = events(stages, count, rng)
+    rng, network = np.random.default_rng(0), list(pipeline.constraints().existing)
+    choosing = events(pipeline, count, rng)
     for _ in range(sites):
         network.append(int(np.argmax((1 - choosing[:, network].max(axis=1)) @ choosing)))
-    return float(events(stages, count, rng)[:, network].max(axis=1).mean())
+    return float(events(pipeline, count, rng)[:, network].max(axis=1).mean())

@@ -7,18 +7,21 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 from core.checks.uncertainty import assess, estimate, figures, resample
-from core.conclusion import complete
+from core.design.scenario import refit_scenario
+from core.inputs.evidence import Evidence
 from core.inputs.gauges.record import Record
-from core.inputs.network import Network
-from core.inputs.stations import Station
+from core.inputs.places.land import Land
+from core.inputs.places.network import Network
+from core.inputs.places.stations import Station
 from core.messages import no_progress
+from core.model.risks import Maximum
 from core.model.tail import excess_at
 from core.model.variogram import Variogram
+from core.pipeline import complete
 from core.settings import Settings
 from core.simulation.sampler import prepare_sampler
-from core.stages import Evidence, Refit
 
-from .harness import DATA, Row, isolated, seconds, stages_of, valley
+from .harness import DATA, Row, asked, isolated, pipeline_of, seconds, valley
 
 _RECORDS, _GAUGES, _DAYS, _QUANTILE, _WET = 60, 10, 7305, 0.98, 0.3
 _TRUTH = {"intercept": 15.0, "scale": 7.0, "shape": 0.15, "range_km": 12.0, "alpha": 1.1}
@@ -26,7 +29,7 @@ _TRUTH = {"intercept": 15.0, "scale": 7.0, "shape": 0.15, "range_km": 12.0, "alp
 
 def _covered(seed: int) -> list[bool]:
     """Twenty years of days whose storms last two days, so that steps are not independent."""
-    rng, basin = np.random.default_rng(seed), valley().basin
+    rng, basin = np.random.default_rng(seed), valley().inputs.basin
     xy_km = np.array(basin.outline_km.centroid.coords) + rng.uniform(-20, 20, (_GAUGES, 2))
     sampler = prepare_sampler(
         xy_km, Variogram("power", _TRUTH["range_km"], _TRUTH["alpha"]), np.ones(_GAUGES)
@@ -43,25 +46,26 @@ def _covered(seed: int) -> list[bool]:
     )
     settings = (
         Settings()
-        .changed("margins", location="constant", scale_power=0)
+        .changed("margins", quantile=_QUANTILE, location="constant", scale_power=0)
         .changed("dependence", family="power", ratio=1, weakening=0)
         .changed("design", cell_km=5, seed=seed)
     )
-    stages = Refit(
-        part=Evidence(basin, network, Record(ids, 0, 86400, rain), None, ()), settings=settings
+    scenario = refit_scenario(
+        Evidence(basin, network, Record(ids, 0, 86400, rain)), settings, Maximum()
     )
-    found, fitted = resample(stages, settings, None, None, no_progress)[0], figures(stages)
+    found = resample(scenario, Land(), settings, None, None, no_progress)[0]
+    fitted = figures(scenario)
     intervals = {name: estimate(name, fitted[name], found) for name in _TRUTH}
     return [intervals[name].low <= value <= intervals[name].high for name, value in _TRUTH.items()]
 
 
 def _upper_main() -> tuple[float, float]:
-    plain, stages = (
-        seconds(lambda: complete(stages_of(DATA / "upper-main"))),
-        stages_of(DATA / "upper-main"),
+    plain, pipeline = (
+        seconds(lambda: complete(pipeline_of(DATA / "upper-main"))),
+        pipeline_of(DATA / "upper-main"),
     )
-    plan = stages.plan()
-    return plain, seconds(lambda: assess(stages, plan, None, no_progress))
+    plan = pipeline.plan()
+    return plain, seconds(lambda: assess(*asked(pipeline), plan, None, no_progress))
 
 
 def run() -> Iterator[Row]:

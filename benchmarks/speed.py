@@ -11,40 +11,44 @@ import numpy as np
 from core.arrays import Floats
 from core.design.choice import choose_sites
 from core.messages import no_progress
-from core.stages import Stages
+from core.pipeline import Pipeline
 from core.threads import in_threads
 
-from . import choosing, drawing, rejection
+from . import drawing, rejection
 from .harness import ROOT, VALLEY_CELL_KM, Row, isolated, seconds, valley
 
 _ERROR = 0.002
 
 
-def _read(**design: object) -> Stages:
-    stages = valley(**design)
-    _ = stages.event, stages.rules
-    return stages
+def _read(**design: object) -> Pipeline:
+    pipeline = valley(**design)
+    _ = pipeline.scenario().event, pipeline.constraints()
+    return pipeline
 
 
 def _to_standard_error() -> tuple[float, float, str]:
     """Each side gets as many draws as its own variance needs, and does the same work."""
     score = _read(shapes=40_000).plan().scores[-1]
     shapes = round(1.1 * 40_000 * (score.standard_error / _ERROR) ** 2)
-    events, stages, found = (
+    events, pipeline, found = (
         round(score.detection * (1 - score.detection) / _ERROR**2),
         _read(shapes=shapes),
         [],
     )
 
     def ours() -> None:
-        stages.forget_shapes()
+        pipeline.memory.forget_shapes()
         sites = choose_sites(
-            stages.trial(), stages.rules, stages.cells, stages.settings.design, no_progress
+            pipeline.simulation(),
+            pipeline.constraints(),
+            pipeline.cells(),
+            pipeline.settings.design,
+            no_progress,
         )
-        found.append(stages.trial().scoring.score(stages.rules.network(sites)))
+        found.append(pipeline.simulation().scoring.score(pipeline.constraints().network(sites)))
 
     fast, detection = seconds(ours, 5), []
-    slow = seconds(lambda: detection.append(rejection.design(stages, events, 10)))
+    slow = seconds(lambda: detection.append(rejection.design(pipeline, events, 10)))
     return (
         fast,
         slow,
@@ -97,7 +101,6 @@ def run() -> Iterator[Row]:
         slow >= 200 * fast,
     )
     yield from drawing.rows()
-    yield from choosing.rows()
     (small, _), (large, peak) = isolated(_plan, 2000, 50), isolated(_plan, 20_000, 50)
     yield Row(
         "20,000 cells against 2,000, with 50 sites and 40,000 shapes",

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from core.conclusion import complete
+from core.pipeline import complete
 
-from .harness import DATA, Row, isolated, seconds, stages_of, valley
+from .harness import DATA, Row, isolated, pipeline_of, seconds, valley
 
 
 def _upper_main() -> float:
-    return seconds(lambda: complete(stages_of(DATA / "upper-main")))
+    return seconds(lambda: complete(pipeline_of(DATA / "upper-main")))
 
 
 def _valley() -> float:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .messages import GaugeplanError, Progress
+from .messages import GaugeplanError, Progress, Question
 
 if TYPE_CHECKING:
     from .settings import Settings
@@ -85,6 +85,7 @@ def example(out: Out) -> None:
 
 @app.command()
 def design(
+    context: typer.Context,
     out: Out,
     basin: Annotated[Path | None, _file("The basin's outline.")] = None,
     stations: Annotated[Path | None, _file("The station list: id, lon, lat.")] = None,
@@ -137,17 +138,7 @@ def design(
         if study
         else Study(basin, **files, scheduler=scheduler)
     )
-    chosen = _settings(
-        settings,
-        opened.settings,
-        unit=unit,
-        crs=crs,
-        date_order=date_order,
-        grid_unit=grid_unit,
-        grid_crs=grid_crs,
-        grid_start=grid_start,
-        grid_step_min=grid_step_min,
-    )
+    chosen = _settings(context, opened.settings)
     flags = {"add": add, "preset": preset}
     chosen = chosen.changed("design", **{k: v for k, v in flags.items() if v is not None})
     with _progress() as progress:
@@ -161,6 +152,7 @@ def design(
 
 @app.command()
 def inspect(
+    context: typer.Context,
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files of one kind.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     settings: Annotated[Path | None, _file("A TOML file with reading options.")] = None,
@@ -175,32 +167,20 @@ def inspect(
     """Say what files were read as."""
     from .inspection import as_text, inspect_paths
 
-    report = inspect_paths(
-        files,
-        _settings(
-            settings,
-            unit=unit,
-            crs=crs,
-            date_order=date_order,
-            grid_unit=grid_unit,
-            grid_crs=grid_crs,
-            grid_start=grid_start,
-            grid_step_min=grid_step_min,
-        ),
-    )
+    report = inspect_paths(files, _settings(context))
     if as_json:
         for text in report["warnings"]:
             typer.echo(f"Warning: {text}", err=True)
     typer.echo(json.dumps(report, indent=2, ensure_ascii=False) if as_json else as_text(report))
 
 
-def _settings(
-    path: Path | None, otherwise: "Settings | None" = None, /, **answers: str | int | None
-) -> "Settings":
+def _settings(context: typer.Context, otherwise: "Settings | None" = None) -> "Settings":
+    """Those of --settings, with the flags that answer what files leave unsaid."""
     from .settings import Settings
 
+    path, given = context.params["settings"], context.params
     chosen = Settings.load(path) if path else otherwise or Settings()
-    return chosen.changed("reading", **{key: text for key, text in answers.items() if text})
+    return chosen.changed("reading", **{key: given[key] for key in Question.FLAGS if given[key]})
 
 
 def _check_out(out: Path, inputs: list[Path | None]) -> None:

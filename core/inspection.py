@@ -10,26 +10,26 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .inputs.archives import is_workbook, unpack
-from .inputs.basin import read_basin
-from .inputs.covariate import read_covariates
-from .inputs.files import File, load
+from .inputs.files.archives import is_workbook, unpack
+from .inputs.files.file import File, load
+from .inputs.files.options import Options
+from .inputs.files.vector import read_layers, vector_format
 from .inputs.gauges.climate import yearly_mm
 from .inputs.gauges.reader import read_series
 from .inputs.gauges.record import merged
 from .inputs.gauges.screening import describe, faults
 from .inputs.gauges.series import NoRain, Series
-from .inputs.ground import Candidates, read_candidates
+from .inputs.maps.covariate import read_covariates
 from .inputs.maps.formats import is_covariate
-from .inputs.options import Options
+from .inputs.places.basin import read_basin
+from .inputs.places.land import Candidates, read_candidates
+from .inputs.places.stations import read_stations
 from .inputs.radar.archive import index_archive
 from .inputs.radar.formats import is_grid_format
 from .inputs.radar.sources import Source, expanded, on_disk
 from .inputs.radar.stack import NotAGrid
 from .inputs.radar.survey import survey
-from .inputs.stations import read_stations
 from .inputs.tables.preview import Preview, preview_of
-from .inputs.vector import read_layers, vector_format
 from .messages import GaugeplanError, Note, Question, no_progress, warn
 from .settings import Settings
 

@@ -22,6 +22,12 @@ Preset = Literal["paper", "flood-warning"]
 Objective = Literal["detection", "csi"]
 Point = Annotated[list[float], Field(min_length=2, max_length=2)]
 """Longitude and latitude."""
+FAMILY_PARAMETERS: dict[Family, tuple[str, ...]] = {
+    "bridge": ("range_km", "alpha", "beta"),
+    "power": ("range_km", "alpha"),
+    "stable": ("range_km", "alpha", "sill"),
+}
+ANISOTROPY = ("azimuth_deg", "ratio")
 
 
 class RecordSettings(Section):

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from .conclusion import complete
-from .inputs.files import load
+from .inputs import Files
+from .inputs.files.file import load
 from .inputs.radar.sources import on_disk
 from .messages import Progress, no_progress
 from .model.risks import Risk
@@ -17,9 +17,9 @@ from .outputs.outcome import Outcome
 from .outputs.sentences import headline
 from .outputs.summary import summary
 from .outputs.tables import site_table
+from .pipeline import Pipeline, complete
 from .settings import Settings
-from .stages import Files, Stages
-from .storage.study_file import Saved, from_file, to_file
+from .storage.study_file import SavedStudy, from_file, to_file
 
 Paths = str | Path | Iterable[str | Path] | None
 
@@ -27,7 +27,7 @@ Paths = str | Path | Iterable[str | Path] | None
 class Result:
     """A finished design. `Study.design` makes it."""
 
-    def __init__(self, outcome: Outcome, saved: Saved) -> None:
+    def __init__(self, outcome: Outcome, saved: SavedStudy) -> None:
         self._outcome, self._saved = outcome, saved
 
     @property
@@ -81,19 +81,20 @@ class Study:
             "rain_map": rain_map,
         }
         files = {role: load(_listed(paths)) for role, paths in roles.items()}
-        self._saved = Saved(Stages(Files(**files, grid=on_disk(_listed(grid))), scheduler))
+        self._saved = SavedStudy(Files(**files, grid=on_disk(_listed(grid))))
+        self._pipeline = Pipeline.of(self._saved, scheduler)
 
     @classmethod
     def open(cls, path: str | Path, *, scheduler: str | None = None) -> "Study":
         """Reopen a .gaugeplan file."""
         study, saved = cls(None), from_file(load([path])[0])
-        study._saved = replace(saved, stages=replace(saved.stages, scheduler=scheduler))
+        study._saved, study._pipeline = saved, Pipeline.of(saved, scheduler)
         return study
 
     @property
     def settings(self) -> Settings:
         """Those of the last design, or of the file that was opened."""
-        return self._saved.stages.settings
+        return self._saved.settings
 
     def design(
         self,
@@ -105,10 +106,10 @@ class Study:
         """Fit, simulate, choose and check. `progress(share, label)` may raise `Cancelled`."""
         settings = settings or self.settings
         settings = settings.changed("design", risk="custom") if risk else settings
-        stages = replace(self._saved.stages, settings=settings, custom_risk=risk)
-        outcome = complete(stages, progress or no_progress, None if risk else self._saved.outcome)
-        self._saved = replace(self._saved, stages=stages, outcome=outcome)
-        return Result(outcome, replace(self._saved, stages=stages.with_radar_alone()))
+        pipeline = replace(self._pipeline, settings=settings, custom_risk=risk)
+        outcome = complete(pipeline, progress or no_progress, None if risk else self._saved.outcome)
+        self._saved = pipeline.saved(replace(self._saved, outcome=outcome))
+        return Result(outcome, self._saved)
 
 
 def _listed(paths: Paths) -> Iterable[str | Path]:

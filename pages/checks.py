@@ -3,25 +3,22 @@
 import numpy as np
 import streamlit as st
 
-from core.checks.calibration import Calibration
-from core.conclusion import calibration_of, with_replay, with_uncertainty
-from core.inputs.cells import Cells
+from core import service
+from core.inputs import Cells
 from core.messages import GaugeplanError
-from core.model.blocks import FOLDS
 from core.outputs import cartography as carto
-from core.outputs import readable
-from core.outputs.figures import checks as figures
+from core.outputs import figures, readable
 from core.outputs.outcome import Outcome
-from core.outputs.sentences import percent, replay_sentence
-from core.times import as_text
-from pages.components.basin_map import BasinMap
-from pages.components.controls import bound, chart, setting
-from pages.components.navigation import begin, link_to
-from pages.components.notices import plain, problems, show_notes
-from pages.components.running import Check, design_status, is_designing, require_inputs, start_check
-from pages.components.session import current_work
-from pages.components.site_map import site_map, with_sites
-from pages.components.work import Work
+from core.outputs.sentences import as_text, percent, replay_sentence
+from core.pipeline import Pipeline, with_replay, with_uncertainty
+from core.service import OpenStudy
+from pages.components.forms.controls import bound, chart, setting
+from pages.components.frame.navigation import begin, link_to
+from pages.components.frame.notices import plain, problems, show_notes
+from pages.components.frame.progress import design_status, require_inputs
+from pages.components.frame.session import current_study
+from pages.components.map.basin_map import BasinMap
+from pages.components.map.site_map import site_map, with_sites
 
 
 def set_levels(text: str) -> None:
@@ -31,11 +28,11 @@ def set_levels(text: str) -> None:
         raise GaugeplanError(
             "Give the levels as numbers with spaces between them: 6 12.5 20."
         ) from None
-    current_work().change("checks", levels_mm=levels or None)
+    current_study().change("checks", levels_mm=levels or None)
 
 
-def calibration_part(check: Calibration | None) -> None:
-    if check is None:
+def calibration_part(pipeline: Pipeline) -> None:
+    if (check := pipeline.calibration()) is None:
         st.info("There are no rain records to check against. Add gauges or radar on the Data page.")
         return
     (st.warning if check.verdict.warning else st.success)(plain(check.verdict.text))
@@ -50,7 +47,7 @@ def calibration_part(check: Calibration | None) -> None:
             "95% intervals."
         )
         st.dataframe(readable.calibration(check), hide_index=True)
-        given = " ".join(f"{level:g}" for level in current_work().settings.checks.levels_mm or ())
+        given = " ".join(f"{level:g}" for level in current_study().settings.checks.levels_mm or ())
         st.text_input(
             "Levels (mm)",
             placeholder="from the threshold up",
@@ -60,22 +57,22 @@ def calibration_part(check: Calibration | None) -> None:
         st.caption(plain(note.text))
 
 
-def offer(work: Work, label: str, check: Check) -> None:
-    if st.button(label, type="primary", disabled=is_designing(work)):
+def offer(study: OpenStudy, label: str, check: service.Check) -> None:
+    if st.button(label, type="primary", disabled=service.is_designing(study)):
         with problems(stop=False):
-            start_check(work, check)
+            service.start_check(study, check)
             st.rerun()
 
 
-def replay_part(work: Work, outcome: Outcome) -> None:
+def replay_part(study: OpenStudy, outcome: Outcome) -> None:
     if outcome.no_replay:
         st.info(plain(outcome.no_replay))
     elif outcome.replay is None:
         st.write(
-            f"Gaugeplan fits and chooses {FOLDS} times, each time without a part of the record, "
+            "Gaugeplan fits and chooses five times, each time without a part of the record, "
             "and counts the real storms of that part."
         )
-        offer(work, "Replay past storms", with_replay)
+        offer(study, "Replay past storms", with_replay)
     else:
         st.write(replay_sentence(outcome.replay))
         st.dataframe(readable.replay(outcome.replay), hide_index=True)
@@ -117,14 +114,14 @@ def replay_part(work: Work, outcome: Outcome) -> None:
         with_sites(drawn.stations(outcome.network, *outcome.reach_km), outcome).show("storm_map")
 
 
-def uncertainty_part(work: Work, outcome: Outcome) -> None:
+def uncertainty_part(study: OpenStudy, outcome: Outcome) -> None:
     if (found := outcome.uncertainty) is None:
         st.write(
             "Another run of years would have given another fit. Gaugeplan redraws the record in "
             "blocks of time, and refits and redesigns each time. This takes a minute or more."
         )
         st.number_input("Resamples", 20, 2000, step=50, width=200, **setting("checks", "resamples"))
-        offer(work, "Assess the uncertainty", with_uncertainty)
+        offer(study, "Assess the uncertainty", with_uncertainty)
         return
     final, error = found.detection["extended"], outcome.plan.scores[-1].standard_error
     st.markdown(
@@ -162,19 +159,19 @@ def uncertainty_part(work: Work, outcome: Outcome) -> None:
 
 
 begin("Checks")
-require_inputs("Checking the model", [lambda s: s.local, lambda s: s.dependence, calibration_of])
-work = current_work()
-outcome = work.outcome
+require_inputs("Checking the model", [Pipeline.calibration])
+study = current_study()
+outcome = study.outcome
 st.markdown("##### Does the model match the record?")
 with problems():
-    calibration_part(calibration_of(work.stages))
+    calibration_part(study.pipeline)
 with st.container():
-    design_status(work, outcome)
-if outcome is None or not work.is_current:
+    design_status(study, outcome)
+if outcome is None or not study.is_current:
     st.info("The replay and the uncertainty need a design that is up to date.")
     link_to("Design", "Go to Design")
 elif outcome.calibration:
     st.markdown("##### Would the sites have seen past storms?")
-    replay_part(work, outcome)
+    replay_part(study, outcome)
     st.markdown("##### How sure is it?")
-    uncertainty_part(work, outcome)
+    uncertainty_part(study, outcome)

@@ -2,26 +2,24 @@
 
 import streamlit as st
 
-from core.checks.doubts import input_notes
 from core.messages import counted
-from core.model.radar_margins import RadarCovariate
+from core.outputs import figures, readable
 from core.outputs.cartography import Surface
-from core.outputs.figures.records import timeline
-from core.outputs.tables import coverage, gauge_table
+from core.outputs.sentences import as_text, duration_text
+from core.pipeline import Pipeline
 from core.settings import QualitySettings
-from core.times import YEAR_S, as_text, duration_text
-from pages.components.basin_map import BasinMap
-from pages.components.controls import chart
-from pages.components.file_preview import file_previews
-from pages.components.navigation import begin, link_to
-from pages.components.notices import problems, show_notes
-from pages.components.period_form import period_form
-from pages.components.quality_form import quality_form, undo_quality
-from pages.components.reading_form import reading_form
-from pages.components.running import prepared
-from pages.components.session import current_work
-from pages.components.study_menu import study_menu
-from pages.components.uploads import upload_box, upload_boxes
+from pages.components.data.file_preview import file_previews
+from pages.components.data.quality_form import quality_form, undo_quality
+from pages.components.data.reading_form import reading_form
+from pages.components.data.study_menu import study_menu
+from pages.components.data.uploads import upload_box, upload_boxes
+from pages.components.forms.controls import chart
+from pages.components.forms.period_form import period_form
+from pages.components.frame.navigation import begin, link_to
+from pages.components.frame.notices import problems, show_notes
+from pages.components.frame.progress import prepared
+from pages.components.frame.session import current_study
+from pages.components.map.basin_map import BasinMap
 
 COLUMNS = {
     "id": st.column_config.TextColumn("Id"),
@@ -42,26 +40,26 @@ COLUMNS = {
 }
 
 begin("Data")
-if not current_work().stages.files:
+if not current_study().pipeline.files:
     st.write(
         "Gaugeplan tells you where the next rain gauges should go, so that the storms that cause "
         "floods are not missed. Add your files below, or try it on a made-up valley."
     )
 study_menu()
 upload_boxes()
-stages = current_work().stages
-if not stages.files:
+pipeline = current_study().pipeline
+if not pipeline.files:
     st.stop()
 choices = st.columns(3)
 with choices[0].popover("Duration, season and period", width="stretch"):
-    period_form(stages)
+    period_form(pipeline)
 with choices[1].popover("Rivers or roads on the maps", width="stretch"), problems(stop=False):
     upload_box("backdrop", "Backdrop", "Lines or polygons, in any format that a basin can have.")
-    _ = stages.backdrop
+    _ = pipeline.inputs.backdrop
 if choices[2].toggle("Change how the files are read"):
     with st.container(border=True):
-        reading_form(stages)
-if stages.settings.quality != QualitySettings():
+        reading_form(pipeline)
+if pipeline.settings.quality != QualitySettings():
     # These choices may be what stops the reading, so they must stay within reach.
     st.button(
         "Undo all choices of the quality control",
@@ -69,23 +67,25 @@ if stages.settings.quality != QualitySettings():
         type="tertiary",
         icon=":material/undo:",
     )
-prepared("Reading the files", [lambda s: s.cells], after_error=lambda: file_previews(stages))
-if not stages.files.basin:
+prepared("Reading the files", [Pipeline.cells], after_error=lambda: file_previews(pipeline))
+if not pipeline.files.basin:
     st.info("Now add the basin's outline.")
-    file_previews(stages)
+    file_previews(pipeline)
     st.stop()
 
-basin, network, record, radar = stages.basin, stages.network, stages.record, stages.radar
-buffer_km = stages.settings.design.buffer_km
+basin, network, record, radar = (
+    pipeline.inputs.basin,
+    pipeline.inputs.network,
+    pipeline.inputs.record,
+    pipeline.inputs.radar,
+)
+buffer_km = pipeline.settings.design.buffer_km
 left, right = st.columns([3, 2], gap="medium")
 with left, problems(stop=False):
     near = network.xy_km[[s.id in network.series for s in network.stations]]
     overview = BasinMap(basin, include_km=near, size=(680, 430))
     if radar:
-        annual = RadarCovariate("", radar, radar.mean_mm * YEAR_S / radar.step_s).at(
-            basin.plane, stages.cells.xy_km
-        )
-        overview.surface(stages.cells, Surface.spanning("Radar's mean rain", "mm a year", annual))
+        overview.surface(pipeline.cells(), Surface.of_radar(radar, pipeline.cells()))
     overview.stations(network, buffer_km).show("data_map")
 with right, problems(stop=False):
     lines = [
@@ -104,19 +104,21 @@ with right, problems(stop=False):
             f"{duration_text(radar.step_s)}."
         )
     st.markdown("\n".join(f"- {line}" for line in lines))
-    show_notes(input_notes(stages), open_assumptions=True)
+    show_notes(pipeline.input_notes(), open_assumptions=True)
     link_to("Extremes", "Next: look at the extremes")
     link_to("Design", "Or go straight to the design")
 
-file_previews(stages)
+file_previews(pipeline)
 if record:
     st.markdown("##### Quality control")
-    quality_form(stages)
+    quality_form(pipeline)
 if network.stations:
     st.markdown("##### Gauges")
     st.dataframe(
-        stages.call(gauge_table, network, record, buffer_km), column_config=COLUMNS, hide_index=True
+        pipeline.memory.call(readable.gauge_table, network, record, buffer_km),
+        column_config=COLUMNS,
+        hide_index=True,
     )
 if record:
     st.markdown("##### When each gauge has values")
-    chart(timeline(stages.call(coverage, record)), "timeline")
+    chart(figures.timeline(pipeline.memory.call(readable.coverage, record)), "timeline")

@@ -1,40 +1,38 @@
 """Dependence: fit or tune the variogram, and see what it means."""
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 import streamlit as st
 
-from core.checks.doubts import dependence_notes, weakening_notes
-from core.model.risks import Maximum
-from core.outputs import readable
+from core.arrays import Floats
+from core.outputs import figures, readable
 from core.outputs.cartography import Surface
-from core.outputs.figures import dependence as figures
-from core.outputs.figures.radar import add_radar_curve, lag_figure, lag_mesh
 from core.outputs.sentences import reach
-from core.simulation.events import resolve_event, weights_at
-from core.simulation.sampler import Sampler, prepare_sampler
-from core.simulation.storms import draw_storms
-from core.stages import ASSUMED_STEP_S, Stages
-from pages.components.basin_map import BasinMap
-from pages.components.controls import chart, or_none
-from pages.components.navigation import begin, link_to
-from pages.components.notices import problems, show_notes
-from pages.components.running import require_inputs
-from pages.components.session import current_work
-from pages.components.variogram_form import variogram_form, weakening_form
+from core.pipeline import Pipeline
+from pages.components.forms.controls import chart, or_none
+from pages.components.forms.variogram_form import variogram_form, weakening_form
+from pages.components.frame.navigation import begin, link_to
+from pages.components.frame.notices import problems, show_notes
+from pages.components.frame.progress import require_inputs
+from pages.components.frame.session import current_study
+from pages.components.map.basin_map import BasinMap
 
 
-def curves(stages: Stages) -> None:
-    dependence = stages.at_threshold
+def curves(pipeline: Pipeline) -> None:
+    dependence = pipeline.at_threshold()
     st.markdown(reach(dependence.variogram))
     left, right = st.columns([3, 2])
     with left:
         figure = figures.extremogram(
-            stages.gauge_pairs, dependence.variogram, stages.span_km, bool(dependence.from_records)
+            pipeline.extremogram("gauges"),
+            dependence.variogram,
+            pipeline.inputs.basin.span_km,
+            bool(dependence.from_records),
         )
-        if stages.lag_map:
-            add_radar_curve(figure, stages.lag_map)
+        if lags := pipeline.lags():
+            figures.add_radar_curve(figure, lags)
         chart(figure, "extremogram")
         if dependence.rmse is not None:
             st.caption(
@@ -42,19 +40,18 @@ def curves(stages: Stages) -> None:
             )
     with right:
         chart(figures.ellipses(dependence.variogram), "ellipses")
-    show_notes(dependence_notes(stages))
-    if stages.lag_map:
-        mesh, measured = stages.call(lag_mesh, stages.lag_map, stages.span_km)
+    show_notes(pipeline.dependence_notes())
+    if lags := pipeline.lags():
+        mesh, measured = pipeline.memory.call(figures.lag_mesh, lags, pipeline.inputs.basin.span_km)
         maps = {"Measured by radar": measured, "Model": dependence.variogram.chi(mesh)}
         for column, (title, chi) in zip(st.columns(2), maps.items(), strict=True):
             with column:
                 st.markdown(f"##### {title}: χ by direction and distance")
-                chart(lag_figure(mesh, chi), title)
+                chart(figures.lag_figure(mesh, chi), title)
 
 
-def origins(stages: Stages) -> None:
-    weakening = stages.weakening if stages.settings.dependence.weakening is None else None
-    table = readable.origins(stages.dependence, weakening, stages.duration_s or ASSUMED_STEP_S)
+def origins(pipeline: Pipeline) -> None:
+    table = readable.origins(pipeline.dependence(), pipeline.inputs.evidence.duration_s or 3600)
     if len(table):
         st.markdown("##### What comes from your records, and what from experience")
         st.dataframe(table, hide_index=True)
@@ -64,44 +61,36 @@ def origins(stages: Stages) -> None:
         )
 
 
-def storms(stages: Stages) -> None:
-    cells = stages.cells
-    event = stages.event
-    if not isinstance(event.risk, Maximum):
-        event = resolve_event(
-            stages.local, cells, stages.dependence, Maximum(), None, stages.step_s or ASSUMED_STEP_S
-        )
-    area = f" on {stages.area_km2:,g} km²" if event.least_cells > 1 else ""
-    st.markdown(f"##### Two simulated storms that reach {event.level_mm:g} mm{area}")
-    weights = weights_at(stages.local, event.level_mm)
-    sampler = prepare_sampler(cells.xy_km, event.variogram, weights, cells.size_km)
-    two_storms(stages, sampler, event.least_cells)
+def storms(pipeline: Pipeline) -> None:
+    title, draw = figures.storm_painter(pipeline.scenario())
+    st.markdown(f"##### Two simulated storms that reach {title}")
+    two_storms(pipeline, draw)
 
 
 @st.fragment
-def two_storms(stages: Stages, sampler: Sampler, least_cells: int) -> None:
+def two_storms(pipeline: Pipeline, draw: Callable[[int], Floats]) -> None:
     """A fragment, so that drawing two more prepares nothing anew."""
-    cells, seed = stages.cells, st.session_state.get("storm_seed", 0)
-    fields = draw_storms(
-        sampler, stages.local, 2, np.random.default_rng(seed), cells.in_basin, least_cells
-    )
+    cells, seed = pipeline.cells(), st.session_state.get("storm_seed", 0)
+    fields = draw(seed)
     for number, (column, rain) in enumerate(zip(st.columns(2), fields, strict=True)):
         with column:
             surface = Surface("Rain", "mm", rain, 0, float(np.nanmax(rain)))
-            BasinMap(stages.basin, size=(420, 340)).surface(cells, surface).show(f"storm{number}")
+            BasinMap(pipeline.inputs.basin, size=(420, 340)).surface(cells, surface).show(
+                f"storm{number}"
+            )
     st.button("Draw two more", on_click=st.session_state.update, kwargs={"storm_seed": seed + 1})
 
 
 begin("Dependence")
-require_inputs("Fitting the dependence", [lambda s: s.lag_map, lambda s: s.at_threshold])
-stages = current_work().stages
+require_inputs("Fitting the dependence", [Pipeline.lags, Pipeline.at_threshold])
+pipeline = current_study().pipeline
 controls, results = st.columns([1, 3], gap="medium")
 # The browser draws in the order of arrival, and the curves are what the user waits for.
 with results, problems(stop=False):
-    curves(stages)
+    curves(pipeline)
 with controls:
     variogram_form()
-if (fitted := or_none(lambda: stages.at_threshold)) is None:
+if (fitted := or_none(lambda: pipeline.at_threshold())) is None:
     st.stop()
 if st.session_state.get("curves_of") != fitted.variogram:
     st.session_state.curves_of = fitted.variogram
@@ -109,8 +98,8 @@ if st.session_state.get("curves_of") != fitted.variogram:
 with results, problems():
     with controls:
         weakening_form()
-    origins(stages)
-    show_notes(weakening_notes(stages))
+    origins(pipeline)
+    show_notes(pipeline.weakening_notes())
     with problems(stop=False):
-        storms(stages)
+        storms(pipeline)
     link_to("Design", "Next: place the new gauges")

@@ -1,40 +1,38 @@
 """Extremes: choose the threshold, and judge the fit of the tail."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from core.checks.doubts import correlations, margin_notes
 from core.messages import counted
-from core.model import diagnostics
-from core.model.exceedances import Exceedances, default_quantile
+from core.outputs import figures
 from core.outputs.cartography import Surface
-from core.outputs.figures import extremes as figures
+from core.outputs.readable import correlations, diagnostics
 from core.outputs.sentences import effect_sentences, how_often
-from core.stages import ASSUMED_STEP_S, Stages
-from pages.components.basin_map import BasinMap
-from pages.components.controls import chart
-from pages.components.margin_form import LOCATIONS, margin_form
-from pages.components.navigation import begin, link_to
-from pages.components.notices import plain, problems, show_notes
-from pages.components.running import require_inputs
-from pages.components.session import current_work
+from core.pipeline import Pipeline
+from pages.components.forms.controls import chart
+from pages.components.forms.margin_form import LOCATIONS, margin_form
+from pages.components.frame.navigation import begin, link_to
+from pages.components.frame.notices import plain, problems, show_notes
+from pages.components.frame.progress import require_inputs
+from pages.components.frame.session import current_study
+from pages.components.map.basin_map import BasinMap
 
 PLOTS_A_PAGE = 6
 
 
-def stability_table(stages: Stages) -> pd.DataFrame:
-    if (record := stages.fitted_record) is None:
-        return pd.DataFrame()
-    return stages.call(
-        diagnostics.across_quantiles, record, default_quantile(record.step_s), stages.quantile
-    )
+def stability_table(pipeline: Pipeline) -> pd.DataFrame:
+    thresholds = pipeline.thresholds()
+    record = thresholds.sample and thresholds.sample.fitted
+    return pipeline.memory.call(diagnostics.across_quantiles, record, thresholds.quantile)
 
 
-def threshold_tab(stages: Stages, found: Exceedances) -> None:
-    table = stability_table(stages)
-    if stages.radar and not stages.record and not table.empty:
-        table = table[table["quantile"] >= stages.radar.lowest_quantile]
+def threshold_tab(pipeline: Pipeline, found: Any) -> None:
+    table = stability_table(pipeline)
+    if pipeline.inputs.radar and not pipeline.inputs.record and not table.empty:
+        table = table[table["quantile"] >= pipeline.inputs.radar.lowest_quantile]
     if table.empty:
         st.info("The records are too short to compare quantiles.")
         return
@@ -48,8 +46,8 @@ def threshold_tab(stages: Stages, found: Exceedances) -> None:
             chart(figures.stability(table, name, found.thresholds_mm.mean()), name)
 
 
-def gauges_tab(stages: Stages, found: Exceedances) -> None:
-    table = stages.call(diagnostics.gauge_fits, found, stages.margins)
+def gauges_tab(pipeline: Pipeline, found: Any) -> None:
+    table = pipeline.memory.call(diagnostics.gauge_fits, found, pipeline.extremes().margins)
     st.caption(
         "One gauge has few extremes, so its own fit scatters around the pooled one. A gauge far "
         "from all the others deserves a look at its record."
@@ -65,7 +63,7 @@ def gauges_tab(stages: Stages, found: Exceedances) -> None:
     )
 
 
-def quantile_tab(stages: Stages, found: Exceedances) -> None:
+def quantile_tab(pipeline: Pipeline, found: Any) -> None:
     st.caption(
         "Each gauge's exceedances against the pooled model. Where it fits, most dots lie in the "
         "band, which holds 95% of the records simulated from the model (parametric bootstrap)."
@@ -76,30 +74,31 @@ def quantile_tab(stages: Stages, found: Exceedances) -> None:
     columns = st.columns(3)
     for place, gauge in enumerate(range(len(found.ids))[first : first + PLOTS_A_PAGE]):
         table = diagnostics.quantile_plot(
-            found, stages.margins, gauge, np.random.default_rng(gauge)
+            found, pipeline.extremes().margins, gauge, np.random.default_rng(gauge)
         )
         with columns[place % 3]:
             st.markdown(f"**{plain(found.ids[gauge])}**")
             chart(figures.quantile_plot(table), f"qq{place}")
 
 
-def map_tab(stages: Stages, found: Exceedances | None) -> None:
-    location, values = stages.margins.location, stages.local.location_mm
+def map_tab(pipeline: Pipeline, found: Any) -> None:
+    location, values = pipeline.extremes().margins.location, pipeline.margin_map().local.location_mm
+    wetness = pipeline.extremes().margins.wetness
     left, right = st.columns([5, 4])
     with left:
         surface = Surface.spanning("Threshold b(s)", "mm", values)
-        BasinMap(stages.basin, size=(470, 430)).surface(stages.cells, surface).stations(
-            stages.network
-        ).show("threshold_map")
+        BasinMap(pipeline.inputs.basin, size=(470, 430)).surface(
+            pipeline.cells(), surface
+        ).stations(pipeline.inputs.network).show("threshold_map")
     with right:
         st.markdown(f"In use: **{LOCATIONS[location.kind].lower()}**.")
-        if stages.margins.wetness and (known := stages.wetness_known) is not None:
+        if wetness and (known := pipeline.margin_map().wetness_known) is not None:
             st.write(
                 f"The records place about {known:.0%} of the differences in heavy rain across the "
                 "basin. The rest is not known, and widens the headline's interval."
             )
-            names = [one.name for one in stages.used_covariates]
-            for text in effect_sentences(stages.margins.wetness, names):
+            names = [one.name for one in pipeline.extremes().covariates]
+            for text in effect_sentences(wetness, names):
                 st.caption(plain(text))
         if location.errors_mm:
             errors = {"Model": [LOCATIONS[kind] for kind in location.errors_mm]}
@@ -107,9 +106,11 @@ def map_tab(stages: Stages, found: Exceedances | None) -> None:
                 errors
                 | {"Error at a left-out gauge (mm)": np.round(list(location.errors_mm.values()), 3)}
             )
-        if agreement := correlations(stages):
+        if agreement := correlations(pipeline.inputs.evidence, pipeline.thresholds()):
             names = [
-                covariate.name for key, covariate in stages.covariates.items() if key in agreement
+                covariate.name
+                for key, covariate in pipeline.thresholds().covariates.items()
+                if key in agreement
             ]
             st.dataframe(
                 {
@@ -117,10 +118,12 @@ def map_tab(stages: Stages, found: Exceedances | None) -> None:
                     "Correlation with thresholds": np.round(list(agreement.values()), 2),
                 }
             )
-        if found and stages.used_covariates:
-            values = stages.covariates_at(stages.gauges_km)
-            modelled = stages.margins.location_mm(stages.gauges_km, values)
-            name = stages.used_covariates[0].name
+        if found and pipeline.extremes().covariates:
+            values = pipeline.extremes().covariates_at(pipeline.thresholds().gauges_km)
+            modelled = pipeline.extremes().margins.location_mm(
+                pipeline.thresholds().gauges_km, values
+            )
+            name = pipeline.extremes().covariates[0].name
             chart(
                 figures.thresholds_by_covariate(
                     found.ids, values[:, 0], found.thresholds_mm, modelled, name
@@ -129,14 +132,20 @@ def map_tab(stages: Stages, found: Exceedances | None) -> None:
             )
 
 
-def return_tab(stages: Stages) -> None:
-    table = diagnostics.return_levels(stages.basin_margins, stages.step_s or ASSUMED_STEP_S)
-    record = stages.fitted_record
-    years = record.years.max() if record else None
+def return_tab(pipeline: Pipeline) -> None:
+    table = diagnostics.return_levels(
+        pipeline.margin_map().in_basin, pipeline.inputs.evidence.assumed_step_s
+    )
+    sample = pipeline.thresholds().sample
+    years = sample.fitted.years.max() if sample else None
     st.caption(
         "The rain that one place exceeds once in so many years, counting time steps, not separate "
         "storms. Periods longer than the record rest on the shape alone."
-        + ("" if stages.step_s else " With no records, the steps are taken as hours.")
+        + (
+            ""
+            if pipeline.inputs.evidence.step_s
+            else " With no records, the steps are taken as hours."
+        )
     )
     left, right = st.columns([5, 4])
     with left:
@@ -146,26 +155,27 @@ def return_tab(stages: Stages) -> None:
 
 
 begin("Extremes")
-require_inputs("Fitting the margins", [lambda s: s.local, stability_table])
-stages = current_work().stages
+require_inputs("Fitting the margins", [Pipeline.margin_map, stability_table])
+pipeline = current_study().pipeline
 controls, results = st.columns([1, 3], gap="medium")
 with controls:
     margin_form()
 with results, problems():
-    found = stages.exceedances if stages.exceedances and stages.exceedances.ids else None
-    thresholds = stages.local.location_mm
+    found = pipeline.thresholds().found
+    found = found if found and found.ids else None
+    thresholds = pipeline.margin_map().local.location_mm
     st.markdown(
         f"Heavy rain begins at about **{np.median(thresholds):.3g} mm** ({thresholds.min():.3g} to "
         f"{thresholds.max():.3g} across the basin), which a place passes "
-        f"{how_often(1 - stages.quantile, stages.step_s)}."
+        f"{how_often(1 - pipeline.quantile().value, pipeline.inputs.evidence.step_s)}."
         + (
             f" The fit has **{counted(len(found.excess_mm), 'exceedance')}** at "
-            f"{counted(len(found.ids), 'gauge' if stages.record else 'pixel')}."
+            f"{counted(len(found.ids), 'gauge' if pipeline.inputs.record else 'pixel')}."
             if found
             else ""
         )
     )
-    show_notes(margin_notes(stages))
+    show_notes(pipeline.margin_notes())
     with_records = {
         "Choice of threshold": threshold_tab,
         "Gauge by gauge": gauges_tab,
@@ -176,9 +186,9 @@ with results, problems():
         if tab.open:
             with tab:
                 if found and name in with_records:
-                    with_records[name](stages, found)
+                    with_records[name](pipeline, found)
                 elif name == "Return levels":
-                    return_tab(stages)
+                    return_tab(pipeline)
                 else:
-                    map_tab(stages, found)
+                    map_tab(pipeline, found)
     link_to("Dependence", "Next: how far storms reach")

@@ -2,25 +2,11 @@
 
 from typing import Literal
 
-import numpy as np
 import streamlit as st
 
-from core.design import line
-from core.outputs.figures import checks as figures
-from pages.components.controls import chart
-from pages.components.navigation import begin
-
-
-@st.cache_resource(max_entries=4, show_spinner="Simulating")
-def all_curves(seed: int) -> dict[tuple[str, str], line.Curves]:
-    rng = np.random.default_rng(seed)
-    processes: tuple[Literal["Gaussian", "Pareto"], ...] = ("Gaussian", "Pareto")
-    return {
-        (process, strength): line.curves(process, strength, rng)
-        for process in processes
-        for strength in ("strong", "weak")
-    }
-
+from core.outputs import figures
+from pages.components.forms.controls import chart
+from pages.components.frame.navigation import begin
 
 begin("Method")
 st.markdown(
@@ -47,7 +33,7 @@ captions = {
 for column, (what, caption) in zip(st.columns(2, gap="medium"), captions.items(), strict=True):
     with column:
         st.markdown(caption)
-        chart(figures.line_curves(all_curves(seed), what), what)
+        chart(figures.curves(what, seed), what)
 st.caption(
     "The Gaussian process is the usual model of spatial statistics; the Pareto process is the "
     "model of extremes that Gaugeplan uses."
@@ -61,10 +47,11 @@ for start, title in starts.items():
         f"**{title}.** Each new gauge (orange) goes where it adds the most to those before it "
         "(grey)."
     )
-    network, gains = line.additions(start, np.random.default_rng(seed))
-    for step, column in enumerate(st.columns(len(gains))):
+    for step, (column, figure) in enumerate(
+        zip(st.columns(4), figures.additions(start, seed), strict=True)
+    ):
         with column:
-            chart(figures.line_addition(network[: step + 3], gains[step]), f"{start}{step}")
+            chart(figure, f"{start}{step}")
 st.markdown(
     "**A least area moves the sites off the edge.** The edge's own events are storms that only "
     "clip the basin, and those cause no flood in it. A storm that must cover some area reaches "
@@ -73,11 +60,11 @@ st.markdown(
     "figure also depends far less on the cell size. Here gauges stand at −2 and 2."
 )
 lengths = {"Any one point, as in the paper": 0.0, "A length of 2": 2.0, "A length of 4": 4.0}
-by_length = line.gains_by_length(list(lengths.values()), np.random.default_rng(seed))
-for column, title, gain in zip(st.columns(len(lengths)), lengths, by_length, strict=True):
+by_length = figures.by_length(list(lengths.values()), seed)
+for column, title, figure in zip(st.columns(len(lengths)), lengths, by_length, strict=True):
     with column:
         st.caption(title)
-        chart(figures.line_addition([*line.MIDDLE_PAIR, int(gain.argmax())], gain), title)
+        chart(figure, title)
 st.button("Simulate again", on_click=st.session_state.update, kwargs={"method_seed": seed + 1})
 st.caption(
     "After R. de Fondeville and M. Wilhelm, “Optimal sequential sampling design for "

@@ -10,16 +10,17 @@ import numpy as np
 from scipy.stats import multivariate_normal
 
 from core.cli import main
-from core.design.maximum_judge import MaximumJudge
-from core.design.rules import Rules
-from core.inputs.files import File, load
+from core.design.constraints import Constraints
+from core.design.maximum_scorer import MaximumScorer
+from core.inputs.evidence import Files
+from core.inputs.files.file import File, load
+from core.inputs.files.options import Options
 from core.inputs.gauges.reader import read_series
 from core.inputs.gauges.record import Record
-from core.inputs.options import Options
+from core.pipeline import Pipeline
 from core.reading_settings import FileReading, Reading
 from core.settings import Settings
 from core.simulation.sampler import draw_shapes, prepare_sampler
-from core.stages import Files, Stages
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests" / "reference"
@@ -92,31 +93,36 @@ def folder_files(folder):
 
 
 @cache
-def stages_of(folder):
-    return Stages(folder_files(folder))
+def pipeline_of(folder):
+    return Pipeline(folder_files(folder))
 
 
 def reference(case, settings="settings.toml"):
     """A reference case's stages, and its expected answers."""
     folder = REFERENCE / case
     expected = json.loads((folder / "expected.json").read_text())[settings]
-    return Stages(folder_files(folder), settings=Settings.load(folder / settings)), expected
+    return Pipeline(folder_files(folder), settings=Settings.load(folder / settings)), expected
 
 
-def with_settings(stages, section, **values):
-    return stages.with_(settings=stages.settings.changed(section, **values))
+def asked(pipeline):
+    """What the replay and the resampling take."""
+    return pipeline.scenario(), pipeline.inputs.land, pipeline.settings
 
 
-def judge_of(xy_km, variogram, weights, count, seed=0, **more):
+def with_settings(pipeline, section, **values):
+    return pipeline.with_(settings=pipeline.settings.changed(section, **values))
+
+
+def scorer_of(xy_km, variogram, weights, count, seed=0, **more):
     sampler = prepare_sampler(xy_km, variogram, weights, **more)
-    return MaximumJudge(draw_shapes(sampler, count, np.random.default_rng(seed)))
+    return MaximumScorer(draw_shapes(sampler, count, np.random.default_rng(seed)))
 
 
-def open_rules(xy_km, existing=(), **more):
+def open_constraints(xy_km, existing=(), **more):
     """Every place is a cell of its own, and allowed unless it has a gauge."""
     every = np.arange(len(xy_km))
     fields = {"cost": np.ones(len(every)), "is_open": ~np.isin(every, existing)} | more
-    return Rules(every, xy_km, ("",) * len(every), existing=tuple(existing), **fields)
+    return Constraints(every, xy_km, ("",) * len(every), existing=tuple(existing), **fields)
 
 
 def command(*arguments):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import settings
 
 from core.example import START, example_files
-from core.stages import Stages
+from core.pipeline import Pipeline
 
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
@@ -33,9 +33,15 @@ def shared():
 @pytest.fixture(scope="session")
 def example():
     """The example's stages. Copies share their memory, so its files are read once."""
-    return Stages(replace(example_files(), grid=()))
+    return Pipeline(replace(example_files(), grid=()))
 
 
 @pytest.fixture(scope="session")
 def radar_example():
-    return Stages(example_files(), settings=START.changed("design", preset="paper"))
+    return Pipeline(example_files(), settings=START.changed("design", preset="paper"))
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "pages" in item.path.parts[-2:] or "shared" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.slow)

@@ -8,16 +8,17 @@ import numpy as np
 import pytest
 from distributed import LocalCluster
 
+from core.inputs.evidence import Files
 from core.inputs.radar import reduce
 from core.messages import GaugeplanError
-from core.stages import Files, Stages
-from tests.dashboard.browser import free_port, listening
+from core.pipeline import Pipeline
+from tests.pages.browser import free_port, listening
 
 
 def test_a_cluster_gives_the_same_reduction_even_when_a_worker_stops(radar_example, monkeypatch):
     monkeypatch.setattr(reduce, "_CHUNK_VALUES", 600_000)
     files = Files(radar_example.files.basin, grid=radar_example.files.grid)
-    local = Stages(files).radar
+    local = Pipeline(files).inputs.radar
     with LocalCluster(
         n_workers=2,
         threads_per_worker=1,
@@ -32,8 +33,8 @@ def test_a_cluster_gives_the_same_reduction_even_when_a_worker_stops(radar_examp
                 os.kill(cluster.workers[0].pid, signal.SIGKILL)
                 stopped.append(share)
 
-        results = [Stages(files, cluster.scheduler_address).radar]
-        results.append(Stages(files, cluster.scheduler_address).read_radar(stop_one))
+        results = [Pipeline(files, cluster.scheduler_address).inputs.radar]
+        results.append(Pipeline(files, cluster.scheduler_address).inputs.read_radar(stop_one))
         assert 0.4 < stopped[0] < 0.8
     for remote in results:
         for name, value in vars(local).items():
@@ -41,13 +42,13 @@ def test_a_cluster_gives_the_same_reduction_even_when_a_worker_stops(radar_examp
 
 
 def test_a_cluster_that_is_not_there(radar_example, monkeypatch):
-    monkeypatch.setattr("core.parallel._CONNECT_S", 0.3)
-    stages = Stages(
+    monkeypatch.setattr("core.cluster._CONNECT_S", 0.3)
+    pipeline = Pipeline(
         Files(radar_example.files.basin, grid=radar_example.files.grid),
         f"tcp://127.0.0.1:{free_port()}",
     )
     with pytest.raises(GaugeplanError, match="Check that it is running"):
-        _ = stages.radar
+        _ = pipeline.inputs.radar
 
 
 def test_workers_that_know_only_the_installed_package(radar_example, tmp_path):
@@ -71,4 +72,6 @@ def test_workers_that_know_only_the_installed_package(radar_example, tmp_path):
         listening(scheduler, port, tmp_path / "log", cwd=tmp_path),
         listening(worker, port, tmp_path / "log", cwd=tmp_path),
     ):
-        np.testing.assert_equal(Stages(files, address).radar.value_mm, Stages(files).radar.value_mm)
+        np.testing.assert_equal(
+            Pipeline(files, address).inputs.radar.value_mm, Pipeline(files).inputs.radar.value_mm
+        )

@@ -11,7 +11,7 @@ from packaging.utils import canonicalize_name
 from playwright.sync_api import expect
 
 from tests.builders import GIVEN, REFERENCE, ROOT
-from tests.dashboard.browser import chromium, server
+from tests.pages.browser import chromium, server
 
 
 def test_requirements_pin_exactly_what_the_project_needs():
@@ -70,3 +70,24 @@ def test_a_wheel_designs_and_serves_outside_the_checkout(tmp_path):
         page = browser.new_page()
         page.goto(address)
         expect(page.get_by_role("button", name="Load the example")).to_be_visible()
+
+
+def test_make_refuses_an_old_python_and_replaces_its_environment(tmp_path):
+    for name in ("Makefile", "pyproject.toml", "requirements.txt"):
+        shutil.copy(ROOT / name, tmp_path)
+    (tmp_path / ".venv" / "bin").mkdir(parents=True)
+    old, new = tmp_path / ".venv" / "bin" / "python", tmp_path / "new"
+    old.write_text('#!/bin/sh\n[ "$1" = --version ] && echo Python 3.8.10\nexit 1\n')
+    new.write_text('#!/bin/sh\necho "$@" >> asked\n')
+    shutil.copy(new, old.with_name("pip"))
+    for path in (old, new, old.with_name("pip")):
+        path.chmod(0o755)
+
+    def make(python):
+        arguments = ["make", ".venv/installed", f"PYTHON={python}"]
+        return subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True)
+
+    assert "needs Python 3.11 or newer" in make(old).stderr
+    assert not (tmp_path / "asked").exists()
+    assert make(new).returncode == 0
+    assert "-m venv --clear .venv" in (tmp_path / "asked").read_text()

@@ -11,31 +11,35 @@ from pyproj import Transformer
 
 from core import Study
 from core.inputs.radar.sources import on_disk
+from core.pipeline import Pipeline
 from core.settings import Settings
-from core.stages import Stages
-from tests.builders import folder_files, geojson, stages_of
+from tests.builders import folder_files, geojson, pipeline_of
 
 
 def case(shared, name):
     folder = shared / "data" / name
     expected = json.loads((shared / "data" / "expected.json").read_text())[name]
-    return stages_of(folder).with_(settings=Settings.load(folder / "constant-scale.toml")), expected
+    return pipeline_of(folder).with_(
+        settings=Settings.load(folder / "constant-scale.toml")
+    ), expected
 
 
 @pytest.mark.parametrize("name", ["upper-main", "colorado"])
 def test_counts_and_tail(shared, name):
-    stages, expected = case(shared, name)
-    assert len(stages.exceedances.ids) == expected["gauges"]
-    assert stages.network.counted().sum() == expected["gauges_in_basin"]
-    assert stages.quantile == expected["quantile"]
-    assert len(stages.exceedances.excess_mm) == pytest.approx(expected["exceedances"], rel=0.01)
-    assert stages.margins.tail.scale == pytest.approx(expected["scale"], rel=0.01)
-    assert stages.margins.tail.shape == pytest.approx(expected["shape"], abs=0.01)
+    pipeline, expected = case(shared, name)
+    assert len(pipeline.thresholds().found.ids) == expected["gauges"]
+    assert pipeline.inputs.network.counted().sum() == expected["gauges_in_basin"]
+    assert pipeline.quantile().value == expected["quantile"]
+    assert len(pipeline.thresholds().found.excess_mm) == pytest.approx(
+        expected["exceedances"], rel=0.01
+    )
+    assert pipeline.extremes().margins.tail.scale == pytest.approx(expected["scale"], rel=0.01)
+    assert pipeline.extremes().margins.tail.shape == pytest.approx(expected["shape"], abs=0.01)
 
 
 def test_thresholds_and_extremogram(shared):
-    stages, expected = case(shared, "upper-main")
-    found, pairs = stages.exceedances, stages.extremogram
+    pipeline, expected = case(shared, "upper-main")
+    found, pairs = pipeline.thresholds().found, pipeline.extremogram("gauges")
     assert dict(zip(found.ids, found.thresholds_mm, strict=True)) == pytest.approx(
         expected["thresholds_mm"], abs=1e-4
     )
@@ -45,7 +49,7 @@ def test_thresholds_and_extremogram(shared):
     }
     for pair, value in expected["extremogram"].items():
         assert chi[pair] == pytest.approx(value, abs=1e-4)
-    assert stages.dependence.rmse == pytest.approx(
+    assert pipeline.dependence().rmse == pytest.approx(
         expected["extremogram_rmse_of_anisotropic_bridge_fit"], abs=0.001
     )
 
@@ -82,13 +86,15 @@ def test_gothenburgs_gauges_land_in_their_pixels(shared):
         basin=(geojson(shapely.box(11.9, 57.65, 12.0, 57.72)),),
         grid=on_disk([folder / "grid.nc"]),
     )
-    stages = Stages(files)
-    pixels = stages.radar.pixels_at(stages.network.xy_km)
+    pipeline = Pipeline(files)
+    pixels = pipeline.inputs.radar.pixels_at(pipeline.inputs.network.xy_km)
     with xr.open_dataset(folder / "grid.nc", engine="h5netcdf") as grid:
         to_grid = Transformer.from_crs(4326, grid.crs.attrs["crs_wkt"], always_xy=True)
-        for station, pixel in zip(stages.network.stations, pixels, strict=True):
+        for station, pixel in zip(pipeline.inputs.network.stations, pixels, strict=True):
             x, y = to_grid.transform(station.lon, station.lat)
             expected = grid.precipitation.sel(x=x, y=y, method="nearest").values
             np.testing.assert_allclose(
-                stages.radar.as_record(np.array([pixel]), ()).values_mm[0], expected, atol=1e-4
+                pipeline.inputs.radar.as_record(np.array([pixel]), ()).values_mm[0],
+                expected,
+                atol=1e-4,
             )

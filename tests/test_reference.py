@@ -15,10 +15,10 @@ def detections(plan):
 
 @pytest.mark.parametrize("settings", ["settings.toml", "shape-zero.toml", "bounded.toml"])
 def test_six_cells(settings):
-    stages, expected = reference("six-cells", settings)
-    plan = stages.plan()
-    assert len(stages.cells) == expected["cells"]
-    assert (1000 * stages.rules.xy_km[list(plan.chosen)]).tolist() == expected["sites_xy"]
+    pipeline, expected = reference("six-cells", settings)
+    plan = pipeline.plan()
+    assert len(pipeline.cells()) == expected["cells"]
+    assert (1000 * pipeline.constraints().xy_km[list(plan.chosen)]).tolist() == expected["sites_xy"]
     assert detections(plan) == pytest.approx(expected["detection_after_0_1_2_sites"], abs=SHARE)
     assert plan.exceedance_probability == pytest.approx(
         expected["exceedance_probability"], rel=PROBABILITY
@@ -27,9 +27,9 @@ def test_six_cells(settings):
 
 @pytest.mark.parametrize("settings", ["settings.toml", "strong.toml"])
 def test_line(settings):
-    stages, expected = reference("line", settings)
-    plan = stages.plan()
-    assert len(stages.cells) == expected["cells"]
+    pipeline, expected = reference("line", settings)
+    plan = pipeline.plan()
+    assert len(pipeline.cells()) == expected["cells"]
     assert detections(plan) == pytest.approx(expected["detection_after_0_1_2_3_sites"], abs=SHARE)
     from_centre = 0.1 * (np.array(plan.chosen) - 60)
     assert [from_centre[0], *sorted(from_centre[1:])] == pytest.approx(
@@ -38,9 +38,9 @@ def test_line(settings):
 
 
 def test_valley():
-    stages, expected = reference("valley")
-    plan = with_settings(stages, "design", add=20).plan()
-    assert len(stages.cells) == expected["cells"]
+    pipeline, expected = reference("valley")
+    plan = with_settings(pipeline, "design", add=20).plan()
+    assert len(pipeline.cells()) == expected["cells"]
     assert len(plan.existing) == 3
     assert plan.exceedance_probability == pytest.approx(
         expected["exceedance_probability"], rel=PROBABILITY
@@ -52,14 +52,14 @@ def test_valley():
 
 @pytest.mark.parametrize("settings", ["settings.toml", "shape-zero.toml", "bounded.toml"])
 def test_best_pair_and_its_bound(settings):
-    stages, expected = reference("six-cells", settings)
-    stages = with_settings(stages, "design", search="lookahead")
-    assert stages.plan().scores[-1].detection == pytest.approx(
+    pipeline, expected = reference("six-cells", settings)
+    pipeline = with_settings(pipeline, "design", search="lookahead")
+    assert pipeline.plan().scores[-1].detection == pytest.approx(
         expected["best_pair_detection"], abs=SHARE
     )
     assert (
         expected["best_pair_detection"] - 1e-6
-        <= stages.comparison().upper_bound
+        <= pipeline.comparison().upper_bound
         <= expected["best_pair_detection"] + 0.02
     )
 
@@ -79,9 +79,9 @@ def test_boundary_effect(settings, strength):
 
 
 def test_valley_swapped_bounded_and_compared():
-    stages, expected = reference("valley")
-    stages = with_settings(stages, "design", search="swap")
-    plan, comparison = stages.plan(), stages.comparison()
+    pipeline, expected = reference("valley")
+    pipeline = with_settings(pipeline, "design", search="swap")
+    plan, comparison = pipeline.plan(), pipeline.comparison()
     detection = plan.scores[-1].detection
     assert detection >= 0.628
     assert detection == pytest.approx(expected["detection"]["swapped_10"], abs=SHARE)
@@ -95,8 +95,8 @@ def test_valley_swapped_bounded_and_compared():
 
 @pytest.mark.parametrize("settings", ["buffer.toml", "mean.toml", "min.toml"])
 def test_valley_with_a_buffer_and_other_risks(settings):
-    stages, expected = reference("valley", settings)
-    plan = stages.plan()
+    pipeline, expected = reference("valley", settings)
+    plan = pipeline.plan()
     assert len(plan.existing) == expected.pop("gauges_counted", 3)
     if probability := expected.pop("exceedance_probability", None):
         assert plan.exceedance_probability == pytest.approx(probability, rel=PROBABILITY)

@@ -6,11 +6,12 @@ import pytest
 import shapely
 
 import core
-from core.conclusion import conclude
+from core.inputs.evidence import Files
 from core.messages import GaugeplanError
 from core.outputs.export import result_files
+from core.pipeline import Pipeline
+from core.pipeline import design as design_of
 from core.settings import Settings, parse_settings
-from core.stages import Files, Stages
 from tests.builders import GIVEN, REFERENCE, geojson, text_file, with_settings
 
 BASIN = Files(basin=(geojson(shapely.box(8.0, 47.0, 8.3, 47.2)),))
@@ -53,38 +54,38 @@ def test_resolved_settings_give_the_same_sites(example, location):
         .changed("design", cell_km=2, shapes=4000)
         .changed("checks", replay=False)
     )
-    first = result_files(conclude(example.with_(settings=settings)))
+    first = result_files(design_of(example.with_(settings=settings)))
     again = result_files(
-        conclude(example.with_(settings=parse_settings(first["settings.toml"], "s")))
+        design_of(example.with_(settings=parse_settings(first["settings.toml"], "s")))
     )
     assert again["stations.csv"] == first["stations.csv"]
     assert again["settings.toml"] == first["settings.toml"]
 
 
 def test_a_change_redoes_only_what_depends_on_it(example):
-    stages = with_settings(example, "design", cell_km=2, shapes=3000)
-    record, margins, trial, sites = (
-        stages.record,
-        stages.margins,
-        stages.trial(),
-        stages.plan().chosen,
+    pipeline = with_settings(example, "design", cell_km=2, shapes=3000)
+    record, margins, simulation, sites = (
+        pipeline.inputs.record,
+        pipeline.extremes().margins,
+        pipeline.simulation(),
+        pipeline.plan().chosen,
     )
-    fewer = with_settings(stages, "design", add=4)
-    assert fewer.trial() is trial
+    fewer = with_settings(pipeline, "design", add=4)
+    assert fewer.simulation() is simulation
     assert fewer.plan().chosen == sites[:4]
-    tuned = with_settings(stages, "dependence", alpha=1.0)
-    assert tuned.margins is margins
-    assert not tuned.is_simulated
-    raised = with_settings(stages, "margins", quantile=0.997)
-    assert raised.record is record
-    assert raised.margins is not margins
+    tuned = with_settings(pipeline, "dependence", alpha=1.0)
+    assert tuned.extremes().margins is margins
+    assert not tuned.is_simulated()
+    raised = with_settings(pipeline, "margins", quantile=0.997)
+    assert raised.inputs.record is record
+    assert raised.extremes().margins is not margins
 
 
 def test_one_changed_byte_is_noticed():
-    stages = Stages(replace(BASIN, stations=(text_file("id,lon,lat\nA,8.1,47.1"),)))
-    assert stages.network.counted().sum() == 1
+    pipeline = Pipeline(replace(BASIN, stations=(text_file("id,lon,lat\nA,8.1,47.1"),)))
+    assert pipeline.inputs.network.counted().sum() == 1
     moved = replace(BASIN, stations=(text_file("id,lon,lat\nA,8.4,47.1"),))
-    assert stages.with_(files=moved).network.counted().sum() == 0
+    assert pipeline.with_(files=moved).inputs.network.counted().sum() == 0
 
 
 @pytest.mark.parametrize(
@@ -103,18 +104,18 @@ def test_one_changed_byte_is_noticed():
 )
 def test_refusals_say_what_to_do(section, values, message):
     with pytest.raises(GaugeplanError, match=message):
-        conclude(Stages(BASIN, settings=GIVEN.changed(section, **values)))
+        design_of(Pipeline(BASIN, settings=GIVEN.changed(section, **values)))
 
 
 def test_more_sites_than_cells_gives_the_part_that_can_be_done():
-    outcome = conclude(Stages(BASIN, settings=GIVEN.changed("design", cell_km=10, add=9)))
+    outcome = design_of(Pipeline(BASIN, settings=GIVEN.changed("design", cell_km=10, add=9)))
     assert len(outcome.plan.sites) == len(outcome.cells) == 4
     assert any("Only 4 of the 9 sites" in note.text for note in outcome.notes)
 
 
 def test_weakening_lowers_detection():
     frozen, weakened = (
-        Stages(BASIN, settings=GIVEN.changed("dependence", weakening=w)).plan() for w in (0, 0.3)
+        Pipeline(BASIN, settings=GIVEN.changed("dependence", weakening=w)).plan() for w in (0, 0.3)
     )
     assert weakened.scores[-1].detection < frozen.scores[-1].detection - 0.05
 

@@ -1,17 +1,19 @@
 """The model's promise against the record, at the gauges, level by level."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Floats
 from ..design.plan import COMMON_EVENTS
+from ..design.scenario import Scenario
+from ..fit import Fit
 from ..messages import Note, listing, warn
 from ..model.blocks import interval, resampled_sums
-from ..model.quarter import Usable, modelled, quarter_of, usable_steps
+from ..model.quarter import ReportingSteps, modelled, quarter_of, reporting_steps
 from ..simulation.events import weights_at
 from ..simulation.sampler import prepare_sampler
-from ..stages.designing import Designing
 
 FEWEST_EVENTS = 50
 _LEVELS = 5
@@ -77,49 +79,46 @@ class Criterion:
         return min(max(2, round(self.area_share * gauges)), max(1, (gauges + 1) // 2))
 
 
-def criterion(stages: Designing) -> Criterion:
-    if not (stages.area_km2 or stages.settings.design.alarm_mm):
-        return Criterion()
-    event = stages.event
-    share = event.least_cells / stages.cells.in_basin if event.least_cells > 1 else 0
+def criterion(scenario: Scenario) -> Criterion:
+    event = scenario.event
+    share = event.least_cells / scenario.cells.in_basin if event.least_cells > 1 else 0
     return Criterion(share, event.alarm_mm / event.level_mm)
 
 
-def calibrate(stages: Designing) -> Calibration | None:
-    """None where there are no records."""
-    record, found = stages.measured_record, stages.exceedances
-    if record is None or found is None:
+def calibrate(fit: Fit, asked: Criterion, levels_mm: Sequence[float] | None) -> Calibration | None:
+    """None where there are no records (method: Checks)."""
+    sample, found = fit.thresholds.sample, fit.thresholds.found
+    if sample is None or found is None:
         return None
-    usable = usable_steps(record, found.columns)
-    asked = criterion(stages)
+    reporting = reporting_steps(sample.measured, found.columns)
     least = asked.least_gauges(len(found.ids))
-    checks, skipped = [], list(stages.settings.checks.levels_mm or ())
-    if len(found.ids) >= 2 and len(usable.steps):
-        local = stages.margins_at_gauges
+    checks, skipped = [], list(levels_mm or ())
+    if len(found.ids) >= 2 and len(reporting.steps):
+        local = fit.at_gauges
         lowest = float(local.location_mm.max()) / asked.alarm_share
         count = max(6000, _SHAPE_VALUES // len(found.ids))
-        reports = usable.reports(count)
-        for level_mm in sorted(set(skipped)) or _default_levels(usable, lowest, least):
+        reports = reporting.reports(count)
+        for level_mm in sorted(set(skipped)) or _default_levels(reporting, lowest, least):
             alarm_mm = level_mm * asked.alarm_share
-            places, seen = usable.events(level_mm, least_gauges=least, alarm_mm=alarm_mm)
+            places, seen = reporting.events(level_mm, least_gauges=least, alarm_mm=alarm_mm)
             if alarm_mm < np.median(local.location_mm) or len(places) < FEWEST_EVENTS / 10:
                 continue
             skipped = [level for level in skipped if level != level_mm]
             at_level, weights = weights_at(local, level_mm), weights_at(local, alarm_mm)
             extent = detection = 0.0
             if at_level.any():
-                variogram = stages.dependence.at_level(min(at_level.mean(), 1))
-                sampler = prepare_sampler(stages.gauges_km, variogram, weights)
+                variogram = fit.dependence.at_level(min(at_level.mean(), 1))
+                sampler = prepare_sampler(fit.thresholds.gauges_km, variogram, weights)
                 ratio = at_level / np.where(weights > 0, weights, 1)
                 extent, detection = modelled(
                     sampler.draw(count, np.random.default_rng(0)).T, reports, least, ratio
                 )
             events, hits = resampled_sums(
                 np.array([np.ones(len(seen)), seen]),
-                usable.blocks[places],
-                np.unique(usable.blocks),
+                reporting.blocks[places],
+                np.unique(reporting.blocks),
             )
-            expected = float(len(usable.steps) * (1 - found.quantile) * weights.sum() * extent)
+            expected = float(len(reporting.steps) * (1 - found.quantile) * weights.sum() * extent)
             shares = hits[events > 0] / events[events > 0]
             checks.append(
                 LevelCheck(
@@ -140,7 +139,7 @@ def calibrate(stages: Designing) -> Calibration | None:
         )
     gauges = len(found.ids)
     if asked.area_share:
-        points = "Gauges alone cannot" if stages.evidence.record else "A sample of pixels cannot"
+        points = "Gauges alone cannot" if fit.evidence.record else "A sample of pixels cannot"
         notes.append(
             Note(
                 f"{points} tell the area that a storm covered, so the calibration counts the "
@@ -149,7 +148,9 @@ def calibrate(stages: Designing) -> Calibration | None:
         )
     if asked.alarm_share < 1:
         notes.append(Note(f"The calibration's alarm is {asked.alarm_share:.0%} of each level."))
-    rare = [check for check in checks if check.observed_events <= COMMON_EVENTS * len(usable.steps)]
+    rare = [
+        check for check in checks if check.observed_events <= COMMON_EVENTS * len(reporting.steps)
+    ]
     if 0 < len(rare) < len(checks):
         notes.append(
             Note(
@@ -160,7 +161,7 @@ def calibrate(stages: Designing) -> Calibration | None:
     return Calibration(
         gauges,
         int(quarter_of(np.array(gauges))),
-        len(usable.steps),
+        len(reporting.steps),
         tuple(checks),
         _verdict(rare or checks),
         tuple(notes),
@@ -168,9 +169,9 @@ def calibrate(stages: Designing) -> Calibration | None:
     )
 
 
-def _default_levels(usable: Usable, lowest_mm: float, least_gauges: int) -> list[float]:
-    heavy = usable.steps[usable.events(lowest_mm, least_gauges=least_gauges)[0]]
-    rain_mm = np.nan_to_num(usable.values_mm[np.ix_(usable.columns, heavy)])
+def _default_levels(reporting: ReportingSteps, lowest_mm: float, least_gauges: int) -> list[float]:
+    heavy = reporting.steps[reporting.events(lowest_mm, least_gauges=least_gauges)[0]]
+    rain_mm = np.nan_to_num(reporting.values_mm[np.ix_(reporting.columns, heavy)])
     peaks = np.sort(np.sort(rain_mm, axis=0)[-least_gauges])
     if len(peaks) <= FEWEST_EVENTS or peaks[-FEWEST_EVENTS - 1] <= lowest_mm:
         return []

@@ -5,20 +5,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Ints
 from ..design.baselines import layouts
 from ..design.choice import choose_sites
-from ..design.rules import Rules
-from ..design.trial import simulate_trial
-from ..inputs.cells import Cells, round_size_for
-from ..messages import Progress, part_of
+from ..design.constraints import Constraints, lay_constraints
+from ..design.scenario import Scenario, refit_scenario
+from ..design.simulation import simulate
+from ..fit import Fit, fit_model
+from ..inputs import Cells, Evidence, Land, Reduction, round_size_for
+from ..messages import Progress, no_progress, part_of
 from ..model.margins import LocalMargins
-from ..settings import DesignSettings
+from ..model.risks import Risk
+from ..settings import DesignSettings, Settings
 from ..simulation.events import lowest_level_mm, resolve_event
-from ..stages import Refit
-from ..stages.designing import Designing
 from .calibration import criterion
-from .parts import Calendar
 
 FEWEST_GAUGES, _MOST_KNOWN = 8, 15
 _SHAPES, _MOST_CELLS, _RANDOM_DRAWS = 12_000, 2000, 20
@@ -35,9 +35,10 @@ class Choice:
 
 @dataclass(frozen=True, eq=False)
 class _Setup:
+    fit: Fit
     cells: Cells
     local: LocalMargins
-    rules: Rules
+    constraints: Constraints
     design: DesignSettings
     places_of: Callable[[list[int]], list[int]]
     """The pixels or gauges of today's network and some sites."""
@@ -50,88 +51,89 @@ def known_gauges(gauges: int, fold: int, seed: int) -> Ints:
 
 
 def choose_without(
-    stages: Designing,
-    calendar: Calendar,
+    scenario: Scenario,
+    land: Land,
+    settings: Settings,
+    evidence: Evidence,
     fold: int,
     level_mm: float,
     sites: int,
-    by_radar: bool,
-    progress: Progress,
+    progress: Progress = no_progress,
 ) -> Choice:
-    """Everything is fitted and chosen anew, on the evidence outside one fold.
+    """Everything is fitted and chosen anew, on the `evidence` outside one fold.
 
     Without radar the fit also sees only some gauges, and the sites are chosen among the others.
     """
-    evidence, settings = calendar.without(fold), stages.settings
-    settings = settings.changed("design", neighbours_km=stages.neighbours_km)
-    settings = settings.changed("margins", quantile=stages.quantile)
-    if by_radar and evidence.radar:
-        # Cells of the pixels' size make the promise comparable with the count.
-        cell_km = max(
-            round(evidence.radar.pixel_km, 2), round_size_for(evidence.basin.area_km2, _MOST_CELLS)
-        )
-        settings = settings.changed("design", cell_km=cell_km, add=sites, target_detection=None)
-        refit = Refit(part=evidence, settings=settings, custom_risk=stages.custom_risk)
-        setup = _on_pixels(refit)
+    settings = settings.changed("margins", quantile=scenario.local.quantile)
+    radar, risk, asked = evidence.radar_in_step, scenario.event.risk, criterion(scenario)
+    if radar:
+        setup = _on_pixels(evidence, radar, land, settings, scenario.neighbours_km, risk, sites)
     else:
-        record = evidence.record
-        assert record is not None
-        known = known_gauges(len(record.ids), fold, settings.design.seed)
-        ids = tuple(record.ids[row] for row in known)
-        seen = replace(evidence, record=replace(record, ids=ids, values_mm=record.values_mm[known]))
-        refit = Refit(part=seen, settings=settings, custom_risk=stages.custom_risk)
-        setup = _on_gauges(refit, evidence.network.positions_km(record.ids), known, sites)
-    cells, local, rules, asked = setup.cells, setup.local, setup.rules, criterion(stages)
-    lowest_mm = lowest_level_mm(local.at(slice(cells.in_basin)), refit.risk)
+        setup = _on_gauges(evidence, settings, fold, sites)
+    cells, local, constraints = setup.cells, setup.local, setup.constraints
+    lowest_mm = lowest_level_mm(local.at(slice(cells.in_basin)), risk)
     level_mm, alarm_mm = (max(level_mm * share, lowest_mm) for share in (1, asked.alarm_share))
-    least = round(asked.area_share * cells.in_basin) if by_radar else asked.least_gauges(len(cells))
-    model = (local, cells, refit.dependence, refit.risk)
+    least = round(asked.area_share * cells.in_basin) if radar else asked.least_gauges(len(cells))
+    model = (local, cells, setup.fit.dependence, risk)
     event = resolve_event(
-        *model, level_mm, refit.step_s or 0, None, least * cells.size_km**2, alarm_mm
+        *model, level_mm, evidence.assumed_step_s, None, least * cells.size_km**2, alarm_mm
     )
     rng = np.random.default_rng(settings.design.seed)
-    shapes = _SHAPES if by_radar else 2 * _SHAPES
-    trial = simulate_trial(
-        cells, local, event, refit.objective, shapes, rng, part_of(progress, 0.3, 0.7)
+    shapes = _SHAPES if radar else 2 * _SHAPES
+    simulation = simulate(
+        cells, local, event, scenario.objective, shapes, rng, part_of(progress, 0.3, 0.7)
     )
-    chosen = choose_sites(trial, rules, cells, setup.design, part_of(progress, 0.7, 0.9))
-    others = layouts(rules, cells, event.variogram, len(chosen), rng, _RANDOM_DRAWS)
-    networks = {"design": [chosen]} | ({"existing": [[]]} if rules.existing else {})
+    chosen = choose_sites(simulation, constraints, cells, setup.design, part_of(progress, 0.7, 0.9))
+    others = layouts(constraints, cells, event.variogram, len(chosen), rng, _RANDOM_DRAWS)
+    networks = {"design": [chosen]} | ({"existing": [[]]} if constraints.existing else {})
     networks |= {name: [layout(len(chosen)) for layout in made] for name, made in others.items()}
     return Choice(
         {name: [setup.places_of(one) for one in lists] for name, lists in networks.items()},
-        trial.scoring.score(rules.network(chosen)).detection,
+        simulation.scoring.score(constraints.network(chosen)).detection,
         len(chosen),
     )
 
 
-def _on_pixels(refit: Refit) -> _Setup:
-    radar, today_km, rules = refit.evidence.radar, refit.today_km, refit.rules
-    assert radar is not None
+def _on_pixels(
+    evidence: Evidence,
+    radar: Reduction,
+    land: Land,
+    settings: Settings,
+    neighbours_km: float,
+    risk: Risk,
+    sites: int,
+) -> _Setup:
+    """Cells of the pixels' size make the promise comparable with the count."""
+    cell_km = max(round(radar.pixel_km, 2), round_size_for(evidence.basin.area_km2, _MOST_CELLS))
+    # The replay has a level of its own, so the design's event must not refuse the refit.
+    event = dict.fromkeys(("level_mm", "return_period_years", "alarm_mm")) | {"area_km2": 0.0}
+    terms = {"cell_km": cell_km, "neighbours_km": neighbours_km, "target_detection": None}
+    settings = settings.changed("design", add=sites, **event, **terms)
+    refit = refit_scenario(evidence, settings, risk)
+    constraints, today_km = lay_constraints(refit, land, settings.design), refit.today_km
 
     def pixels(chosen: list[int]) -> list[int]:
-        return sorted(
-            set(radar.pixels_at(np.vstack([today_km, rules.xy_km[chosen]])).tolist()) - {-1}
-        )
+        places_km = np.vstack([today_km, constraints.xy_km[chosen]])
+        return sorted(set(radar.pixels_at(places_km).tolist()) - {-1})
 
     # A neighbour beyond the radar sees nothing here, so it must not be in the promise either.
-    watched = radar.pixels_at(today_km) >= 0
-    rules = replace(rules, existing=tuple(refit.domain.existing[watched].tolist()))
-    return _Setup(refit.domain.cells, refit.domain_margins, rules, refit.settings.design, pixels)
+    watched = tuple(refit.existing[radar.pixels_at(today_km) >= 0].tolist())
+    constraints = replace(constraints, existing=watched)
+    return _Setup(refit.fit, refit.cells, refit.local, constraints, settings.design, pixels)
 
 
-def _on_gauges(refit: Refit, xy_km: Floats, known: Ints, sites: int) -> _Setup:
+def _on_gauges(evidence: Evidence, settings: Settings, fold: int, sites: int) -> _Setup:
     """All gauges stand for the cells. Of the hidden ones, a third at most become sites."""
-    count, every, margins = len(xy_km), np.arange(len(xy_km)), refit.margins
-    is_hidden, existing = ~np.isin(every, known), tuple(known.tolist())
-    rules = Rules(every, xy_km, ("",) * count, np.ones(count), is_hidden, existing)
+    record = evidence.record
+    assert record is not None
+    xy_km, count = evidence.network.positions_km(record.ids), len(record.ids)
+    known, every = known_gauges(count, fold, settings.design.seed), np.arange(count)
+    ids = tuple(record.ids[row] for row in known)
+    seen = replace(record, ids=ids, values_mm=record.values_mm[known])
+    fit, is_hidden = fit_model(replace(evidence, record=seen), settings), ~np.isin(every, known)
+    margins, today = fit.extremes.margins, tuple(known.tolist())
+    local = fit.extremes.at(xy_km, margins.scale_reference_mm or margins.location.intercept)
+    constraints = Constraints(every, xy_km, ("",) * count, np.ones(count), is_hidden, today)
     add = max(1, min(sites or 10, int(is_hidden.sum()) // 3))
-    location_mm = margins.location_mm(xy_km, refit.covariates_at(xy_km))
-    usual_mm = margins.scale_reference_mm or margins.location.intercept
-    return _Setup(
-        Cells(1, xy_km, count),
-        margins.over(np.where(location_mm > 0, location_mm, usual_mm)),
-        rules,
-        DesignSettings(add=add, search=refit.settings.design.search),
-        rules.network,
-    )
+    design = DesignSettings(add=add, search=settings.design.search)
+    return _Setup(fit, Cells(1, xy_km, count), local, constraints, design, constraints.network)

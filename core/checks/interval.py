@@ -1,4 +1,4 @@
-"""How far the real detection may lie from the model's (docs/method.md, "The interval")."""
+"""How far the real detection may lie from the model's (method: The interval)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,9 +7,12 @@ import numpy as np
 from scipy.special import expit, logit
 
 from ..arrays import Floats
-from ..design.trial import judge_for
-from ..inputs.cells import Cells
-from ..model.margins import LocalMargins, Margins
+from ..design.scenario import Scenario
+from ..design.simulation import scorer_for
+from ..fit import Fit
+from ..inputs import Cells
+from ..model.margins import LocalMargins, exceedances_per_year
+from ..model.quantile import TIMES_A_YEAR
 from ..model.risks import Maximum
 from ..model.variogram import Variogram
 from ..model.wetness import unmeasured_errors
@@ -36,37 +39,22 @@ class Interval:
     high: float
 
 
-@dataclass(frozen=True, eq=False)
-class Ground:
-    """The simulated cells, with the model in them."""
-
-    cells: Cells
-    local: LocalMargins
-    covariates: Floats
-
-
 def intervals(
-    ground: Ground,
-    margins: Margins,
-    event: Event,
-    networks: Sequence[Sequence[int]],
-    detections: Sequence[float],
-    recorded_steps: float | None,
-    seed: int,
+    scenario: Scenario, networks: Sequence[Sequence[int]], detections: Sequence[float], seed: int
 ) -> tuple[Interval, ...]:
-    """One for each network. `recorded_steps` are the steps with heavy rain that the fit saw."""
-    rng, cells = np.random.default_rng(seed), ground.cells
+    """One for each network, around its detection."""
+    rng, cells, event = np.random.default_rng(seed), scenario.cells, scenario.event
+    extremes, margins = scenario.fit.extremes, scenario.fit.extremes.margins
     inside = np.sort(rng.permutation(cells.in_basin)[:_MOST_CELLS])
     rows = np.append(inside, np.setdiff1d([cell for one in networks for cell in one], inside))
     rows = rows.astype(np.int64)
     place = {cell: row for row, cell in enumerate(rows.tolist())}
     few, share = Cells(cells.size_km, cells.xy_km[rows], len(inside)), len(inside) / cells.in_basin
-    local, least = ground.local.at(rows), max(1, round(event.least_cells * share))
+    local, least = scenario.local.at(rows), max(1, round(event.least_cells * share))
     with single_threaded_blas():
         if margins.wetness:
-            wetter = margins.wetness.errors(
-                few.xy_km, ground.covariates[rows], cells.size_km, _PAIRS, rng
-            )
+            values = extremes.covariates_at(few.xy_km)[:, : len(margins.wetness.effects)]
+            wetter = margins.wetness.errors(few.xy_km, values, cells.size_km, _PAIRS, rng)
         else:
             wetter = unmeasured_errors(few.xy_km, _PAIRS, rng)
     extrapolation = _WEAKENING_ERROR * np.log(min(event.share, 1) + 1e-12)
@@ -80,16 +68,18 @@ def intervals(
         variogram = _changed(event.variogram, sign * rougher[draw], sign * wider[draw])
         world = _in_world(replace(event, variogram=variogram, least_cells=least), other)
         sampler = prepare_sampler(few.xy_km, variogram, world.weights)
-        judge = judge_for(sampler, few, other, world, _SHAPES, np.random.default_rng([seed, draw]))
-        if not judge.events.any():
+        scorer = scorer_for(
+            sampler, few, other, world, _SHAPES, np.random.default_rng([seed, draw])
+        )
+        if not scorer.events.any():
             return np.full(len(networks), np.nan)
-        return _logit([judge.score([place[c] for c in one]).detection for one in networks])
+        return _logit([scorer.score([place[c] for c in one]).detection for one in networks])
 
     found = np.array(in_threads(log_odds, [(d, s) for d in range(_PAIRS) for s in (1, -1)]))
     scatter = np.nan_to_num(np.ma.masked_invalid(found).std(axis=0).filled(np.inf), posinf=3)
     finer = _FINER_CELLS * np.log(1 / share) / 2 * (isinstance(event.risk, Maximum) and least == 1)
     middle = _logit(detections)
-    storms = max((recorded_steps or np.inf) / _STEPS_A_STORM, 1)
+    storms = max((_heavy_steps(scenario.fit) or np.inf) / _STEPS_A_STORM, 1)
     luck = 1 / (storms * expit(middle) * expit(-middle) + 0.5)
     reach = _Z90 * np.sqrt((scatter + finer) ** 2 + _FORM_ERROR**2 + luck)
     return tuple(
@@ -98,6 +88,13 @@ def intervals(
             expit(middle - reach), expit(middle + reach), detections, networks, strict=True
         )
     )
+
+
+def _heavy_steps(fit: Fit) -> float:
+    """The steps with heavy rain that the fit saw. A low quantile has more steps, no more rain."""
+    found = fit.thresholds.found
+    per_year = exceedances_per_year(fit.thresholds.quantile, fit.evidence.assumed_step_s)
+    return min(1, TIMES_A_YEAR / per_year) * len(np.unique(found.step)) if found else 0
 
 
 def _logit(shares: Sequence[float]) -> Floats:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
+from ..design.scenario import Scenario
 from ..inputs.radar.window import MARGIN_KM
-from ..stages.designing import Designing
 from ..times import DAY_S
-from .observed import least_places, observed_rain
+from .observed import observed_rain
 
 _MOST_STORMS = 6
 
@@ -30,13 +30,13 @@ class Storm:
     pixel_km: float | None
 
 
-def missed_storms(stages: Designing, sites_km: Floats) -> tuple[Storm, ...]:
+def missed_storms(scenario: Scenario, sites_km: Floats) -> tuple[Storm, ...]:
     """By radar; without it, by the other gauges in and near the basin. One step for each storm."""
-    (observed, bias), evidence, risk = observed_rain(stages), stages.evidence, stages.risk
-    radar, today_km = evidence.radar, stages.today_km
+    observed, evidence, event = observed_rain(scenario), scenario.fit.evidence, scenario.event
+    radar, today_km, risk = observed.radar, scenario.today_km, event.risk
     near = evidence.basin.distances_km(observed.xy_km) <= MARGIN_KM
     extended = pixel_km = None
-    if radar and observed.xy_km is radar.xy_km:
+    if radar:
         pixels = radar.pixels_at(np.vstack([today_km, sites_km]))
         today = [pixel for pixel in pixels[: len(today_km)] if pixel >= 0]
         extended, judged, pixel_km = (
@@ -50,9 +50,9 @@ def missed_storms(stages: Designing, sites_km: Floats) -> tuple[Storm, ...]:
             np.flatnonzero((observed.xy_km[:, None] == today_km).all(axis=2).any(axis=1)).tolist(),
             near,
         )
-    basin_mm = observed.risk_mm(risk, judged, least_places(stages, observed))
+    basin_mm = observed.risk_mm(risk, judged, observed.least)
     today_mm = observed.risk_mm(risk, today)
-    level_mm, alarm_mm = bias * stages.event.level_mm, bias * stages.event.alarm_mm
+    level_mm, alarm_mm = observed.bias * event.level_mm, observed.bias * event.alarm_mm
     # A network that was not reporting has missed nothing that more gauges would mend.
     reporting = ~np.isnan(observed.rain_mm[today]).all(axis=0) if today else True
     missed = np.flatnonzero((basin_mm >= level_mm) & (today_mm < alarm_mm) & reporting)

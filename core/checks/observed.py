@@ -1,15 +1,14 @@
 """The heavy rain that was really measured, at the radar's pixels or at the gauges."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask, Singles
-from ..inputs.gauges.record import Record
-from ..inputs.radar.reduction import Reduction
+from ..design.scenario import Scenario
+from ..inputs import Reduction
 from ..messages import GaugeplanError
 from ..model.risks import Maximum, Risk
-from ..stages.designing import Designing
 from .calibration import criterion
 
 _MOST_VALUES = 30_000_000
@@ -26,6 +25,11 @@ class Observed:
     rain_mm: Singles
     complete_above_mm: float
     """Every step whose risk lies above this is among the columns."""
+    least: int = 1
+    """How many pixels make the event's area, or how many gauges stand for it."""
+    radar: Reduction | None = None
+    bias: float = 1.0
+    """How much of the model's rain the instrument measures."""
 
     def risk_mm(self, risk: Risk, places: Ints | Mask | list[int], least: int = 1) -> Singles:
         """The risk at some places or, for an area, the rain that `least` of them reach.
@@ -69,34 +73,28 @@ def on_radar(radar: Reduction, risk: Risk) -> Observed:
     return Observed(radar.xy_km, radar.in_basin, radar.starts_s[heavy], rain, floor)
 
 
-def at_gauges(record: Record, xy_km: Floats, above_mm: float) -> Observed:
-    heavy = np.flatnonzero(np.fmax.reduce(record.values_mm, axis=0) > above_mm)
-    rain = record.values_mm[:, heavy].astype(np.float32)
-    return Observed(xy_km, np.ones(len(xy_km), dtype=bool), record.starts_s[heavy], rain, above_mm)
-
-
-def observed_rain(stages: Designing) -> tuple[Observed, float]:
-    """The rain to replay, and how much of the model's rain its instrument measures."""
-    evidence, thresholds = stages.evidence, stages.radar_thresholds
-    radar, record = evidence.radar, evidence.record
-    if radar and thresholds is not None and stages.radar_has_the_step:
-        bias = (
-            np.nanmean(thresholds[radar.in_basin]) / stages.local.location_mm.mean()
-            if record
-            else 1.0
+def observed_rain(scenario: Scenario) -> Observed:
+    """The rain to replay: the radar's if it has the model's step, and else the gauges'."""
+    evidence, thresholds, asked = (
+        scenario.fit.evidence,
+        scenario.fit.thresholds,
+        criterion(scenario),
+    )
+    radar, record, found = evidence.radar_in_step, evidence.record, thresholds.found
+    if radar and thresholds.radar_mm is not None:
+        bias = np.nanmean(thresholds.radar_mm[radar.in_basin])
+        bias /= scenario.margin_map.local.location_mm.mean()
+        pixels = round(scenario.area_km2 / radar.pixel_km**2) if asked.area_share else 1
+        return replace(
+            on_radar(radar, scenario.event.risk),
+            radar=radar,
+            bias=float(bias) if record and 0 < bias < np.inf else 1.0,
+            least=min(max(1, pixels), int(radar.in_basin.sum())),
         )
-        return on_radar(radar, stages.risk), float(bias) if 0 < bias < np.inf else 1.0
-    found = stages.exceedances
     if record is None or found is None or not found.ids:
         raise GaugeplanError("A replay needs rain records. Add radar or gauges.")
-    return at_gauges(
-        record, evidence.network.positions_km(record.ids), float(found.thresholds_mm.min())
-    ), 1.0
-
-
-def least_places(stages: Designing, observed: Observed) -> int:
-    """How many pixels make the event's area, or how many gauges stand for it."""
-    radar, asked, places = stages.evidence.radar, criterion(stages), int(observed.judged.sum())
-    if radar and observed.xy_km is radar.xy_km and asked.area_share:
-        return min(max(1, round(stages.area_km2 / radar.pixel_km**2)), places)
-    return asked.least_gauges(places)
+    xy_km, above_mm = evidence.network.positions_km(record.ids), float(found.thresholds_mm.min())
+    heavy = np.flatnonzero(np.fmax.reduce(record.values_mm, axis=0) > above_mm)
+    rain, everywhere = record.values_mm[:, heavy].astype(np.float32), np.ones(len(xy_km), bool)
+    least = asked.least_gauges(len(xy_km))
+    return Observed(xy_km, everywhere, record.starts_s[heavy], rain, above_mm, least)

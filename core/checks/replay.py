@@ -7,14 +7,16 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..arrays import Floats, Ints
+from ..design.scenario import Scenario
+from ..inputs import Land
 from ..messages import GaugeplanError, Progress, no_progress
 from ..model.blocks import FOLDS, block_of, held_out_word, interval, resampled_sums
+from ..settings import Settings
 from ..simulation.events import lowest_level_mm
-from ..stages.designing import Designing
 from .calibration import criterion
 from .folds import FEWEST_GAUGES, choose_without, known_gauges
-from .observed import least_places, observed_rain
-from .parts import calendar_of
+from .observed import observed_rain
+from .time_blocks import time_blocks
 
 _ENOUGH_EVENTS, _FEWEST_EVENTS = 60, 15
 
@@ -51,24 +53,26 @@ class Replay:
     """How many of the gauges the fit saw; the sites lie at the others. 0 where it saw them all."""
 
 
-def replay(stages: Designing, sites: int, progress: Progress = no_progress) -> Replay:
-    """On the radar's pixels, or else at gauges whose records are withheld from the fit."""
-    observed, bias = observed_rain(stages)
-    calendar, radar = calendar_of(stages.evidence), stages.evidence.radar
-    by_radar = radar is not None and observed.xy_km is radar.xy_km
+def replay(
+    scenario: Scenario, land: Land, settings: Settings, sites: int, progress: Progress = no_progress
+) -> Replay:
+    """On the radar's pixels, or else at gauges whose records are withheld from the fit.
+    Method: Checks."""
+    observed, time = observed_rain(scenario), time_blocks(scenario.fit.evidence)
+    by_radar, bias, risk = observed.radar is not None, observed.bias, scenario.event.risk
     if not by_radar and len(observed.xy_km) < FEWEST_GAUGES:
         raise GaugeplanError(
             f"A replay needs radar, or {FEWEST_GAUGES} gauges or more to thin out. Add either."
         )
-    least, alarm_share = least_places(stages, observed), criterion(stages).alarm_share
-    risks = observed.risk_mm(stages.risk, observed.judged, least)
-    local = stages.basin_margins if by_radar else stages.margins_at_gauges
-    lowest = max(bias * lowest_level_mm(local, stages.risk), observed.complete_above_mm)
+    least, alarm_share = observed.least, criterion(scenario).alarm_share
+    risks = observed.risk_mm(risk, observed.judged, least)
+    local = scenario.margin_map.in_basin if by_radar else scenario.fit.at_gauges
+    lowest = max(bias * lowest_level_mm(local, risk), observed.complete_above_mm)
     lowest /= alarm_share
     common = np.sort(risks)[-min(_ENOUGH_EVENTS, len(risks))] if len(risks) else 0
-    level_mm = float(f"{max(min(bias * stages.event.level_mm, common), 1.005 * lowest):.3g}")
+    level_mm = float(f"{max(min(bias * scenario.event.level_mm, common), 1.005 * lowest):.3g}")
     alarm_mm = level_mm * alarm_share
-    is_event, folds = risks >= level_mm - 1e-5, calendar.folds(observed.starts_s)
+    is_event, folds = risks >= level_mm - 1e-5, time.folds(observed.starts_s)
     if is_event.sum() < _FEWEST_EVENTS or len(set(folds[is_event])) < 2:
         raise GaugeplanError(
             f"The record has too few separate events for a replay ({is_event.sum()} steps). Add "
@@ -85,7 +89,14 @@ def replay(stages: Designing, sites: int, progress: Progress = no_progress) -> R
         columns = folds == fold
         try:
             choice = choose_without(
-                stages, calendar, fold, level_mm / bias, sites, by_radar, partial(report, fold)
+                scenario,
+                land,
+                settings,
+                time.without(fold),
+                fold,
+                level_mm / bias,
+                sites,
+                partial(report, fold),
             )
         except GaugeplanError as error:
             raise GaugeplanError(
@@ -94,12 +105,12 @@ def replay(stages: Designing, sites: int, progress: Progress = no_progress) -> R
         predicted[columns], placed = choice.predicted, max(placed, choice.sites)
         part = replace(observed, rain_mm=observed.rain_mm[:, columns])
         for name, lists in choice.networks.items():
-            alarms = [part.risk_mm(stages.risk, places) >= alarm_mm - 1e-5 for places in lists]
+            alarms = [part.risk_mm(risk, places) >= alarm_mm - 1e-5 for places in lists]
             seen.setdefault(name, np.zeros(len(risks)))[columns] = np.mean(alarms, axis=0)
 
-    blocks = block_of(observed.starts_s[is_event], calendar.span_s)
+    blocks = block_of(observed.starts_s[is_event], time.span_s)
     per_event = np.array([np.ones(len(blocks)), *(hits[is_event] for hits in seen.values())])
-    events, *sums = resampled_sums(per_event, blocks, calendar.blocks)
+    events, *sums = resampled_sums(per_event, blocks, time.blocks)
     shares = {
         name: hits[events > 0] / events[events > 0] for name, hits in zip(seen, sums, strict=True)
     }
@@ -123,7 +134,7 @@ def replay(stages: Designing, sites: int, progress: Progress = no_progress) -> R
     }
     return Replay(
         "radar" if by_radar else "gauges",
-        held_out_word(calendar.span_s),
+        held_out_word(time.span_s),
         level_mm,
         int(observed.judged.sum()),
         placed,

@@ -6,18 +6,18 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Floats
-from ..design.choice import choose_sites
+from ..cluster import run_tasks
+from ..design.choice import redesign
 from ..design.plan import Plan
-from ..messages import GaugeplanError, Note, Progress, no_progress, part_of, warn
+from ..design.scenario import Scenario, refit_scenario
+from ..inputs import Land
+from ..messages import GaugeplanError, Note, Progress, part_of, warn
 from ..model.blocks import interval
 from ..model.diagnostics import return_levels
 from ..model.risks import Risk
-from ..parallel import run_tasks
 from ..settings import Settings
-from ..stages import ASSUMED_STEP_S, Refit
-from ..stages.designing import Designing
 from ..threads import single_threaded_blas
-from .parts import Calendar, calendar_of
+from .time_blocks import TimeBlocks, time_blocks
 from .variants import Variant, variants_of
 
 _SHAPES = 6000
@@ -51,16 +51,17 @@ class Uncertainty:
 
 @dataclass(frozen=True, eq=False)
 class _Task:
-    calendar: Calendar
+    blocks: TimeBlocks
     settings: Settings
-    risk: Risk | None
+    risk: Risk
+    land: Land
     network: list[int] | None
 
 
-def figures(stages: Designing) -> dict[str, float]:
+def figures(scenario: Scenario) -> dict[str, float]:
     """The parameters, by their names in the settings, and the return levels, by years."""
-    margins, dependence = stages.margins, stages.dependence
-    table = return_levels(stages.basin_margins, stages.step_s or ASSUMED_STEP_S)
+    margins, dependence = scenario.fit.extremes.margins, scenario.fit.dependence
+    table = return_levels(scenario.margin_map.in_basin, scenario.fit.evidence.assumed_step_s)
     location = {"intercept": margins.location.mean_intercept} | (
         {"slope": margins.location.slope} if margins.location.slope else {}
     )
@@ -78,52 +79,49 @@ def figures(stages: Designing) -> dict[str, float]:
 
 def _one_resample(task: _Task, seed: tuple[int, int]) -> tuple[dict[str, float], Floats] | str:
     """The figures and the sites of one resampled record, or why it has none."""
-    refit = Refit(
-        part=task.calendar.resampled(np.random.default_rng(seed)),
-        settings=task.settings,
-        custom_risk=task.risk,
-    )
+    evidence = task.blocks.resampled(np.random.default_rng(seed))
     try:
         with single_threaded_blas():
+            refit = refit_scenario(evidence, task.settings, task.risk)
             found = figures(refit)
             if task.network is None:
                 return found, np.empty((0, 2))
-            trial, rules = refit.trial(), refit.rules
-            sites = choose_sites(trial, rules, refit.cells, task.settings.design, no_progress)
+            scorer, constraints, sites = redesign(refit, task.land, task.settings.design)
     except GaugeplanError as error:
         return str(error)
     today, extended = (
-        trial.scoring.score(cells).detection for cells in (rules.existing, task.network)
+        scorer.score(cells).detection for cells in (constraints.existing, task.network)
     )
     scores = {"existing": today, "extended": extended, "gain": extended - today}
-    return found | scores, rules.xy_km[sites]
+    return found | scores, constraints.xy_km[sites]
 
 
 def resample(
-    stages: Designing,
+    scenario: Scenario,
+    land: Land,
     settings: Settings,
     network: list[int] | None,
     scheduler: str | None,
     progress: Progress,
 ) -> tuple[list[dict[str, float]], list[Floats], list[Note]]:
     """Each resample's figures and sites. With no `network` to score, nothing is simulated."""
-    calendar, count = calendar_of(stages.evidence), settings.checks.resamples
-    if len(calendar.blocks) < _FEWEST_BLOCKS:
+    blocks, count = time_blocks(scenario.fit.evidence), settings.checks.resamples
+    if len(blocks.blocks) < _FEWEST_BLOCKS:
         raise GaugeplanError(
             "The record is too short to resample: it takes about two months of rain. Add records."
         )
     settings = settings.changed(
         "margins",
-        quantile=stages.quantile,
-        spread_ties=bool(stages.margins.tip_mm),
-        location=stages.margins.location.kind,
+        quantile=scenario.local.quantile,
+        spread_ties=bool(scenario.fit.extremes.margins.tip_mm),
+        location=scenario.fit.extremes.margins.location.kind,
     )
-    if stages.evidence.radar:
-        settings = settings.changed("dependence", source=stages.source)
+    if scenario.fit.evidence.radar:
+        settings = settings.changed("dependence", source=scenario.fit.source)
     seeds = [(settings.design.seed, number) for number in range(count)]
     results = run_tasks(
         _one_resample,
-        _Task(calendar, settings, stages.custom_risk, network),
+        _Task(blocks, settings, scenario.event.risk, land, network),
         seeds,
         scheduler,
         progress,
@@ -157,35 +155,45 @@ def estimate(name: str, value: float, resampled: list[dict[str, float]]) -> Esti
     return Estimate(value, *interval(values))
 
 
-def assess(stages: Designing, plan: Plan, scheduler: str | None, progress: Progress) -> Uncertainty:
-    """The event, the cells, the number of sites and the random draws stay as in the design."""
-    design, network = stages.settings.design, stages.rules.network(plan.chosen)
+def assess(
+    scenario: Scenario,
+    land: Land,
+    settings: Settings,
+    plan: Plan,
+    scheduler: str | None,
+    progress: Progress,
+) -> Uncertainty:
+    """The event, the cells, the number of sites and the random draws stay as in the design.
+    Method: Checks."""
+    design, network = settings.design, [*plan.existing, *(site.cell for site in plan.sites)]
     held = {
-        "level_mm": stages.event.level_mm,
+        "level_mm": scenario.event.level_mm,
         "return_period_years": None,
-        "area_km2": stages.area_km2,
-        "neighbours_km": stages.neighbours_km,
-        "cell_km": stages.cells.size_km,
+        "area_km2": scenario.area_km2,
+        "neighbours_km": scenario.neighbours_km,
+        "cell_km": scenario.cells.size_km,
         "add": len(plan.chosen),
         "target_detection": None,
     }
-    settings = stages.settings.changed(
-        "design", **held, shapes=min(_SHAPES, design.shapes or _SHAPES)
+    settings = settings.changed("design", **held, shapes=min(_SHAPES, design.shapes or _SHAPES))
+    found, sites, notes = resample(
+        scenario, land, settings, network, scheduler, part_of(progress, 0, 0.85)
     )
-    found, sites, notes = resample(stages, settings, network, scheduler, part_of(progress, 0, 0.85))
     given = settings.margins.model_dump(exclude_none=True) | settings.dependence.model_dump(
         exclude_none=True
     )
     estimates = {
         name: estimate(name, value, found)
-        for name, value in figures(stages).items()
+        for name, value in figures(scenario).items()
         if name not in given
     }
     today, extended = plan.scores[0].detection, plan.scores[-1].detection
     scores = {"existing": today, "extended": extended, "gain": extended - today}
-    radius_km = float(f"{max(1.5 * stages.cells.size_km, stages.span_km / 30):.2g}")
-    near = [KDTree(xy_km).query(stages.cells.xy_km)[0] <= radius_km for xy_km in sites]
-    variants = variants_of(stages, settings, plan, part_of(progress, 0.85, 1))
+    radius_km = float(
+        f"{max(1.5 * scenario.cells.size_km, scenario.fit.evidence.basin.span_km / 30):.2g}"
+    )
+    near = [KDTree(xy_km).query(scenario.margin_map.cells.xy_km)[0] <= radius_km for xy_km in sites]
+    variants = variants_of(scenario, land, settings, plan, part_of(progress, 0.85, 1))
     return Uncertainty(
         len(found),
         {name: one for name, one in estimates.items() if not name.isdigit()},

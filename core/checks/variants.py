@@ -7,12 +7,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Floats
-from ..design.choice import choose_sites
+from ..design.choice import redesign
 from ..design.plan import Plan
-from ..messages import GaugeplanError, Progress, no_progress
+from ..design.scenario import Scenario, refit_scenario
+from ..inputs import Land
+from ..messages import GaugeplanError, Progress
 from ..settings import Settings
-from ..stages import Refit
-from ..stages.designing import Designing
 
 _SHAPES = 20_000
 
@@ -30,39 +30,33 @@ class Variant:
 
 
 def variants_of(
-    stages: Designing, settings: Settings, plan: Plan, progress: Progress
+    scenario: Scenario, land: Land, settings: Settings, plan: Plan, progress: Progress
 ) -> Iterator[Variant]:
     """Those of the changes that the model allows."""
     settings = settings.changed("design", shapes=_SHAPES)
-    level, size, tail = stages.event.level_mm, stages.cells.size_km, 1 - stages.quantile
+    level, size, tail = scenario.event.level_mm, scenario.cells.size_km, 1 - scenario.local.quantile
     changes = [
         *(("design", "level_mm", float(f"{level * f:.3g}"), "Level {:g} mm") for f in (2 / 3, 1.5)),
         *(("margins", "quantile", round(1 - tail * f, 6), "Quantile {:g}") for f in (2, 0.5)),
         *(("design", "cell_km", float(f"{size * f:.2g}"), "Cells of {:g} km") for f in (0.7, 1.5)),
         *(
-            ("design", "area_km2", stages.area_km2 * f, "Area {:g} km²")
-            for f in ((0.5, 2) if stages.area_km2 else ())
+            ("design", "area_km2", scenario.area_km2 * f, "Area {:g} km²")
+            for f in ((0.5, 2) if scenario.area_km2 else ())
         ),
     ]
-    chosen_km, memory = (
-        stages.rules.xy_km[list(plan.chosen)],
-        {k: v for k, v in stages.memory.items() if k not in ("trial", "plan")},
-    )
+    chosen_km = np.array([(site.x_km, site.y_km) for site in plan.sites])
     for number, (section, key, value, label) in enumerate(changes):
         progress(number / len(changes), "Varying the settings")
+        changed = settings.changed(section, **{key: value})
         try:
-            other = Refit(
-                part=stages.evidence,
-                settings=settings.changed(section, **{key: value}),
-                custom_risk=stages.custom_risk,
-                memory=dict(memory),
-            )
-            trial, rules = other.trial(), other.rules
-            sites = choose_sites(trial, rules, other.cells, other.settings.design, no_progress)
+            other = refit_scenario(scenario.fit.evidence, changed, scenario.event.risk)
+            scorer, constraints, sites = redesign(other, land, changed.design)
         except GaugeplanError:
             continue
-        networks = rules.network(sites), [*rules.existing, *other.cells.nearest(chosen_km)]
-        scores = (getattr(trial.scoring.score(cells), plan.objective) for cells in networks)
+        ours = other.margin_map.cells.nearest(chosen_km)
+        networks = constraints.network(sites), [*constraints.existing, *ours]
+        scores = (getattr(scorer.score(cells), plan.objective) for cells in networks)
         if sites:
-            moves = KDTree(rules.xy_km[sites]).query(chosen_km)[0]
-            yield Variant(label.format(value), rules.xy_km[sites], float(np.median(moves)), *scores)
+            xy_km = constraints.xy_km[sites]
+            moves = KDTree(xy_km).query(chosen_km)[0]
+            yield Variant(label.format(value), xy_km, float(np.median(moves)), *scores)

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..inputs.cells import Cells
-from ..model.dependence import Dependence
-from ..model.margins import LocalMargins
 from ..model.risks import Maximum
-from ..simulation.events import Event, lowest_level_mm, weights_at
+from ..simulation.events import lowest_level_mm, weights_at
 from ..simulation.sampler import prepare_sampler
+from ..simulation.shapes import Shapes
+from .scenario import Scenario
+from .scorer import Scorer
 from .scores import Score, score
-from .trial import Trial
 
 _SHARES_OF_THE_LEVEL = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4)
 _SHAPE_VALUES, _FEWEST_SHAPES = 600_000, 4000
@@ -28,28 +27,23 @@ class AlarmLevel:
 
 
 def alarm_levels(
-    trial: Trial,
-    event: Event,
-    cells: Cells,
-    margins: LocalMargins,
-    dependence: Dependence,
-    existing: Sequence[int],
-    extended: Sequence[int],
-    seed: int,
+    scenario: Scenario, scorer: Scorer, extended: Sequence[int], seed: int
 ) -> tuple[AlarmLevel, ...]:
-    """From the level downwards, the design's own alarm among them (docs/method.md, "Alarms").
+    """From the level downwards, the design's own alarm among them (method: Alarms).
 
     Hits come from the design's fresh shapes, weighted anew at the gauges. Alarms need no cell but
     the gauges', so each level has a small simulation of its own, with its own variogram.
     """
+    event, cells, margins = scenario.event, scenario.cells, scenario.local
+    existing, dependence = scenario.existing.tolist(), scenario.fit.dependence
     if not isinstance(event.risk, Maximum) or not extended:
         return ()
-    judge, gauges = trial.scoring, list(dict.fromkeys([*existing, *extended]))
-    today, values = len(set(existing)), judge.shapes.at(gauges)
+    gauges = list(dict.fromkeys([*existing, *extended]))
+    today, values = len(set(existing)), scorer.shapes.at(gauges)
     drawn_with, lowest_mm = event.weights[gauges], lowest_level_mm(margins, event.risk)
     unit = 10 ** np.floor(np.log10(event.level_mm / 8))
     tried = {round(round(event.level_mm * s / unit) * unit, 6) for s in _SHARES_OF_THE_LEVEL}
-    found = {event.alarm_mm: (judge.score(existing), judge.score(extended))}
+    found = {event.alarm_mm: (scorer.score(existing), scorer.score(extended))}
     for alarm_mm in {event.level_mm, *(mm for mm in tried if mm >= lowest_mm)} - set(found):
         everywhere = weights_at(margins, alarm_mm)
         weights = everywhere[gauges]
@@ -66,7 +60,7 @@ def alarm_levels(
         before, after = (
             score(
                 raised[:n].max(axis=0, initial=0).astype(float),
-                judge.events,
+                scorer.events,
                 float(total / event.weights.sum()),
             )
             for n, total in zip((today, None), sums, strict=True)
@@ -75,13 +69,13 @@ def alarm_levels(
     return tuple(AlarmLevel(mm, *found[mm]) for mm in sorted(found, reverse=True))
 
 
-def by_the_paper(
-    trial: Trial, event: Event, networks: Sequence[Sequence[int]]
-) -> tuple[Score, ...]:
-    """Each network's score on the paper's question: the level in any one cell, seen at a gauge."""
-    shapes, ratio = trial.scoring.shapes, event.level_ratio
+def by_the_paper(scenario: Scenario, shapes: Shapes, sites: list[int]) -> tuple[Score, ...]:
+    """Today's and the extended network on the paper's question, if the design asks another."""
+    ratio, own = scenario.event.level_ratio, scenario.existing[~scenario.is_neighbour].tolist()
+    if scenario.event.least_cells == 1 and ratio is None and not scenario.is_neighbour.any():
+        return ()
     scores = []
-    for network in map(list, networks):
+    for network in (own, own + sites):
         values = shapes.at(network) * (1 if ratio is None else ratio[network, None])
         alarms = values.max(axis=0, initial=0).astype(float)
         scores.append(score(alarms, shapes.basin_maximum.astype(float)))

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..arrays import Floats
-from ..inputs.cells import Cells
+from ..inputs import Cells
 from ..model.variogram import Variogram
-from .rules import Rules
+from .constraints import Constraints
 
 Layout = Callable[[int], list[int]]
 """The sites for a number of gauges, pinned ones included; fewer if the rules allow no more."""
@@ -23,7 +23,7 @@ _MOST_TARGETS, _MOST_PLACES = 800, 2500
 
 
 def layouts(
-    rules: Rules,
+    constraints: Constraints,
     cells: Cells,
     variogram: Variogram,
     most: int,
@@ -32,52 +32,62 @@ def layouts(
 ) -> dict[str, list[Layout]]:
     """Each baseline's layouts, of up to `most` sites. Only the random one has several."""
     basin_km = rng.permutation(cells.xy_km[: cells.in_basin])[:_MOST_TARGETS]
-    gauges_km = cells.xy_km[list(rules.existing)]
-    farthest = _farthest(rules, gauges_km, basin_km, most)
+    gauges_km = cells.xy_km[list(constraints.existing)]
+    farthest = _farthest(constraints, gauges_km, basin_km, most)
 
     def nested(sites: list[int]) -> Layout:
         return lambda count: sites[:count]
 
     def at_random() -> list[int]:
-        luck = rng.random(len(rules.cell))
-        return _greedy(rules, most, lambda _: luck)
+        luck = rng.random(len(constraints.cell))
+        return _greedy(constraints, most, lambda _: luck)
 
     return {
         "farthest_point": [nested(farthest)],
-        "k_means": [lambda count: _k_means(rules, gauges_km, basin_km, farthest[:count], count)],
+        "k_means": [
+            lambda count: _k_means(constraints, gauges_km, basin_km, farthest[:count], count)
+        ],
         "kriging_variance": [
-            nested(_least_variance(rules, gauges_km, basin_km, variogram, most, rng))
+            nested(_least_variance(constraints, gauges_km, basin_km, variogram, most, rng))
         ],
         "random": [nested(at_random()) for _ in range(draws)],
     }
 
 
-def _greedy(rules: Rules, count: int, merit: Callable[[list[int]], Floats]) -> list[int]:
-    sites = list(rules.pinned)
-    while len(sites) < count and (allowed := rules.allowed(sites)).any():
+def _greedy(
+    constraints: Constraints, count: int, merit: Callable[[list[int]], Floats]
+) -> list[int]:
+    sites = list(constraints.pinned)
+    while len(sites) < count and (allowed := constraints.allowed(sites)).any():
         sites.append(int(np.flatnonzero(allowed)[np.argmax(merit(sites)[allowed])]))
     return sites
 
 
-def _farthest(rules: Rules, gauges_km: Floats, basin_km: Floats, count: int) -> list[int]:
+def _farthest(
+    constraints: Constraints, gauges_km: Floats, basin_km: Floats, count: int
+) -> list[int]:
     """Each site as far as can be from all gauges; in an empty basin, the first in the middle."""
 
     def gaps(sites: list[int]) -> Floats:
-        placed = np.vstack([gauges_km, rules.xy_km[sites]])
+        placed = np.vstack([gauges_km, constraints.xy_km[sites]])
         if not len(placed):
-            return -np.linalg.norm(rules.xy_km - basin_km.mean(axis=0), axis=1)
-        return cdist(rules.xy_km, placed).min(axis=1)
+            return -np.linalg.norm(constraints.xy_km - basin_km.mean(axis=0), axis=1)
+        return cdist(constraints.xy_km, placed).min(axis=1)
 
-    return _greedy(rules, count, gaps)
+    return _greedy(constraints, count, gaps)
 
 
 def _k_means(
-    rules: Rules, gauges_km: Floats, basin_km: Floats, start: list[int], count: int
+    constraints: Constraints, gauges_km: Floats, basin_km: Floats, start: list[int], count: int
 ) -> list[int]:
     """Lloyd's algorithm with today's gauges held, then the nearest allowed place to each centre."""
-    fixed = np.vstack([gauges_km, rules.xy_km[list(rules.pinned)]])
-    free = count - len(rules.pinned)
-    starts = [rules.xy_km[start[len(rules.pinned) :]], basin_km[:free], basin_km[::-1][:free]]
+    fixed = np.vstack([gauges_km, constraints.xy_km[list(constraints.pinned)]])
+    free = count - len(constraints.pinned)
+    starts = [
+        constraints.xy_km[start[len(constraints.pinned) :]],
+        basin_km[:free],
+        basin_km[::-1][:free],
+    ]
     tries = []
     for centres in (
         centres.copy() for centres in starts if len(centres) == free or centres is starts[0]
@@ -92,28 +102,28 @@ def _k_means(
         if len(centres):
             tries.append((-len(centres), squares.min(axis=1).sum(), centres))
     if not tries:
-        return list(rules.pinned)
-    best, first = min(tries, key=lambda found: found[:2])[2], len(rules.pinned)
+        return list(constraints.pinned)
+    best, first = min(tries, key=lambda found: found[:2])[2], len(constraints.pinned)
     return _greedy(
-        rules,
+        constraints,
         first + len(best),
-        lambda sites: -np.linalg.norm(rules.xy_km - best[len(sites) - first], axis=1),
+        lambda sites: -np.linalg.norm(constraints.xy_km - best[len(sites) - first], axis=1),
     )
 
 
 def _least_variance(
-    rules: Rules,
+    constraints: Constraints,
     gauges_km: Floats,
     basin_km: Floats,
     variogram: Variogram,
     count: int,
     rng: np.random.Generator,
 ) -> list[int]:
-    """Each site lowers the basin's mean ordinary-kriging variance most."""
+    """Each site lowers the basin's mean ordinary-kriging variance most (method: Choosing sites)."""
     places = np.union1d(
-        rng.permutation(np.flatnonzero(rules.is_open))[:_MOST_PLACES], rules.pinned
+        rng.permutation(np.flatnonzero(constraints.is_open))[:_MOST_PLACES], constraints.pinned
     ).astype(int)
-    points = np.vstack([rules.xy_km[places], gauges_km])
+    points = np.vstack([constraints.xy_km[places], gauges_km])
     # A large constant in the covariance stands for the unknown mean.
     constant = (
         100
@@ -139,10 +149,10 @@ def _least_variance(
         for row in (*range(len(places), len(points)), *sampled):
             if row not in known:
                 observe(row)
-        merit = np.full(len(rules.cell), -1.0)
+        merit = np.full(len(constraints.cell), -1.0)
         merit[places] = (
             np.einsum("ij,ij->i", across, across) / np.maximum(variances, 1e-9 * constant)
         )[: len(places)]
         return merit
 
-    return _greedy(rules, count, reductions)
+    return _greedy(constraints, count, reductions)

@@ -3,34 +3,34 @@
 import numpy as np
 
 from ..arrays import Singles
-from .maximum_judge import MaximumJudge
-from .rules import Rules, Sites
+from .constraints import Constraints, Sites
+from .maximum_scorer import MaximumScorer
 
 _VALUES, _FEWEST_SHAPES = 5_000_000, 4000
 _STEPS, _WORK = (40, 250), 900_000_000
 
 
-def upper_bound(judge: MaximumJudge, rules: Rules, sites: Sites) -> float:
+def upper_bound(scorer: MaximumScorer, constraints: Constraints, sites: Sites) -> float:
     """The chosen network's detection, plus the proven gap on a part of its shapes.
 
     Fewer shapes only widen the gap, since the best network could fit their accidents. Two standard
     errors are added for the simulation. Spacing and budget are ignored, which can only raise it.
     """
-    chosen, pinned = rules.network(sites), rules.network(rules.pinned)
-    open_cells = np.unique(rules.cell[rules.is_open])
-    free, score = len(sites) - len(rules.pinned), judge.score(chosen)
+    chosen, pinned = constraints.network(sites), constraints.network(constraints.pinned)
+    open_cells = np.unique(constraints.cell[constraints.is_open])
+    free, score = len(sites) - len(constraints.pinned), scorer.score(chosen)
     gap = 0.0
     if free:
         part = slice(max(_FEWEST_SHAPES, _VALUES // len(open_cells)))
         seen = np.concatenate(
             [
-                judge.seen(cells, part)
+                scorer.seen(cells, part)
                 for cells in np.array_split(open_cells, len(open_cells) // 200 + 1)
             ]
         )
-        events = judge.shapes.event_size[part]
+        events = scorer.shapes.event_size[part]
         floor, reached = (
-            judge.seen(cells, part).max(axis=0, initial=0) for cells in (pinned, chosen)
+            scorer.seen(cells, part).max(axis=0, initial=0) for cells in (pinned, chosen)
         )
         gap = (
             dual_bound(seen, floor, reached, events, free) - reached.sum(dtype=float)
@@ -41,7 +41,8 @@ def upper_bound(judge: MaximumJudge, rules: Rules, sites: Sites) -> float:
 def dual_bound(
     seen: Singles, floor: Singles, reached: Singles, events: Singles, count: int
 ) -> float:
-    """The least Σv + (the `count` largest Σ(T − v)₊) that subgradient steps on v ≥ floor find."""
+    """The least Σv + (the `count` largest Σ(T − v)₊) that subgradient steps on v ≥ floor find.
+    Method: Choosing sites."""
     level, best = reached.copy(), np.inf
     steps = int(np.clip(_WORK // seen.size, *_STEPS))
     rows = max(1, 100_000 // len(level))

@@ -5,16 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..inputs.cells import Cells
 from ..messages import Progress
-from ..model.variogram import Variogram
 from ..threads import single_threaded_blas
 from .baselines import Layout, layouts
 from .bound import upper_bound
-from .judges import Judge
-from .maximum_judge import MaximumJudge
+from .constraints import Constraints
+from .maximum_scorer import MaximumScorer
 from .plan import Plan
-from .rules import Rules
+from .scenario import Scenario
+from .scorer import Scorer
 
 _RANDOM_DRAWS = 10
 
@@ -40,23 +39,22 @@ class Comparison:
 
 
 def compare(
-    judge: Judge,
-    rules: Rules,
-    cells: Cells,
-    variogram: Variogram,
+    scorer: Scorer,
+    constraints: Constraints,
+    scenario: Scenario,
     plan: Plan,
     seed: int,
     progress: Progress,
 ) -> Comparison:
-    count = len(plan.chosen)
+    count, cells, variogram = len(plan.chosen), scenario.cells, scenario.event.variogram
     if not count:
         return Comparison(None, {})
-    most, goal = count + max(20, min(2 * count, 60)), judge.value(rules.network(plan.chosen))
-    draws = _RANDOM_DRAWS if isinstance(judge, MaximumJudge) else _RANDOM_DRAWS // 2
+    most, goal = count + max(20, min(2 * count, 60)), scorer.value(constraints.network(plan.chosen))
+    draws = _RANDOM_DRAWS if isinstance(scorer, MaximumScorer) else _RANDOM_DRAWS // 2
     progress(0, "Comparing with other layouts")
     with single_threaded_blas():
         unlimited = layouts(
-            replace(rules, budget=np.inf),
+            replace(constraints, budget=np.inf),
             cells,
             variogram,
             most,
@@ -65,17 +63,18 @@ def compare(
         )
         within = (
             unlimited
-            if np.isinf(rules.budget)
-            else layouts(rules, cells, variogram, count, np.random.default_rng(seed), draws)
+            if np.isinf(constraints.budget)
+            else layouts(constraints, cells, variogram, count, np.random.default_rng(seed), draws)
         )
         baselines: dict[str, Baseline] = {}
         for name, made in within.items():
             progress(0.1 + 0.1 * len(baselines), "Comparing with other layouts")
             sites = [layout(count) for layout in made]
             scores = np.mean(
-                [list(vars(judge.score(rules.network(one))).values()) for one in sites], axis=0
+                [list(vars(scorer.score(constraints.network(one))).values()) for one in sites],
+                axis=0,
             )
-            extra = _extra_gauges(judge, rules, unlimited[name], goal, count, most)
+            extra = _extra_gauges(scorer, constraints, unlimited[name], goal, count, most)
             detection, error, false_alarms, csi = scores.tolist()
             placed = round(sum(map(len, sites)) / len(sites))
             baselines[name] = Baseline(
@@ -83,19 +82,20 @@ def compare(
             )
         progress(0.5, "Bounding the best design")
         bound = None
-        if isinstance(judge, MaximumJudge) and judge.objective == "detection":
-            bound = upper_bound(judge, rules, plan.chosen)
+        if isinstance(scorer, MaximumScorer) and scorer.objective == "detection":
+            bound = upper_bound(scorer, constraints, plan.chosen)
     return Comparison(bound, baselines)
 
 
 def _extra_gauges(
-    judge: Judge, rules: Rules, made: list[Layout], goal: float, count: int, most: int
+    scorer: Scorer, constraints: Constraints, made: list[Layout], goal: float, count: int, most: int
 ) -> int | None:
     """By halving, as scores rise with the number of gauges nearly always."""
 
     def matches(number: int) -> bool:
         return bool(
-            np.mean([judge.value(rules.network(layout(number))) for layout in made]) >= goal - 1e-9
+            np.mean([scorer.value(constraints.network(layout(number))) for layout in made])
+            >= goal - 1e-9
         )
 
     if matches(count):

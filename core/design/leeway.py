@@ -4,9 +4,9 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from ..inputs.cells import Cells
-from .judges import Judge
-from .rules import Rules
+from ..inputs import Cells
+from .constraints import Constraints
+from .scorer import Scorer
 
 NEARLY_AS_GOOD = 0.9
 _FIRST_PLACES, _MOST_SHARE = 120, 0.06
@@ -14,17 +14,21 @@ _FIRST_PLACES, _MOST_SHARE = 120, 0.06
 
 
 def leeway_of(
-    judge: Judge, rules: Rules, cells: Cells, chosen: list[int], site: int
+    scorer: Scorer, constraints: Constraints, cells: Cells, chosen: list[int], site: int
 ) -> tuple[int, ...]:
-    """The allowed cells that adjoin a site and keep most of its gain, while the others stay."""
+    """The allowed cells that adjoin a site and keep most of its gain, while the others stay.
+    Method: Choosing sites."""
     others = [other for other in chosen if other != site]
-    places = np.flatnonzero(rules.allowed(others))
+    places = np.flatnonzero(constraints.allowed(others))
     places = places[
-        np.argsort(np.linalg.norm(rules.xy_km[places] - rules.xy_km[site], axis=1), kind="stable")
+        np.argsort(
+            np.linalg.norm(constraints.xy_km[places] - constraints.xy_km[site], axis=1),
+            kind="stable",
+        )
     ]
-    ranked = np.array(list(dict.fromkeys([rules.cell[site], *rules.cell[places]])))
+    ranked = np.array(list(dict.fromkeys([constraints.cell[site], *constraints.cell[places]])))
     most = min(len(ranked), max(_FIRST_PLACES, round(_MOST_SHARE * len(cells))))
-    gains_in, gains = judge.gains(rules.network(others)), np.empty(0)
+    gains_in, gains = scorer.gains(constraints.network(others)), np.empty(0)
     while True:
         count = min(max(_FIRST_PLACES, 2 * len(gains)), most)
         gains = np.append(gains, gains_in(ranked[len(gains) : count]))

@@ -10,7 +10,7 @@ from ..arrays import Floats, Singles
 from ..model.variogram import Variogram
 from ..simulation.sampler import draw_shapes, prepare_sampler
 from ..simulation.shapes import Shapes
-from .maximum_judge import MaximumJudge
+from .maximum_scorer import MaximumScorer
 
 PLACES = np.linspace(-6, 6, 121)
 _POINTS = np.column_stack([PLACES, np.zeros(len(PLACES))])
@@ -71,8 +71,8 @@ def gains_by_length(lengths: Sequence[float], rng: np.random.Generator) -> Float
     gains = []
     for length in lengths:
         least = max(1, round(length / (PLACES[1] - PLACES[0])))
-        judge = MaximumJudge(draw_shapes(sampler, _DRAWS, rng, least_cells=least))
-        gains.append(judge.gains(MIDDLE_PAIR)(np.arange(len(PLACES))))
+        scorer = MaximumScorer(draw_shapes(sampler, _DRAWS, rng, least_cells=least))
+        gains.append(scorer.gains(MIDDLE_PAIR)(np.arange(len(PLACES))))
     return np.array(gains)
 
 
@@ -85,8 +85,8 @@ def additions(
         if start == "boundary"
         else rng.choice(len(PLACES), 2, replace=False).tolist()
     )
-    judge, gains = MaximumJudge(_shapes("weak", rng)), []
+    scorer, gains = MaximumScorer(_shapes("weak", rng)), []
     for _ in range(4):
-        gains.append(judge.gains(network)(np.arange(len(PLACES))))
+        gains.append(scorer.gains(network)(np.arange(len(PLACES))))
         network.append(int(np.argmax(gains[-1])))
     return network, np.array(gains)

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats
-from ..inputs.cells import Cells
+from ..inputs import Cells
 from ..messages import GaugeplanError, Note, Progress, counted, part_of, warn
 from ..settings import DesignSettings, Objective
 from ..threads import kept_threads
 from .choice import choose_sites
-from .judges import Judge
+from .constraints import Constraints
 from .leeway import leeway_of
-from .rules import Rules
+from .scorer import Scorer
 from .scores import Score
-from .trial import TARGET_ERROR, Trial
+from .simulation import TARGET_ERROR, Simulation
 
 COMMON_EVENTS = 0.1
 
@@ -54,50 +54,52 @@ class Plan:
 
 @kept_threads()
 def plan_sites(
-    trial: Trial,
-    rules: Rules,
+    simulation: Simulation,
+    constraints: Constraints,
     cells: Cells,
     quantile: float,
     settings: DesignSettings,
     progress: Progress,
 ) -> Plan:
     """Choose sites on one set of shapes, and score them on the other."""
-    probability, fresh = (1 - quantile) * trial.extent, trial.scoring
-    notes = [*rules.notes, *_frequency_notes(probability)]
-    chosen = choose_sites(trial, rules, cells, settings, part_of(progress, 0, 0.6))
-    scores = [fresh.score(rules.network(chosen[:count])) for count in range(len(chosen) + 1)]
-    gains = fresh.surfaces(rules.existing, rules.cell[chosen].tolist(), part_of(progress, 0.6, 0.9))
+    probability, fresh = (1 - quantile) * simulation.extent, simulation.scoring
+    notes = [*constraints.notes, *_frequency_notes(probability)]
+    chosen = choose_sites(simulation, constraints, cells, settings, part_of(progress, 0, 0.6))
+    scores = [fresh.score(constraints.network(chosen[:count])) for count in range(len(chosen) + 1)]
+    gains = fresh.surfaces(
+        constraints.existing, constraints.cell[chosen].tolist(), part_of(progress, 0.6, 0.9)
+    )
     gains = gains[:, : len(cells)]  # No site goes to a neighbour's cell.
     for count, row in enumerate(gains):
-        taken = rules.network(chosen[:count])
-        unlimited = replace(rules, budget=np.inf).allowed(chosen[:count])
-        row[~np.isin(np.arange(len(row)), [*rules.cell[unlimited], *taken])] = np.nan
+        taken = constraints.network(chosen[:count])
+        unlimited = replace(constraints, budget=np.inf).allowed(chosen[:count])
+        row[~np.isin(np.arange(len(row)), [*constraints.cell[unlimited], *taken])] = np.nan
     sites: list[Site] = []
     for site in chosen:
         progress(0.9 + 0.1 * len(sites) / len(chosen), "Finding the room around each site")
-        x_km, y_km = rules.xy_km[site].tolist()
-        leeway = leeway_of(fresh, rules, cells, chosen, site)
+        x_km, y_km = constraints.xy_km[site].tolist()
+        leeway = leeway_of(fresh, constraints, cells, chosen, site)
         sites.append(
             Site(
-                int(rules.cell[site]),
+                int(constraints.cell[site]),
                 x_km,
                 y_km,
-                rules.ids[site],
-                float(rules.cost[site]),
-                site in rules.pinned,
+                constraints.ids[site],
+                float(constraints.cost[site]),
+                site in constraints.pinned,
                 leeway,
             )
         )
     today = getattr(scores[0], fresh.objective)
     without = [
-        fresh.score(rules.existing[:row] + rules.existing[row + 1 :])
-        for row in range(len(rules.existing))
+        fresh.score(constraints.existing[:row] + constraints.existing[row + 1 :])
+        for row in range(len(constraints.existing))
     ]
-    notes += _shortfalls(rules, chosen, scores, settings, fresh)
+    notes += _shortfalls(constraints, chosen, scores, settings, fresh)
     progress(1, "Finding the room around each site")
     return Plan(
         fresh.objective,
-        rules.existing,
+        constraints.existing,
         tuple(today - getattr(score, fresh.objective) for score in without),
         tuple(chosen),
         tuple(sites),
@@ -110,7 +112,11 @@ def plan_sites(
 
 
 def _shortfalls(
-    rules: Rules, chosen: list[int], scores: list[Score], settings: DesignSettings, judge: Judge
+    constraints: Constraints,
+    chosen: list[int],
+    scores: list[Score],
+    settings: DesignSettings,
+    scorer: Scorer,
 ) -> Iterator[Note]:
     target, final = settings.target_detection, scores[-1].detection
     missed = target is not None and final < target
@@ -123,8 +129,8 @@ def _shortfalls(
             if missed
             else f"Only {len(chosen)} of the {counted(settings.most_sites, 'site')} could be placed"
         )
-        yield warn(f"{done}. After that, {_why_no_more(rules, chosen, settings)}.")
-    values = [getattr(score, judge.objective) for score in scores]
+        yield warn(f"{done}. After that, {_why_no_more(constraints, chosen, settings)}.")
+    values = [getattr(score, scorer.objective) for score in scores]
     if values[-1] < max(values) - 3 * TARGET_ERROR:
         yield warn(
             f"The score is highest after {counted(int(np.argmax(values)), 'site')}; the later "
@@ -132,22 +138,21 @@ def _shortfalls(
         )
     if (error := max(scores[0].standard_error, scores[-1].standard_error)) > 2 * TARGET_ERROR:
         yield warn(
-            f"With {len(judge.shapes):,} shapes, detection has a standard error of {error:.3f}. "
+            f"With {len(scorer.shapes):,} shapes, detection has a standard error of {error:.3f}. "
             "Raise shapes."
         )
 
 
-def _why_no_more(rules: Rules, chosen: list[int], settings: DesignSettings) -> str:
+def _why_no_more(constraints: Constraints, chosen: list[int], settings: DesignSettings) -> str:
     if len(chosen) == settings.most_sites:
         return "the number of sites is used up. Raise it"
-    if rules.allowed(chosen).any():
+    if constraints.allowed(chosen).any():
         return "no further site adds any detection. Use smaller cells or a lower level"
-    if replace(rules, budget=np.inf).allowed(chosen).any():
+    if replace(constraints, budget=np.inf).allowed(chosen).any():
         return "the budget is used up. Raise it"
-    if rules.spacing_km:
-        return (
-            f"no place is left that is {rules.spacing_km:g} km from every gauge. Lower the spacing"
-        )
+    if constraints.spacing_km:
+        spacing = f"{constraints.spacing_km:g} km"
+        return f"no place is left that is {spacing} from every gauge. Lower the spacing"
     return "no allowed place is left. Allow more places, or use smaller cells"
 
 

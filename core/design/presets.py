@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..inputs.cells import Cells
+from ..inputs import Cells
 from ..messages import GaugeplanError, listing
 from ..model.dependence import Dependence
 from ..model.exceedances import default_quantile

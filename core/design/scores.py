@@ -19,7 +19,7 @@ class Score:
 
 
 def score(alarms: Floats, events: Floats, mean_alarms: float | None = None) -> Score:
-    """From each shape's chance of an alarm and of an event: A and M, or 1/R*.
+    """From each shape's chance of an alarm and of an event: A and M, or 1/R* (method: Detection).
 
     `mean_alarms` replaces the mean of `alarms` where they are counted on other shapes.
     """

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from ..messages import Progress, no_progress
-from .judges import Judge
-from .rules import Rules, Sites
+from .constraints import Constraints, Sites
+from .scorer import Scorer
 
 _NO_GAIN = 1e-8
 _FIRST_LOOK = 4
@@ -17,8 +17,8 @@ _MOST_SWAP_ROUNDS = 10
 
 
 def _best(
-    judge: Judge,
-    rules: Rules,
+    scorer: Scorer,
+    constraints: Constraints,
     sites: Sites,
     allowed: Mask,
     bounds: Floats,
@@ -29,17 +29,17 @@ def _best(
     `bounds` holds earlier gains, and is brought up to date. Where gains can only fall, the sites
     are looked at in the order of those, until none is left that could beat the best.
     """
-    gains = judge.gains(rules.network(sites))
+    gains = scorer.gains(constraints.network(sites))
     per = np.ones(len(bounds)) if costs is None else np.maximum(costs, 1e-9 * costs.max() + 1e-300)
     waiting = np.flatnonzero(allowed)
-    if not judge.is_submodular:
+    if not scorer.is_submodular:
         bounds[:] = np.inf
     waiting = waiting[np.argsort(-bounds[waiting] / per[waiting], kind="stable")]
     best, merit = None, -np.inf
     size = max(_FIRST_LOOK, int(np.isinf(bounds[waiting]).sum()))
     while len(waiting):
         batch, waiting = waiting[:size], waiting[size:]
-        bounds[batch] = gains(rules.cell[batch])
+        bounds[batch] = gains(constraints.cell[batch])
         merits = bounds[batch] / per[batch]
         site = int(batch[merits == merits.max()].min())
         if best is None or (merits.max(), -site) > (merit, -best):
@@ -48,27 +48,36 @@ def _best(
     return None if best is None else (best, float(bounds[best]))
 
 
-def _is_useless(judge: Judge, gain: float) -> bool:
+def _is_useless(scorer: Scorer, gain: float) -> bool:
     """Under other objectives a step may lose, and still lead on to better networks."""
-    return judge.is_submodular and gain <= _NO_GAIN
+    return scorer.is_submodular and gain <= _NO_GAIN
 
 
 def one_by_one(
-    judge: Judge, rules: Rules, start: Sites, *, per_cost: bool = False
+    scorer: Scorer, constraints: Constraints, start: Sites, *, per_cost: bool = False
 ) -> Iterator[int]:
     """The best site, then the best next one, and so on, while any is allowed and of use."""
-    sites, bounds = list(start), np.full(len(rules.cell), np.inf)
+    sites, bounds = list(start), np.full(len(constraints.cell), np.inf)
     while found := _best(
-        judge, rules, sites, rules.allowed(sites), bounds, rules.cost if per_cost else None
+        scorer,
+        constraints,
+        sites,
+        constraints.allowed(sites),
+        bounds,
+        constraints.cost if per_cost else None,
     ):
-        if _is_useless(judge, found[1]):
+        if _is_useless(scorer, found[1]):
             return
         sites.append(found[0])
         yield found[0]
 
 
 def pair_by_pair(
-    judge: Judge, rules: Rules, start: Sites, count: int, progress: Progress = no_progress
+    scorer: Scorer,
+    constraints: Constraints,
+    start: Sites,
+    count: int,
+    progress: Progress = no_progress,
 ) -> Iterator[int]:
     """The best pair, then the best next one; an odd last site is the best alone."""
     sites = list(start)
@@ -76,37 +85,41 @@ def pair_by_pair(
     def report() -> None:
         progress(len(sites) / count, "Choosing pairs")
 
-    while len(sites) + 2 <= count and (pair := _best_pair(judge, rules, sites, report)):
+    while len(sites) + 2 <= count and (pair := _best_pair(scorer, constraints, sites, report)):
         sites.extend(pair)
         yield from pair
-    yield from one_by_one(judge, rules, sites)
+    yield from one_by_one(scorer, constraints, sites)
 
 
 def _best_pair(
-    judge: Judge, rules: Rules, sites: list[int], report: Callable[[], None]
+    scorer: Scorer, constraints: Constraints, sites: list[int], report: Callable[[], None]
 ) -> list[int]:
     """Exact where gains can only fall, since a pair then adds at most the sum of its two gains."""
-    open_ = np.flatnonzero(rules.allowed(sites))
-    alone = np.full(len(rules.cell), -np.inf)
-    alone[open_] = judge.gains(rules.network(sites))(rules.cell[open_])
+    open_ = np.flatnonzero(constraints.allowed(sites))
+    alone = np.full(len(constraints.cell), -np.inf)
+    alone[open_] = scorer.gains(constraints.network(sites))(constraints.cell[open_])
     order = open_[np.argsort(-alone[open_], kind="stable")]
     pair, most, untried = [], -np.inf, np.ones(len(alone), dtype=bool)
-    for first in (order if judge.is_submodular else order[:_MOST_FIRST_OF_PAIR]).tolist():
+    for first in (order if scorer.is_submodular else order[:_MOST_FIRST_OF_PAIR]).tolist():
         report()
         untried[first] = False
-        seconds = untried & rules.allowed([*sites, first])
-        if judge.is_submodular:
+        seconds = untried & constraints.allowed([*sites, first])
+        if scorer.is_submodular:
             if 2 * alone[first] <= most:
                 break
             seconds &= alone[first] + alone > most
-        found = _best(judge, rules, [*sites, first], seconds, alone.copy())
-        if found and alone[first] + found[1] > most and not _is_useless(judge, found[1]):
+        found = _best(scorer, constraints, [*sites, first], seconds, alone.copy())
+        if found and alone[first] + found[1] > most and not _is_useless(scorer, found[1]):
             pair, most = [first, found[0]], alone[first] + found[1]
     return pair
 
 
 def swapped(
-    judge: Judge, rules: Rules, sites: Sites, fixed: int, progress: Progress = no_progress
+    scorer: Scorer,
+    constraints: Constraints,
+    sites: Sites,
+    fixed: int,
+    progress: Progress = no_progress,
 ) -> list[int]:
     """Take each site out and put the best one in, until none moves. The first `fixed` stay."""
     sites, settled = list(sites), 0
@@ -115,18 +128,26 @@ def swapped(
         progress(min(turn / (4 * movable), 1), "Swapping sites")
         place = fixed + turn % movable
         others = sites[:place] + sites[place + 1 :]
-        found = _best(judge, rules, others, rules.allowed(others), np.full(len(rules.cell), np.inf))
-        own = judge.gains(rules.network(others))(rules.cell[[sites[place]]])[0]
+        found = _best(
+            scorer,
+            constraints,
+            others,
+            constraints.allowed(others),
+            np.full(len(constraints.cell), np.inf),
+        )
+        own = scorer.gains(constraints.network(others))(constraints.cell[[sites[place]]])[0]
         if found and found[1] > own + 1e-6:
             sites[place], settled = found[0], 0
         settled += 1
         if settled >= movable:
             break
-    return sites[:fixed] + building_order(judge, rules, sites, fixed)
+    return sites[:fixed] + building_order(scorer, constraints, sites, fixed)
 
 
-def building_order(judge: Judge, rules: Rules, sites: list[int], fixed: int) -> list[int]:
+def building_order(
+    scorer: Scorer, constraints: Constraints, sites: list[int], fixed: int
+) -> list[int]:
     """The sites after the fixed ones, each the most useful of those that are left."""
-    among = replace(rules, is_open=np.isin(np.arange(len(rules.cell)), sites))
-    order = list(one_by_one(judge, among, sites[:fixed]))
+    among = replace(constraints, is_open=np.isin(np.arange(len(constraints.cell)), sites))
+    order = list(one_by_one(scorer, among, sites[:fixed]))
     return order + [site for site in sites[fixed:] if site not in order]

@@ -6,9 +6,8 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from ..inputs.files import File
+from ..inputs import File, Files
 from ..settings import NEW_STUDY, Settings
-from ..stages import Files
 from .rain import (
     INTERCEPT,
     PIXEL_KM,

@@ -8,7 +8,7 @@ from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
 from ..arrays import Floats
-from ..inputs.projection import Plane
+from ..inputs import Plane
 
 PLANE = Plane("EPSG:32632")
 ORIGIN_KM = np.array([480.0, 5180.0])

@@ -1,1 +1,23 @@
-"""Files to gauges, basin and cells."""
+"""Files to evidence. The later stages and the pages import these names from here."""
+
+from .evidence import Evidence, Files
+from .files.file import COMPANIONS, File
+from .gauges.climate import yearly_mm
+from .gauges.record import Record
+from .gauges.screening import LEFT_OUT_UNLESS_KEPT, MASKABLE, Flag
+from .gauges.series import Series
+from .gauges.units import UNITS
+from .maps.covariate import Field
+from .maps.sheet import KIND_NAMES
+from .places.basin import Basin
+from .places.cells import Cells, lay_cells, round_size_for
+from .places.land import Candidates, Land
+from .places.network import Network
+from .places.projection import Plane
+from .places.stations import Station
+from .places.statuses import STATUSES
+from .radar.reduction import Reduction
+from .radar.sources import Absent, is_zarr_folder, on_disk
+from .tables import choices
+from .tables.preview import Preview, Use, preview_of
+from .tables.stamps import ORDER_NAMES

@@ -8,11 +8,11 @@ from scipy.optimize import least_squares
 
 from ..arrays import Floats
 from ..messages import GaugeplanError, Note, counted, listing, warn
-from ..settings import DependenceSettings
+from ..settings import ANISOTROPY, FAMILY_PARAMETERS, DependenceSettings
 from .exceedances import nothing_to_fit
 from .experience import Usual, penalty, usual_values
 from .extremogram import FEWEST_PER_PAIR, Extremogram
-from .variogram import ANISOTROPY, FAMILY_PARAMETERS, FIT_BOUNDS, Variogram
+from .variogram import FIT_BOUNDS, Variogram
 
 _FEWEST_GAUGES_FOR_ANISOTROPY = 6
 _MOST_FOLDS = 8
@@ -39,7 +39,8 @@ class Dependence:
     """For each parameter with a usual value, the share of what is known that the records give."""
 
     def at_level(self, mean_weight: float) -> Variogram:
-        """The variogram at a level that a share `mean_weight` of exceedances reach."""
+        """The variogram at a level that a share `mean_weight` of exceedances reach.
+        Method: Weakening."""
         return replace(self.variogram, multiplier=self.factor * mean_weight**-self.weakening)
 
 
@@ -134,7 +135,7 @@ def _best_of(
 
 
 def _misfits(variogram: Variogram, free: list[str], pairs: Extremogram, usual: Usual) -> Floats:
-    """Terms whose squares sum to the deviance (docs/method.md, "Dependence").
+    """Terms whose squares sum to the deviance (method: Dependence).
 
     The pairs' scatter is not known, and is profiled out. So records that the model fits closely
     outweigh the usual values, and scattered ones do not.

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..inputs.gauges.record import Record
+from ..inputs import Record
 from ..settings import MarginSettings
 from ..times import DAY_S
-from .exceedances import Exceedances, find_exceedances
+from .exceedances import Exceedances, default_quantile, find_exceedances
 from .margins import FEWEST_EXCEEDANCES, LocalMargins, Margins, exceedances_per_year, pooled_tail
 from .tail import block_covariance, excess_at, fit_tail
 
@@ -17,13 +17,15 @@ _BLOCK_S = 7 * DAY_S
 _Z95 = 1.96
 
 
-def across_quantiles(record: Record, central_quantile: float, chosen: float) -> pd.DataFrame:
-    """The pooled fit and the mean excess at quantiles around one, with 95% half-widths.
+def across_quantiles(record: Record | None, chosen: float) -> pd.DataFrame:
+    """The pooled fit and the mean excess at many quantiles, with 95% half-widths.
 
     Above a sound threshold the shape and the modified scale, a − ξ·b̄, stay level, and the mean
     excess is a straight line in b̄. The intervals treat weeks as independent, not gauges.
     """
-    rows = []
+    if record is None:
+        return pd.DataFrame()
+    rows, central_quantile = [], default_quantile(record.step_s)
     tried = {round(1 - (1 - central_quantile) / rarity, 8) for rarity in _RARITIES}
     for quantile in sorted(tried | {chosen}):
         if quantile < 0.5:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..inputs.gauges.record import Record
+from ..inputs import Record
 from ..messages import GaugeplanError, Note, listing, warn
 from ..times import DAY_S
 
@@ -34,7 +34,8 @@ def default_quantile(step_s: int) -> float:
 
 
 def find_exceedances(record: Record, quantile: float) -> Exceedances:
-    """Values strictly above each gauge's quantile of its valid values, zeros included."""
+    """Values strictly above each gauge's quantile of its valid values, zeros included.
+    Method: Margins."""
     columns, thresholds, steps, excesses = [], [], [], []
     dry, short = [], []
     for column, (gauge, values) in enumerate(zip(record.ids, record.values_mm, strict=True)):

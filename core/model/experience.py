@@ -34,7 +34,8 @@ def usual_values(family: Family, duration_s: int) -> Usual:
 
 
 def penalty(name: str, value: Floats | float, usual: Usual) -> Floats:
-    """The root of the deviance of a value. It is Student's t, which gives way to clear evidence."""
+    """The root of the deviance of a value. It is Student's t, which gives way to clear evidence.
+    Method: Dependence."""
     middle, deviation = usual[name]
     z = (np.log(value / middle) if name in _LOGARITHMIC else value - middle) / deviation
     return np.sign(z) * np.sqrt((_DEGREES_OF_FREEDOM + 1) * np.log1p(z**2 / _DEGREES_OF_FREEDOM))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask
-from ..inputs.gauges.record import Record
+from ..inputs import Record
 from .exceedances import Exceedances
 
 FEWEST_PER_PAIR = 20
@@ -41,7 +41,8 @@ class Extremogram:
 
 
 def pairwise_extremogram(record: Record, found: Exceedances, xy_km: Floats) -> Extremogram:
-    """χ = 2·n₁₂/(n₁ + n₂) for each pair, counted on the steps at which both report."""
+    """χ = 2·n₁₂/(n₁ + n₂) for each pair, counted on the steps at which both report.
+    Method: Dependence."""
     steps, position = np.unique(found.step, return_inverse=True)
     above = np.zeros((len(found.ids), len(steps)), dtype=np.float32)
     above[found.gauge, position] = 1

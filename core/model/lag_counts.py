@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft, sparse
 
 from ..arrays import Floats
-from ..inputs.radar.reduction import Reduction
+from ..inputs import Reduction
 from .extremogram import FEWEST_PER_PAIR, Extremogram
 
 _BATCH_VALUES = 1_000_000
@@ -42,7 +42,8 @@ class LagMap:
 
 
 def count_lags(radar: Reduction, thresholds_mm: Floats) -> LagMap:
-    """χ = 2·n₁₂/(n₁ + n₂), each count pooled over the pairs and steps at which both report."""
+    """χ = 2·n₁₂/(n₁ + n₂), each count pooled over the pairs and steps at which both report.
+    Method: Radar."""
     height, width = radar.shape
     size = height * width
     known = (thresholds_mm > 0)[:size]

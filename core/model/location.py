@@ -61,7 +61,7 @@ def fit_location(
     """Fit the chosen model; for "auto", the one with the least leave-one-gauge-out error.
 
     `covariate` is its value at each gauge, NaN where the raster has none.
-    """
+    Method: Margins."""
     _require_covariate(settings, covariate is not None)
     values = np.full(len(xy_km), np.nan) if covariate is None else covariate
     covered = ~np.isnan(values)

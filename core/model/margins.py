@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..inputs.cells import Cells
-from ..inputs.gauges.record import Record
+from ..inputs import Cells, Record
 from ..messages import GaugeplanError, Note, warn
 from ..reading_settings import CovariateKind
 from ..settings import MarginSettings
@@ -45,7 +44,7 @@ class Margins:
         return self.location.kind == "heavy_rain"
 
     def location_mm(self, xy_km: Floats, covariates: Floats, cell_km: float = 0) -> Floats:
-        """b(s), for covariates with a row for each place."""
+        """b(s), for covariates with a row for each place (method: Where heavy rain is likelier)."""
         if not (self.is_learnt and self.wetness):
             return self.location.at(xy_km, covariates[:, 0] if covariates.shape[1] else None)
         mean, variance = self.wetness.at(xy_km, covariates, cell_km)
@@ -78,7 +77,7 @@ class Margins:
         return thresholds_mm, np.maximum.accumulate(np.log(rates + 1e-12))
 
     def over(self, location_mm: Floats) -> "LocalMargins":
-        """The margins at places with these thresholds."""
+        """The margins at places with these thresholds (method: Margins)."""
         scale_mm = np.full(len(location_mm), self.tail.scale)
         if self.tail.scale_power:
             reference = self.scale_reference_mm or location_mm.mean()
@@ -105,7 +104,7 @@ class LocalMargins:
         return replace(self, location_mm=self.location_mm[places], scale_mm=self.scale_mm[places])
 
     def log_weights(self, level_mm: float) -> Floats:
-        """ln w(s): the share of each place's exceedances that reach a level."""
+        """ln w(s): the share of each place's exceedances that reach a level (method: Detection)."""
         level_mm = as_read(level_mm, self.tip_mm)
         return log_survival((level_mm - self.location_mm) / self.scale_mm, self.shape)
 
@@ -162,7 +161,8 @@ def _heavy_levels_mm(reference_mm: float, tail: Tail) -> Floats:
 
 
 def _shrunk_power(found: Exceedances, settings: MarginSettings) -> float:
-    """p, between the gauges' own and the usual one. Gauges that differ little say little of it."""
+    """p, between the gauges' own and the usual one. Gauges that differ little say little of it.
+    Method: Margins."""
     usual, deviation = _USUAL_POWER
     reference_mm = settings.scale_reference_mm or found.thresholds_mm.mean()
     relative = found.thresholds_mm[found.gauge] / reference_mm

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..inputs.gauges.record import Record
-from ..inputs.radar.reduction import Reduction
+from ..inputs import Record, Reduction
 from ..messages import Note, rounded
 from ..times import YEAR_S
 from .exceedances import default_quantile
@@ -39,7 +38,7 @@ def choose_quantile(record: Record, radar: Reduction | None, needs: Needs) -> Qu
     """One that is passed about 8 times a year, unless the record or the levels need another.
 
     There the tail has settled, and heavy rain has parted from drizzle and snow
-    (docs/method.md, "The quantile"). `radar` counts if it has the record's steps.
+    (method: The quantile). `radar` counts if it has the record's steps.
     """
     rows = [row for row in (row[~np.isnan(row)] for row in record.values_mm) if np.any(row > 0)]
     usual = 1 - default_quantile(record.step_s)

@@ -9,14 +9,14 @@ import numpy as np
 from scipy.special import gammaln
 
 from ..arrays import Floats, Ints, Mask, Singles
-from ..inputs.gauges.record import Record
+from ..inputs import Record
 from .blocks import block_of
 
 _MOSTLY_COMPLETE = 0.8
 
 
 @dataclass(frozen=True, eq=False)
-class Usable:
+class ReportingSteps:
     """The steps on which enough gauges report."""
 
     values_mm: Floats
@@ -55,7 +55,7 @@ class Usable:
         return places, 1 - _all_missed(self.reporting[places], sounding[places])
 
 
-def usable_steps(record: Record, columns: Ints) -> Usable:
+def reporting_steps(record: Record, columns: Ints) -> ReportingSteps:
     """The steps with every gauge, if they are most; else those with half the usual number."""
     reporting = np.zeros(record.values_mm.shape[1], dtype=np.int64)
     for column in columns:
@@ -66,7 +66,7 @@ def usable_steps(record: Record, columns: Ints) -> Usable:
         complete if complete.sum() >= _MOSTLY_COMPLETE * enough.sum() else enough
     )
     span_s = len(reporting) * record.step_s
-    return Usable(
+    return ReportingSteps(
         record.values_mm,
         columns,
         steps,
@@ -99,7 +99,7 @@ def modelled(
     """The mean size of the event at the reporting gauges, and the share that a quarter sees.
 
     Where the shapes have the weights of a lower alarm, `level_ratio` turns them into the level's.
-    """
+    Method: Checks."""
     values = (shapes * reports).T
     ranked = np.sort(values, axis=1)[:, ::-1]
     at_level = ranked if level_ratio is None else np.sort(values * level_ratio, axis=1)[:, ::-1]

@@ -5,10 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..inputs.basin import Basin
-from ..inputs.gauges.record import Record
-from ..inputs.projection import Plane
-from ..inputs.radar.reduction import Reduction
+from ..inputs import Basin, Plane, Record, Reduction
 from ..messages import GaugeplanError, Note, warn
 from ..reading_settings import CovariateKind
 from ..settings import CovariateName

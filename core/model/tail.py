@@ -22,7 +22,8 @@ class Tail:
 
 
 def log_survival(z: Floats, shape: float) -> Floats:
-    """The logarithm of [1 + ξz]₊^(−1/ξ), for an excess z ≥ 0 in units of the scale."""
+    """The logarithm of [1 + ξz]₊^(−1/ξ), for an excess z ≥ 0 in units of the scale.
+    Method: Margins."""
     if abs(shape) < 1e-9:
         return -z
     with np.errstate(divide="ignore"):
@@ -30,7 +31,7 @@ def log_survival(z: Floats, shape: float) -> Floats:
 
 
 def excess_at(rarity: Floats | float, shape: float) -> Floats:
-    """The excess, in units of the scale, that one in `rarity` exceedances passes.
+    """The excess, in units of the scale, that one in `rarity` exceedances passes (method: Margins).
 
     >>> excess_at(4, shape=0.5).item()
     2.0
@@ -46,7 +47,8 @@ def fit_tail(
     scale_power: float | None = None,
     shape: float | None = None,
 ) -> Tail:
-    """Maximise the independence likelihood. `relative_threshold` is b/b̄ for each excess."""
+    """Maximise the independence likelihood. `relative_threshold` is b/b̄ for each excess.
+    Method: Margins."""
     given = (None if scale is None else np.log(scale), scale_power, shape)
     free = np.array([value is None for value in given])
     defaults = (np.log(excess_mm.mean()), 0.0, 0.1)
@@ -78,7 +80,7 @@ def block_covariance(
     """The covariance of the fitted (ln scale, shape) when whole blocks of time are resampled.
 
     This is the sandwich estimate, the first-order form of that resampling. The power is held.
-    """
+    Method: Margins."""
     theta = np.array([np.log(tail.scale), tail.scale_power, tail.shape])
     log_relative = np.log(relative_threshold)
 

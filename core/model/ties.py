@@ -1,25 +1,16 @@
 """Rain as a bucket counts it: in whole tips, so that many values are equal."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import Floats
-from ..inputs.gauges.record import Record
+from ..inputs import Record
 from .exceedances import Exceedances
 
 _SMALLEST_VALUES = 12
 _FEW_TIES = 0.1
 _GOLDEN = (5**0.5 - 1) / 2
-
-
-@dataclass(frozen=True, eq=False)
-class Spread:
-    """A record whose wet values are spread over the tips that they stand for."""
-
-    record: Record
-    tip_mm: float
-    """That of a typical gauge."""
 
 
 def tip_of(rain_mm: Floats) -> float:
@@ -32,18 +23,19 @@ def tip_of(rain_mm: Floats) -> float:
     return round(float(np.median(np.diff(smallest, prepend=0))), 3) if len(smallest) else 0.0
 
 
-def spread_ties(record: Record) -> Spread:
-    """Move each wet value by up to half a tip (docs/method.md, "Coarse records").
+def spread_ties(record: Record) -> tuple[Record, float]:
+    """The record with each wet value moved within its tip, and a typical gauge's tip.
 
     All gauges move alike in a step. A threshold inside a tip then cuts as the two edges of the
-    tip would in turn, and χ loses nothing, as it would to independent noise.
+    tip would in turn, and χ loses nothing, as it would to independent noise
+    (method: Coarse records).
     """
     values, tips = record.values_mm.copy(), []
     for row in values:
         wet = np.flatnonzero(row > 0)
         tips.append(tip_of(row[wet]))
         row[wet] = _within_tips(row[wet], tips[-1], np.modf((wet + 1.0) * _GOLDEN)[0])
-    return Spread(replace(record, values_mm=values), float(np.median(tips)))
+    return replace(record, values_mm=values), float(np.median(tips))
 
 
 def _within_tips(rain_mm: Floats, tip_mm: float, places: Floats) -> Floats:

@@ -7,14 +7,8 @@ from scipy.spatial.distance import pdist, squareform
 from scipy.special import erfc
 
 from ..arrays import Floats
-from ..settings import Family
+from ..settings import ANISOTROPY, FAMILY_PARAMETERS, Family
 
-FAMILY_PARAMETERS: dict[Family, tuple[str, ...]] = {
-    "bridge": ("range_km", "alpha", "beta"),
-    "power": ("range_km", "alpha"),
-    "stable": ("range_km", "alpha", "sill"),
-}
-ANISOTROPY = ("azimuth_deg", "ratio")
 FIT_BOUNDS = {
     "range_km": (0.05, 5000.0),
     "alpha": (0.1, 2.0),
@@ -57,7 +51,7 @@ class Variogram:
         return np.sqrt(lags[..., 0] ** 2 + lags[..., 1] ** 2)
 
     def gamma_along(self, distance_km: Floats) -> Floats:
-        """γ at distances in the direction of the longest dependence."""
+        """γ at distances in the direction of the longest dependence (method: Dependence)."""
         power = (distance_km / self.range_km) ** self.alpha
         exponent = self.beta / self.alpha
         if self.family == "power":
@@ -74,7 +68,8 @@ class Variogram:
         return self.gamma_along(self.stretched_km(lags_km))
 
     def chi_along(self, distance_km: Floats) -> Floats:
-        """χ = 2[1 − Φ(√(γ/2))]: the chance that one place exceeds, given that the other does."""
+        """χ = 2[1 − Φ(√(γ/2))]: the chance that one place exceeds, given that the other does.
+        Method: Dependence."""
         return np.asarray(erfc(np.sqrt(self.gamma_along(distance_km)) / 2))
 
     def chi(self, lags_km: Floats) -> Floats:

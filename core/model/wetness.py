@@ -1,6 +1,6 @@
 """Where heavy rain is likelier: a Gaussian field of its log rate, shrunk to what gauges support.
 
-See docs/method.md, "Where heavy rain is likelier". The priors are what dense networks show.
+Method: Where heavy rain is likelier. The priors are what dense networks show.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from scipy.linalg import cho_factor, cho_solve
 from scipy.spatial.distance import cdist
 
 from ..arrays import Floats
-from ..inputs.gauges.record import Record
+from ..inputs import Record
 from ..reading_settings import CovariateKind
 from ..times import DAY_S
 from .exceedances import Exceedances
@@ -188,7 +188,8 @@ def _draws(covariance: Floats, count: int, rng: np.random.Generator) -> Floats:
 
 
 def _log_rates(record: Record, found: Exceedances, levels_mm: Floats) -> tuple[Floats, Floats]:
-    """Each gauge's log rate over 1 − q, and their errors' covariance, with weeks as units."""
+    """Each gauge's log rate over 1 − q, and their errors' covariance, with weeks as units.
+    Method: Where heavy rain is likelier."""
     week = np.arange(record.values_mm.shape[1]) * record.step_s // max(_BLOCK_S, record.step_s)
     by_week, steps = [], []
     for column in found.columns:

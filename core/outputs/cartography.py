@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from ..arrays import Floats, Ints
-from ..inputs.cells import Cells
-from ..inputs.network import Network
-from .figures.style import GREY, INK, ORANGE, PURPLE, RAMP, RED
+from ..inputs import Cells, Network, Reduction
+from ..times import YEAR_S
+from .style import GREY, INK, ORANGE, PURPLE, RAMP, RED
 
 PAPER, BLANK = "#F6F5F1", "#CFCFCB"
 
@@ -64,6 +64,13 @@ class Surface:
     def spanning(cls, label: str, unit: str, values: Floats) -> "Surface":
         known = values[~np.isnan(values)]
         return cls(label, unit, values, *((known.min(), known.max()) if len(known) else (0, 0)))
+
+    @classmethod
+    def of_radar(cls, radar: Reduction, cells: Cells) -> "Surface":
+        annual_mm = np.append(radar.mean_mm * YEAR_S / radar.step_s, np.nan)
+        return cls.spanning(
+            "Radar's mean rain", "mm a year", annual_mm[radar.pixels_at(cells.xy_km)]
+        )
 
     def colours(self) -> NDArray[np.uint8]:
         """Red, green and blue for each cell."""

@@ -11,6 +11,7 @@ from . import gis
 from .outcome import Outcome
 from .report import report
 from .summary import summary
+from .tables import export_crs as export_crs
 from .tables import site_table, to_csv
 
 

@@ -11,7 +11,7 @@ import shapely
 from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
-from ..inputs.projection import LONLAT
+from ..inputs.places.projection import LONLAT
 from .cartography import as_image, cell_patch
 from .outcome import Outcome
 from .tables import export_crs, site_table

@@ -1,7 +1,4 @@
-"""A finished design, with everything that is needed to show and export it.
-
-Its fields, and theirs, are the stored form of a result: see docs/study-format.md.
-"""
+"""A finished design, with everything that is needed to show and export it."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,9 +15,7 @@ from ..design.alarms import AlarmLevel
 from ..design.comparison import Comparison
 from ..design.plan import Plan
 from ..design.scores import Score
-from ..inputs.basin import Basin
-from ..inputs.cells import Cells
-from ..inputs.network import Network
+from ..inputs import Basin, Cells, Network
 from ..messages import Note
 from ..settings import Settings
 

@@ -7,10 +7,13 @@ from ..checks.replay import Replay
 from ..checks.uncertainty import Estimate, Uncertainty
 from ..design.baselines import LABELS
 from ..messages import rounded
+from ..model import diagnostics as diagnostics
 from ..model.dependence import Dependence
 from ..model.experience import WEAKENING, usual_values
-from ..simulation.weakening import Weakening
 from ..times import as_text
+from .cautions import correlations as correlations
+from .gauges import coverage as coverage
+from .gauges import gauge_table as gauge_table
 from .outcome import Outcome
 from .sentences import percent
 from .tables import site_table, yearly
@@ -88,11 +91,10 @@ def alarm_levels(outcome: Outcome) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def origins(dependence: Dependence, weakening: Weakening | None, duration_s: int) -> pd.DataFrame:
+def origins(dependence: Dependence, duration_s: int) -> pd.DataFrame:
     """The fitted parameters that lean on experience, and how far."""
     usual = usual_values(dependence.variogram.family, duration_s) | WEAKENING
     values = dependence.variogram.parameters() | {"weakening": dependence.weakening}
-    shares = dependence.from_records | ({"weakening": weakening.from_records} if weakening else {})
     return pd.DataFrame(
         {
             "Parameter": name,
@@ -101,7 +103,7 @@ def origins(dependence: Dependence, weakening: Weakening | None, duration_s: int
             "From your records": f"{share:.0%}",
             "From experience": f"{1 - share:.0%}",
         }
-        for name, share in shares.items()
+        for name, share in dependence.from_records.items()
     )
 
 

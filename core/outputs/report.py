@@ -11,8 +11,8 @@ from ..messages import listing
 from ..times import duration_text
 from . import cartography as carto
 from . import readable, sentences
-from .figures.style import RAMP
 from .outcome import Outcome
+from .style import RAMP
 
 _WIDTH, _MOST_HEIGHT, _MARGIN = 680, 560, 34
 

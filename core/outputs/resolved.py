@@ -4,39 +4,38 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import doubts
+from ..design.scenario import Scenario
+from ..fit import Fit
+from ..inputs import Files
+from ..model.lag_counts import LagMap
 from ..settings import Settings
-from ..stages import Stages
+from . import cautions as cautions
 
 
-def fit_figures(stages: Stages) -> dict[str, Any]:
-    found, record = stages.exceedances, stages.storm_record
-    weakening = stages.weakening if stages.settings.dependence.weakening is None else None
+def fit_figures(scenario: Scenario, lags: LagMap | None, files: Files) -> dict[str, Any]:
+    fit, known = scenario.fit, scenario.margin_map.wetness_known
+    found, record = fit.thresholds.found, fit.evidence.record
+    share = fit.dependence.from_records.get("weakening")
     first, last = (str(time) for time in record.times[[0, -1]]) if record else ("", "")
     return {
         "margins": {
-            "intercept": stages.margins.location.mean_intercept,
+            "intercept": fit.extremes.margins.location.mean_intercept,
             "exceedances": len(found.excess_mm) if found else 0,
-            "wetness_known": stages.wetness_known,
-            "has_rain_map": any(one.kind == "mean_rain" for one in stages.used_covariates),
+            "wetness_known": known,
+            "has_rain_map": any(one.kind == "mean_rain" for one in fit.extremes.covariates),
         },
         "dependence": {
-            "rmse": stages.dependence.rmse,
-            "weakening_estimator": weakening
-            and ("detection" if weakening.from_records else "usual"),
+            "rmse": fit.dependence.rmse,
+            "weakening_estimator": None if share is None else "detection" if share else "usual",
         },
         "records": {"gauges": len(record.ids), "first": first, "last": last} if record else None,
-        "radar": _radar_figures(stages),
-        "files": {
-            role: [file.name for file in files]
-            for role, files in vars(stages.files).items()
-            if files
-        },
+        "radar": _radar_figures(fit, lags),
+        "files": {role: [file.name for file in held] for role, held in vars(files).items() if held},
     }
 
 
-def _radar_figures(stages: Stages) -> dict[str, Any] | None:
-    radar, thresholds, lags = stages.radar, stages.radar_thresholds, stages.lag_map
+def _radar_figures(fit: Fit, lags: LagMap | None) -> dict[str, Any] | None:
+    radar, thresholds = fit.evidence.radar, fit.thresholds.radar_mm
     if radar is None or thresholds is None or lags is None:
         return None
     reported = radar.reports(np.arange(len(radar.patterns))).any(axis=1)
@@ -57,22 +56,23 @@ def _radar_figures(stages: Stages) -> dict[str, Any] | None:
         "mean_mm_per_step": float(np.nanmean(radar.mean_mm)),
         "mean_threshold_mm": float(np.nanmean(thresholds)),
         "extremogram": {name: value for name, value in chi.items() if np.isfinite(value)},
-        "covariate_correlations": doubts.correlations(stages),
+        "covariate_correlations": cautions.correlations(fit.evidence, fit.thresholds),
     }
 
 
-def resolved_settings(stages: Stages, shapes: int) -> Settings:
-    margins, dependence = stages.margins, stages.dependence
-    location, tail, design = margins.location, margins.tail, stages.settings.design
-    kept = stages.settings.margins.covariate if margins.is_learnt else None
+def resolved_settings(scenario: Scenario, given: Settings, shapes: int) -> Settings:
+    fit = scenario.fit
+    margins, dependence = fit.extremes.margins, fit.dependence
+    location, tail, design = margins.location, margins.tail, given.design
+    kept = given.margins.covariate if margins.is_learnt else None
     decided_by_count = design.target_detection is None and design.budget is None
     return (
-        stages.settings.changed(
+        given.changed(
             "margins",
             quantile=margins.quantile,
             location=location.kind,
             spread_ties=bool(margins.tip_mm) or None,
-            covariate=stages.covariate_name if location.slope else kept,
+            covariate=fit.extremes.covariate_name if location.slope else kept,
             # A given intercept would imply a model without interpolation.
             intercept=None if location.residuals or margins.is_learnt else location.intercept,
             slope=None if margins.is_learnt else location.slope,
@@ -86,20 +86,20 @@ def resolved_settings(stages: Stages, shapes: int) -> Settings:
             **dependence.variogram.parameters(),
             weakening=dependence.weakening,
             factor=None if dependence.factor == 1 else dependence.factor,
-            source=stages.source if stages.radar else None,
+            source=fit.source if fit.evidence.radar else None,
         )
         .changed(
             "design",
-            level_mm=stages.event.level_mm,
+            level_mm=scenario.event.level_mm,
             return_period_years=None,
             **(
-                {"area_km2": stages.area_km2, "neighbours_km": stages.neighbours_km}
+                {"area_km2": scenario.area_km2, "neighbours_km": scenario.neighbours_km}
                 if design.is_for_flood_warning
                 else {}
             ),
-            cell_km=stages.cells.size_km,
+            cell_km=scenario.cells.size_km,
             shapes=shapes,
-            objective=stages.objective,
+            objective=scenario.objective,
             add=design.most_sites if decided_by_count else design.add,
         )
     )

@@ -9,7 +9,9 @@ from ..design.baselines import LABELS
 from ..messages import Note, counted, rounded, warn
 from ..model.variogram import Variogram
 from ..model.wetness import Wetness
-from ..times import YEAR_S, duration_text
+from ..times import YEAR_S
+from ..times import as_text as as_text
+from ..times import duration_text as duration_text
 from .outcome import Outcome
 
 _WHERE = {

@@ -1,4 +1,4 @@
-"""Tables of sites and gauges, and their CSV form."""
+"""The table of sites, and its CSV form."""
 
 from typing import Literal
 
@@ -8,9 +8,7 @@ from pyproj import CRS
 from scipy.spatial import KDTree
 
 from ..design.scores import Score
-from ..inputs.gauges.record import Record
-from ..inputs.network import Network
-from ..inputs.projection import Plane, parse_crs, reproject
+from ..inputs.places.projection import Plane, parse_crs, reproject
 from ..settings import Settings
 from ..times import YEAR_S
 from .outcome import Outcome
@@ -96,44 +94,6 @@ def yearly(outcome: Outcome, score: Score) -> dict[str, float]:
 def _new_ids(count: int, taken: set[str]) -> list[str]:
     names = (f"NEW{number:02}" for number in range(1, count + len(taken) + 1))
     return [name for name in names if name not in taken][:count]
-
-
-def gauge_table(network: Network, record: Record | None, buffer_km: float = 0) -> pd.DataFrame:
-    """What was read for each station."""
-    values = dict(zip(record.ids, record.values_mm, strict=True)) if record else {}
-    times = record.times if record else np.array([])
-    rows = []
-    for station, counts, km in zip(
-        network.stations, network.counted(buffer_km), network.distances_km, strict=True
-    ):
-        row = {"id": station.id, "name": station.name, "status": station.status}
-        figures = {"in_network": bool(counts), "distance_km": km}
-        valid = np.flatnonzero(~np.isnan(values.get(station.id, np.array([]))))
-        if record and len(valid):
-            rain = values[station.id][valid]
-            figures |= {
-                "first": times[valid[0]],
-                "last": times[valid[-1]],
-                "years": len(valid) * record.step_s / YEAR_S,
-                "missing": 1 - len(valid) / (valid[-1] - valid[0] + 1),
-                "annual_mm": rain.mean() * YEAR_S / record.step_s,
-                "max_mm": rain.max(),
-            }
-        rows.append(row | figures | {"lon": station.lon, "lat": station.lat})
-    return pd.DataFrame(rows)
-
-
-def coverage(record: Record) -> pd.DataFrame:
-    """The share of steps with a value, by gauge and month; by day for a record under two years."""
-    times = record.times
-    short = len(times) * record.step_s < 2 * YEAR_S
-    periods, starts, sizes = np.unique(
-        times.astype("datetime64[D]" if short else "datetime64[M]"),
-        return_index=True,
-        return_counts=True,
-    )
-    valid = [np.add.reduceat(~np.isnan(row), starts, dtype=np.int64) for row in record.values_mm]
-    return pd.DataFrame(np.array(valid) / sizes, index=list(record.ids), columns=periods)
 
 
 def to_csv(table: pd.DataFrame, excel: Literal["en", "de"] | None = None) -> bytes:

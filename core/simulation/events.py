@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..arrays import Floats, Singles
-from ..inputs.cells import Cells, round_size_for
+from ..inputs import Cells, round_size_for
 from ..messages import GaugeplanError
 from ..model.dependence import Dependence
 from ..model.margins import LocalMargins, exceedances_per_year
@@ -126,7 +126,8 @@ def weights_at(margins: LocalMargins, level_mm: float) -> Floats:
 
 
 def least_cells(area_km2: float, cells: Cells) -> int:
-    """k: the number of cells that make up an area. 0 km² stands for any one cell."""
+    """k: the number of cells that make up an area. 0 km² stands for any one cell.
+    Method: Events."""
     count = area_km2 / cells.size_km**2
     if 0 < count < 1 - 1e-6:
         raise GaugeplanError(

@@ -125,7 +125,8 @@ def _neighbours(points: Floats, cells: Ints, drawn: Ints, first: Ints) -> Ints:
 
 
 def _conditional(gamma: Floats, given: int) -> Singles:
-    """Kriging weights and the factor of what they leave, from increments to the first cell."""
+    """Kriging weights and the factor of what they leave, from increments to the first cell.
+    Method: Simulation."""
     covariance = gamma[0, 1:] + gamma[1:, :1] - gamma[1:, 1:]
     # A trace of noise keeps smooth fields from weights that would magnify rounding errors.
     covariance[np.diag_indices_from(covariance)] += _JITTER * covariance.diagonal().mean()

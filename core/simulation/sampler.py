@@ -30,7 +30,7 @@ class Sampler:
     """For each anchor k, a column of ln w(s) − γ(s − k)."""
 
     def peaked(self, count: int, rng: np.random.Generator) -> Singles:
-        """Shapes that peak at 1, one per column, in whole groups.
+        """Shapes that peak at 1, one per column, in whole groups (method: Detection).
 
         A group spreads its anchors evenly, and uses each field twice, with both signs.
         """
@@ -138,7 +138,7 @@ def draw_shapes(
 def event_sizes(
     basin: Singles, least_cells: int, level_ratio: Floats | None = None
 ) -> tuple[Singles, Singles]:
-    """Each column's `least_cells`-th largest value and its largest (docs/method.md, "Events")."""
+    """Each column's `least_cells`-th largest value and its largest (method: Events)."""
     if level_ratio is not None:
         basin = basin * level_ratio[: len(basin), None].astype(np.float32)
     if least_cells == 1:

@@ -24,7 +24,7 @@ def _columns(margins: LocalMargins) -> tuple[Singles, Singles]:
 
 
 def rain_mm(shapes: Singles, margins: LocalMargins, log_size: Singles) -> Singles:
-    """X = max(0, b + a((RΘ)^ξ − 1)/ξ), with one row per place."""
+    """X = max(0, b + a((RΘ)^ξ − 1)/ξ), with one row per place (method: Detection)."""
     location, scale = _columns(margins)
     rain = _box_cox(_log(shapes) + log_size, margins.shape) * scale
     rain += location
@@ -32,7 +32,8 @@ def rain_mm(shapes: Singles, margins: LocalMargins, log_size: Singles) -> Single
 
 
 def inverse_sizes(shapes: Singles, margins: LocalMargins, risk: Risk, level_mm: float) -> Floats:
-    """1/R* for each shape: the chance that its size makes the places' risk reach the level."""
+    """1/R* for each shape: the chance that its size makes the places' risk reach the level.
+    Method: Detection."""
     if not len(shapes):
         return np.zeros(shapes.shape[1])
     location, scale = _columns(margins)

@@ -1,7 +1,7 @@
 """How much dependence weakens as rain gets heavier: η and the factor c in c · γ · w̄^(−η).
 
 Both are fitted to the share of events that a quarter of the gauges sees, at each gauge's own
-quantiles, so errors in the margins do not reach them (docs/method.md, "Weakening").
+quantiles, so errors in the margins do not reach them (method: Weakening).
 """
 
 from dataclasses import dataclass, replace
@@ -10,10 +10,11 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from ..arrays import Floats
-from ..inputs.gauges.record import Record
+from ..inputs import Record
+from ..model.dependence import Dependence
 from ..model.exceedances import Exceedances, default_quantile
 from ..model.experience import WEAKENING, penalty
-from ..model.quarter import Usable, modelled, usable_steps
+from ..model.quarter import ReportingSteps, modelled, reporting_steps
 from ..model.variogram import Variogram
 from ..threads import single_threaded_blas
 from .sampler import prepare_sampler
@@ -29,28 +30,21 @@ _SHARED_EVENTS, _SIMULATION_ERROR = 1.5, 0.002
 
 
 @dataclass(frozen=True, eq=False)
-class Rarer:
+class QuarterShares:
     """What a quarter of the gauges sees at quantiles 2, 4, 8 and more times rarer."""
 
-    usable: Usable
+    reporting: ReportingSteps
+    xy_km: Floats
     rarities: Floats
+    """Those with enough events, if any."""
     detection: Floats
     standard_errors: Floats
 
 
-@dataclass(frozen=True)
-class Weakening:
-    value: float
-    factor: float
-    from_records: float
-    """The share of what is known of η that the records give; the rest is experience."""
-
-
-def count_rarer(record: Record, found: Exceedances) -> Rarer | None:
-    """None if too few events lie above the thresholds."""
-    usable = usable_steps(record, found.columns)
-    if len(found.ids) < 2 or not len(usable.steps):
-        return None
+def count_quarter_shares(record: Record, found: Exceedances, xy_km: Floats) -> QuarterShares:
+    reporting = reporting_steps(record, found.columns)
+    if len(found.ids) < 2 or not len(reporting.steps):
+        return QuarterShares(reporting, xy_km, *np.empty((3, 0)))
     # Commoner levels have many more events, and tell the slope as long as they are heavy rain.
     usual = (1 - found.quantile) / (1 - default_quantile(record.step_s))
     rarities = _RARITIES[min(usual, 1) <= _RARITIES]
@@ -60,25 +54,29 @@ def count_rarer(record: Record, found: Exceedances) -> Rarer | None:
     levels = np.array([np.quantile(row[~np.isnan(row)], quantiles) for row in rows]).T
     is_wet = levels.min(axis=1) > 0
     for level in levels[is_wet]:
-        places, chances = usable.events(level, strictly=True)
-        if len(places) < _FEWEST_EVENTS or len(set(usable.blocks[places])) < _FEWEST_BLOCKS:
+        places, chances = reporting.events(level, strictly=True)
+        if len(places) < _FEWEST_EVENTS or len(set(reporting.blocks[places])) < _FEWEST_BLOCKS:
             break
         shares.append((chances.mean(), chances.std() / np.sqrt(len(places))))
-    return Rarer(usable, rarities[is_wet][: len(shares)], *np.array(shares).T) if shares else None
+    counted = np.array(shares).reshape(-1, 2).T
+    return QuarterShares(reporting, xy_km, rarities[is_wet][: len(shares)], *counted)
 
 
-def fit_weakening(
-    rarer: Rarer | None, xy_km: Floats, variogram: Variogram, factor: float | None
-) -> Weakening:
+def fit_weakening(seen: QuarterShares, base: Dependence, factor: float | None) -> Dependence:
     """The likeliest η, with the factor unless that is given. With no events, the usual one."""
-    if rarer is None:
-        return Weakening(WEAKENING["weakening"][0], factor or 1.0, 0.0)
+
+    def with_(weakening: float, factor: float, share: float) -> Dependence:
+        shares = base.from_records | {"weakening": share}
+        return replace(base, weakening=weakening, factor=factor, from_records=shares)
+
+    if not len(seen.rarities):
+        return with_(WEAKENING["weakening"][0], factor or 1.0, 0.0)
     with single_threaded_blas():
-        detection = _detection_curve(rarer.usable, xy_km, variogram)
+        detection = _detection_curve(seen.reporting, seen.xy_km, base.variogram)
     factors = _FACTORS if factor is None else np.array([factor])
-    logs = np.log(factors)[:, None, None] + np.outer(_TRIED, np.log(rarer.rarities))
-    errors = detection(logs.clip(*_LOG_MULTIPLIERS[[0, -1]])) - rarer.detection
-    misfit = np.sum((errors / (_SHARED_EVENTS * rarer.standard_errors + _SIMULATION_ERROR)) ** 2, 2)
+    logs = np.log(factors)[:, None, None] + np.outer(_TRIED, np.log(seen.rarities))
+    errors = detection(logs.clip(*_LOG_MULTIPLIERS[[0, -1]])) - seen.detection
+    misfit = np.sum((errors / (_SHARED_EVENTS * seen.standard_errors + _SIMULATION_ERROR)) ** 2, 2)
     usual = penalty("weakening", _TRIED, WEAKENING) ** 2
     deviance = misfit + usual + penalty("factor", factors, WEAKENING)[:, None] ** 2
     row, column = np.unravel_index(np.argmin(deviance), deviance.shape)
@@ -87,13 +85,15 @@ def fit_weakening(
         for one in (usual, deviance.min(axis=0))
     )
     share = float(np.clip(1 - after / before, 0, 1))
-    return Weakening(round(float(_TRIED[column]), 4), round(float(factors[row]), 4), share)
+    return with_(round(float(_TRIED[column]), 4), round(float(factors[row]), 4), share)
 
 
-def _detection_curve(usable: Usable, xy_km: Floats, variogram: Variogram) -> PchipInterpolator:
+def _detection_curve(
+    reporting: ReportingSteps, xy_km: Floats, variogram: Variogram
+) -> PchipInterpolator:
     """A quarter's detection against the logarithm of γ's multiplier, all from the same draws."""
     count = max(2000, _SHAPE_VALUES // len(xy_km))
-    reports, shares = usable.reports(count), []
+    reports, shares = reporting.reports(count), []
     for log_multiplier in _LOG_MULTIPLIERS:
         sampler = prepare_sampler(
             xy_km, replace(variogram, multiplier=np.exp(log_multiplier)), np.ones(len(xy_km))

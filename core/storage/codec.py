@@ -1,6 +1,5 @@
-"""Dataclasses as JSON, with their arrays beside it as .npy. The types guide the reading."""
+"""Results as JSON by the schema, with their arrays beside it as .npy."""
 
-import dataclasses
 import hashlib
 import io
 import types
@@ -11,6 +10,7 @@ import numpy as np
 import shapely
 
 from ..settings import Settings, parse_settings
+from .schema import SCHEMA
 
 Members = dict[str, Callable[[], bytes]]
 """The files that a JSON text refers to, named by the digest of their content."""
@@ -25,11 +25,8 @@ def encode(value: Any, members: Members) -> Any:
         return value.to_toml()
     if isinstance(value, shapely.Geometry):
         return shapely.to_geojson(value)
-    if dataclasses.is_dataclass(value):
-        return {
-            field.name: encode(getattr(value, field.name), members)
-            for field in dataclasses.fields(value)
-        }
+    if keys := SCHEMA.get(type(value)):
+        return {key: encode(getattr(value, name), members) for key, name in keys.items()}
     if isinstance(value, dict):
         return {key: encode(item, members) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -44,7 +41,7 @@ def _npy(array: np.ndarray) -> bytes:
 
 
 def decode(kind: Any, value: Any, read: Callable[[str], bytes]) -> Any:
-    """The inverse of `encode`. A field that the text lacks takes its default."""
+    """The inverse of `encode`. The types guide the reading."""
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in (Union, types.UnionType):
         return None if value is None else decode(arguments[0], value, read)
@@ -54,9 +51,9 @@ def decode(kind: Any, value: Any, read: Callable[[str], bytes]) -> Any:
         return parse_settings(value.encode(), "its settings")
     if kind is shapely.Geometry:
         return shapely.from_geojson(value)
-    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+    if keys := SCHEMA.get(kind):
         hints = get_type_hints(kind)
-        return kind(**{name: decode(hints[name], item, read) for name, item in value.items()})
+        return kind(**{name: decode(hints[name], value[key], read) for key, name in keys.items()})
     if origin is dict:
         return {key: decode(arguments[1], item, read) for key, item in value.items()}
     if origin is tuple:

@@ -14,19 +14,17 @@ from weakref import WeakKeyDictionary
 import shapely
 from pyproj.exceptions import ProjError
 
-from ..inputs import limits
-from ..inputs.files import File
-from ..inputs.radar.reduction import Reduction
+from ..inputs import File, Files, Reduction
+from ..inputs.files import limits
 from ..inputs.radar.sources import Absent, DiskFile, Source
 from ..messages import GaugeplanError
 from ..outputs.outcome import Outcome
 from ..outputs.summary import summary
 from ..outputs.tables import site_table
 from ..settings import Settings
-from ..stages import Files, Stages
 from .codec import Members, decode, encode
+from .migrations import FORMAT_VERSION, migrate
 
-FORMAT_VERSION = 1
 MANIFEST = "study.json"
 _DAMAGE = (
     *(
@@ -44,16 +42,19 @@ _encoded: WeakKeyDictionary[Any, tuple[Any, Members]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
-class Saved:
+class SavedStudy:
     """All that a study holds."""
 
-    stages: Stages
+    files: Files = field(default_factory=Files)
+    settings: Settings = field(default_factory=Settings)
+    radar: tuple[str, Reduction] | None = None
+    """The reduction, with the digest of all that it depends on."""
     outcome: Outcome | None = None
     designs: dict[str, Outcome] = field(default_factory=dict)
     is_example: bool = False
 
 
-def contents(saved: Saved, *, with_radar_files: bool) -> tuple[bytes, Members]:
+def contents(saved: SavedStudy, *, with_radar_files: bool) -> tuple[bytes, Members]:
     """The manifest and what it refers to. A file to hand on leaves the radar's archive out."""
     members: Members = {}
 
@@ -76,13 +77,12 @@ def contents(saved: Saved, *, with_radar_files: bool) -> tuple[bytes, Members]:
             found |= {"path": str(file.path), "version": file.version}
         return found
 
-    files = saved.stages.files
-    key, reduction = saved.stages.memory.get("radar", (None, None)) if files.grid else (None, None)
+    files, (key, reduction) = saved.files, saved.radar or (None, None)
     manifest = {
         "format": "gaugeplan-study",
         "version": FORMAT_VERSION,
         "is_example": saved.is_example,
-        "settings": saved.stages.settings.to_toml(),
+        "settings": saved.settings.to_toml(),
         "files": {
             role: [entry(role, file) for file in held] for role, held in vars(files).items() if held
         },
@@ -93,7 +93,9 @@ def contents(saved: Saved, *, with_radar_files: bool) -> tuple[bytes, Members]:
     return json.dumps(manifest).encode(), members
 
 
-def restore(name: str, read: Callable[[str], bytes], radar_folder: Path | None = None) -> Saved:
+def restore(
+    name: str, read: Callable[[str], bytes], radar_folder: Path | None = None
+) -> SavedStudy:
     """A study from its members. Paths count only if they lie in `radar_folder`."""
 
     def checked(member: str) -> bytes:
@@ -120,22 +122,24 @@ def restore(name: str, read: Callable[[str], bytes], radar_folder: Path | None =
                 f"it is in format {manifest['version']}, from a newer Gaugeplan; this one reads "
                 f"up to {FORMAT_VERSION}. Update Gaugeplan."
             )
+        migrate(manifest)
         files: dict[str, Any] = {
             role: tuple(file(role, entry) for entry in held)
             for role, held in manifest["files"].items()
         }
-        stages = Stages(Files(**files), settings=decode(Settings, manifest["settings"], checked))
-        if radar := manifest["radar"]:
-            stages.memory["radar"] = radar["key"], decode(Reduction, radar["reduction"], checked)
+        settings, radar = decode(Settings, manifest["settings"], checked), manifest["radar"]
+        radar = radar and (str(radar["key"]), decode(Reduction, radar["reduction"], checked))
         outcome = decode(Outcome | None, manifest["result"], checked)
         designs = decode(dict[str, Outcome], manifest["designs"], checked)
         for one in filter(None, [outcome, *designs.values()]):
             summary(one), site_table(one)  # A result that cannot be shown is refused here.
+        return SavedStudy(
+            Files(**files), settings, radar, outcome, designs, bool(manifest.get("is_example"))
+        )
     except GaugeplanError as error:
         raise GaugeplanError(f"{name}: {error}") from error
     except _DAMAGE as error:
         raise _damaged(name, error) from error
-    return Saved(stages, outcome, designs, bool(manifest.get("is_example")))
 
 
 def _damaged(name: str, error: Exception) -> GaugeplanError:
@@ -145,7 +149,7 @@ def _damaged(name: str, error: Exception) -> GaugeplanError:
     )
 
 
-def to_file(saved: Saved) -> bytes:
+def to_file(saved: SavedStudy) -> bytes:
     manifest, members = contents(saved, with_radar_files=False)
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
@@ -154,7 +158,7 @@ def to_file(saved: Saved) -> bytes:
     return content.getvalue()
 
 
-def from_file(file: File) -> Saved:
+def from_file(file: File) -> SavedStudy:
     try:
         archive = zipfile.ZipFile(io.BytesIO(file.data))
     except _DAMAGE as error:

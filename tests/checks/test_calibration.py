@@ -5,23 +5,23 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from core.checks.calibration import calibrate
-from core.conclusion import conclude
+from core.checks.calibration import Criterion, calibrate
 from core.example import QUANTILE
-from core.model.quarter import modelled, usable_steps
+from core.fit import fit_model
+from core.model.quarter import modelled, reporting_steps
 from core.outputs.report import report
 from core.outputs.summary import summary
-from core.stages import Refit
-from tests.builders import record_of, stages_of, with_settings
+from core.pipeline import design as design_of
+from tests.builders import pipeline_of, record_of, with_settings
 
 
 def test_a_quarter_against_all_subsets():
     rng = np.random.default_rng(0)
     values = np.where(rng.random((9, 60)) < 0.25, np.nan, rng.exponential(size=(9, 60)))
-    usable = usable_steps(record_of(values), np.arange(9))
-    places, seen = usable.events(1.5)
+    reporting = reporting_steps(record_of(values), np.arange(9))
+    places, seen = reporting.events(1.5)
     means = []
-    for step in usable.steps:
+    for step in reporting.steps:
         column = values[~np.isnan(values[:, step]), step]
         subsets = list(combinations(column, (len(column) + 2) // 4))
         means.append(
@@ -32,20 +32,20 @@ def test_a_quarter_against_all_subsets():
             )
         )
     shares, maxima, peaks = np.array(means).T
-    assert len(usable.steps) > 50  # Hardly any step is complete.
+    assert len(reporting.steps) > 50  # Hardly any step is complete.
     assert seen == pytest.approx(shares[places])
-    kept = values[:, usable.steps]
+    kept = values[:, reporting.steps]
     assert modelled(np.nan_to_num(kept), ~np.isnan(kept))[1] == pytest.approx(
         maxima.sum() / peaks.sum()
     )
 
 
 def test_upper_main(shared):
-    stages = with_settings(
-        stages_of(shared / "data" / "upper-main"), "checks", levels_mm=[6, 12, 20]
+    pipeline = with_settings(
+        pipeline_of(shared / "data" / "upper-main"), "checks", levels_mm=[6, 12, 20]
     )
     expected = json.loads((shared / "data" / "expected.json").read_text())["upper-main"]
-    check = calibrate(stages)
+    check = pipeline.calibration()
     assert (check.quarter, check.steps) == (4, expected["steps_with_every_gauge"])
     for level, observed in zip(
         check.levels, expected["calibration_with_4_of_15_gauges"].values(), strict=True
@@ -56,9 +56,9 @@ def test_upper_main(shared):
         assert level.modelled_events == pytest.approx(level.observed_events, rel=0.3)
     assert not check.verdict.warning
 
-    stages = with_settings(stages, "margins", quantile=expected["quantile"])
-    frozen = conclude(
-        with_settings(with_settings(stages, "dependence", weakening=0), "design", shapes=2000)
+    pipeline = with_settings(pipeline, "margins", quantile=expected["quantile"])
+    frozen = design_of(
+        with_settings(with_settings(pipeline, "dependence", weakening=0), "design", shapes=2000)
     )
     assert [level.modelled_detection for level in frozen.calibration.levels] == pytest.approx(
         [0.42] * 3, abs=0.015
@@ -68,7 +68,7 @@ def test_upper_main(shared):
 
 
 def test_colorado(shared):
-    levels = calibrate(stages_of(shared / "data" / "colorado")).levels
+    levels = pipeline_of(shared / "data" / "colorado").calibration().levels
     assert len(levels) == 5
     for level in levels:
         assert level.observed_events >= 50
@@ -76,17 +76,18 @@ def test_colorado(shared):
 
 
 def test_frozen_dependence_gives_no_weakening(example, radar_example):
-    for stages in (example, radar_example):
-        assert with_settings(stages, "margins", quantile=QUANTILE).dependence.weakening < 0.08
+    for pipeline in (example, radar_example):
+        assert with_settings(pipeline, "margins", quantile=QUANTILE).dependence().weakening < 0.08
 
 
 def test_a_patchy_record_is_used_and_still_agrees(example):
-    values = example.record.values_mm.copy()
+    values = example.inputs.record.values_mm.copy()
     for row, gauge in enumerate(values):
         gauge[(np.arange(len(gauge)) // 3000 + row) % 4 == 0] = np.nan
-    check = calibrate(
-        Refit(part=replace(example.evidence, record=replace(example.record, values_mm=values)))
+    patchy = replace(
+        example.inputs.evidence, record=replace(example.inputs.record, values_mm=values)
     )
+    check = calibrate(fit_model(patchy, example.settings), Criterion(), None)
     assert check.steps > 0.95 * values.shape[1]
     assert check.levels[0].modelled_events == pytest.approx(
         check.levels[0].observed_events, rel=0.1
@@ -95,9 +96,11 @@ def test_a_patchy_record_is_used_and_still_agrees(example):
 
 
 def test_several_gauges_and_an_alarm_are_counted_and_modelled(example):
-    stages = with_settings(example, "design", area_km2=20, level_mm=15, alarm_mm=12)
-    check = calibrate(with_settings(stages, "checks", levels_mm=[8, 12]))
-    rain = example.record.values_mm[:, usable_steps(example.record, np.arange(16)).steps]
+    pipeline = with_settings(example, "design", area_km2=20, level_mm=15, alarm_mm=12)
+    check = with_settings(pipeline, "checks", levels_mm=[8, 12]).calibration()
+    rain = example.inputs.record.values_mm[
+        :, reporting_steps(example.inputs.record, np.arange(16)).steps
+    ]
     assert check.least_gauges == 2
     for level in check.levels:
         assert level.observed_events == np.sum(np.sum(rain >= level.level_mm, axis=0) >= 2)

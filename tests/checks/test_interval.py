@@ -9,36 +9,36 @@ import pytest
 import rasterio
 
 from core import Study
-from core.conclusion import complete, conclude
 from core.example import TRUTH
-from core.inputs.files import File
+from core.inputs.files.file import File
 from core.outputs.summary import summary
-from core.stages import Stages
+from core.pipeline import Pipeline, complete
+from core.pipeline import design as design_of
 from tests.builders import GIVEN, REFERENCE, command, folder_files, with_settings
 
 
-def small(stages, **design):
-    return with_settings(stages, "design", cell_km=2, add=3, shapes=10_000, **design)
+def small(pipeline, **design):
+    return with_settings(pipeline, "design", cell_km=2, add=3, shapes=10_000, **design)
 
 
 @pytest.mark.parametrize(
     "design", [{}, {"preset": "flood-warning", "alarm_mm": 12}, {"risk": "mean", "level_mm": 8}]
 )
 def test_the_interval_holds_the_examples_truth(example, design):
-    stages = small(example, **{"level_mm": 15} | design)
-    outcome = conclude(stages)
+    pipeline = small(example, **{"level_mm": 15} | design)
+    outcome = design_of(pipeline)
     found = summary(outcome)
     true = example.with_(settings=TRUTH.model_copy(update={"design": outcome.settings.design}))
-    judge = true.trial().scoring
+    scorer = true.simulation().scoring
     for name, sites in (("existing", ()), ("extended", outcome.plan.chosen)):
-        real = judge.score(true.rules.network(sites)).detection
+        real = scorer.score(true.constraints().network(sites)).detection
         assert found[name]["low"] < real < found[name]["high"] < found[name]["low"] + 0.3
     assert "(90% interval: " in found["headline"]
 
 
 def test_less_data_give_a_wider_interval(example):
-    def width(stages):
-        low, high = vars(conclude(small(stages, level_mm=15)).intervals[1]).values()
+    def width(pipeline):
+        low, high = vars(design_of(small(pipeline, level_mm=15)).intervals[1]).values()
         return high - low
 
     assert width(with_settings(example, "records", end="2011-06-30")) > 1.2 * width(example)
@@ -46,15 +46,15 @@ def test_less_data_give_a_wider_interval(example):
 
 def test_an_empty_network_sees_nothing_for_sure():
     files = replace(folder_files(REFERENCE / "valley"), stations=())
-    found = summary(conclude(Stages(files, settings=GIVEN)))
+    found = summary(design_of(Pipeline(files, settings=GIVEN)))
     assert (found["existing"]["low"], found["existing"]["high"]) == (0, 0)
     assert found["extended"]["low"] < found["extended"]["detection"] < found["extended"]["high"]
 
 
 def test_it_says_when_evenly_spread_sites_would_do(example):
-    def warnings(stages):
-        stages = with_settings(small(stages, preset="flood-warning"), "checks", replay=False)
-        return " ".join(summary(complete(stages))["warnings"])
+    def warnings(pipeline):
+        pipeline = with_settings(small(pipeline, preset="flood-warning"), "checks", replay=False)
+        return " ".join(summary(complete(pipeline))["warnings"])
 
     bare = example.with_(files=replace(example.files, covariate=()))
     few = with_settings(bare, "quality", drop=[f"SYN{n:02}" for n in range(5, 17)])
@@ -64,8 +64,10 @@ def test_it_says_when_evenly_spread_sites_would_do(example):
 
 
 def test_a_map_of_mean_rain_is_known_by_its_agreement_with_the_gauges(example, tmp_path):
-    basin, record = example.basin, example.record
-    height = example.covariate_maps[0].at(basin.plane, example.network.positions_km(record.ids))
+    basin, record = example.inputs.basin, example.inputs.record
+    height = example.inputs.covariate_maps[0].at(
+        basin.plane, example.inputs.network.positions_km(record.ids)
+    )
     line = np.polyfit(height, np.nanmean(record.values_mm, axis=1) * 8766, 1)
     with rasterio.MemoryFile(example.files.covariate[0].data) as memory, memory.open() as raster:
         elevation, profile = raster.read(1), raster.profile | {"dtype": "float32"}
@@ -75,7 +77,7 @@ def test_a_map_of_mean_rain_is_known_by_its_agreement_with_the_gauges(example, t
             raster.write(values.astype("f4"), 1)
         file = File("map.tif", (tmp_path / "map.tif").read_bytes())
         files = replace(example.files, **{"covariate": ()} | {role: (file,)})
-        return example.with_(files=files).covariate_maps[0]
+        return example.with_(files=files).inputs.covariate_maps[0]
 
     assert kind(np.polyval(line, elevation)).kind == "mean_rain"
     assert kind(np.polyval(line, elevation) / 365).kind == "mean_rain"

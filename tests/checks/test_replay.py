@@ -5,26 +5,26 @@ import pytest
 
 from core.checks.folds import choose_without, known_gauges
 from core.checks.missed import missed_storms
-from core.checks.parts import calendar_of
 from core.checks.replay import replay
+from core.checks.time_blocks import time_blocks
 from core.checks.uncertainty import assess
 from core.inputs.radar.sources import on_disk
 from core.messages import no_progress
 from core.outputs.sentences import replay_sentence
-from core.stages import Refit, Stages
-from tests.builders import folder_files, stages_of, with_settings
+from core.pipeline import Pipeline
+from tests.builders import asked, folder_files, pipeline_of, with_settings
 
 
 @pytest.mark.parametrize("by_radar", [False, True])
 def test_nothing_from_the_held_out_time_reaches_the_fit(example, radar_example, by_radar):
-    stages = radar_example if by_radar else example
-    evidence, calendar = stages.evidence, calendar_of(stages.evidence)
+    pipeline = radar_example if by_radar else example
+    evidence, blocks = pipeline.inputs.evidence, time_blocks(pipeline.inputs.evidence)
     record, radar = evidence.record, evidence.radar
     spoiled = np.where(
-        calendar.folds(record.starts_s) == 2, 3 * record.values_mm[::-1], record.values_mm
+        blocks.folds(record.starts_s) == 2, 3 * record.values_mm[::-1], record.values_mm
     )
     if radar:
-        held_out = calendar.folds(radar.starts_s) == 2
+        held_out = blocks.folds(radar.starts_s) == 2
         sums = radar.sums.copy()
         sums[np.unique(radar.period[held_out]), 0] *= np.linspace(1, 9, sums.shape[2])
         radar = replace(
@@ -32,23 +32,18 @@ def test_nothing_from_the_held_out_time_reaches_the_fit(example, radar_example, 
             sums=sums,
             value_mm=radar.value_mm * np.where(np.repeat(held_out, radar.kept), 3, 1).astype("f4"),
         )
-    other = Refit(
-        part=replace(evidence, record=replace(record, values_mm=spoiled), radar=radar),
-        settings=stages.settings,
-    )
+    other = replace(evidence, record=replace(record, values_mm=spoiled), radar=radar)
 
     def choice(of, fold):
-        return vars(
-            choose_without(of, calendar_of(of.evidence), fold, 9.0, 3, by_radar, no_progress)
-        )
+        return vars(choose_without(*asked(pipeline), time_blocks(of).without(fold), fold, 9.0, 3))
 
-    assert choice(other, 2) == choice(stages, 2)
-    assert choice(other, 1) != choice(stages, 1)
+    assert choice(other, 2) == choice(evidence, 2)
+    assert choice(other, 1) != choice(evidence, 1)
 
 
 @pytest.mark.parametrize("risk", ["max", "mean"])
 def test_where_the_model_is_true_the_promise_holds(radar_example, risk):
-    found = replay(with_settings(radar_example, "design", risk=risk), 6)
+    found = replay(*asked(with_settings(radar_example, "design", risk=risk)), 6)
     low, high = found.networks["design"].interval
     assert (found.on, found.held_out, found.sites) == ("radar", "years", 6)
     assert low <= found.predicted <= high
@@ -56,21 +51,21 @@ def test_where_the_model_is_true_the_promise_holds(radar_example, risk):
 
 
 def test_the_records_of_hidden_gauges_never_reach_the_fit(example):
-    evidence, record = example.evidence, example.record
+    evidence, record = example.inputs.evidence, example.inputs.record
     hidden = np.setdiff1d(np.arange(16), known_gauges(16, 2, 0))
     spoiled = record.values_mm.copy()
     spoiled[hidden] *= np.linspace(0.2, 4, len(hidden))[:, None]
-    other = Refit(part=replace(evidence, record=replace(record, values_mm=spoiled)))
+    other = replace(evidence, record=replace(record, values_mm=spoiled))
     ours, theirs = (
-        choose_without(of, calendar_of(of.evidence), 2, 9.0, 3, False, no_progress)
-        for of in (example, other)
+        choose_without(*asked(example), time_blocks(of).without(2), 2, 9.0, 3)
+        for of in (evidence, other)
     )
     assert vars(ours) == vars(theirs)
     assert set(ours.networks["design"][0][8:]) < set(hidden)
 
 
 def test_colorado_blind(shared):
-    found = replay(stages_of(shared / "data" / "colorado"), 10)
+    found = replay(*asked(pipeline_of(shared / "data" / "colorado")), 10)
     assert (found.on, found.places, found.known, found.sites) == ("gauges", 64, 15, 10)
     low, high = found.networks["design"].interval
     assert found.networks["existing"].detection < low <= found.predicted <= high
@@ -79,28 +74,33 @@ def test_colorado_blind(shared):
 
 def test_a_short_record_is_replayed_in_blocks_of_days(shared):
     folder = shared / "data" / "cance"
-    stages = Stages(replace(folder_files(folder), grid=on_disk([folder / "grid.nc"])))
-    found = replay(with_settings(stages, "margins", quantile=0.98), 10)
+    pipeline = Pipeline(replace(folder_files(folder), grid=on_disk([folder / "grid.nc"])))
+    found = replay(*asked(with_settings(pipeline, "margins", quantile=0.98)), 10)
     assert found.held_out == "blocks of five days"
     assert found.events >= 50
 
 
 def test_missed_storms_are_real(example):
-    storms, record = missed_storms(example, np.empty((0, 2))), example.record
-    counted = example.network.counted()
+    storms, record = missed_storms(example.scenario(), np.empty((0, 2))), example.inputs.record
+    counted = example.inputs.network.counted()
     assert len(storms) > 1
     for storm in storms:
         rain = record.values_mm[:, (storm.start_s - record.start_s) // record.step_s]
         assert storm.today_mm == pytest.approx(np.nanmax(rain[counted]))
-        assert storm.today_mm < example.event.level_mm <= storm.basin_mm <= np.nanmax(rain) + 1e-4
+        assert (
+            storm.today_mm
+            < example.scenario().event.level_mm
+            <= storm.basin_mm
+            <= np.nanmax(rain) + 1e-4
+        )
 
 
 def test_uncertainty(example):
-    stages = with_settings(
+    pipeline = with_settings(
         with_settings(example, "design", cell_km=3, add=3), "checks", resamples=20
     )
-    stages = with_settings(stages, "margins", scale_power=0)
-    found = assess(stages, stages.plan(), None, no_progress)
+    pipeline = with_settings(pipeline, "margins", scale_power=0)
+    found = assess(*asked(pipeline), pipeline.plan(), None, no_progress)
     assert "scale_power" not in found.parameters
     for estimate in (
         found.parameters["shape"],
@@ -109,23 +109,23 @@ def test_uncertainty(example):
     ):
         assert estimate.low < estimate.value < estimate.high
     # Gauges share their storms, so the interval is wider than independent excesses would give.
-    independent = 2 * 1.96 * 1.2 / np.sqrt(len(stages.exceedances.excess_mm))
+    independent = 2 * 1.96 * 1.2 / np.sqrt(len(pipeline.thresholds().found.excess_mm))
     assert found.parameters["shape"].high - found.parameters["shape"].low > 1.3 * independent
-    assert found.chosen_share[stages.plan().sites[0].cell] > 0.5
+    assert found.chosen_share[pipeline.plan().sites[0].cell] > 0.5
     assert len(found.variants) == 6
 
 
 def test_an_area_an_alarm_and_neighbours_hold_on_radar(radar_example):
     terms = {"area_km2": 40, "level_mm": 12, "alarm_mm": 10, "neighbours_km": 5}
-    stages = with_settings(radar_example, "design", **terms)
-    found, radar = replay(stages, 3), stages.radar
+    pipeline = with_settings(radar_example, "design", **terms)
+    found, radar = replay(*asked(pipeline), 3), pipeline.inputs.radar
     low, high = found.networks["design"].interval
     assert found.least_places == round(40 / radar.pixel_km**2) > 1
     assert found.alarm_mm == pytest.approx(found.level_mm * 10 / 12, abs=0.01)
     assert low <= found.predicted <= high
     steps = radar.above(np.where(radar.in_basin, found.level_mm - 1e-5, np.inf))[0]
     assert found.events == np.sum(np.bincount(steps) >= found.least_places)
-    storms = missed_storms(stages, np.empty((0, 2)))
+    storms = missed_storms(pipeline.scenario(), np.empty((0, 2)))
     assert storms
     for storm in storms:
         assert np.sum(storm.rain_mm >= storm.basin_mm) >= found.least_places
@@ -133,8 +133,10 @@ def test_an_area_an_alarm_and_neighbours_hold_on_radar(radar_example):
 
 
 def test_uncertainty_holds_the_presets_terms(example):
-    stages = with_settings(example, "design", preset="flood-warning", cell_km=2, add=2)
-    found = assess(with_settings(stages, "checks", resamples=20), stages.plan(), None, no_progress)
+    pipeline = with_settings(example, "design", preset="flood-warning", cell_km=2, add=2)
+    found = assess(
+        *asked(with_settings(pipeline, "checks", resamples=20)), pipeline.plan(), None, no_progress
+    )
     today = found.detection["existing"]
     assert today.value - 0.1 < today.low < today.value < today.high < today.value + 0.1
     assert any(variant.label.startswith("Area") for variant in found.variants)

@@ -8,16 +8,17 @@ import pytest
 import shapely
 from scipy.spatial.distance import cdist
 
-from core.conclusion import complete, conclude
-from core.design.maximum_judge import MaximumJudge
+from core.design.maximum_scorer import MaximumScorer
 from core.messages import GaugeplanError
 from core.model.variogram import Variogram
 from core.outputs.report import report
 from core.outputs.summary import summary
 from core.outputs.tables import site_table
+from core.pipeline import complete
+from core.pipeline import design as design_of
 from core.settings import Settings
 from core.simulation.sampler import draw_shapes, prepare_sampler
-from tests.builders import REFERENCE, command, exact_extent, reference, stages_of, with_settings
+from tests.builders import REFERENCE, command, exact_extent, pipeline_of, reference, with_settings
 
 
 def warning_case(name="neighbours.toml", **design):
@@ -26,8 +27,8 @@ def warning_case(name="neighbours.toml", **design):
 
 @pytest.mark.parametrize("name", ["area.toml", "neighbours.toml", "alarm.toml"])
 def test_reference(name):
-    stages, expected = reference("warning", name)
-    plan = stages.plan()
+    pipeline, expected = reference("warning", name)
+    plan = pipeline.plan()
     assert len(plan.existing) == expected["gauges_counted"]
     for key in ("detection", "false_alarm_ratio"):
         assert getattr(plan.scores[0], key) == pytest.approx(expected[key], abs=0.008)
@@ -35,9 +36,9 @@ def test_reference(name):
     assert plan.exceedance_probability == pytest.approx(
         expected["exceedance_probability"], rel=0.03
     )
-    assert plan.scores[-1].detection <= stages.comparison().upper_bound
-    assert all(site.cell < stages.cells.in_basin for site in plan.sites)
-    assert plan.gains.shape[1] == len(stages.cells)
+    assert plan.scores[-1].detection <= pipeline.comparison().upper_bound
+    assert all(site.cell < pipeline.cells().in_basin for site in plan.sites)
+    assert plan.gains.shape[1] == len(pipeline.cells())
 
 
 @pytest.mark.parametrize("packed", [False, True])
@@ -65,22 +66,22 @@ def test_two_of_three_cells_with_an_alarm_outside_in_closed_form(seed, packed):
         shapes = draw_shapes(
             sampler, 100_000, rng, basin_cells=3, least_cells=2, level_ratio=at_level / at_alarm
         )
-    judge = MaximumJudge(shapes)
-    assert at_alarm.sum() * judge.events.mean() == pytest.approx(events, rel=0.01)
-    assert judge.score([3]).detection == pytest.approx(hits / events, abs=0.005)
-    assert judge.score([3]).false_alarm_ratio == pytest.approx(1 - hits / at_alarm[3], abs=0.005)
+    scorer = MaximumScorer(shapes)
+    assert at_alarm.sum() * scorer.events.mean() == pytest.approx(events, rel=0.01)
+    assert scorer.score([3]).detection == pytest.approx(hits / events, abs=0.005)
+    assert scorer.score([3]).false_alarm_ratio == pytest.approx(1 - hits / at_alarm[3], abs=0.005)
 
 
 @pytest.mark.parametrize("weakening", [0, 0.3])
 def test_the_alarm_table_agrees_with_a_design_for_each_alarm(weakening):
-    stages = with_settings(warning_case("alarm.toml", add=0), "dependence", weakening=weakening)
+    pipeline = with_settings(warning_case("alarm.toml", add=0), "dependence", weakening=weakening)
     table = {
         level.alarm_mm: level.existing
-        for level in conclude(with_settings(stages, "design", alarm_mm=None)).alarm_levels
+        for level in design_of(with_settings(pipeline, "design", alarm_mm=None)).alarm_levels
     }
     assert list(table) == [20, 18, 16, 14, 12, 10, 8]
     for alarm_mm in (16, 10):
-        own = conclude(with_settings(stages, "design", alarm_mm=alarm_mm))
+        own = design_of(with_settings(pipeline, "design", alarm_mm=alarm_mm))
         back = own.alarm_levels[0].existing
         for found, wanted in ((own.plan.scores[0], table[alarm_mm]), (back, table[20])):
             assert found.detection == pytest.approx(wanted.detection, abs=0.01)
@@ -88,20 +89,20 @@ def test_the_alarm_table_agrees_with_a_design_for_each_alarm(weakening):
 
 
 def test_alarms_are_counted_with_the_variogram_of_their_own_level():
-    stages = with_settings(warning_case("alarm.toml", add=0), "dependence", weakening=0.4)
-    outcome = conclude(stages)
+    pipeline = with_settings(warning_case("alarm.toml", add=0), "dependence", weakening=0.4)
+    outcome = design_of(pipeline)
     own = next(row for row in summary(outcome)["alarm_levels"] if row["alarm_mm"] == 13)
-    cells, event = sorted(set(outcome.plan.existing))[:4], stages.event
-    score = stages.trial().scoring.score(cells)
-    alarms = stages.trial().extent * score.detection / (1 - score.false_alarm_ratio)
-    gamma = event.alarm_variogram.between(stages.domain.cells.xy_km[cells])
+    cells, event = sorted(set(outcome.plan.existing))[:4], pipeline.scenario().event
+    score = pipeline.simulation().scoring.score(cells)
+    alarms = pipeline.simulation().extent * score.detection / (1 - score.false_alarm_ratio)
+    gamma = event.alarm_variogram.between(pipeline.scenario().cells.xy_km[cells])
     assert event.alarm_variogram.multiplier < event.variogram.multiplier
     assert alarms == pytest.approx(exact_extent(gamma, event.weights[cells]), rel=0.02)
     assert own["existing"]["detection"] == outcome.plan.scores[0].detection
 
 
 def test_the_papers_figure_stands_beside_the_other():
-    outcome = conclude(warning_case("alarm.toml"))
+    outcome = design_of(warning_case("alarm.toml"))
     paper = reference("warning", "neighbours.toml")[0].with_(
         settings=outcome.settings.changed(
             "design", area_km2=None, neighbours_km=None, alarm_mm=None
@@ -112,7 +113,7 @@ def test_the_papers_figure_stands_beside_the_other():
         [scores[0].detection, scores[-1].detection], abs=0.008
     )
     assert b"On the paper&#39;s question" in report(outcome)
-    assert not conclude(paper).by_the_paper
+    assert not design_of(paper).by_the_paper
 
 
 @pytest.mark.parametrize(
@@ -129,16 +130,18 @@ def test_the_papers_figure_stands_beside_the_other():
 )
 def test_combinations_that_make_no_sense(design, message):
     with pytest.raises(GaugeplanError, match=message):
-        _ = warning_case(**design).event
+        _ = warning_case(**design).scenario().event
 
 
 def test_a_return_period_gives_the_level():
-    stages = with_settings(warning_case(level_mm=None, return_period_years=10), "margins", slope=0)
+    pipeline = with_settings(
+        warning_case(level_mm=None, return_period_years=10), "margins", slope=0
+    )
     exceedances = 10 * 0.005 * 365.25 * 24
-    assert stages.event.level_mm == pytest.approx(
+    assert pipeline.scenario().event.level_mm == pytest.approx(
         1.14 + 1.87 * (exceedances**0.33 - 1) / 0.33, rel=0.002
     )
-    assert stages.return_period_years == pytest.approx(10, rel=0.01)
+    assert pipeline.scenario().return_period_years == pytest.approx(10, rel=0.01)
 
 
 def test_the_preset_is_resolved_and_gives_the_same_sites_again(tmp_path):
@@ -160,26 +163,28 @@ FILES = {"basin": "basin.geojson", "stations": "stations.csv", "covariate": "cov
 
 
 def test_upper_main_gets_sites_in_its_real_gaps(shared):
-    paper = stages_of(shared / "data" / "upper-main")
+    paper = pipeline_of(shared / "data" / "upper-main")
     assert any(
         "km from DWD01357" in text and "neighbours_km" in text
-        for text in summary(conclude(with_settings(paper, "design", shapes=10_000)))["warnings"]
+        for text in summary(design_of(with_settings(paper, "design", shapes=10_000)))["warnings"]
     )
-    stages = with_settings(paper, "design", preset="flood-warning")
-    outcome = complete(stages)
+    pipeline = with_settings(paper, "design", preset="flood-warning")
+    outcome = complete(pipeline)
     found = summary(outcome)
     assert found["headline"].startswith("Today's 8 gauges and 7 neighbours see 4")
     assert "fall on 50 km² or more; with 10 more" in found["headline"]
-    assert cdist(outcome.sites_km, stages.network.xy_km).min() > 5
-    to_edge = shapely.distance(stages.basin.outline_km.boundary, shapely.points(outcome.sites_km))
+    assert cdist(outcome.sites_km, pipeline.inputs.network.xy_km).min() > 5
+    to_edge = shapely.distance(
+        pipeline.inputs.basin.outline_km.boundary, shapely.points(outcome.sites_km)
+    )
     assert np.sum(to_edge < 2) <= 3
     assert ["evenly spread" in text for text in found["warnings"]] == [True]
     assert any("Gauges alone cannot" in text for text in found["assumptions"])
     assert outcome.calibration.least_gauges == outcome.replay.least_places == 2
 
     def today(section, **values):
-        changed = with_settings(with_settings(stages, "design", add=0), section, **values)
-        return changed.trial().scoring.score(changed.rules.existing).detection
+        changed = with_settings(with_settings(pipeline, "design", add=0), section, **values)
+        return changed.simulation().scoring.score(changed.constraints().existing).detection
 
     assert today("design", cell_km=1) == pytest.approx(found["existing"]["detection"], abs=0.03)
     assert today("dependence", alpha=0.6) == pytest.approx(today("dependence", alpha=1.9), abs=0.03)

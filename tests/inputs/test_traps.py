@@ -5,10 +5,10 @@ import json
 import numpy as np
 import pytest
 
-from core.inputs.covariate import read_covariates
-from core.inputs.files import load
+from core.inputs.files.file import load
+from core.inputs.files.options import Options
 from core.inputs.gauges.reader import read_series
-from core.inputs.options import Options
+from core.inputs.maps.covariate import read_covariates
 from core.settings import Settings
 from core.times import as_text
 from tests.builders import command

@@ -8,14 +8,17 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.checks.calibration import calibrate
+from core.checks.calibration import Criterion, calibrate
+from core.design.choice import redesign
+from core.design.scenario import refit_scenario
+from core.inputs.places.land import Land
 from core.model.exceedances import find_exceedances
 from core.model.extremogram import pairwise_extremogram
 from core.model.quantile import Needs, choose_quantile
+from core.model.risks import Maximum
 from core.model.ties import has_many_ties, spread_ties
 from core.settings import Settings
-from core.stages import Refit
-from tests.builders import geojson, record_of, stages_of, with_settings
+from tests.builders import geojson, pipeline_of, record_of, with_settings
 
 
 def tipped(rain_mm, tip_mm):
@@ -32,18 +35,18 @@ def showers(seed, wet=0.05, steps=60_000):
 @given(st.integers(0, 999), st.sampled_from([0.2, 0.254, 1.0, 2.5]))
 def test_spreading_keeps_every_count_between_tips_and_breaks_every_tie(seed, tip_mm):
     record = record_of(tipped(showers(seed, steps=20_000), tip_mm))
-    spread = spread_ties(record)
-    assert spread.tip_mm == pytest.approx(tip_mm)
+    spread, found_mm = spread_ties(record)
+    assert found_mm == pytest.approx(tip_mm)
     for level_mm in (0, 1.5 * tip_mm, 4.5 * tip_mm):
-        assert np.array_equal(spread.record.values_mm > level_mm, record.values_mm > level_mm)
-    found = find_exceedances(spread.record, 0.99)
+        assert np.array_equal(spread.values_mm > level_mm, record.values_mm > level_mm)
+    found = find_exceedances(spread, 0.99)
     assert np.bincount(found.gauge) == pytest.approx([200] * 3, abs=1)
-    assert not has_many_ties(spread.record, found)
+    assert not has_many_ties(spread, found)
 
 
 def test_spreading_costs_no_dependence():
     rain = tipped(showers(0)[:1], 1.0)
-    record = spread_ties(record_of([*rain, *rain])).record
+    record = spread_ties(record_of([*rain, *rain]))[0]
     assert pairwise_extremogram(record, find_exceedances(record, 0.97), np.eye(2)).chi == [1]
 
 
@@ -68,9 +71,9 @@ def test_the_quantile_suits_the_record_and_the_level(wet, step_s, steps, needs, 
 @pytest.fixture(scope="module")
 def desert(shared):
     """Rio with nine days in ten dried out, half the rain on the others, and tips of 1 mm."""
-    stages = stages_of(shared / "data" / "rio")
+    pipeline = pipeline_of(shared / "data" / "rio")
     basin = geojson(shapely.box(-43.6, -23.0, -43.2, -22.85))
-    evidence = stages.with_(files=replace(stages.files, basin=(basin,))).evidence
+    evidence = pipeline.with_(files=replace(pipeline.files, basin=(basin,))).inputs.evidence
     rain = evidence.record.values_mm[::3]
     is_kept = np.repeat(np.random.default_rng(0).random(rain.shape[1] // 24 + 1) < 0.08, 24)
     rain = tipped(rain * is_kept[: rain.shape[1]] / 2, 1.0)
@@ -82,10 +85,10 @@ def desert(shared):
 def test_a_desert_is_fitted_and_its_events_are_counted_rightly(desert, quantile):
     assert np.median(np.nanquantile(desert.record.values_mm, 0.995, axis=1)) == 0
     settings = Settings().changed("margins", quantile=quantile).changed("design", shapes=4000)
-    stages = Refit(part=desert, settings=settings.changed("checks", levels_mm=[2, 3, 4.5]))
-    assert len(stages.exceedances.ids) == len(desert.record.ids)
-    assert len(stages.plan().sites) == 10
-    check = calibrate(stages)
+    scenario = refit_scenario(desert, settings, Maximum())
+    assert len(scenario.fit.thresholds.found.ids) == len(desert.record.ids)
+    assert len(redesign(scenario, Land(), settings.design)[2]) == 10
+    check = calibrate(scenario.fit, Criterion(), [2, 3, 4.5])
     assert len(check.levels) == 3
     two_tips = check.levels[0]
     assert two_tips.modelled_events == pytest.approx(two_tips.observed_events, rel=0.1)
@@ -96,6 +99,6 @@ def test_a_desert_is_fitted_and_its_events_are_counted_rightly(desert, quantile)
 
 
 def test_an_ordinary_daily_level_with_a_low_alarm_is_not_refused(shared):
-    stages = with_settings(stages_of(shared / "data" / "colorado"), "design", level_mm=20)
-    assert with_settings(stages, "design", alarm_mm=10).event.alarm_mm == 10
-    assert with_settings(stages, "margins", scale=8.0).quantile == 0.98
+    pipeline = with_settings(pipeline_of(shared / "data" / "colorado"), "design", level_mm=20)
+    assert with_settings(pipeline, "design", alarm_mm=10).scenario().event.alarm_mm == 10
+    assert with_settings(pipeline, "margins", scale=8.0).quantile().value == 0.98

@@ -9,9 +9,8 @@ import pandas as pd
 import pytest
 from rasterio.io import MemoryFile
 
-from core.conclusion import complete
 from core.outputs.export import result_files
-from core.stages import Stages
+from core.pipeline import Pipeline, complete
 from tests.builders import GIVEN, REFERENCE, folder_files, text_file
 
 NAMES = ["=1+1", "<b>Höhe</b>", "[a](b)"]
@@ -24,7 +23,7 @@ SITES = "id,lon,lat\n" + "\n".join(
 @pytest.fixture(scope="module")
 def outcome():
     files = replace(folder_files(REFERENCE / "valley"), candidates=(text_file(SITES, "<i>.csv"),))
-    return complete(Stages(files, settings=GIVEN.changed("export", crs="EPSG:32632")))
+    return complete(Pipeline(files, settings=GIVEN.changed("export", crs="EPSG:32632")))
 
 
 @pytest.fixture(scope="module")

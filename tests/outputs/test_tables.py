@@ -2,11 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.inputs.network import Network
-from core.inputs.stations import Station
+from core.inputs.places.network import Network
+from core.inputs.places.stations import Station
 from core.messages import GaugeplanError
 from core.outputs.export import write_files
-from core.outputs.tables import gauge_table, to_csv
+from core.outputs.gauges import gauge_table
+from core.outputs.tables import to_csv
 from tests.builders import record_of
 
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.special import erfc
 
-from core.design.maximum_judge import MaximumJudge
+from core.design.maximum_scorer import MaximumScorer
 from core.model.variogram import Variogram
 from core.simulation import shapes as storage
 from core.simulation.field import prepare_field
 from core.simulation.sampler import draw_shapes, prepare_sampler
-from tests.builders import judge_of
+from tests.builders import scorer_of
 
 GRID = np.stack(np.meshgrid(np.arange(50.0), np.arange(40.0)), axis=-1).reshape(-1, 2) + 0.5
 HARD = [
@@ -24,10 +24,10 @@ HARD = [
 
 
 def test_the_number_of_threads_changes_nothing(monkeypatch):
-    several = judge_of(GRID[:300], HARD[0], np.ones(300), 4000).shapes.stored
+    several = scorer_of(GRID[:300], HARD[0], np.ones(300), 4000).shapes.stored
     monkeypatch.setattr("core.threads.cores", lambda: 1)
     np.testing.assert_array_equal(
-        judge_of(GRID[:300], HARD[0], np.ones(300), 4000).shapes.stored, several
+        scorer_of(GRID[:300], HARD[0], np.ones(300), 4000).shapes.stored, several
     )
 
 
@@ -46,9 +46,9 @@ def test_the_tiled_field_has_the_right_chi_at_all_distances(variogram):
 @pytest.mark.parametrize("variogram", HARD[:5])
 def test_tiles_and_bytes_give_the_detection_of_the_dense_method(variogram, monkeypatch):
     weights, network = 1 + GRID[:, 0] / 50, list(range(37, 2000, 163))
-    dense = judge_of(GRID, variogram, weights, 40_000, most_exact=2000).score(network)
+    dense = scorer_of(GRID, variogram, weights, 40_000, most_exact=2000).score(network)
     monkeypatch.setattr(storage, "MOST_PLAIN_VALUES", 0)
-    compact = judge_of(GRID, variogram, weights, 40_000, cell_km=1)
+    compact = scorer_of(GRID, variogram, weights, 40_000, cell_km=1)
     assert compact.shapes.stored.dtype == np.uint8
     assert compact.score(network).detection == pytest.approx(dense.detection, abs=0.005)
 
@@ -57,7 +57,7 @@ def test_standard_errors_of_tiles_and_bytes_match_the_scatter_between_seeds(monk
     monkeypatch.setattr(storage, "MOST_PLAIN_VALUES", 0)
     sampler = prepare_sampler(GRID, HARD[0], 1 + GRID[:, 0] / 50, cell_km=1)
     scores = [
-        MaximumJudge(draw_shapes(sampler, 1000, rng)).score(range(37, 2000, 163))
+        MaximumScorer(draw_shapes(sampler, 1000, rng)).score(range(37, 2000, 163))
         for rng in np.random.default_rng(0).spawn(200)
     ]
     scatter = np.std([score.detection for score in scores])

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from core.design.risk_judge import RiskJudge
-from core.inputs.cells import Cells
+from core.design.risk_scorer import RiskScorer
+from core.inputs.places.cells import Cells
 from core.model.dependence import Dependence
 from core.model.margins import LocalMargins
 from core.model.risks import RISKS
@@ -11,7 +11,7 @@ from core.simulation.events import resolve_event
 from core.simulation.sampler import draw_shapes, prepare_sampler
 from core.simulation.sizes import inverse_sizes
 from core.simulation.storms import draw_storms
-from tests.builders import exact_extent, judge_of
+from tests.builders import exact_extent, scorer_of
 
 XY = np.array([(0, 0), (3, 1), (7, 2), (2, 6), (9, 9)], dtype=float)
 WEIGHTS = np.array([0.02, 0.05, 0.01, 0.03, 0.04])
@@ -40,21 +40,21 @@ def event_of(risk, level_mm, weakening=0.0):
     ],
 )
 def test_shapes_agree_with_the_closed_form(variogram):
-    judge, gamma = judge_of(XY, variogram, WEIGHTS, 100_000), variogram.between(XY)
+    scorer, gamma = scorer_of(XY, variogram, WEIGHTS, 100_000), variogram.between(XY)
     whole = exact_extent(gamma, WEIGHTS)
-    assert judge.shapes.stored.dtype == np.float32
-    assert WEIGHTS.sum() * judge.events.mean() == pytest.approx(whole, rel=0.005)
-    assert judge.shapes.stored.mean(axis=1) == pytest.approx(WEIGHTS / WEIGHTS.sum(), abs=0.005)
+    assert scorer.shapes.stored.dtype == np.float32
+    assert WEIGHTS.sum() * scorer.events.mean() == pytest.approx(whole, rel=0.005)
+    assert scorer.shapes.stored.mean(axis=1) == pytest.approx(WEIGHTS / WEIGHTS.sum(), abs=0.005)
     for count in (1, 2, 3):
         score, exact = (
-            judge.score(range(count)),
+            scorer.score(range(count)),
             exact_extent(gamma[:count, :count], WEIGHTS[:count]) / whole,
         )
         assert score.detection == pytest.approx(exact, abs=4 * score.standard_error)
 
 
 def test_standard_errors_match_the_scatter_between_seeds():
-    scores = [judge_of(XY, PLAIN, WEIGHTS, 2000, seed).score([0, 3]) for seed in range(300)]
+    scores = [scorer_of(XY, PLAIN, WEIGHTS, 2000, seed).score([0, 3]) for seed in range(300)]
     scatter = np.std([score.detection for score in scores])
     assert np.mean([score.standard_error for score in scores]) == pytest.approx(scatter, rel=0.12)
 
@@ -86,10 +86,10 @@ def test_critical_sizes_agree_with_the_closed_forms(shape):
 def test_other_risks(risk, weakening):
     event, rng = event_of(risk, None, weakening), np.random.default_rng(0)
     shapes = draw_shapes(prepare_sampler(XY, event.variogram, event.weights), 100_000, rng)
-    judge = RiskJudge(shapes, MARGINS, event, "csi", rng)
-    assert 0.01 * 5 * judge.events.mean() * 8766 == pytest.approx(1, rel=0.1)  # Once a year.
+    scorer = RiskScorer(shapes, MARGINS, event, "csi", rng)
+    assert 0.01 * 5 * scorer.events.mean() * 8766 == pytest.approx(1, rel=0.1)  # Once a year.
     assert event.variogram.multiplier == pytest.approx(87.66**weakening, rel=0.05)
-    assert judge.value([0, 4]) == pytest.approx(judge.score([0, 4]).csi, abs=0.015)
-    assert judge.gains([0])(np.array([4])) == pytest.approx(
-        judge.value([0, 4]) - judge.value([0]), abs=1e-5
+    assert scorer.value([0, 4]) == pytest.approx(scorer.score([0, 4]).csi, abs=0.015)
+    assert scorer.gains([0])(np.array([4])) == pytest.approx(
+        scorer.value([0, 4]) - scorer.value([0]), abs=1e-5
     )

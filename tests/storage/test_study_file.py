@@ -1,3 +1,4 @@
+import dataclasses
 import errno
 import json
 import os
@@ -9,16 +10,20 @@ from pathlib import Path
 import pytest
 
 from core import GaugeplanError, Settings, Study
-from core.inputs.files import File
+from core.inputs.evidence import Files
+from core.inputs.files.file import File
 from core.inputs.radar.sources import Absent
-from core.stages import Files, Stages
-from core.storage import shelf as shelves
-from core.storage.shelf import Shelf, new_token
-from core.storage.study_file import Saved, from_file
+from core.outputs.summary import summary
+from core.pipeline import Pipeline, origin, with_comparison, with_replay
+from core.storage import store as stores
+from core.storage.migrations import FORMAT_VERSION
+from core.storage.schema import SCHEMA
+from core.storage.store import Store, new_token
+from core.storage.study_file import SavedStudy, from_file
 from tests.builders import GIVEN, REFERENCE, command, folder_files, text_file, zipped
 
 VERSION_1 = Path(__file__).with_name("version-1.gaugeplan")
-VALLEY = Saved(Stages(folder_files(REFERENCE / "valley"), settings=GIVEN))
+VALLEY = SavedStudy(folder_files(REFERENCE / "valley"), GIVEN)
 
 
 def test_format_version_1_opens_whole(tmp_path):
@@ -33,7 +38,7 @@ def test_format_version_1_opens_whole(tmp_path):
             saved.outcome.calibration,
         ]
     )
-    assert not saved.stages.radar_is_unread
+    assert not Pipeline.of(saved).inputs.radar_is_unread
     assert command("design", "--study", VERSION_1, "--out", tmp_path) == 0
     written = json.loads((tmp_path / "summary.json").read_text())
     for key, value in json.loads(VERSION_1.with_suffix(".json").read_text()).items():
@@ -77,58 +82,83 @@ def test_damaged_and_newer_files():
         with pytest.raises(GaugeplanError, match=r"^x\.gaugeplan: .*damaged"):
             from_file(File("x.gaugeplan", content))
     with pytest.raises(GaugeplanError, match="from a newer Gaugeplan"):
-        from_file(zipped(changed(version=2)))
+        from_file(zipped(changed(version=FORMAT_VERSION + 1)))
 
 
 def test_a_path_in_an_uploaded_study_is_never_followed():
     grid = {"name": "r.nc", "digest": "d", "path": str(VERSION_1), "version": [1, 1]}
-    assert from_file(zipped(changed(files={"grid": [grid]}))).stages.files.grid == (
-        Absent("r.nc", "d"),
-    )
+    assert from_file(zipped(changed(files={"grid": [grid]}))).files.grid == (Absent("r.nc", "d"),)
 
 
 def test_the_shelf_keeps_owners_apart_deletes_and_expires(tmp_path):
-    shelf, token = Shelf(tmp_path), new_token()
-    shelf.save(token, "one", VALLEY)
-    assert shelf.load(token, "one").stages.files == VALLEY.stages.files
-    assert shelf.load(token, "two") is shelf.load("../..", "one") is None
-    shelf.expire(days=1)
-    assert shelf.load(token, "one")
+    store, token = Store(tmp_path), new_token()
+    store.save(token, "one", VALLEY)
+    assert store.load(token, "one").files == VALLEY.files
+    assert store.load(token, "two") is store.load("../..", "one") is None
+    store.expire(days=1)
+    assert store.load(token, "one")
     for path in tmp_path.rglob("*"):
         os.utime(path, (0, time.time() - 2 * 86400))
-    shelf.expire(days=1)
+    store.expire(days=1)
     assert not list(tmp_path.iterdir())
-    shelf.save(token, "one", VALLEY)
-    shelf.delete(token, "one")
+    store.save(token, "one", VALLEY)
+    store.delete(token, "one")
     assert not list(tmp_path.iterdir())
 
 
 def test_a_full_disk_or_a_kill_at_any_write_leaves_a_whole_state(tmp_path, monkeypatch):
     token, real_sync = new_token(), os.fsync
-    newer = Saved(Stages(Files(stations=(text_file("a"),), series=(text_file("b"),))))
+    newer = SavedStudy(Files(stations=(text_file("a"),), series=(text_file("b"),)))
     for failing in range(6):
-        shelf, calls = Shelf(tmp_path / str(failing)), iter(range(99))
-        shelf.save(token, "", VALLEY)
+        store, calls = Store(tmp_path / str(failing)), iter(range(99))
+        store.save(token, "", VALLEY)
 
-        def sync(descriptor, failing=failing, calls=calls, shelf=shelf):
+        def sync(descriptor, failing=failing, calls=calls, store=store):
             if next(calls) == failing:
-                shutil.copytree(shelf.root, tmp_path / f"killed{failing}")
+                shutil.copytree(store.root, tmp_path / f"killed{failing}")
                 raise OSError(errno.ENOSPC, "No space left on device")
             real_sync(descriptor)
 
         with monkeypatch.context() as patch:
-            patch.setattr(shelves.os, "fsync", sync)
+            patch.setattr(stores.os, "fsync", sync)
             with pytest.raises(GaugeplanError, match="No space left"):
-                shelf.save(token, "", newer)
+                store.save(token, "", newer)
         expected = newer if failing == 5 else VALLEY  # The last call follows the new manifest.
-        for root in (shelf.root, tmp_path / f"killed{failing}"):
-            assert Shelf(root).load(token, "").stages.files == expected.stages.files
+        for root in (store.root, tmp_path / f"killed{failing}"):
+            assert Store(root).load(token, "").files == expected.files
 
 
 @pytest.mark.parametrize("name", ["interpolated", "radar"])
 def test_settings_of_the_first_release_give_what_they_gave(example, radar_example, name):
     """The files are permanent: never write them anew."""
     path = VERSION_1.with_name(f"released-{name}.toml")
-    stages = (radar_example if name == "radar" else example).with_(settings=Settings.load(path))
+    pipeline = (radar_example if name == "radar" else example).with_(settings=Settings.load(path))
     then = float(path.read_text().splitlines()[0].split()[-1].rstrip("."))
-    assert stages.plan().scores[-1].detection == pytest.approx(then, abs=0.01)
+    assert pipeline.plan().scores[-1].detection == pytest.approx(then, abs=0.01)
+
+
+def test_the_schema_names_every_attribute():
+    """After a rename, keep the key and map it: `old=new`. A new key needs a migration."""
+    for kind, keys in SCHEMA.items():
+        assert set(keys.values()) == {field.name for field in dataclasses.fields(kind)}
+
+
+def test_format_version_1_in_a_data_volume_is_up_to_date_and_is_saved_anew(tmp_path):
+    store, token = Store(tmp_path), new_token()
+    store.save(token, "", SavedStudy())
+    zipfile.ZipFile(VERSION_1).extractall(next(tmp_path.iterdir()))
+    saved = store.load(token, "")
+    assert saved.outcome.origin == origin(Pipeline.of(saved))
+    store.save(token, "", saved)
+    again = store.load(token, "")
+    assert summary(again.outcome) == summary(saved.outcome)
+    assert again.outcome.origin == origin(Pipeline.of(again))
+
+
+def test_a_result_of_version_1_is_checked_with_its_own_model():
+    saved = from_file(File("v1", VERSION_1.read_bytes()))
+    pipeline, stored = Pipeline.of(saved), saved.outcome
+    compared = with_comparison(stored, pipeline).comparison
+    assert compared.upper_bound == pytest.approx(stored.comparison.upper_bound, abs=0.01)
+    replayed = with_replay(stored, pipeline).replay
+    assert (replayed.level_mm, replayed.events) == (stored.replay.level_mm, stored.replay.events)

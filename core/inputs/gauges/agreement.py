@@ -8,7 +8,7 @@ from scipy.stats import rankdata
 
 from ...arrays import Floats
 from ...times import DAY_S
-from ..projection import GEOD
+from ..places.projection import GEOD
 from .series import Series
 
 _FEWEST_GAUGES, _MOST_GAUGES = 8, 80

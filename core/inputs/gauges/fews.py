@@ -7,13 +7,13 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ...messages import GaugeplanError, Question, listing, warn
-from ..files import File
-from ..options import Options
+from ..files.file import File
+from ..files.options import Options
+from ..files.text import words_in
 from ..tables import vocabulary as words
 from ..tables.numbers import parse_number
 from ..tables.rain_units import find_unit
 from ..tables.table import Table, column_of
-from ..text import words_in
 from .amounts import Codes
 from .from_table import series_from_table
 from .providers import Mark, Provider, Rain

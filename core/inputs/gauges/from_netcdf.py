@@ -8,9 +8,9 @@ import xarray as xr
 
 from ...arrays import Floats, Ints
 from ...messages import GaugeplanError, Note, Question
-from .. import limits, netcdf
-from ..files import File
-from ..options import Options
+from ..files import limits, netcdf
+from ..files.file import File
+from ..files.options import Options
 from ..tables.rain_units import Unit, find_unit
 from .series import NoRain, Place, Series, SeriesFile
 from .steps import as_amounts

@@ -8,8 +8,8 @@ import numpy as np
 from ...arrays import Floats, Ints, Mask
 from ...messages import Note, Question, listing, warn
 from ...reading_settings import FileReading
-from .. import limits
-from ..options import Options
+from ..files import limits
+from ..files.options import Options
 from ..tables.numbers import decimal_mark
 from ..tables.preview import Use, preview, shown_on_failure
 from ..tables.rain_units import find_unit

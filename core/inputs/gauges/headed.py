@@ -8,8 +8,8 @@ import numpy as np
 
 from ...messages import GaugeplanError, Note, Question, listing, warn
 from ...times import DAY_S
-from ..files import File
-from ..options import Options
+from ..files.file import File
+from ..files.options import Options
 from ..tables.numbers import parse_number
 from ..tables.rain_units import find_unit
 from ..tables.stamps import parse_stamps

@@ -8,11 +8,11 @@ import numpy as np
 
 from ...arrays import Ints
 from ...messages import Note, listing, warn
-from ..files import File
+from ..files.file import File
+from ..files.text import words_in
 from ..tables import vocabulary as words
 from ..tables.numbers import parse_number
 from ..tables.rain_units import split_unit
-from ..text import words_in
 from .layout import Layout
 from .series import Place, Series, SeriesFile
 

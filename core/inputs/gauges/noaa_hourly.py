@@ -6,7 +6,7 @@ import numpy as np
 
 from ...messages import GaugeplanError, Note
 from ...times import HOUR_S
-from ..options import Options
+from ..files.options import Options
 from ..tables.table import Table
 from .amounts import Codes
 from .from_table import series_from_table

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from ...messages import GaugeplanError, Note, listing, warn
-from .. import limits
-from ..archives import is_workbook, unpack
-from ..files import File
-from ..netcdf import is_netcdf
-from ..options import Options
+from ..files import limits
+from ..files.archives import is_workbook, unpack
+from ..files.file import File
+from ..files.netcdf import is_netcdf
+from ..files.options import Options
+from ..files.text import as_utf8
 from ..tables import vocabulary as words
 from ..tables.arrow import is_parquet
 from ..tables.preview import preview_of
 from ..tables.reader import NoHeader, read_tables
 from ..tables.table import Table
-from ..text import as_utf8
 from . import headed
 from .fews import is_fews, read_fews
 from .from_netcdf import read_gauge_netcdf

@@ -11,7 +11,7 @@ from ...arrays import Floats, Ints, Mask
 from ...messages import GaugeplanError, Note, counted, listing, warn
 from ...settings import RecordSettings
 from ...times import DAY_S, YEAR_S, duration_text
-from .. import limits
+from ..files import limits
 from .series import Series
 
 Gauges = Mapping[str, Sequence[Series]]

@@ -4,7 +4,7 @@ import calendar
 import re
 
 from ...messages import GaugeplanError
-from ..files import File
+from ..files.file import File
 from .series import NoRain
 
 _GHCN_HEADER = "ghcn_id,ghcn_date,prcp,mflag,qflag,obs_time\n"

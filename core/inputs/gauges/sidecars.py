@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from ..files import File
-from ..text import as_utf8
+from ..files.file import File
+from ..files.text import as_utf8
 from .fews import is_fews
 from .series import Place
 

@@ -8,7 +8,7 @@ import pandas as pd
 from ...arrays import Ints
 from ...messages import Question
 from ...reading_settings import FileReading
-from .. import limits
+from ..files import limits
 from ..tables import vocabulary as words
 from ..tables.numbers import parse_number
 from ..tables.preview import NONE

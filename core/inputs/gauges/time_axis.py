@@ -11,7 +11,7 @@ from ...arrays import Floats, Ints
 from ...messages import GaugeplanError, Note, Question, counted, warn
 from ...reading_settings import FileReading
 from ...times import DAY_S, as_text, duration_text
-from .. import limits
+from ..files import limits
 
 _SUMMER_TIME_ZONES = (
     "Europe/Berlin",

@@ -12,11 +12,11 @@ from ...arrays import Ints
 from ...messages import Note, Question
 from ...reading_settings import FileReading
 from ...times import DAY_S, HOUR_S, duration_text
-from .. import limits
+from ..files import limits
+from ..files.text import words_in
 from ..tables import vocabulary as words
 from ..tables.numbers import parse_number
 from ..tables.table import Column, Table, column_of
-from ..text import words_in
 from .row_times import row_stamps
 from .time_columns import date_columns, is_month
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...messages import GaugeplanError, Note, Question, listing
-from ..options import Options
+from ..files.options import Options
 from ..tables import vocabulary as words
 from ..tables.rain_units import Unit, find_unit, parse_unit, split_unit
 from ..tables.table import Table

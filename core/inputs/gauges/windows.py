@@ -33,7 +33,7 @@ def in_windows(
     shifts: Mapping[str, int],
     time_label: str | None,
 ) -> Record:
-    """The record whose steps are windows (docs/method.md, "Storms in place of steps").
+    """The record whose steps are windows (method: Storms in place of steps).
 
     `checked` is the sum of `gauges` to the duration after the quality control, which has moved
     some gauges by `shifts` of its steps. A running total belongs to the window in which it ends.

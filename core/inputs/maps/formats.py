@@ -13,14 +13,14 @@ from rasterio.transform import Affine
 from ...arrays import Singles
 from ...messages import GaugeplanError, Note, Question, warn
 from ...times import DAY_S
-from .. import limits, netcdf
-from ..files import File
-from ..options import Options
-from ..projection import LONLAT, parse_crs
+from ..files import limits, netcdf
+from ..files.file import File
+from ..files.options import Options
+from ..files.raster import open_raster, raster_driver
+from ..places.projection import LONLAT, parse_crs
 from ..radar.cf_place import grid_dimensions, grid_geometry, is_coordinate
 from ..radar.geometry import Geometry
 from ..radar.sources import Source, head
-from ..raster import open_raster, raster_driver
 from ..tables.rain_units import find_unit
 from .sheet import Sheet, judge_kind
 

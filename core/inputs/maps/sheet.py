@@ -9,8 +9,8 @@ from rasterio.transform import Affine
 from ...arrays import Singles
 from ...messages import Note
 from ...reading_settings import CovariateKind
+from ..files.text import words_in
 from ..tables.rain_units import find_unit
-from ..text import words_in
 
 _RAIN = re.compile(
     r"rain(fall)?|precip\w*|prec|prcp|pr|ppt|nieders\w*|regen|neerslag|plu(ie|vio)\w*|piogg\w*"

@@ -8,7 +8,7 @@ from rasterio.transform import Affine
 
 from ...arrays import Floats, Singles
 from ...messages import Note, listing
-from .. import limits
+from ..files import limits
 from .sheet import Sheet
 
 _SEAM = 0.2

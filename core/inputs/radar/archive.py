@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ...arrays import Ints, Mask
+from ...cluster import run_tasks
 from ...messages import GaugeplanError, Note, Progress, Question, listing, warn
-from ...parallel import run_tasks
-from ..files import File
+from ..files.file import File
+from ..files.options import Options
 from ..gauges.sidecars import is_metadata
 from ..gauges.units import choose_unit
-from ..options import Options
 from ..tables.rain_units import Unit
 from .formats import FORMATS, is_grid_format, open_stack
 from .geometry import Geometry

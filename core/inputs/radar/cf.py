@@ -7,8 +7,8 @@ import xarray as xr
 
 from ...arrays import Singles
 from ...messages import GaugeplanError, Note, Question
-from .. import limits, netcdf
-from ..options import Options
+from ..files import limits, netcdf
+from ..files.options import Options
 from ..tables.rain_units import find_unit
 from .cf_place import grid_dimensions, grid_geometry, is_coordinate
 from .stack import NotAGrid, Stack, refuse_reflectivity, times_in_texts

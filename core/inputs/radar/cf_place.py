@@ -10,9 +10,9 @@ from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from ...messages import GaugeplanError, Note
-from .. import netcdf
-from ..options import Options
-from ..projection import LONLAT
+from ..files import netcdf
+from ..files.options import Options
+from ..places.projection import LONLAT
 from .geometry import RADOLAN, SWISS, Geometry
 from .stack import grid_crs
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints, Singles
+from ..files.options import Options
 from ..gauges.screening import highest_possible_mm
-from ..options import Options
 from .archive import Piece
 from .reduction import WET_MM
 from .running import open_piece

@@ -6,10 +6,10 @@ from contextlib import ExitStack, contextmanager
 
 import h5py
 
-from .. import netcdf
-from ..files import File
-from ..options import Options
-from ..raster import open_raster, raster_driver
+from ..files import netcdf
+from ..files.file import File
+from ..files.options import Options
+from ..files.raster import open_raster, raster_driver
 from .cf import cf_stack
 from .grib import check_edition, grib_stack
 from .knmi import is_knmi, knmi_stack

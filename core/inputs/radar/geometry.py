@@ -7,7 +7,7 @@ from pyproj import CRS
 from scipy.spatial import KDTree
 
 from ...arrays import Floats, Ints
-from ..projection import LONLAT, reproject
+from ..places.projection import LONLAT, reproject
 
 RADOLAN = CRS.from_proj4("+proj=stere +lat_0=90 +lat_ts=60 +lon_0=10 +R=6370040 +units=m")
 SWISS = {2_600_000: CRS.from_epsg(2056), 600_000: CRS.from_epsg(21781)}

@@ -8,7 +8,7 @@ import rasterio
 from ...arrays import Singles
 from ...messages import GaugeplanError, Question, listing
 from ...times import HOUR_S
-from ..options import Options
+from ..files.options import Options
 from ..tables.rain_units import find_unit
 from .rasters import raster_geometry, read_bands
 from .stack import Stack, refuse_reflectivity

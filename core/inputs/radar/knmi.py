@@ -9,7 +9,7 @@ from pyproj import CRS
 
 from ...arrays import Singles
 from ...messages import GaugeplanError
-from .. import limits
+from ..files import limits
 from ..tables.rain_units import find_unit
 from ..tables.stamps import parse_stamps
 from .geometry import Geometry

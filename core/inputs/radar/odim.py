@@ -9,9 +9,9 @@ from pyproj import CRS
 
 from ...arrays import Singles
 from ...messages import GaugeplanError, listing, warn
-from .. import limits
-from ..options import Options
-from ..projection import LONLAT, reproject
+from ..files import limits
+from ..files.options import Options
+from ..places.projection import LONLAT, reproject
 from ..tables.rain_units import Unit
 from .geometry import SWISS, Geometry
 from .stack import Stack, grid_crs, time_in_text

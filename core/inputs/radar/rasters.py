@@ -9,7 +9,7 @@ from rasterio.windows import Window
 
 from ...arrays import Singles
 from ...messages import GaugeplanError, Note
-from ..options import Options
+from ..files.options import Options
 from ..tables.numbers import parse_number
 from ..tables.rain_units import find_unit
 from .geometry import RADOLAN, Geometry

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats, Ints, Singles
+from ...cluster import run_tasks
 from ...messages import GaugeplanError, Note, Progress, part_of, warn
-from ...parallel import run_tasks
 from ...settings import RecordSettings
 from ...times import YEAR_S, duration_text
-from ..basin import Basin
 from ..gauges.record import in_period
 from ..gauges.windows import check_window
+from ..places.basin import Basin
 from .archive import Archive
 from .chunks import Chunk, Recipe, Reduced, distinct_rows, heaviest, pilot_floor, reduce_chunk
 from .reduction import Reduction

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...messages import GaugeplanError
-from ..archives import is_archive, unpack
-from ..files import File, load
+from ..files.archives import is_archive, unpack
+from ..files.file import File, load
 
 _ZARR_MARKS = ("zarr.json", ".zgroup")
 

@@ -9,8 +9,8 @@ from pyproj import CRS
 
 from ...arrays import Ints, Singles
 from ...messages import GaugeplanError, Note, Question
-from ..options import Options
-from ..projection import parse_crs
+from ..files.options import Options
+from ..places.projection import parse_crs
 from ..tables.rain_units import Unit
 from ..tables.stamps import parse_stamps
 from .geometry import Geometry

@@ -8,7 +8,7 @@ import shapely
 
 from ...arrays import Floats, Ints, Mask, Singles
 from ...messages import GaugeplanError
-from ..basin import Basin
+from ..places.basin import Basin
 from .geometry import Geometry
 from .stack import Stack
 

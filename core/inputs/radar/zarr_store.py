@@ -11,9 +11,9 @@ import numpy as np
 import xarray as xr
 
 from ...messages import GaugeplanError
-from .. import limits
-from ..files import File
-from ..netcdf import with_inherited
+from ..files import limits
+from ..files.file import File
+from ..files.netcdf import with_inherited
 from .sources import Source, zarr_root
 
 

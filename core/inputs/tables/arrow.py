@@ -11,8 +11,8 @@ import pyarrow.csv
 import pyarrow.parquet
 
 from ...messages import GaugeplanError
-from .. import limits
-from ..files import File
+from ..files import limits
+from ..files.file import File
 from .dialect import Dialect
 from .table import Column, Table
 

@@ -5,8 +5,8 @@ from contextlib import suppress
 from typing import Any
 
 from ...messages import GaugeplanError
-from ..archives import is_workbook, unpack
-from ..files import File
+from ..files.archives import is_workbook, unpack
+from ..files.file import File
 from . import vocabulary as words
 from .arrow import is_parquet
 from .preview import NONE, UNUSED, Preview

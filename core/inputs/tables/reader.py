@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from ...arrays import Mask
 from ...messages import GaugeplanError, Note, counted, listing, warn
-from .. import limits
-from ..archives import is_workbook
-from ..files import File
-from ..text import as_utf8
+from ..files import limits
+from ..files.archives import is_workbook
+from ..files.file import File
+from ..files.text import as_utf8
 from .aligned import with_tabs
 from .arrow import even_columns, is_parquet, parquet_table
 from .dialect import COMMENT, Dialect, IsHeader, find_dialect

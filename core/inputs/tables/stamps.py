@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from ...arrays import Ints, Mask
 from ...messages import GaugeplanError, Note, Question
 from ...times import DAY_S
-from ..text import fold
+from ..files.text import fold
 
 _MONTHS = """jan|gen|ene feb|fev mar|maer|mrz apr|avr|abr may|mai|mag jun|juin|giu jul|juil|lug
     aug|aou|ago sep|set oct|okt|ott nov dec|dez|dic""".split()

@@ -6,7 +6,7 @@ Each list is in order of preference, and spelled as `fold` leaves it.
 import re
 from collections.abc import Sequence
 
-from ..text import fold, words_in
+from ..files.text import fold, words_in
 
 Words = list[str]
 

@@ -9,8 +9,8 @@ import zipfile
 from python_calamine import CalamineError, CalamineWorkbook
 
 from ...messages import GaugeplanError
-from .. import limits
-from ..files import File
+from ..files import limits
+from ..files.file import File
 
 
 def sheets_as_text(file: File) -> dict[str, bytes]:

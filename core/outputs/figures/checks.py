@@ -1,11 +1,9 @@
-"""Figures of the model against the record, and of the paper's interval."""
+"""Figures of the model against the record."""
 
 import plotly.graph_objects as go
 
-from ...arrays import Floats
 from ...checks.calibration import Calibration
-from ...design.line import PLACES, Curves
-from .style import BLUE, GREY, ORANGE, RED, add_band, add_line, add_points, figure
+from ..style import RED, add_band, add_points, figure
 
 
 def calibration(check: Calibration, what: str) -> go.Figure:
@@ -35,31 +33,3 @@ def calibration(check: Calibration, what: str) -> go.Figure:
     if what == "events":
         return chart.update_yaxes(type="log", dtick="D2", minorloglabels="complete")
     return chart.update_yaxes(tickformat=".0%", rangemode="tozero")
-
-
-def line_curves(curves: dict[tuple[str, str], Curves], what: str) -> go.Figure:
-    """`what` is "joint" or "alone"."""
-    titles = {
-        "joint": ("Distance", "Exceeds there too"),
-        "alone": ("Position of the window", "Exceeds only there"),
-    }
-    chart, centres = figure(*titles[what], height=340), PLACES[5:-5]
-    for (process, strength), found in curves.items():
-        x = centres - centres[0] if what == "joint" else centres
-        colour, dash = (
-            BLUE if strength == "strong" else ORANGE,
-            "solid" if process == "Gaussian" else "dash",
-        )
-        add_line(chart, x, getattr(found, what), f"{process}, {strength}", colour, dash)
-    return chart.update_yaxes(tickformat=".0%", rangemode="tozero")
-
-
-def line_addition(network: list[int], gains: Floats) -> go.Figure:
-    """The gain along the interval, with the gauges so far and the one that it picks."""
-    chart = figure("Position", "Gain", height=190)
-    add_line(chart, PLACES, gains, "Gain")
-    add_points(
-        chart, PLACES[network[:-1]], [0] * (len(network) - 1), "Gauges", GREY, marker_size=10
-    )
-    add_points(chart, PLACES[network[-1:]], gains[network[-1:]], "Added", RED, marker_size=12)
-    return chart.update_layout(showlegend=False).update_yaxes(tickformat=".0%")

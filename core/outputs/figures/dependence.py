@@ -1,11 +1,19 @@
 """Figures of the extremogram and the variogram."""
 
+from collections.abc import Callable
+
 import numpy as np
 import plotly.graph_objects as go
 
+from ...arrays import Floats
+from ...design.scenario import Scenario
 from ...model.extremogram import Extremogram
+from ...model.risks import Maximum
 from ...model.variogram import Variogram
-from .style import (
+from ...simulation.events import resolve_event, weights_at
+from ...simulation.sampler import prepare_sampler
+from ...simulation.storms import draw_storms
+from ..style import (
     BAND,
     BLUE,
     GREY,
@@ -67,3 +75,17 @@ def ellipses(variogram: Variogram) -> go.Figure:
         add_line(chart, km * east, km * north, f"χ = {chi}", colour, dash)
     add_points(chart, [0], [0], "Heavy rain here", GREY)
     return with_set_margins(chart, 2).update_yaxes(scaleanchor="x")
+
+
+def storm_painter(scenario: Scenario) -> tuple[str, Callable[[int], Floats]]:
+    """What the storms reach, and a function from a seed to the rain of two of them."""
+    cells, local, event = scenario.margin_map.cells, scenario.margin_map.local, scenario.event
+    if not isinstance(event.risk, Maximum):
+        model = (local, cells, scenario.fit.dependence, Maximum())
+        event = resolve_event(*model, None, scenario.fit.evidence.assumed_step_s)
+    weights, terms = weights_at(local, event.level_mm), (cells.in_basin, event.least_cells)
+    sampler = prepare_sampler(cells.xy_km, event.variogram, weights, cells.size_km)
+    area = f" on {scenario.area_km2:,g} km²" if event.least_cells > 1 else ""
+    return f"{event.level_mm:g} mm{area}", lambda seed: draw_storms(
+        sampler, local, 2, np.random.default_rng(seed), *terms
+    )

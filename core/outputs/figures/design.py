@@ -4,8 +4,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..outcome import Outcome
+from ..style import BLUE, GREEN, GREY, ORANGE, RED, add_line, add_points, figure, with_set_margins
 from ..tables import yearly
-from .style import BLUE, GREEN, GREY, ORANGE, RED, add_line, add_points, figure, with_set_margins
 
 
 def detection_curve(outcome: Outcome, step: int | None = None) -> go.Figure:

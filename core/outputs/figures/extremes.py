@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ...arrays import Floats
-from .style import BLUE, GREY, ORANGE, RED, add_band, add_line, add_points, figure, plain
+from ..style import BLUE, GREY, ORANGE, RED, add_band, add_line, add_points, figure, plain
 
 _TITLES = {
     "shape": "Shape ξ",

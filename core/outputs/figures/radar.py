@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 
 from ...arrays import Floats
 from ...model.lag_counts import LagMap
-from .style import GREEN, RAMP, add_line, figure
+from ..style import GREEN, RAMP, add_line, figure
 
 _MAP_PIXELS = 61
 

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from ...inputs.gauges.series import Series
 from ...times import duration_text
-from .style import BLUE, figure, plain
+from ..style import BLUE, figure, plain
 
 _MOST_BARS = 600
 

@@ -1,0 +1,165 @@
+"""The places where a gauge could go, and the rules that a set of them must keep."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from ..arrays import Floats, Ints, Mask
+from ..inputs import Basin, Candidates, Cells, Land
+from ..messages import GaugeplanError, Note, listing, warn
+from ..settings import DesignSettings
+from .scenario import Scenario
+
+Sites = Sequence[int]
+_SLACK = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    """A site is a number into these arrays: a cell's centre, a candidate or a pinned point."""
+
+    cell: Ints
+    xy_km: Floats
+    ids: tuple[str, ...]
+    """Empty for a place that is not from the user's list."""
+    cost: Floats
+    is_open: Mask
+    """Whether the place is allowed beside today's gauges."""
+    existing: tuple[int, ...]
+    """The cells of today's gauges."""
+    pinned: tuple[int, ...] = ()
+    spacing_km: float = 0
+    budget: float = np.inf
+    notes: tuple[Note, ...] = ()
+
+    def network(self, sites: Sites) -> list[int]:
+        """The cells of today's gauges and of some sites."""
+        return [*self.existing, *self.cell[list(sites)].tolist()]
+
+    def allowed(self, sites: Sites) -> Mask:
+        """Where one more gauge may go, beside some sites."""
+        sites = list(sites)
+        mask = self.is_open & ~np.isin(self.cell, self.cell[sites])
+        mask &= self.cost <= self.budget * (1 + _SLACK) - self.cost[sites].sum()
+        if self.spacing_km and sites:
+            mask &= KDTree(self.xy_km[sites]).query(self.xy_km)[0] >= self.spacing_km - _SLACK
+        return mask
+
+
+def lay_constraints(scenario: Scenario, land: Land, settings: DesignSettings) -> Constraints:
+    basin, cells = scenario.fit.evidence.basin, scenario.margin_map.cells
+    gauges_km, existing = scenario.today_km, scenario.existing
+    candidates, excluded = land.candidates, land.excluded
+    xy_km, ids, cost, notes = _places(basin, cells, candidates, settings)
+    cell = cells.nearest(xy_km)
+    pinned: list[int] = []
+    for point in basin.plane.to_km(np.array(settings.pin).reshape(-1, 2)):
+        own = cells.nearest(np.nan_to_num(point, posinf=1e9))[0]
+        if (
+            np.abs(cells.xy_km[own] - point).max() > cells.size_km / 2
+            and basin.distances_km(point[None])[0] > settings.buffer_km
+        ):
+            raise _bad_pin(settings.pin[len(pinned)], "lies outside the basin and its buffer")
+        distances = np.where(cell == own, np.linalg.norm(xy_km - point, axis=1), np.inf)
+        if distances.min() > (np.inf if candidates else 0.002) or np.isinf(distances.min()):
+            xy_km, cell, ids = np.vstack([xy_km, point]), np.append(cell, own), (*ids, "")
+            cost, distances = np.append(cost, np.median(cost)), np.append(distances, 0)
+        pinned.append(int(np.argmin(distances)))
+
+    forbidden = basin.plane.to_km(np.array(settings.forbid).reshape(-1, 2))
+    forbidden = forbidden[basin.distances_km(forbidden) <= settings.buffer_km + cells.size_km]
+    closed = {
+        "is in the cell of an existing gauge": np.isin(cell, existing),
+        "is in a forbidden cell": np.isin(cell, cells.nearest(forbidden)),
+    }
+    if excluded:
+        inside = shapely.intersects_xy(excluded.lonlat, *basin.plane.to_lonlat(xy_km).T)
+        closed[f"is excluded by {excluded.name}"] = inside
+        if not inside.any():
+            notes.append(
+                warn(
+                    f"{excluded.name}: the excluded areas hold no possible site. Check their "
+                    "position."
+                )
+            )
+    if settings.min_spacing_km and len(gauges_km):
+        near = KDTree(gauges_km).query(xy_km)[0] < settings.min_spacing_km - _SLACK
+        closed[f"is within {settings.min_spacing_km:g} km of an existing gauge"] = near
+    budget = np.inf if settings.budget is None else settings.budget
+    is_open = ~np.any(list(closed.values()), axis=0)
+    constraints = Constraints(
+        cell,
+        xy_km,
+        ids,
+        cost,
+        is_open,
+        tuple(existing.tolist()),
+        tuple(pinned),
+        settings.min_spacing_km,
+        budget,
+        tuple(notes),
+    )
+    for count, site in enumerate(pinned):
+        if not constraints.allowed(pinned[:count])[site]:
+            among = "breaks the spacing or the budget, or shares a cell, with the pins before it"
+            raise _bad_pin(
+                settings.pin[count],
+                next((why for why, mask in closed.items() if mask[site]), among),
+            )
+    if settings.add is not None and len(pinned) > settings.add:
+        raise GaugeplanError(
+            f"{len(pinned)} sites are pinned, and {settings.add} are to be added. Raise the "
+            "number of sites, or remove pins."
+        )
+    return constraints
+
+
+def _bad_pin(lonlat: list[float], problem: str) -> GaugeplanError:
+    return GaugeplanError(
+        f"The site pinned at {lonlat[0]:.4f}, {lonlat[1]:.4f} {problem}. Remove the pin, or relax "
+        "the rule."
+    )
+
+
+def _places(
+    basin: Basin, cells: Cells, candidates: Candidates | None, settings: DesignSettings
+) -> tuple[Floats, tuple[str, ...], Floats, list[Note]]:
+    notes = []
+    if settings.budget is not None and (candidates is None or candidates.costs is None):
+        notes.append(
+            Note(
+                f"With no costs in a candidate list, every site costs {settings.site_cost:g} "
+                "(site_cost)."
+            )
+        )
+    if candidates is None:
+        return (
+            cells.xy_km,
+            ("",) * len(cells),
+            np.full(len(cells), settings.site_cost, dtype=float),
+            notes,
+        )
+    xy_km = basin.plane.to_km(candidates.lonlat)
+    inside = basin.distances_km(xy_km) <= settings.buffer_km + 0.001
+    ids = np.array(candidates.ids, dtype=object)
+    if not inside.any():
+        raise GaugeplanError(
+            f"{candidates.name}: no candidate lies in the basin or its buffer. Check the "
+            "coordinates, or widen the buffer."
+        )
+    if not inside.all():
+        notes.append(
+            warn(
+                f"{candidates.name}: left out as outside the basin and its buffer: "
+                f"{listing(ids[~inside])}."
+            )
+        )
+    costs = (
+        np.full(len(ids), settings.site_cost, dtype=float)
+        if candidates.costs is None
+        else candidates.costs
+    )
+    return xy_km[inside], tuple(ids[inside]), costs[inside], notes

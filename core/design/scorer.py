@@ -1,0 +1,62 @@
+"""A set of shapes as a scorer of networks. Searches need nothing else from the model."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..messages import Progress, no_progress
+from ..settings import Objective
+from ..simulation.shapes import Shapes
+from ..threads import in_threads
+from .scores import Score, score
+
+Network = Sequence[int]
+Gains = Callable[[Ints], Floats]
+_FEW_VALUES, _MANY_VALUES = 400_000, 8_000_000
+
+
+class Scorer(ABC):
+    shapes: Shapes
+    events: Floats
+    """Each shape's chance of making an event."""
+    objective: Objective
+    is_submodular = False
+    """Whether a cell's gain can only fall as the network grows."""
+
+    @abstractmethod
+    def alarms(self, network: Network) -> Floats:
+        """Each shape's chance of sounding the network's alarm."""
+
+    @abstractmethod
+    def value(self, network: Network) -> float:
+        """The objective, as the searches see it."""
+
+    @abstractmethod
+    def _gains(self, network: Network) -> Gains: ...
+
+    def score(self, network: Network) -> Score:
+        return score(self.alarms(network), self.events)
+
+    def gains(self, network: Network) -> Gains:
+        """A function that gives what one more gauge would add to the objective in some cells."""
+        of_some = self._gains(network)
+
+        def of_all(cells: Ints) -> Floats:
+            values = len(cells) * len(self.shapes)
+            tasks = 1 if values < _FEW_VALUES else 2 * math.ceil(values / _MANY_VALUES)
+            return np.concatenate(in_threads(of_some, np.array_split(cells, tasks)))
+
+        return of_all
+
+    def surfaces(
+        self, existing: Network, sites: Network, progress: Progress = no_progress
+    ) -> Floats:
+        """The gain in every cell: today, and after each site."""
+        found = []
+        for count in range(len(sites) + 1):
+            progress(count / (len(sites) + 1), "Mapping the gains")
+            found.append(self.gains([*existing, *sites[:count]])(np.arange(self.shapes.cells)))
+        return np.array(found)

@@ -1,0 +1,140 @@
+"""The two sets of shapes that a design needs: one chooses the sites, a fresh one scores them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..inputs import Cells, round_size_for
+from ..messages import GaugeplanError, Progress, no_progress, part_of
+from ..model.margins import LocalMargins
+from ..model.risks import Maximum
+from ..settings import Objective
+from ..simulation.events import Event
+from ..simulation.sampler import Sampler, draw_shapes, prepare_sampler
+from ..simulation.shapes import Shapes, packed_bytes
+from .maximum_scorer import MaximumScorer
+from .risk_scorer import RiskScorer
+from .scorer import Scorer
+
+TARGET_ERROR = 0.002
+MOST_BYTES = 3_000_000_000
+_PILOT_SHAPES = 4000
+_CHEAP_VALUES = 15_000_000
+_USUAL_SHAPES = 40_000
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    choosing: Scorer
+    scoring: Scorer
+    extent: float
+    """E[M]: how many times more often the basin has an event than a place passes its threshold."""
+
+    @property
+    def nbytes(self) -> int:
+        return 2 * self.scoring.shapes.stored.nbytes
+
+
+def simulate(
+    cells: Cells,
+    margins: LocalMargins,
+    event: Event,
+    objective: Objective,
+    count: int | None,
+    seed: int | np.random.Generator,
+    progress: Progress = no_progress,
+) -> Simulation:
+    """Draw `count` shapes twice; by default enough for a standard error of 0.002."""
+    progress(0, "Preparing the simulation")
+    require_memory(cells, count or 20_000)
+    sampler = prepare_sampler(cells.xy_km, event.variogram, event.weights, cells.size_km)
+
+    def scorer(
+        count: int,
+        rng: np.random.Generator,
+        progress: Progress = no_progress,
+        at_alarm: Shapes | None = None,
+    ) -> Scorer:
+        return scorer_for(sampler, cells, margins, event, count, rng, objective, progress, at_alarm)
+
+    pilot_rng, choosing_rng, scoring_rng, alarm_rng = np.random.default_rng(seed).spawn(4)
+    count = count or _enough_shapes(scorer, cells, event, pilot_rng)
+    require_memory(cells, count)
+    choosing = scorer(count, choosing_rng, part_of(progress, 0.05, 0.5))
+    at_alarm = None
+    if event.alarm_variogram:
+        at_alarm = draw_shapes(
+            prepare_sampler(cells.xy_km, event.alarm_variogram, event.weights, cells.size_km),
+            min(count, max(_PILOT_SHAPES, _CHEAP_VALUES // len(cells))),
+            alarm_rng,
+        )
+    scoring = scorer(count, scoring_rng, part_of(progress, 0.5, 1), at_alarm)
+    if not (choosing.events.any() and scoring.events.any()):
+        raise GaugeplanError(
+            f"No simulated storm reaches {event.level_mm:g} mm in the basin. Lower the level "
+            "(level_mm)."
+        )
+    return Simulation(choosing, scoring, float(event.weights.sum() * scoring.events.mean()))
+
+
+def scorer_for(
+    sampler: Sampler,
+    cells: Cells,
+    margins: LocalMargins,
+    event: Event,
+    count: int,
+    rng: np.random.Generator,
+    objective: Objective = "detection",
+    progress: Progress = no_progress,
+    at_alarm: Shapes | None = None,
+) -> Scorer:
+    """One set of shapes, as a scorer of networks."""
+    if isinstance(event.risk, Maximum):
+        terms = (cells.in_basin, event.least_cells, event.level_ratio)
+        return MaximumScorer(
+            draw_shapes(sampler, count, rng, progress, *terms), objective, at_alarm
+        )
+    shapes = draw_shapes(sampler, count, rng, part_of(progress, 0, 0.3), cells.in_basin)
+    return RiskScorer(shapes, margins, event, objective, rng, part_of(progress, 0.3, 1))
+
+
+def _enough_shapes(
+    scorer: Callable[[int, np.random.Generator], Scorer],
+    cells: Cells,
+    event: Event,
+    rng: np.random.Generator,
+) -> int:
+    """Enough for the worst of a growing random network, so that it serves any number of sites."""
+    pilot = scorer(_PILOT_SHAPES, rng)
+    network = rng.choice(len(cells), 256, p=event.weights / event.weights.sum()).tolist()
+    sizes = (1, 2, 4, 8, 16, 32, 64, 128, 256) if pilot.events.any() else ()
+    worst = max((pilot.score(network[:size]).standard_error for size in sizes), default=0)
+    needed = 1.25 * _PILOT_SHAPES * (worst / TARGET_ERROR) ** 2
+    # Where shapes cost little, more of them tell close sites apart.
+    cheap = min(200_000, _CHEAP_VALUES / len(cells))
+    affordable = max(20_000, min(500_000, MOST_BYTES / 2 / len(cells) - 5000))
+    return 5000 * math.ceil(min(max(needed, cheap, 20_000), affordable) / 5000)
+
+
+def expected_bytes(cells: int, count: int | None) -> int:
+    """About the memory that a simulation takes."""
+    return 2 * packed_bytes(cells, count or _USUAL_SHAPES)
+
+
+def require_memory(cells: Cells, count: int | None, most_bytes: float = MOST_BYTES) -> None:
+    """Refuse a simulation that cannot fit, with the cell size that would."""
+    if (needed := expected_bytes(len(cells), count)) <= most_bytes:
+        return
+    area_km2, fitting = len(cells) * cells.size_km**2, len(cells)
+    while (
+        fitting > 1
+        and max(expected_bytes(int(fitting * share), count) for share in (0.5, 0.7, 1)) > most_bytes
+    ):
+        fitting = int(0.9 * fitting)
+    raise GaugeplanError(
+        f"The simulation on {len(cells):,} cells needs {needed / 1e9:.2g} GB, and the limit is "
+        f"{most_bytes / 1e9:.2g} GB. Use a cell size (cell_km) of "
+        f"{round_size_for(area_km2, fitting):g} km or more, or fewer shapes."
+    )

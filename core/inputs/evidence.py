@@ -1,0 +1,68 @@
+"""The user's files, and what was read from them."""
+
+from dataclasses import dataclass, fields
+
+from ..settings import RecordSettings
+from ..times import HOUR_S
+from .files.file import File
+from .gauges.record import Record
+from .maps.covariate import Covariate
+from .places.basin import Basin
+from .places.network import Network
+from .radar.reduction import Reduction
+from .radar.sources import Absent, Source
+
+
+@dataclass(frozen=True)
+class Files:
+    """By role."""
+
+    basin: tuple[File, ...] = ()
+    stations: tuple[File, ...] = ()
+    series: tuple[File, ...] = ()
+    covariate: tuple[File, ...] = ()
+    grid: tuple[Source | Absent, ...] = ()
+    candidates: tuple[File, ...] = ()
+    exclude: tuple[File, ...] = ()
+    backdrop: tuple[File, ...] = ()
+    """Rivers or roads for the maps."""
+    rain_map: tuple[File, ...] = ()
+
+    def __bool__(self) -> bool:
+        return any(getattr(self, role.name) for role in fields(self))
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """All that the model is fitted to."""
+
+    basin: Basin
+    network: Network
+    record: Record | None
+    radar: Reduction | None = None
+    covariates: tuple[Covariate, ...] = ()
+    stated: RecordSettings = RecordSettings()  # noqa: RUF009  It is frozen.
+    """What tells the step where there is no rain."""
+
+    @property
+    def step_s(self) -> int | None:
+        rain = self.record or self.radar
+        return rain.step_s if rain else self.stated.window_s or self.duration_s
+
+    @property
+    def assumed_step_s(self) -> int:
+        return self.step_s or HOUR_S
+
+    @property
+    def duration_s(self) -> int | None:
+        """The time in which the level falls: the step, unless steps are storm windows."""
+        if rain := self.record or self.radar:
+            return rain.duration_s or rain.step_s
+        return self.stated.duration_min and 60 * self.stated.duration_min
+
+    @property
+    def radar_in_step(self) -> Reduction | None:
+        """The radar, if its values are of the model's duration and windows."""
+        radar, rain = self.radar, self.record or self.radar
+        same = radar and rain and (radar.step_s, radar.duration_s) == (rain.step_s, rain.duration_s)
+        return radar if same else None

@@ -1,0 +1,1 @@
+"""Bytes, archives and limits: what every reader opens files through."""

@@ -1,0 +1,126 @@
+"""A raster, such as elevation, that explains why thresholds differ from place to place."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from pyproj import CRS
+from rasterio.transform import Affine
+from scipy.spatial import KDTree
+
+from ...arrays import Floats, Singles
+from ...messages import GaugeplanError, Note, counted, listing, warn
+from ...reading_settings import CovariateKind
+from ..files.archives import unpack
+from ..files.file import File
+from ..files.options import Options
+from ..places.basin import Basin
+from ..places.cells import Cells, lay_cells
+from ..places.projection import Plane, reproject
+from .formats import read_sheet
+from .sheet import KIND_NAMES
+from .tiles import joined
+
+_MOST_FILLED = 0.1
+_BESIDE_MAPS = (".prj", ".ovr", ".tfw", ".xml", ".txt", ".pdf", ".html", ".md", ".num")
+
+
+class Field(Protocol):
+    """Anything that can serve as the covariate."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def kind(self) -> CovariateKind: ...
+
+    def at(self, plane: Plane, xy_km: Floats) -> Floats: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Covariate:
+    name: str
+    values: Singles
+    transform: Affine
+    crs: CRS
+    notes: tuple[Note, ...] = ()
+    kind: CovariateKind = "other"
+
+    def at(self, plane: Plane, xy_km: Floats) -> Floats:
+        """The value of the pixel under each point; NaN where there is none."""
+        x, y = reproject(xy_km * 1000, plane.crs, self.crs).T
+        if self.crs.is_geographic:
+            west = min(self.transform.c, self.transform.c + self.transform.a * self.values.shape[1])
+            x = west + (x - west) % 360
+        a, b, c, d, e, f = tuple(~self.transform)[:6]
+        with np.errstate(invalid="ignore"):
+            pixels = np.floor(np.array([d * x + e * y + f, a * x + b * y + c]).T + 1e-9)
+        inside = ((pixels >= 0) & (pixels < self.values.shape)).all(axis=1)
+        found = np.full(len(xy_km), np.nan)
+        found[inside] = self.values[tuple(pixels[inside].astype(int).T)]
+        return found
+
+
+def on_cells(covariate: Field, plane: Plane, cells: Cells) -> tuple[Floats, list[Note]]:
+    """The value at each cell's centre. A few holes take the value of the nearest cell."""
+    values = covariate.at(plane, cells.xy_km)
+    holes = np.isnan(values)
+    if holes.mean() > _MOST_FILLED:
+        raise GaugeplanError(
+            f"{covariate.name}: there is no value in {holes.mean():.0%} of the basin. Use a grid "
+            "that covers the basin, and check its coordinate system."
+        )
+    if not holes.any():
+        return values, []
+    values[holes] = values[~holes][KDTree(cells.xy_km[~holes]).query(cells.xy_km[holes])[1]]
+    text = (
+        f"{covariate.name}: no value in {counted(int(holes.sum()), 'cell')}; the nearest is used."
+    )
+    return values, [warn(text)]
+
+
+def covering(
+    covariates: Sequence[Field], basin: Basin, gauges_km: Floats
+) -> tuple[tuple[Field, ...], list[Note]]:
+    """Those with values in nearly all of the basin and at a gauge, and why the others are not."""
+    inside_km, kept, notes = lay_cells(basin, None).xy_km, [], []
+    for one in covariates:
+        holes, at_gauges = (
+            np.isnan(one.at(basin.plane, inside_km)).mean(),
+            one.at(basin.plane, gauges_km),
+        )
+        if holes > _MOST_FILLED / 2:
+            lack = f"no value in {holes:.0%} of the basin"
+        elif not np.any(at_gauges > (0 if one.kind == "mean_rain" else -np.inf)):
+            lack = "no value at any gauge"
+        else:
+            kept.append(one)
+            continue
+        notes.append(
+            warn(
+                f"{one.name} is not used: it has {lack}. Use a grid that covers the basin and the "
+                "gauges, and check its coordinate system."
+            )
+        )
+    return tuple(kept), notes
+
+
+def read_covariates(files: Sequence[File], options: Options) -> tuple[Covariate, ...]:
+    """Every map in the files, in their order. The tiles of one map are joined."""
+    members = list(unpack(files))
+    sheets = {file.name: read_sheet(file, members, options) for file in members}
+    maps = joined([sheet for sheet in sheets.values() if sheet])
+    if not maps:
+        raise GaugeplanError(
+            f"{listing([file.name for file in files], 3)}: found no map. A covariate is a GeoTIFF, "
+            "an ESRI ASCII grid, a NetCDF map or an SRTM tile: export it in one of these forms."
+        )
+    others = [f.name for f in members if not sheets[f.name] and f.suffix not in _BESIDE_MAPS]
+    passed = [warn(f"Passed over, as they are not maps: {listing(others)}.")] if others else []
+    found: list[Covariate] = []
+    for one in maps:
+        text = f"{one.name}: taken as {KIND_NAMES[one.kind]}, {one.why} (covariate_kind)."
+        notes = (*one.notes, Note(text), *([] if found else passed))
+        found.append(Covariate(one.name, one.values, one.transform, one.crs, notes, one.kind))
+    return tuple(found)

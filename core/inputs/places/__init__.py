@@ -1,0 +1,1 @@
+"""The basin, its cells, the stations, and the land on which gauges may be built."""

@@ -1,0 +1,262 @@
+"""The longitude and latitude of a table's rows."""
+
+import re
+from itertools import chain
+
+import numpy as np
+from pyproj import CRS
+
+from ...arrays import Floats
+from ...messages import GaugeplanError, Note, Question, counted, listing, warn
+from ..files.options import Options
+from ..files.text import words_in
+from ..tables import vocabulary as words
+from ..tables.numbers import decimal_mark, parse_number
+from ..tables.preview import Use
+from ..tables.table import Table
+from .angles import in_degrees, parse_angle
+from .projection import LONLAT, parse_crs, reproject
+
+_AXES = ("longitude", "latitude")
+_LETTERS = ("EWO", "NS")
+_PARTS = (r"min\w*|m", r"se[ckg]\w*|s")
+_HEMISPHERES = {"w": "W", "west": "W", "oeste": "W", "ouest": "W", "ovest": "W"}
+_HEMISPHERES |= {"s": "S", "south": "S", "sur": "S", "sud": "S", "sul": "S"}
+_ABSENT = re.compile(r"|[-?.]+|n/?a|nan|null|none|-9{3,}(\.[09]*)?", re.IGNORECASE)
+
+
+def _is_part(name: str, pattern: str) -> bool:
+    return any(re.fullmatch(f"(lat|long?)?({pattern})", word) for word in words_in(name))
+
+
+def named_axes(header: list[str]) -> tuple[int | None, int | None]:
+    """The columns that are called longitude and latitude, or else easting and northing."""
+
+    def by_word(names: list[str]) -> int | None:
+        whole = words.find(header, names)
+        among = [i for i, name in enumerate(header) if set(words_in(name)) & set(names)]
+        among.sort(key=lambda i: any(_is_part(header[i], pattern) for pattern in _PARTS))
+        return whole if whole is not None else next(iter(among), None)
+
+    pairs = [
+        (words.find(header, words.LON), words.find(header, words.LAT)),
+        (words.find(header, words.X), words.find(header, words.Y)),
+        (by_word(words.LON), by_word(words.LAT)),
+        (by_word(words.X), by_word(words.Y)),
+    ]
+    return min(pairs, key=lambda pair: pair.count(None) + 2 * (pair[0] == pair[1]))
+
+
+def _axes(table: Table, options: Options) -> tuple[int, int]:
+    chosen, (x, y) = options.of(table.name), named_axes(table.header)
+    x = table.index(chosen.x_column) if chosen.x_column else x
+    y = table.index(chosen.y_column) if chosen.y_column else y
+    if x is not None and y is not None:
+        return x, y
+    key, what = ("x_column", "longitude (lon) or easting")
+    if x is not None:
+        key, what = ("y_column", "latitude (lat) or northing")
+    numeric = [
+        label
+        for label, column in zip(table.labels, table.columns, strict=True)
+        if any(parse_number(text) or parse_angle(text) for text in column.texts[:5])
+    ]
+    problem = f"no column was recognised as the {what}."
+    raise Question(table.name, key, problem, tuple(numeric or table.labels))
+
+
+def located(table: Table, options: Options, uses: dict[int, Use]) -> tuple[Table, Floats]:
+    """The rows that have a position, and their longitude and latitude."""
+    indices = _axes(table, options)
+    uses |= {index: Use(axis) for index, axis in zip(indices, _AXES, strict=True)}
+    table = _placed_rows(_without_remarks(table), indices)
+    columns = [table.columns[index] for index in indices]
+    mark = decimal_mark(chain.from_iterable(column.texts for column in columns))
+    read = [_read_axis(table, index, axis, mark, uses) for axis, index in enumerate(indices)]
+    points = np.column_stack([values for values, _ in read])
+    names = [table.labels[index] for index in indices]
+    is_named = any(set(words_in(name)) & {*words.LON, *words.LAT} for name in names)
+    is_named |= words.find(names, words.LON + words.LAT) is not None
+    if not (is_named or any(marked for _, marked in read)) or np.median(np.abs(points)) > 360:
+        return _projected(table, points, names, options)
+    if (wrong := np.abs(points) > (360, 90)).any():
+        row = int(np.argmax(wrong.any(axis=1)))
+        raise table.error(
+            row,
+            f"longitude {points[row, 0]:g}, latitude {points[row, 1]:g} is not on Earth. "
+            "Check whether the two are swapped.",
+        )
+    points[:, 0] -= 360 * (points[:, 0] > 180)
+    return table.noting(*_doubts(table, points, indices, read[0][1])), points
+
+
+def _without_remarks(table: Table) -> Table:
+    """Remarks under the list fill the first cell alone."""
+    filled = sum((column.where(bool).astype(int) for column in table.columns), np.zeros(1, int))
+    listed = np.flatnonzero(filled > 1)
+    rest = range(listed[-1] + 1, len(filled)) if len(listed) else ()
+    if not rest or not all(" " in table.columns[0][row] for row in rest):
+        return table
+    note = Note(f"{table.name}: passed over the remarks from line {table.lines[rest[0]]}.")
+    return table.select(np.arange(len(filled)) < rest[0]).noting(note)
+
+
+def _placed_rows(table: Table, indices: tuple[int, int]) -> Table:
+    absent = np.array([table.columns[index].where(_ABSENT.fullmatch) for index in indices])
+    if (half := absent[0] != absent[1]).any() or absent.all():
+        row = int(np.argmax(half))
+        name = table.header[indices[int(absent[1, row])]]
+        raise table.error(row, f'the coordinate is missing in "{name}". Fill it in.')
+    lost = [table.columns[0][row] for row in np.flatnonzero(absent[0]).tolist()]
+    # Rows without a number that come first look like a second row of the header.
+    if not any(table.under(index) for index in indices):
+        lost = table.under(0) + lost
+    if not lost:
+        return table
+    text = (
+        f"{table.name}: {counted(len(lost), 'row')} without a position left out: {listing(lost)}."
+    )
+    return table.select(~absent[0]).noting(warn(text))
+
+
+def _read_axis(
+    table: Table, index: int, axis: int, mark: str | None, uses: dict[int, Use]
+) -> tuple[Floats, bool]:
+    """One coordinate of each row, and whether its form shows that it is in degrees."""
+    parts, side = _parts(table, index, axis), _hemisphere_column(table, index, axis)
+    uses |= dict.fromkeys(parts, Use(_AXES[axis], "minutes or seconds"))
+    uses |= {} if side is None else {side: Use(_AXES[axis], "the hemisphere")}
+    labels = words_in(" ".join([table.header[index], *table.under(index)]))
+    found = [_HEMISPHERES.get(word) for word in labels]
+    both = {"e", "n", "east", "north"} & set(labels) or (parts and "s" in labels[1:2])
+    stated = next((one for one in found if one and one in _LETTERS[axis] and not both), "")
+    values, letters, is_marked = np.empty(len(table.lines)), [], bool(parts)
+    for row, text in enumerate(table.columns[index].rows()):
+        number = parse_number(text, mark)
+        angle = parse_angle(text) if number is None else (number, "")
+        if angle and parts:
+            small = [_small(table, part, row) for part in parts]
+            whole = in_degrees([abs(angle[0]), *small])
+            angle = None if whole is None else (-whole if text[0] in "-−" else whole, angle[1])
+        if angle is None or angle[1] not in _LETTERS[axis]:
+            swapped = ", which may be swapped with the other" if angle else ""
+            problem = f'"{text}" is not a {_AXES[axis]} in "{table.header[index]}"{swapped}.'
+            raise table.error(row, f"{problem} Correct it.")
+        is_marked |= number is None
+        values[row] = angle[0]
+        letters.append(angle[1] or (stated if side is None else table.columns[side][row].upper()))
+    if stated and (values < 0).any() and (values > 0).any():
+        raise GaugeplanError(
+            f'{table.name}: "{table.header[index]}" names a hemisphere, but has values of both '
+            "signs. Give west and south as negative numbers under a plain header."
+        )
+    if "O" in letters:
+        letters = [_meaning_of_o(table, letters) if letter == "O" else letter for letter in letters]
+    return np.where(np.isin(letters, ("W", "S")), -np.abs(values), values), is_marked
+
+
+def _meaning_of_o(table: Table, letters: list[str]) -> str:
+    """O is east in German and Dutch, and west in French, Spanish, Italian and Portuguese."""
+    if {"E", "W"} & set(letters):
+        return "W" if "E" in letters else "E"
+    found = {word for name in table.header for word in words_in(name)}
+    if found & {"lange", "laenge", "breite", "langengrad", "lengte", "breedte"}:
+        return "E"
+    if found & {"longitud", "longitudine", "nom", "nombre", "nome", "codigo", "estacion"}:
+        return "W"
+    return "E"
+
+
+def _doubts(table: Table, points: Floats, indices: tuple[int, int], is_marked: bool) -> list[Note]:
+    notes = []
+    if is_marked:
+        lon, lat = points[0]
+        first = f"{abs(lon):.4f}° {'WE'[int(lon >= 0)]}, {abs(lat):.4f}° {'SN'[int(lat >= 0)]}"
+        has_o = any(re.search("^O|[Oo]$", text) for text in table.columns[indices[0]].texts)
+        doubt = " O may mean east or west: check the map." if has_o else ""
+        notes.append(Note(f"{table.name}: the first position is {first}.{doubt}", has_o))
+    fractions = np.abs(points) % 1
+    is_spread = len(points) >= 8 and np.ptp(points // 1, axis=0).min() > 0
+    if is_spread and not is_marked and 0 < fractions.max() < 0.6:
+        text = "no coordinate has a fraction above .60, so they may be degrees and minutes."
+        notes.append(warn(f"{table.name}: {text} They are read as decimal degrees."))
+    if len(points) >= 3 and not np.any(points % 1):
+        notes.append(warn(f"{table.name}: the positions are whole degrees, up to 70 km off."))
+    return notes
+
+
+def _parts(table: Table, index: int, axis: int) -> list[int]:
+    """The columns of minutes and seconds that go with one of whole degrees."""
+    if not all(re.fullmatch(r"[-+−]?\d{1,3}([.,]0)?°?", t) for t in table.columns[index].texts):
+        return []
+    parts = []
+    for beside, pattern in enumerate(_PARTS, start=index + 1):
+        fitting = [i for i, name in enumerate(table.header) if _is_part(name, pattern)]
+        named = [i for i in fitting if _AXES[axis][:3] in table.header[i].lower()]
+        is_beside = beside < len(table.header) and not words_in(table.header[beside])
+        if not (named or is_beside or beside in fitting):
+            break
+        parts.append(named[0] if named else beside)
+    return [part for part in parts if any(table.columns[part].texts)]
+
+
+def _small(table: Table, index: int, row: int) -> float:
+    text = table.columns[index][row]
+    number = parse_number(re.sub(r"\s*(['\"′″´’]+|min|sec|s)$", "", text) or "0")
+    if number is None:
+        raise table.error(row, f'"{text}" in "{table.labels[index]}" is not a number. Correct it.')
+    return number
+
+
+def _hemisphere_column(table: Table, index: int, axis: int) -> int | None:
+    """The nearest column that holds nothing but this axis's letters."""
+    fitting = [
+        other
+        for other, column in enumerate(table.columns)
+        if {text.upper() for text in column.texts} <= set(_LETTERS[axis])
+    ]
+    near = [other for other in fitting if -1 <= other - index <= 3]
+    named = [other for other in fitting if re.search("(?i)hemi|^(n.?s|e.?w)$", table.header[other])]
+    return next(iter(named + near), None)
+
+
+def _projected(
+    table: Table, points: Floats, names: list[str], options: Options
+) -> tuple[Table, Floats]:
+    stated = "EPSG:2056" if "lv95" in names[0].lower() else None
+    if (index := words.find(table.header, words.CRS)) is not None:
+        stated = table.columns[index].texts[0] if len(table.columns[index].texts) == 1 else None
+    given = options.own(table.name).crs or stated or options.common.crs
+    if not given:
+        raise Question(
+            table.name,
+            "crs",
+            f"the file does not name the coordinate system (CRS) of {names[0]} and {names[1]}, "
+            f"such as ({points[0, 0]:.8g}, {points[0, 1]:.8g}).",
+        )
+    crs = parse_crs(given, table.name)
+    notes = [Note(f"{table.name}: {names[0]} and {names[1]} are read in {crs.name}.")]
+    if crs.is_projected and not _is_at_home(points, crs) and _is_at_home(1000 * points, crs):
+        text = f"{points[0, 0]:.10g} is read as {1000 * points[0, 0]:.10g}, and so on"
+        notes.append(Note(f"{table.name}: {text}: only so do the positions lie in {crs.name}."))
+        points = 1000 * points
+    lonlat = reproject(points, crs, LONLAT)
+    if not (on_earth := (np.abs(lonlat) <= (360, 90)).all(axis=1)).all():
+        problem = f"in {crs.name} the position is not on Earth. Check it and the CRS (--crs)."
+        raise table.error(int(np.argmin(on_earth)), problem)
+    if not _is_at_home(points, crs):
+        notes.append(warn(f"{table.name}: the positions lie outside the area of {crs.name}."))
+    return table.noting(*notes), lonlat
+
+
+def _is_at_home(points: Floats, crs: CRS) -> bool:
+    """Whether most points lie about where the CRS is meant to be used."""
+    if crs.area_of_use is None:
+        return True
+    west, south, east, north = crs.area_of_use.bounds
+    lon, lat = np.nan_to_num(reproject(points, crs, LONLAT), posinf=999, neginf=999).T
+    span, margin = (east - west) % 360 or 360, 1 + 2 * (north - south > 30)
+    inside = (lon - west + margin) % 360 <= span + 2 * margin
+    # The origin of a UTM zone lies on the equator, which belongs to its area.
+    is_small = np.abs(points).max(axis=1) < (10_000 if crs.utm_zone else 0)
+    return bool(np.mean(inside & (lat >= south - 0.5) & (lat <= north + 0.5) & ~is_small) > 0.5)

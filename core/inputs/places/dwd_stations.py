@@ -1,0 +1,50 @@
+"""DWD's station lists, whose columns are aligned with spaces and whose names contain them."""
+
+import datetime
+import re
+
+import numpy as np
+import pandas as pd
+
+from ...messages import GaugeplanError, Note
+from ..files.file import File
+from ..files.text import as_utf8
+from ..tables.table import Table, column_of
+
+_ROW = re.compile(r" *(\d+) +\d{8} +(\d{8}) +(-?\d+) +(-?[\d.]+) +(-?[\d.]+) +(.+?)(?: {2,}.*)? *")
+_SILENT_DAYS = 365
+
+
+def dwd_station_table(file: File) -> Table | None:
+    """The list as an ordinary table, or None if the file is something else."""
+    if not re.match(
+        rb"\W*Stations_id +von_datum +bis_datum", file.data[:200].replace(b"\0", b""), re.IGNORECASE
+    ):
+        return None
+    rows = {}
+    for number, line in enumerate(as_utf8(file)[0].decode().split("\n")[1:], start=2):
+        if match := _ROW.fullmatch(line):
+            rows[number] = match.groups()
+        elif line.strip("- "):
+            raise GaugeplanError(
+                f"{file.name}, line {number}: not a row of DWD's list. Download it again."
+            )
+    if not rows:
+        return None
+    ids, ends, heights, lats, lons, names = zip(*rows.values(), strict=True)
+    last_days = pd.to_datetime(list(ends), format="%Y%m%d", errors="coerce")
+    silent = last_days < last_days.max() - datetime.timedelta(days=_SILENT_DAYS)
+    cells = {
+        "id": [number.zfill(5) for number in ids],
+        "name": names,
+        "lon": lons,
+        "lat": lats,
+        "elevation": heights,
+        "status": np.where(silent, "closed", "automatic"),
+    }
+    note = Note(
+        f"{file.name}: stations whose data end over a year before the list's are closed; all "
+        "others are taken as automatic."
+    )
+    columns = [column_of(name, list(texts)) for name, texts in cells.items()]
+    return Table(file.name, file.stem, columns, np.array(list(rows)), notes=(note,))

@@ -1,0 +1,97 @@
+"""Where gauges may be built: a list of candidate sites, and areas that are ruled out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ...arrays import Floats
+from ...messages import GaugeplanError, Note
+from ..files.file import File
+from ..files.options import Options
+from ..files.vector import read_layers, to_lonlat
+from ..tables.preview import Preview, shown_on_failure
+from .basin import enclosed
+from .costs import read_costs
+from .points import read_points
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    name: str
+    ids: tuple[str, ...]
+    lonlat: Floats
+    costs: Floats | None
+    notes: tuple[Note, ...] = ()
+    previews: tuple[Preview, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Areas:
+    name: str
+    lonlat: shapely.Geometry
+    notes: tuple[Note, ...] = ()
+
+
+@dataclass(frozen=True)
+class Land:
+    candidates: Candidates | None = None
+    excluded: Areas | None = None
+
+
+def read_candidates(files: Sequence[File], options: Options) -> Candidates:
+    """Points with an id and perhaps a cost, which must then be given for all."""
+    costs: dict[str, float] = {}
+    notes: list[Note] = []
+    lists = read_points(files, options)
+    for points in lists:
+        table, uses = points.table, points.uses
+        with shown_on_failure(points.preview):
+            found, said = read_costs(table, options.of(table.name), list(uses), uses)
+            notes += [*table.notes, *said, *points.unread("cost")]
+            for row, (site, cost) in enumerate(zip(points.ids, found, strict=True)):
+                if site in costs:
+                    raise table.error(row, f'the id "{site}" stands twice. Give each site its own.')
+                costs[site] = cost
+    values = np.array(list(costs.values()))
+    if 0 < np.isnan(values).sum() < len(values):
+        raise GaugeplanError(
+            f"{files[0].name}: only some of the lists have costs. Give them in all or none."
+        )
+    return Candidates(
+        lists[0].table.name,
+        tuple(costs),
+        np.vstack([points.lonlat for points in lists]),
+        None if np.isnan(values).any() else values,
+        tuple(notes),
+        tuple(points.preview() for points in lists),
+    )
+
+
+def read_excluded(files: Sequence[File], options: Options) -> Areas:
+    """The union of all polygons in the files."""
+    layers = read_layers(files, options)
+    areas = [enclosed(list(to_lonlat(layer, options).geometry)) for layer in layers]
+    for layer, area in zip(layers, areas, strict=True):
+        if area.is_empty:
+            raise GaugeplanError(
+                f"{layer.file}: the layer {layer.name} encloses no area. Give polygons; lines and "
+                "points need a buffer first."
+            )
+    return Areas(
+        layers[0].file,
+        shapely.union_all(areas),
+        tuple(note for layer in layers for note in layer.notes),
+    )
+
+
+def read_backdrop(files: Sequence[File], options: Options) -> Areas:
+    """Lines and outlines to draw under the maps."""
+    layers = read_layers(files, options)
+    shapes = [shape for layer in layers for shape in to_lonlat(layer, options).geometry]
+    if not any(shapely.get_dimensions(shapes)):
+        raise GaugeplanError(
+            f"{layers[0].file}: the backdrop has only points. Give lines or polygons."
+        )
+    return Areas(layers[0].file, shapely.geometrycollections(shapes))

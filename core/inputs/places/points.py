@@ -1,0 +1,133 @@
+"""Tables and GIS layers of points, with their ids and their longitude and latitude."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...arrays import Floats
+from ...messages import GaugeplanError, Note, Question, listing
+from ..files import limits
+from ..files.archives import unpack
+from ..files.file import File
+from ..files.options import Options
+from ..files.vector import read_layers, to_lonlat, vector_format
+from ..tables import vocabulary as words
+from ..tables.numbers import parse_number
+from ..tables.preview import Preview, Use, preview, shown_on_failure
+from ..tables.reader import read_tables
+from ..tables.table import Table, column_of
+from .angles import parse_angle
+from .coordinates import located, named_axes
+from .dwd_stations import dwd_station_table
+
+_WANTED = "A station list needs the columns id, lon and lat, or x and y."
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """One table's rows, with what has been made of its columns so far."""
+
+    table: Table
+    ids: list[str]
+    lonlat: Floats
+    uses: dict[int, Use]
+
+    def preview(self) -> Preview:
+        return preview(self.table, self.uses)
+
+    def unread(self, what: str) -> list[Note]:
+        """Name the columns that were not read, since one of them may hold what was not found."""
+        rest = [label for i, label in enumerate(self.table.labels) if i not in self.uses]
+        if not rest or any(use.role == what for use in self.uses.values()):
+            return []
+        text = f"found no {what} among {listing(rest)}. If one holds it, choose it ({what}_column)."
+        return [Note(f"{self.table.name}: {text}")]
+
+
+def is_station_header(cells: Sequence[str]) -> bool:
+    """A row of data may hold the words too, as a gauge called Nord in the region Ost."""
+    if any(len(cell) > 3 and (parse_angle(cell) or parse_number(cell)) for cell in cells[:12]):
+        return False
+    return None not in named_axes(list(cells[:200]))
+
+
+def read_points(files: Sequence[File], options: Options) -> list[Points]:
+    """The points in some tables or map layers."""
+    members = list(unpack(files))
+    layers = _point_layers(files, options) if any(map(vector_format, members)) else None
+    tables = layers or [(table, None) for file in members for table in _tables(file, options)]
+    found = []
+    for table, lonlat in tables:
+        limits.STATIONS.check(len(table.lines), table.name)
+        uses: dict[int, Use] = {}
+        with shown_on_failure(partial(preview, table, uses)):
+            if lonlat is None:
+                table, lonlat = located(table, options, uses)
+            table, index = _id_column(table, options, uses)
+            uses[index] = Use("id")
+            ids = table.columns[index].rows()
+            if "" in ids:
+                problem = f'"{table.labels[index]}" is empty. Give every row an id.'
+                raise table.error(ids.index(""), problem)
+        found.append(Points(table, ids, lonlat, uses))
+    return found
+
+
+def _tables(file: File, options: Options) -> list[Table]:
+    if dwd := dwd_station_table(file):
+        return [dwd]
+    chosen = options.of(file.name)
+    named = {(chosen.x_column or "").casefold(), (chosen.y_column or "").casefold()} - {""}
+
+    def is_header(cells: Sequence[str]) -> bool:
+        return bool(named and named <= set(map(str.casefold, cells))) or is_station_header(cells)
+
+    return read_tables(file, is_header, _WANTED, chosen.encoding)
+
+
+def _point_layers(files: Sequence[File], options: Options) -> list[tuple[Table, Floats | None]]:
+    found: list[tuple[Table, Floats | None]] = []
+    for layer in read_layers(files, options):
+        if layer.features.geom_type.isin(["Point", "MultiPoint"]).any():
+            features = to_lonlat(layer, options)
+            features = features[features.geom_type.isin(["Point", "MultiPoint"])]
+            limits.STATIONS.check(len(features), layer.file)
+            attributes = pd.DataFrame(features.drop(columns=features.geometry.name)).dropna(
+                axis=1, how="all"
+            )
+            texts = attributes.convert_dtypes().astype("string").fillna("")
+            columns = [column_of(str(name), texts[name]) for name in texts]
+            table = Table(
+                layer.file, layer.name, columns, np.arange(1, len(features) + 1), notes=layer.notes
+            )
+            found.append(
+                (table, shapely.get_coordinates(shapely.centroid(features.geometry.array)))
+            )
+    if not found:
+        raise GaugeplanError(
+            f"{files[0].name}: the file holds no points. Give a layer of stations."
+        )
+    return found
+
+
+def _id_column(table: Table, options: Options, uses: dict[int, Use]) -> tuple[Table, int]:
+    """The column that is called the id or the name, or else a first one without repeats."""
+    if chosen := options.of(table.name).id_column:
+        return table, table.index(chosen)
+    if (index := words.find(table.header, words.ID, skip=list(uses))) is not None:
+        return table, index
+    first, named = table.columns[0], words.find(table.header, words.NAME, skip=list(uses))
+    is_distinct = 0 not in uses and len(first.texts) == len(first.codes) and "" not in first.texts
+    if named is not None and len(table.columns[named].texts) == len(first.codes):
+        return table, named
+    if not is_distinct and named is not None:
+        return table, named
+    if not is_distinct or any(re.fullmatch(r"-?\d+[.,]\d+", text) for text in first.texts):
+        problem = "no column was recognised as the id."
+        raise Question(table.name, "id_column", problem, tuple(table.labels))
+    return table.noting(Note(f'{table.name}: the ids are in "{table.labels[0]}".')), 0

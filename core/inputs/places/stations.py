@@ -1,0 +1,85 @@
+"""Station lists, from tables and GIS point layers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+from ...messages import Note, listing
+from ...reading_settings import Status
+from ..files.file import File
+from ..files.options import Options
+from ..tables import vocabulary as words
+from ..tables.numbers import decimal_mark, parse_number
+from ..tables.preview import Preview, Use, shown_on_failure
+from .points import Points, read_points
+from .statuses import read_statuses
+
+
+@dataclass(frozen=True)
+class Station:
+    id: str
+    lon: float
+    lat: float
+    name: str = ""
+    elevation: float | None = None
+    status: Status = "automatic"
+
+
+@dataclass(frozen=True, eq=False)
+class StationList:
+    name: str
+    stations: tuple[Station, ...]
+    notes: tuple[Note, ...] = ()
+    header: tuple[str, ...] = ()
+    previews: tuple[Preview, ...] = ()
+    is_checked: bool = False
+    """Whether the user vouches for the positions."""
+
+
+def read_stations(files: Sequence[File], options: Options) -> StationList:
+    """All stations of the files. A station may be repeated, but not at another position."""
+    stations: dict[str, Station] = {}
+    notes: list[Note] = []
+    lists = read_points(files, options)
+    repeated = []
+    for points in lists:
+        with shown_on_failure(points.preview):
+            found, said = _stations(points, options)
+            notes += [*points.table.notes, *said, *points.unread("status")]
+            for row, one in enumerate(found):
+                first = stations.setdefault(one.id, one)
+                if (first.lon, first.lat, first.status) != (one.lon, one.lat, one.status):
+                    problem = f'the id "{one.id}" stands twice with different positions or status.'
+                    raise points.table.error(row, f"{problem} Give each station its own id.")
+                repeated += [one.id] * (first is not one)
+    names = [points.table.name for points in lists]
+    name = listing(names, 3)
+    if repeated:
+        notes.append(Note(f"{name}: listed twice, and counted once: {listing(repeated)}."))
+    return StationList(
+        name,
+        tuple(stations.values()),
+        tuple(notes),
+        tuple(lists[0].table.labels),
+        tuple(points.preview() for points in lists),
+        any(options.own(one).positions for one in names),
+    )
+
+
+def _stations(points: Points, options: Options) -> tuple[list[Station], list[Note]]:
+    table, uses = points.table, points.uses
+
+    def texts(role: str, names: list[str]) -> list[str]:
+        if (index := words.find(table.header, names)) is None:
+            return [""] * len(points.ids)
+        uses.setdefault(index, Use(role))
+        return table.columns[index].rows()
+
+    names, heights = texts("name", words.NAME), texts("elevation", words.ELEVATION)
+    statuses, notes = read_statuses(table, options.of(table.name), list(uses), uses)
+    mark = decimal_mark(chain.from_iterable(column.texts for column in table.columns))
+    rows = zip(points.ids, points.lonlat.tolist(), names, heights, statuses, strict=True)
+    return [
+        Station(gauge, lon, lat, name, parse_number(height, mark), status)
+        for gauge, (lon, lat), name, height, status in rows
+    ], notes

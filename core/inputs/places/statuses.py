@@ -1,0 +1,170 @@
+"""Whether each station is automatic, manual or closed, from whichever columns say so."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from ...messages import Note, Question, counted, listing, warn
+from ...reading_settings import FileReading, Status
+from ..files.text import fold, words_in
+from ..tables.preview import NONE, Use
+from ..tables.stamps import looks_like_date
+from ..tables.table import Column, Table
+
+STATUSES: tuple[Status, ...] = ("automatic", "manual", "closed")
+"""Where columns differ, the later one holds."""
+
+_WORKING = (
+    r"auto|automati\w+|a[ck]ti(ve?|f|ef|v[ao])|attiv[ao]|ativ[ao]|open|ouverte?|operati\w+|betrieb"
+    r"|service|servi[cz]io|telemet\w+|working|online|use"
+)
+_CLOSED = (
+    r"closed|ina[ck]?tt?i(ve?|f|ef|v[ao])|geschlossen|gesloten|stillgelegt|aufgehoben|fermee?"
+    r"|chius[ao]|cerrad[ao]|discontinued|decommissioned|dismantled|removed|abandoned|dismess[ao]"
+)
+_NOT = r"not?|non|nicht|niet|out|ausser|hors|fuera|fuori|buiten"
+_YES, _NO = r"y|yes|true|wahr|j|ja|oui|si|sim|x|10?", r"n|no|false|falsch|nein|nee|non|nao|00?"
+_HEADER = r"status|statut|zustand|situa[cz]\w+"
+_HEADER_OR_REGION = r"stato|estado|etat|state"
+_END = r"end|ende|bis|until|to|fin|fine|closed|closure|closing|fermeture|baja"
+_SILENT_DAYS = 365
+
+
+def _meaning(text: str) -> Status | None:
+    found = words_in(text)
+
+    def has(pattern: str) -> bool:
+        return len(found) <= 5 and any(re.fullmatch(pattern, word) for word in found)
+
+    if has(_NOT):
+        return "closed" if has(_WORKING) and not has("auto.*|telemet.*") else None
+    if has(_CLOSED):
+        return "closed"
+    return "manual" if has(r"manu[ae]l\w*") else "automatic" if has(_WORKING) else None
+
+
+def _header_has(column: Column, pattern: str) -> bool:
+    return any(re.fullmatch(pattern, word) for word in words_in(column.name))
+
+
+def _is_yes_or_no(column: Column) -> bool:
+    return any(column.texts) and all(re.fullmatch(f"|{_YES}|{_NO}", fold(t)) for t in column.texts)
+
+
+def _understood(column: Column) -> dict[str, Status]:
+    """The status that each of a column's texts stands for, as far as that is known."""
+    if not _is_yes_or_no(column):
+        return {text: status for text in column.texts if (status := _meaning(text))}
+    asked = _meaning(column.name)
+    if asked is None:
+        return {}
+    is_kind = asked == "manual" or _header_has(column, "auto.*|telemet.*")
+    other: Status = "automatic" if asked != "automatic" else "manual" if is_kind else "closed"
+    blank_is_no = not any(re.fullmatch(_NO, fold(text)) for text in column.texts)
+    return {
+        text: asked if re.fullmatch(_YES, fold(text)) else other
+        for text in column.texts
+        if text or blank_is_no
+    }
+
+
+def _tells_status(column: Column) -> bool:
+    known = column.where(_understood(column).__contains__).sum()
+    if _header_has(column, _HEADER) and not any(map(looks_like_date, column.texts)):
+        return True
+    few = len(column.texts) <= 12 and known > 0
+    return bool(
+        few and (2 * known >= column.where(bool).sum() or _header_has(column, _HEADER_OR_REGION))
+    )
+
+
+def read_statuses(
+    table: Table, options: FileReading, taken: Collection[int], uses: dict[int, Use]
+) -> tuple[list[Status], list[Note]]:
+    """Each row's status. A word that is not understood is asked about."""
+    free = [index for index in range(len(table.columns)) if index not in taken]
+    given = {fold(word): status for word, status in (options.statuses or {}).items()}
+    if options.status_column is None:
+        columns = [index for index in free if _tells_status(table.columns[index])]
+    elif options.status_column in ("", NONE) and NONE not in table.labels:
+        return ["automatic"] * len(table.lines), []
+    else:
+        columns = [table.index(options.status_column)]
+    ranks, notes, asked = np.zeros(len(table.lines), dtype=int), [], []
+    for index in columns:
+        column = table.columns[index]
+        known = _understood(column)
+        meanings = {text: given.get(fold(text), known.get(text)) for text in column.texts}
+        meanings = {text: status for text, status in meanings.items() if status or fold(text)}
+        uses[index] = Use("status", words=dict(meanings))
+        asked += [(column, text) for text, status in meanings.items() if status is None]
+        found = [STATUSES.index(meanings.get(text) or "automatic") for text in column.texts]
+        ranks = np.maximum(ranks, np.array(found)[column.codes])
+        if pairs := [f"{text} = {to}" for text, to in meanings.items() if text.lower() != to]:
+            notes.append(Note(f'{table.name}: in "{column.name}", {listing(pairs)}.'))
+    if asked:
+        column, text = asked[0]
+        line = table.lines[column.first_row(column.texts.index(text))]
+        problem = f'"{text}" in line {line} of "{column.name}" is not a status that is known.'
+        raise Question(table.name, answer_key("statuses", text), problem, STATUSES)
+    if not columns:
+        notes += _without_status(table, free, ranks, uses)
+    return [STATUSES[rank] for rank in ranks], notes
+
+
+def answer_key(table: str, text: str) -> str:
+    """The key under which one word of a file is explained, as TOML spells it."""
+    word = fold(text) or "empty"
+    return f"{table}.{word}" if word.isascii() else f'{table}."{word}"'
+
+
+def _without_status(
+    table: Table, free: list[int], ranks: np.ndarray, uses: dict[int, Use]
+) -> list[Note]:
+    """Close the stations whose records have ended, and name columns that might tell more."""
+    for index in free:
+        column = table.columns[index]
+        filled = [text for text in column.texts if text]
+        if filled and _header_has(column, _END) and (ends := _end_days(column)) is not None:
+            still_open = np.isnan(ends).any()
+            today = pd.Timestamp.now().timestamp() / 86400
+            closed = ends < (today if still_open else min(today, np.nanmax(ends)) - _SILENT_DAYS)
+            ranks[closed] = STATUSES.index("closed")
+            uses[index] = Use("status", "the end of the record")
+            text = (
+                f"{counted(int(closed.sum()), 'station')} taken as closed, by the end in "
+                f'"{column.name}". To count all, set status_column = "none".'
+            )
+            return [warn(f"{table.name}: {text}")] if closed.any() else []
+    doubted = [
+        table.labels[index]
+        for index in free
+        for column in [table.columns[index]]
+        if _header_has(column, _HEADER_OR_REGION)
+        or (_is_yes_or_no(column) and len(column.texts) > 1)
+        if fold(column.name) not in ("keep", "availability")
+    ]
+    text = (
+        f"{table.name}: {listing(doubted)} is not read as a status, so all stations count as "
+        "automatic. If it is one, choose it (status_column)."
+    )
+    return [warn(text)] if doubted else []
+
+
+def _end_days(column: Column) -> np.ndarray | None:
+    """Each row's date in days since 1970; the end of its year, unless the year comes first."""
+    days = []
+    for text in column.texts:
+        first = re.match(r"(\d{4})-?(\d\d)-?(\d\d)", text)
+        year = re.search(r"(?<!\d)(1[89]|2\d|99)\d\d(?!\d)", text)
+        if first:
+            days.append(
+                (int(first[1]) - 1970) * 365.25 + 30.4 * (int(first[2]) - 1) + int(first[3])
+            )
+        elif year or not re.search(r"\d", text):
+            days.append((int(year[0]) - 1969) * 365.25 if year else np.nan)
+        else:
+            return None
+    return None if np.isnan(days).all() else np.array(days)[column.codes]

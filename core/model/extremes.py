@@ -1,0 +1,102 @@
+"""The margins with the covariates that they use, at the gauges and in the cells."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..inputs import Cells, Evidence, Plane
+from ..inputs.maps.covariate import Field, covering, on_cells
+from ..messages import GaugeplanError, Note
+from ..settings import CovariateName, MarginSettings
+from .margins import LocalMargins, Margins, fit_margins, given_margins, margins_on_cells
+from .thresholds import Thresholds
+
+
+@dataclass(frozen=True, eq=False)
+class Extremes:
+    margins: Margins
+    covariate_name: CovariateName | None
+    covariates: tuple[Field, ...]
+    plane: Plane
+    notes: tuple[Note, ...]
+    """Why a covariate is not among them."""
+
+    def covariates_at(self, xy_km: Floats) -> Floats:
+        return _values(self.covariates, self.plane, xy_km)
+
+    def at(self, xy_km: Floats, otherwise_mm: Floats | float, cell_km: float = 0) -> LocalMargins:
+        """The margins at some points, with other thresholds where a covariate has no value."""
+        location_mm = self.margins.location_mm(xy_km, self.covariates_at(xy_km), cell_km)
+        return self.margins.over(np.where(location_mm > 0, location_mm, otherwise_mm))
+
+
+@dataclass(frozen=True, eq=False)
+class MarginMap:
+    """The margins in the cells of the basin and its buffer."""
+
+    cells: Cells
+    local: LocalMargins
+    covariates: Floats
+    wetness_known: float | None
+    """The share of the differences in heavy rain across the basin that the fit can place."""
+    notes: tuple[Note, ...]
+
+    @property
+    def in_basin(self) -> LocalMargins:
+        return self.local.at(slice(self.cells.in_basin))
+
+
+def fit_extremes(evidence: Evidence, thresholds: Thresholds, given: MarginSettings) -> Extremes:
+    """Learning from heavy rain takes all covariates that cover the ground; other models, one."""
+    offered, sample, found = thresholds.covariates, thresholds.sample, thresholds.found
+    if given.covariate and given.covariate not in offered:
+        needed = "a raster (--covariate)" if given.covariate == "file" else "radar (--grid)"
+        raise GaugeplanError(
+            f'The covariate "{given.covariate}" needs {needed}. Add it, or remove covariate under '
+            "[margins]."
+        )
+    name, plane = given.covariate or next(iter(offered), None), evidence.basin.plane
+    used: tuple[Field, ...] = (offered[name],) if name else ()
+    if not (sample and found and found.ids):
+        margins = given_margins(thresholds.quantile, found, bool(used), given)
+        return Extremes(margins, name, used, plane, ())
+    notes: list[Note] = []
+    if name and given.learn_from_heavy_rain:
+        files, of_radar = evidence.covariates if name == "file" else (), given.covariate
+        radar = [one for key, one in offered.items() if key == (of_radar or "radar_mean") != "file"]
+        used, notes = covering((*files, *radar), evidence.basin, thresholds.gauges_km)
+    xy_km, kinds = thresholds.gauges_km, [one.kind for one in used]
+    values = _values(used, plane, xy_km)
+    margins = fit_margins(sample.fitted, found, xy_km, values, kinds, given, sample.tip_mm)
+    return Extremes(margins, name, used, plane, tuple(notes))
+
+
+def map_margins(extremes: Extremes, cells: Cells) -> MarginMap:
+    margins = extremes.margins
+    used = extremes.covariates if margins.is_learnt or margins.location.slope else ()
+    found = [on_cells(one, extremes.plane, cells) for one in used]
+    values = np.array([column for column, _ in found]).reshape(len(used), len(cells)).T
+    some, known = np.arange(0, cells.in_basin, cells.in_basin // 300 + 1), None
+    if margins.is_learnt and margins.wetness:
+        known = margins.wetness.known_share(cells.xy_km[some], values[some])
+    notes = (*extremes.notes, *(note for _, said in found for note in said))
+    return MarginMap(cells, margins_on_cells(margins, cells, values), values, known, notes)
+
+
+def with_neighbours(extremes: Extremes, inner: MarginMap, cells: Cells) -> LocalMargins:
+    """The margins in `cells`, which add the neighbours' to those of the map."""
+    outside_km, inside_mm = cells.xy_km[len(inner.cells) :], inner.local.location_mm
+    if not len(outside_km):
+        return inner.local
+    reference_mm = extremes.margins.scale_reference_mm or float(inside_mm.mean())
+    margins = replace(extremes.margins, scale_reference_mm=reference_mm)
+    nearest_mm = inside_mm[inner.cells.nearest(outside_km)]
+    outside = replace(extremes, margins=margins).at(outside_km, nearest_mm, cells.size_km)
+    return margins.over(np.append(inside_mm, outside.location_mm))
+
+
+def _values(covariates: tuple[Field, ...], plane: Plane, xy_km: Floats) -> Floats:
+    """A row for each point, with NaN where a covariate has no value."""
+    columns = [one.at(plane, xy_km) for one in covariates]
+    return np.array(columns).reshape(len(columns), len(xy_km)).T

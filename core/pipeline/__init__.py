@@ -1,0 +1,14 @@
+"""The one place where the stages are composed and remembered, for dashboard, command and Python."""
+
+from .runs import complete, design, origin, with_comparison, with_replay, with_uncertainty
+from .stages import Pipeline
+
+__all__ = [
+    "Pipeline",
+    "complete",
+    "design",
+    "origin",
+    "with_comparison",
+    "with_replay",
+    "with_uncertainty",
+]

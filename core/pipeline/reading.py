@@ -1,0 +1,235 @@
+"""From files to the basin, the gauges' record and the radar's reduction."""
+
+import hashlib
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from ..inputs.evidence import Evidence, Files
+from ..inputs.files.file import File
+from ..inputs.files.options import Options
+from ..inputs.gauges.neighbours import Checked, cross_check
+from ..inputs.gauges.reader import read_series
+from ..inputs.gauges.record import Record, combine
+from ..inputs.gauges.screening import Flag, Screened, screen
+from ..inputs.gauges.series import SeriesFile
+from ..inputs.gauges.windows import in_windows, window_origin_s
+from ..inputs.maps.covariate import Covariate, read_covariates
+from ..inputs.maps.rain_maps import with_rain_maps
+from ..inputs.places.basin import Basin, read_basin
+from ..inputs.places.land import (
+    Areas,
+    Candidates,
+    Land,
+    read_backdrop,
+    read_candidates,
+    read_excluded,
+)
+from ..inputs.places.network import Network, place_network
+from ..inputs.places.stations import StationList, read_stations
+from ..inputs.radar.archive import index_archive
+from ..inputs.radar.reduce import reduce_archive
+from ..inputs.radar.reduction import Reduction
+from ..inputs.radar.sources import Absent, Source
+from ..messages import GaugeplanError, Note, Progress, no_progress, part_of
+from ..settings import Settings
+from ..times import DAY_S
+from .memory import Memory, T
+
+_GRID_OPTIONS = {
+    "unit",
+    "crs",
+    "time_label",
+    "grid_unit",
+    "grid_crs",
+    "grid_variable",
+    "grid_start",
+    "grid_step_min",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """Each role is read when it is first asked for, so that one bad file hides no other."""
+
+    files: Files
+    settings: Settings
+    scheduler: str | None
+    memory: Memory
+
+    def _options(self, files: Sequence[Source | Absent]) -> Options:
+        own = {
+            key: reading
+            for key, reading in self.settings.files.items()
+            if any(
+                key == f.name or key.startswith(f"{f.name}/") or f.name.startswith(f"{key}/")
+                for f in files
+            )
+        }
+        return Options(self.settings.reading, own)
+
+    def _read(self, reader: Callable[..., T], files: tuple[File, ...]) -> T | None:
+        return self.memory.call(reader, files, self._options(files)) if files else None
+
+    @property
+    def basin(self) -> Basin:
+        if basin := self._read(read_basin, self.files.basin):
+            return basin
+        raise GaugeplanError("There is no basin yet. Add its outline on the Data page.")
+
+    @property
+    def station_list(self) -> StationList | None:
+        return self._read(read_stations, self.files.stations)
+
+    @property
+    def series_files(self) -> list[SeriesFile]:
+        return self._read(read_series, self.files.series) or []
+
+    @property
+    def covariate_file(self) -> tuple[Covariate, ...]:
+        return self._read(read_covariates, self.files.covariate) or ()
+
+    @property
+    def covariate_maps(self) -> tuple[Covariate, ...]:
+        """The maps of mean rain and the other covariates."""
+        files, others = self.files.rain_map, self.covariate_file
+        key = (files, self._options(files))
+        rain = (
+            self.memory.remembered("rain_maps", key, lambda: read_covariates(*key)) if files else ()
+        )
+        if not (rain or others):
+            return ()
+        gauges = (self.basin, self.network, self.record, self._options(self.files.covariate))
+        return self.memory.call(with_rain_maps, rain, others, *gauges)
+
+    @property
+    def candidates(self) -> Candidates | None:
+        return self._read(read_candidates, self.files.candidates)
+
+    @property
+    def land(self) -> Land:
+        return Land(self.candidates, self._read(read_excluded, self.files.exclude))
+
+    @property
+    def backdrop(self) -> Areas | None:
+        return self._read(read_backdrop, self.files.backdrop)
+
+    @property
+    def network(self) -> Network:
+        basin, listed = self.basin, self.station_list
+        series = [one for read in self.series_files for one in read.series]
+        return self.memory.call(place_network, basin, listed, series)
+
+    @property
+    def screened(self) -> Screened:
+        options = self._options(self.files.series)
+        return self.memory.call(screen, self.network.series, self.settings.quality, options)
+
+    @property
+    def _checked(self) -> Checked | None:
+        gauges, settings = self.screened.gauges, self.settings
+        if not gauges:
+            return None
+        record = self.memory.call(combine, gauges, settings.records, settings.reading.time_label)
+        return self.memory.remembered(
+            "checked",
+            (record, self.network, settings.quality),
+            lambda: cross_check(record, self.network.positions_km(record.ids), settings.quality),
+        )
+
+    @property
+    def record(self) -> Record | None:
+        return checked.record if (checked := self._checked) else None
+
+    @property
+    def storm_record(self) -> Record | None:
+        """The record that the model is about: in storm windows, if there are any."""
+        record, settings = self.record, self.settings
+        if record is None or not settings.records.window_s:
+            return record
+        rest = (settings.records, settings.quality.shift, settings.reading.time_label)
+        return self.memory.call(in_windows, record, self.screened.gauges, *rest)
+
+    @property
+    def flags(self) -> list[Flag]:
+        """The findings of the quality control, gauge by gauge."""
+        found = [*self.screened.flags, *(checked.flags if (checked := self._checked) else ())]
+        return sorted(found, key=lambda flag: flag.gauge)
+
+    @property
+    def _duration(self) -> tuple[int, int] | None:
+        record, settings = self.record, self.settings.records
+        if record and settings.window_s:
+            return record.step_s, window_origin_s(record, settings)
+        return (record.step_s, record.start_s % min(record.step_s, DAY_S)) if record else None
+
+    @property
+    def radar_key(self) -> str:
+        """A digest of all that the reduction depends on, by which a saved one is known again."""
+        options, network = self._options(self.files.grid), self.network
+        content = [
+            [source.digest for source in self.files.grid],
+            options.common.model_dump(include=_GRID_OPTIONS, exclude_none=True),
+            {name: own.model_dump(exclude_none=True) for name, own in options.files.items()},
+            self.settings.records.model_dump(mode="json", exclude_defaults=True),
+            self._duration,
+            [file.digest for file in self.files.basin],
+            round(self.basin.area_km2, 2),
+            [
+                (round(s.lon, 4), round(s.lat, 4))
+                for s in network.stations
+                if s.id in network.series
+            ],
+        ]
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+    @property
+    def radar_is_unread(self) -> bool:
+        return bool(self.files.grid) and not self.memory.knows("radar", self.radar_key)
+
+    def read_radar(self, progress: Progress = no_progress) -> Reduction | None:
+        if not self.files.grid:
+            return None
+        if self.radar_is_unread:
+            # The old reduction stays until the new one is there: its archive may be gone.
+            grid, network = self.files.grid, self.network
+            archive = index_archive(
+                grid, self._options(grid), self.scheduler, part_of(progress, 0, 0.1)
+            )
+            gauges_km, records = network.positions_km(network.series), self.settings.records
+            reduction = reduce_archive(
+                archive,
+                self.basin,
+                gauges_km,
+                self._duration,
+                records,
+                self.scheduler,
+                part_of(progress, 0.1, 1),
+            )
+            self.memory["radar"] = (self.radar_key, reduction)
+            return reduction
+        return self.memory["radar"][1]
+
+    @property
+    def radar(self) -> Reduction | None:
+        return self.read_radar()
+
+    @property
+    def evidence(self) -> Evidence:
+        read = (self.basin, self.network, self.storm_record, self.radar, self.covariate_maps)
+        return self.memory.call(Evidence, *read, self.settings.records)
+
+    @property
+    def notes(self) -> list[Note]:
+        """What the readers have assumed, and what they doubt."""
+        land, record, storms = self.land, self.record, self.storm_record
+        files = (
+            self.basin,
+            self.station_list,
+            *self.covariate_maps,
+            land.candidates,
+            land.excluded,
+        )
+        rain = (*self.series_files, self.network, self.screened, record, self.radar)
+        read = (*files, *rain, storms if storms is not record else None)
+        return [note for one in read if one for note in one.notes]

@@ -1,0 +1,135 @@
+"""Run a study to its end: the design, its proof and its checks, with every note on the way."""
+
+import hashlib
+import json
+from dataclasses import replace
+from typing import Any
+
+from ..checks.interval import intervals
+from ..checks.missed import missed_storms
+from ..checks.replay import replay
+from ..checks.uncertainty import assess
+from ..design.alarms import alarm_levels, by_the_paper
+from ..messages import GaugeplanError, Progress, no_progress, part_of
+from ..outputs import cautions
+from ..outputs.outcome import Outcome
+from ..outputs.resolved import fit_figures, resolved_settings
+from ..outputs.tables import export_crs
+from .stages import Pipeline
+
+
+def origin(pipeline: Pipeline) -> str:
+    """A digest of all that a design depends on, by which an out-of-date one is known."""
+    unrelated: Any = {"export": True, "checks": {"replay", "uncertainty", "resamples"}}
+    content = [
+        {
+            role: [(file.name, file.digest) for file in files]
+            for role, files in vars(pipeline.files).items()
+            if files and role != "backdrop"
+        },
+        {
+            name: table
+            for name, table in pipeline.settings.model_dump(
+                mode="json", exclude=unrelated, exclude_defaults=True
+            ).items()
+            if table
+        },
+    ]
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def design(pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
+    """The design for the pipeline's files and settings, with its calibration."""
+    given, inputs = pipeline.settings, pipeline.inputs
+    progress(0, "Reading the files")
+    export_crs(given, inputs.basin.plane)
+    inputs.read_radar(part_of(progress, 0.02, 0.2))
+    notes = [*pipeline.input_notes(), *(flag.note for flag in inputs.flags)]
+    for more in (pipeline.margin_notes, pipeline.dependence_notes, pipeline.weakening_notes):
+        progress(0.2, "Fitting the model")
+        notes += more()
+    scenario, constraints = pipeline.scenario(), pipeline.constraints()
+    notes += cautions.design_notes(scenario, given.design)
+    calibration = pipeline.calibration()
+    notes += [calibration.verdict, *calibration.notes] if calibration else []
+    plan, evidence = pipeline.plan(part_of(progress, 0.25, 1)), scenario.fit.evidence
+    checked = [level.level_mm for level in (calibration.levels if calibration else ())]
+    resolved = resolved_settings(scenario, given, plan.shapes)
+    scorer, extended = pipeline.simulation().scoring, constraints.network(plan.chosen)
+    detections = [plan.scores[0].detection, plan.scores[-1].detection]
+    return Outcome(
+        origin(pipeline),
+        given,
+        resolved.changed("checks", levels_mm=given.checks.levels_mm or checked or None),
+        evidence.basin,
+        scenario.margin_map.cells,
+        replace(evidence.network, series={}),
+        scenario.margin_map.local.location_mm,
+        evidence.step_s,
+        fit_figures(scenario, pipeline.lags(), pipeline.files),
+        plan,
+        tuple(dict.fromkeys([*notes, *plan.notes, *cautions.site_notes(scenario, plan)])),
+        calibration,
+        duration_s=evidence.duration_s if given.records.window_s else None,
+        alarm_levels=alarm_levels(scenario, scorer, extended, given.design.seed),
+        by_the_paper=by_the_paper(scenario, scorer.shapes, [site.cell for site in plan.sites]),
+        intervals=intervals(scenario, [plan.existing, extended], detections, given.design.seed),
+    )
+
+
+def _as_designed(outcome: Outcome, pipeline: Pipeline) -> Pipeline:
+    """A result of format 1 was fitted by other defaults, so its checks hold what those gave."""
+    if outcome.intervals:
+        return pipeline
+    margins = outcome.settings.margins.model_dump(include={"quantile", "location"})
+    settings = pipeline.settings.changed("margins", **margins, spread_ties=False)
+    return pipeline.with_(settings=settings.changed("design", level_mm=outcome.level_mm))
+
+
+def with_comparison(
+    outcome: Outcome, pipeline: Pipeline, progress: Progress = no_progress
+) -> Outcome:
+    """Add the bound and the baselines. The resolved settings give an older result's sites again."""
+    pipeline = pipeline if outcome.intervals else pipeline.with_(settings=outcome.settings)
+    return replace(outcome, comparison=pipeline.comparison(progress))
+
+
+def with_replay(outcome: Outcome, pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
+    """Add the replay, or the reason why there is none, and the missed storms."""
+    pipeline = _as_designed(outcome, pipeline)
+    try:
+        asked = (pipeline.scenario(), pipeline.inputs.land, pipeline.settings)
+        outcome = replace(outcome, missed=missed_storms(asked[0], outcome.sites_km))
+        return replace(outcome, replay=replay(*asked, len(outcome.plan.sites), progress))
+    except GaugeplanError as error:
+        return replace(outcome, no_replay=str(error))
+
+
+def with_uncertainty(
+    outcome: Outcome, pipeline: Pipeline, progress: Progress = no_progress
+) -> Outcome:
+    pipeline = _as_designed(outcome, pipeline)
+    asked = (pipeline.scenario(), pipeline.inputs.land, pipeline.settings)
+    return replace(outcome, uncertainty=assess(*asked, outcome.plan, pipeline.scheduler, progress))
+
+
+def complete(
+    pipeline: Pipeline, progress: Progress = no_progress, known: Outcome | None = None
+) -> Outcome:
+    """All that the settings ask for. A `known` outcome that is still current is built on."""
+    checks = pipeline.settings.checks
+    middle = 0.15 if checks.uncertainty else 1
+    current = known is not None and known.origin == origin(pipeline)
+    outcome = (
+        known.exported_as(pipeline.settings)
+        if known and current
+        else design(pipeline, part_of(progress, 0, 0.6 * middle))
+    )
+    if outcome.comparison is None:
+        outcome = with_comparison(outcome, pipeline, part_of(progress, 0.6 * middle, 0.7 * middle))
+    if checks.replay and not (outcome.replay or outcome.no_replay):
+        outcome = with_replay(outcome, pipeline, part_of(progress, 0.7 * middle, middle))
+    if checks.uncertainty and outcome.uncertainty is None:
+        outcome = with_uncertainty(outcome, pipeline, part_of(progress, middle, 1))
+    progress(1, "Done")
+    return outcome

@@ -1,0 +1,184 @@
+"""The stages from the evidence to the sites. Each is a plain function, and this remembers them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from ..checks.calibration import Calibration, Criterion, calibrate, criterion
+from ..design.comparison import Comparison, compare
+from ..design.constraints import Constraints, lay_constraints
+from ..design.plan import Plan, plan_sites
+from ..design.scenario import Scenario, lay_scenario, risk_of, terms_of
+from ..design.simulation import Simulation, simulate
+from ..fit import Fit, extremogram_of, quarter_shares, radar_lags, source_of, weakened
+from ..inputs import Cells, Files, lay_cells
+from ..messages import Note, Progress, no_progress, part_of
+from ..model.dependence import Dependence, fit_dependence
+from ..model.extremes import Extremes, MarginMap, fit_extremes, map_margins
+from ..model.extremogram import Extremogram
+from ..model.lag_counts import LagMap
+from ..model.quantile import Quantile
+from ..model.risks import Risk
+from ..model.thresholds import (
+    Sample,
+    Thresholds,
+    find_thresholds,
+    needs_of,
+    quantile_for,
+    sample_of,
+    wants_spreading,
+)
+from ..outputs import cautions
+from ..settings import Settings, Source
+from ..storage.study_file import SavedStudy
+from .memory import Memory
+from .reading import Inputs
+
+
+@dataclass(frozen=True, eq=False)
+class Pipeline:
+    """A stage is computed when it is first asked for, and again when its arguments change."""
+
+    files: Files = Files()  # noqa: RUF009  It is frozen.
+    scheduler: str | None = None
+    """The address of a Dask cluster for long work."""
+    settings: Settings = field(default_factory=Settings)
+    custom_risk: Risk | None = None
+    memory: Memory = field(default_factory=Memory, repr=False)
+
+    @classmethod
+    def of(cls, saved: SavedStudy, scheduler: str | None = None) -> Self:
+        memory = Memory(radar=saved.radar) if saved.radar else Memory()
+        return cls(saved.files, scheduler, saved.settings, memory=memory)
+
+    def saved(self, base: SavedStudy) -> SavedStudy:
+        """`base` with these files and settings, and with what the files cannot give again."""
+        radar = self.memory.get("radar") if self.files.grid else None
+        return replace(base, files=self.files, settings=self.settings, radar=radar)
+
+    def with_(self, *, files: Files | None = None, settings: Settings | None = None) -> Self:
+        """A copy that shares the memory, and so redoes only what the change touches."""
+        files = self.files if files is None else files
+        return replace(self, files=files, settings=settings or self.settings)
+
+    @property
+    def inputs(self) -> Inputs:
+        return Inputs(self.files, self.settings, self.scheduler, self.memory)
+
+    def cells(self) -> Cells:
+        design = self.settings.design
+        return self.memory.call(lay_cells, self.inputs.basin, design.cell_km, design.buffer_km)
+
+    def _sample(self) -> Sample | None:
+        evidence, call = self.inputs.evidence, self.memory.call
+        return call(
+            sample_of, evidence, call(wants_spreading, evidence.record, self.settings.margins)
+        )
+
+    def quantile(self) -> Quantile:
+        sample, given = self._sample(), self.settings.margins
+        needs = needs_of(self.settings, sample)
+        return self.memory.call(quantile_for, self.inputs.evidence, sample, given, needs)
+
+    def thresholds(self) -> Thresholds:
+        quantile = self.quantile().value
+        return self.memory.call(find_thresholds, self.inputs.evidence, self._sample(), quantile)
+
+    def extremes(self) -> Extremes:
+        thresholds, given = self.thresholds(), self.settings.margins
+        return self.memory.call(fit_extremes, self.inputs.evidence, thresholds, given)
+
+    def margin_map(self) -> MarginMap:
+        return self.memory.call(map_margins, self.extremes(), self.cells())
+
+    def source(self) -> Source:
+        return source_of(
+            self.inputs.evidence, self.quantile().value, self.settings.dependence.source
+        )
+
+    def lags(self) -> LagMap | None:
+        return self.memory.call(radar_lags, self.inputs.evidence, self.thresholds())
+
+    def extremogram(self, source: Source) -> Extremogram | None:
+        key = (self.inputs.evidence, self.thresholds(), self.lags() if source == "radar" else None)
+        return self.memory.remembered(f"pairs of {source}", key, lambda: extremogram_of(*key))
+
+    def at_threshold(self) -> Dependence:
+        """The variogram, before any weakening."""
+        given = self.settings.dependence.model_copy(update={"weakening": None, "factor": None})
+        pairs, duration_s = self.extremogram(self.source()), self.inputs.evidence.duration_s
+        return self.memory.call(fit_dependence, pairs, given, duration_s)
+
+    def dependence(self) -> Dependence:
+        base, source, given = self.at_threshold(), self.source(), self.settings.dependence
+        shares = None
+        if given.weakening is None:
+            shares = self.memory.call(
+                quarter_shares, self.inputs.evidence, self.thresholds(), source
+            )
+        return self.memory.call(weakened, base, shares, source, given)
+
+    def fit(self) -> Fit:
+        parts = (self.thresholds(), self.extremes(), self.source(), self.dependence())
+        return self.memory.call(Fit, self.inputs.evidence, *parts)
+
+    def scenario(self) -> Scenario:
+        margin_map, design = self.margin_map(), self.settings.design
+        risk = risk_of(design, self.custom_risk)
+        return self.memory.call(lay_scenario, self.fit(), margin_map, terms_of(design), risk)
+
+    def calibration(self) -> Calibration | None:
+        design = self.settings.design
+        is_plain = not (design.area_km2 or design.alarm_mm or design.is_for_flood_warning)
+        asked = Criterion() if is_plain else criterion(self.scenario())
+        return self.memory.call(calibrate, self.fit(), asked, self.settings.checks.levels_mm)
+
+    def constraints(self) -> Constraints:
+        scenario, land = self.scenario(), self.inputs.land
+        return self.memory.call(lay_constraints, scenario, land, self.settings.design)
+
+    def is_simulated(self) -> bool:
+        """Whether a design can be made without simulating."""
+        return self.memory.knows("simulation", self._simulation_key())
+
+    def _simulation_key(self) -> tuple[Scenario, int | None, int]:
+        return self.scenario(), self.settings.design.shapes, self.settings.design.seed
+
+    def simulation(self, progress: Progress = no_progress) -> Simulation:
+        if not self.is_simulated():
+            self.memory.forget_shapes()
+        scenario, count, seed = key = self._simulation_key()
+        model = (scenario.cells, scenario.local, scenario.event, scenario.objective)
+        return self.memory.remembered(
+            "simulation", key, lambda: simulate(*model, count, seed, progress)
+        )
+
+    def plan(self, progress: Progress = no_progress) -> Plan:
+        constraints, simulation = self.constraints(), self.simulation(part_of(progress, 0, 0.7))
+        given = (simulation, constraints, self.cells(), self.quantile().value, self.settings.design)
+        return self.memory.remembered(
+            "plan", given, lambda: plan_sites(*given, part_of(progress, 0.7, 1))
+        )
+
+    def comparison(self, progress: Progress = no_progress) -> Comparison:
+        plan, seed = self.plan(part_of(progress, 0, 0)), self.settings.design.seed
+        given = (self.simulation().scoring, self.constraints(), self.scenario(), plan, seed)
+        return self.memory.remembered("comparison", plan, lambda: compare(*given, progress))
+
+    def input_notes(self) -> list[Note]:
+        inputs, buffer_km = self.inputs, self.settings.design.buffer_km
+        held_together = cautions.input_notes(
+            inputs.evidence, inputs.record, self.cells(), buffer_km
+        )
+        return [*inputs.notes, *held_together]
+
+    def margin_notes(self) -> Iterator[Note]:
+        fitted = (self.quantile(), self.thresholds(), self.extremes(), self.margin_map())
+        return cautions.margin_notes(self.inputs.evidence, *fitted, self.settings.margins)
+
+    def dependence_notes(self) -> Iterator[Note]:
+        fitted = (self.source(), self.extremogram(self.source()), self.at_threshold())
+        return cautions.dependence_notes(self.inputs.evidence, *fitted, self.cells(), self.settings)
+
+    def weakening_notes(self) -> Iterator[Note]:
+        return cautions.weakening_notes(self.dependence(), self.settings.dependence)

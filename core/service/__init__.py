@@ -1,0 +1,18 @@
+"""What the dashboard needs beside its pages: open studies, jobs and the operator's settings."""
+
+from .jobs import own_fault
+from .open_study import OpenStudy
+from .operator import radar_folder, retention_days, setting
+from .studies import delete, find, hold, start_tidying
+from .tasks import (
+    PATIENCE_S,
+    Check,
+    Stage,
+    cancel,
+    is_designing,
+    place,
+    prepare,
+    start_check,
+    start_design,
+    was_tried,
+)

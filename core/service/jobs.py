@@ -1,0 +1,96 @@
+"""Background work in bounded queues. It knows nothing of pages, so it outlives them."""
+
+import logging
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from ..messages import Cancelled, GaugeplanError, Progress
+
+
+@dataclass(eq=False)
+class Job:
+    key: object
+    """What it works towards, so that it is not started twice."""
+    run: Callable[[Progress], None]
+    label: str
+    needs_bytes: float = 0
+    share: float = 0.0
+    error: GaugeplanError | None = None
+    is_cancelled: bool = False
+    is_started: bool = False
+    done: threading.Event = field(default_factory=threading.Event)
+
+    def report(self, share: float, label: str) -> None:
+        if self.is_cancelled:
+            raise Cancelled
+        self.share, self.label = min(max(share, 0.0), 1.0), label
+
+
+class Queue:
+    """Jobs start in their order of arrival, when a worker and their memory are free."""
+
+    def __init__(self, workers: int, most_waiting: int, most_bytes: float = float("inf")) -> None:
+        self._workers, self._most_waiting, self._most_bytes = workers, most_waiting, most_bytes
+        self._lock = threading.Lock()
+        self._waiting: list[Job] = []
+        self._running: list[Job] = []
+
+    def submit(self, job: Job) -> Job:
+        with self._lock:
+            if len(self._waiting) >= self._most_waiting:
+                raise GaugeplanError("The server's queue is full. Try again in a minute.")
+            self._waiting.append(job)
+            self._start_next()
+        return job
+
+    def place(self, job: Job) -> int:
+        """1 for the next job to start, and 0 for one that does not wait."""
+        with self._lock:
+            return self._waiting.index(job) + 1 if job in self._waiting else 0
+
+    def cancel(self, job: Job) -> None:
+        """A waiting job leaves at once; a running one at its next report."""
+        with self._lock:
+            job.is_cancelled = not job.done.is_set() or job.is_cancelled
+            if job in self._waiting:
+                self._waiting.remove(job)
+                job.done.set()
+                self._start_next()
+
+    def _start_next(self) -> None:
+        while self._waiting and len(self._running) < self._workers:
+            if (
+                self._running
+                and sum(job.needs_bytes for job in (*self._running, self._waiting[0]))
+                > self._most_bytes
+            ):
+                return
+            job = self._waiting.pop(0)
+            job.is_started = True
+            self._running.append(job)
+            threading.Thread(target=self._work, args=(job,), daemon=True).start()
+
+    def _work(self, job: Job) -> None:
+        try:
+            job.run(job.report)
+        except Cancelled:
+            pass
+        except GaugeplanError as error:
+            job.error = error.with_traceback(None)
+        except Exception as error:
+            logging.getLogger("gaugeplan").exception("A job failed")
+            job.error = GaugeplanError(own_fault(error))
+        finally:
+            job.run = lambda progress: None  # Let go of all that the work held.
+            with self._lock:
+                self._running.remove(job)
+                job.done.set()
+                self._start_next()
+
+
+def own_fault(error: Exception) -> str:
+    return (
+        f"Gaugeplan ran into a fault of its own ({type(error).__name__}). Your work is kept: "
+        "undo the last change, and tell the operator, who finds the details in the log."
+    )

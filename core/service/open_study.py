@@ -1,0 +1,109 @@
+"""One study in the server's memory. Widgets and uploads vanish on a page change; this does not."""
+
+import threading
+import time
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..example import START, example_files
+from ..inputs import File
+from ..messages import GaugeplanError
+from ..outputs.outcome import Outcome
+from ..pipeline import Pipeline, origin
+from ..settings import NEW_STUDY, Settings
+from ..storage.store import new_token
+from ..storage.study_file import SavedStudy, from_file, to_file
+from . import operator
+from .jobs import Job
+
+
+@dataclass(eq=False)
+class OpenStudy:
+    pipeline: Pipeline = field(default_factory=lambda: Pipeline(settings=NEW_STUDY))
+    outcome: Outcome | None = None
+    designs: dict[str, Outcome] = field(default_factory=dict)
+    is_example: bool = False
+    token: str = field(default_factory=new_token)
+    owner: str = ""
+    jobs: dict[str, Job] = field(default_factory=dict)
+    """The latest job in each queue."""
+    last_seen: float = field(default_factory=time.monotonic)
+    save_error: str | None = None
+    is_deleted: bool = False
+    _on_disk: object = None
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def __post_init__(self) -> None:
+        self.pipeline = replace(self.pipeline, scheduler=operator.setting("SCHEDULER"))
+
+    @classmethod
+    def of(cls, saved: SavedStudy, owner: str, token: str | None = None) -> "OpenStudy":
+        results = (saved.outcome, saved.designs, saved.is_example)
+        return cls(Pipeline.of(saved), *results, token or new_token(), owner)
+
+    @classmethod
+    def from_file(cls, file: File, owner: str) -> "OpenStudy":
+        return cls.of(from_file(file), owner)
+
+    @classmethod
+    def example(cls, owner: str) -> "OpenStudy":
+        return cls.of(SavedStudy(example_files(), START, is_example=True), owner)
+
+    @property
+    def settings(self) -> Settings:
+        return self.pipeline.settings
+
+    @property
+    def is_current(self) -> bool:
+        return self.outcome is not None and self.outcome.origin == origin(self.pipeline)
+
+    @property
+    def is_busy(self) -> bool:
+        return any(not job.done.is_set() for job in list(self.jobs.values()))
+
+    @property
+    def saved(self) -> SavedStudy:
+        results = SavedStudy(outcome=self.outcome, designs=dict(self.designs))
+        return self.pipeline.saved(replace(results, is_example=self.is_example))
+
+    def to_file(self) -> bytes:
+        return to_file(self.saved)
+
+    def save(self) -> None:
+        """Write to the data volume what has changed. An empty study leaves no trace."""
+        with self._lock:
+            saved = self.saved
+            state = vars(saved)
+            is_empty = self._on_disk is None and not saved.files and saved.settings == NEW_STUDY
+            if state == self._on_disk or is_empty or self.is_deleted:
+                return
+            try:
+                operator.store().save(self.token, self.owner, saved)
+                self._on_disk, self.save_error = state, None
+            except GaugeplanError as error:
+                self.save_error = str(error)
+
+    def delete(self) -> None:
+        with self._lock:
+            self.is_deleted = True
+            for job in self.jobs.values():
+                job.is_cancelled = True
+            operator.store().delete(self.token, self.owner)
+
+    def use(self, settings: Settings) -> None:
+        self.pipeline = self.pipeline.with_(settings=settings)
+
+    def change(self, section: str, **values: Any) -> None:
+        self.use(self.settings.changed(section, **values))
+
+    def change_file(self, name: str, **values: Any) -> None:
+        """Set or, with None, clear reading options of one file."""
+        own = self.settings.model_dump(exclude_none=True)["files"].get(name, {}) | values
+        self.change("files", **{name: {k: v for k, v in own.items() if v is not None} or None})
+
+    def put(self, role: str, files: tuple[Any, ...]) -> None:
+        """Replace the files of one role. Answers about a file go with it."""
+        gone = {file.name for file in getattr(self.pipeline.files, role) if file not in files}
+        stale = [key for key in self.settings.files if key.split("/")[0] in gone]
+        self.change("files", **dict.fromkeys(stale))
+        self.pipeline = self.pipeline.with_(files=replace(self.pipeline.files, **{role: files}))

@@ -1,0 +1,149 @@
+"""A study's background work: reading and fitting, designs and checks.
+
+Reading and fitting have a queue of their own, so that other people's designs do not hold up a page.
+"""
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+
+from ..design.simulation import MOST_BYTES, expected_bytes, require_memory
+from ..messages import GaugeplanError, Progress, part_of
+from ..outputs.outcome import Outcome
+from ..pipeline import Pipeline, design, origin, with_comparison, with_replay
+from ..pipeline.memory import Memory
+from . import operator
+from .jobs import Job, Queue
+from .open_study import OpenStudy
+from .studies import make_room
+
+PATIENCE_S = 2.0
+Check = Callable[[Outcome, Pipeline, Progress], Outcome]
+Stage = Callable[[Pipeline], object]
+
+
+@cache
+def _queue(name: str) -> Queue:
+    workers, waiting = int(operator.number("JOBS", 2)), int(operator.number("QUEUE", 20))
+    return Queue(max(workers, 1), max(waiting, 1), operator.memory_bytes())
+
+
+def _submit(
+    study: OpenStudy,
+    queue: str,
+    key: object,
+    label: str,
+    run: Callable[[Pipeline, Progress], None],
+    needs_bytes: float = 0,
+) -> Job:
+    """The job gets its own copy of the memory, so that tuning goes on beside it."""
+    if earlier := study.jobs.get(queue):
+        _queue(queue).cancel(earlier)
+    begun = study.pipeline
+    own = replace(begun, memory=Memory(begun.memory))
+
+    def job(progress: Progress) -> None:
+        try:
+            make_room(needs_bytes)
+            run(own, progress)
+        finally:
+            _hand_back(study, own)
+            study.save()
+
+    study.jobs[queue] = _queue(queue).submit(Job(key, job, label, needs_bytes))
+    return study.jobs[queue]
+
+
+def _hand_back(study: OpenStudy, own: Pipeline) -> None:
+    now = study.pipeline
+    if origin(now) == origin(own):
+        now.memory.update(own.memory)
+    elif "radar" in own.memory and now.files.grid == own.files.grid:
+        now.memory.setdefault("radar", own.memory["radar"])
+
+
+def prepare(study: OpenStudy, label: str, stages: Sequence[Stage]) -> Job:
+    """Read the files and make some fits, unless that is under way or done.
+
+    Errors of the fits are remembered with their stages, and shown where a page asks for them.
+    """
+    key, job = (study.pipeline.files, study.settings, label), study.jobs.get("fits")
+
+    def run(pipeline: Pipeline, progress: Progress) -> None:
+        names = ["station_list", "series_files", "covariate_file"]
+        for name in names + ["record", "covariate_maps"] * bool(pipeline.files.basin):
+            progress(0.05, "Reading the files")
+            getattr(pipeline.inputs, name)
+        if pipeline.files.basin:
+            pipeline.inputs.read_radar(part_of(progress, 0.1, 0.7))
+            for number, stage in enumerate(stages):
+                progress(0.7 + 0.3 * number / len(stages), label)
+                with suppress(GaugeplanError):
+                    stage(pipeline)
+
+    return job if job and job.key == key else _submit(study, "fits", key, label, run)
+
+
+def _needed_bytes(pipeline: Pipeline) -> float:
+    cells, count = pipeline.cells(), pipeline.settings.design.shapes
+    require_memory(cells, count, min(MOST_BYTES, operator.memory_bytes()))
+    return expected_bytes(len(cells), count)
+
+
+def start_design(study: OpenStudy) -> None:
+    """The sites appear as soon as they are known; the comparison and the blind test follow."""
+
+    def run(pipeline: Pipeline, progress: Progress) -> None:
+        outcome = design(pipeline, part_of(progress, 0, 0.75))
+        _hand_back(study, pipeline)
+        study.outcome = outcome
+        study.outcome = outcome = with_comparison(outcome, pipeline, part_of(progress, 0.75, 0.85))
+        # A replay on radar takes as long as five designs, so it waits for its button.
+        if (
+            pipeline.settings.checks.replay
+            and pipeline.inputs.record
+            and not pipeline.inputs.evidence.radar_in_step
+        ):
+            study.outcome = with_replay(outcome, pipeline, part_of(progress, 0.85, 1))
+
+    before, is_quick = study.outcome, study.pipeline.is_simulated()
+    needs_bytes = 0 if is_quick else _needed_bytes(study.pipeline)
+    if not is_quick:
+        study.pipeline.memory.forget_shapes()
+    job = _submit(study, "designs", origin(study.pipeline), "Waiting", run, needs_bytes)
+    deadline = time.monotonic() + PATIENCE_S * is_quick
+    while study.outcome is before and time.monotonic() < deadline and not job.done.wait(0.02):
+        pass
+
+
+def start_check(study: OpenStudy, check: Check) -> None:
+    """Add a check to the current result."""
+    outcome = study.outcome
+    assert outcome is not None
+
+    def run(pipeline: Pipeline, progress: Progress) -> None:
+        checked = check(outcome, pipeline, progress)
+        if study.outcome is outcome:
+            study.outcome = checked
+
+    _submit(study, "designs", outcome.origin, "Waiting", run, _needed_bytes(study.pipeline))
+
+
+def is_designing(study: OpenStudy) -> bool:
+    return (job := study.jobs.get("designs")) is not None and not job.done.is_set()
+
+
+def was_tried(study: OpenStudy) -> bool:
+    """Whether the latest design job was for the present files and settings."""
+    return (job := study.jobs.get("designs")) is not None and job.key == origin(study.pipeline)
+
+
+def place(study: OpenStudy, queue: str) -> int:
+    return _queue(queue).place(study.jobs[queue])
+
+
+def cancel(study: OpenStudy, queue: str) -> None:
+    if job := study.jobs.get(queue):
+        _queue(queue).cancel(job)

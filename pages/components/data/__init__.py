@@ -1,0 +1,1 @@
+"""Widgets that bring files in, and show how they were read."""

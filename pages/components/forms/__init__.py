@@ -1,0 +1,1 @@
+"""Widgets that show a setting and write it back."""

@@ -1,0 +1,109 @@
+"""Widgets that show a setting and write it back. The settings are the only state."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from core.messages import GaugeplanError
+
+from ..frame.notices import refusals
+from ..frame.session import current_study
+
+
+def bound(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
+    """The arguments for a widget that shows `value` and hands a change to `apply`."""
+
+    def changed() -> None:
+        with refusals():
+            apply(st.session_state[key])
+
+    st.session_state[key] = value
+    return {"key": key, "on_change": changed}
+
+
+def setting(section: str, name: str, shown: Any = None, **others: Any) -> dict[str, Any]:
+    """`bound` for one setting. It shows `shown` while the setting is open.
+
+    A change also sets the `others`, where None frees them.
+    """
+    given = getattr(getattr(current_study().settings, section), name)
+    return bound(
+        f"{section}.{name}",
+        shown if given is None else given,
+        lambda value: current_study().change(section, **{name: value}, **others),
+    )
+
+
+def choice(
+    section: str, name: str, label: str, options: Mapping[Any, str], help: str, **freed: None
+) -> None:
+    """A choice among labelled values. A change frees the settings named in `freed`."""
+    st.selectbox(
+        label,
+        list(options),
+        format_func=options.__getitem__,
+        help=help,
+        **setting(section, name, **freed),
+    )
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A number that is fitted, or takes a default, until the user fixes it."""
+
+    section: str
+    name: str
+    label: str
+    help: str
+    step: float
+    low: float | None = None
+    high: float | None = None
+    slider: bool = False
+    format: str = "%.4g"
+    origin: str = "fitted value"
+    frees: tuple[str, ...] = ()
+    """The settings that say the same in another way."""
+
+    def show(self, resolved: float | None, **fixed_with_it: Any) -> None:
+        """The control at the value in use, and a button that frees it again."""
+        study = current_study()
+        given = getattr(getattr(study.settings, self.section), self.name)
+        value = resolved if given is None else given
+        low, high = self.low, self.high
+        if value is not None:  # A settings file may hold what the control's range does not.
+            value = float(value)
+            low = None if low is None else min(low, value)
+            high = None if high is None else max(high, value)
+        label = self.label if given is None else f"{self.label}: fixed"
+        state = setting(
+            self.section, self.name, value, **dict.fromkeys(self.frees), **fixed_with_it
+        )
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
+            shared: dict[str, Any] = {"step": self.step, "format": self.format, "help": self.help}
+            if self.slider and value is not None:
+                st.slider(label, low, high, **shared, **state)
+            else:
+                st.number_input(label, low, high, None, placeholder="not given", **shared, **state)
+            st.button(
+                "",
+                key=f"free.{self.section}.{self.name}",
+                icon=":material/undo:",
+                type="tertiary",
+                help=f"Back to the {self.origin}",
+                disabled=given is None,
+                on_click=lambda: current_study().change(self.section, **{self.name: None}),
+            )
+
+
+def or_none(get: Callable[[], Any]) -> Any:
+    """A stage's result for a control's value; the page shows the stage's error elsewhere."""
+    try:
+        return get()
+    except GaugeplanError:
+        return None
+
+
+def chart(figure: Any, key: str) -> None:
+    st.plotly_chart(figure, key=key, config={"displaylogo": False, "displayModeBar": False})

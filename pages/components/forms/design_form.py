@@ -1,0 +1,52 @@
+"""The controls of the design: the event and two numbers in view, and the rest behind buttons."""
+
+import streamlit as st
+
+from ..frame.session import current_study
+from .controls import Parameter, or_none, setting
+from .event_form import alarm_form, event_form
+from .goal_form import goal_form
+from .siting_form import siting_form
+
+_CELL = Parameter(
+    "design",
+    "cell_km",
+    "Cell size (km)",
+    "A gauge is taken to see its whole cell, so for an event in any one cell, smaller cells "
+    "give lower detection.",
+    0.5,
+    0.001,
+    1000.0,
+    origin="default",
+)
+
+
+def design_form() -> None:
+    pipeline = current_study().pipeline
+    cells = or_none(lambda: pipeline.cells())
+    with st.container(border=True, gap="xsmall"):
+        event_form()
+    columns = st.columns(5)
+    with columns[0]:
+        design = pipeline.settings.design
+        open_ended = design.target_detection is not None or design.budget is not None
+        st.number_input(
+            "New sites",
+            0,
+            1000,
+            None,
+            placeholder="as needed",
+            help="0 scores today's network.",
+            **setting("design", "add", None if open_ended else design.most_sites),
+        )
+    with columns[1]:
+        _CELL.show(cells and cells.size_km)
+    for column, label, form in (
+        (columns[2], "Alarm and neighbours", alarm_form),
+        (columns[3], "Goal and search", goal_form),
+        (columns[4], "Where to build", siting_form),
+    ):
+        with column:
+            st.space(12)
+            with st.popover(label, width="stretch"):
+                form()

@@ -1,0 +1,1 @@
+"""What surrounds every page: navigation, notices, progress and the session."""

@@ -1,0 +1,92 @@
+"""The page list, and the start and end that every page shares."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from core import service
+from core.messages import GaugeplanError
+
+from .notices import plain
+from .session import current_study
+
+ROOT = Path(__file__).resolve().parents[3]
+QUESTIONS = {
+    "Data": "Did it read my files rightly, and which gauges can I trust?",
+    "Extremes": "Where does the tail begin, and does the model fit it?",
+    "Dependence": "How far does a storm reach, and in which direction?",
+    "Design": "Where do the next gauges go, in which order, and what does each one buy?",
+    "Checks": "Would this have worked on past storms, and how sure is it?",
+    "Method": "Why do the sites lie near the edge?",
+}
+
+
+def _script(title: str) -> Path:
+    return ROOT / "pages" / f"{title.lower()}.py"
+
+
+def current_page() -> Any:
+    """Declare the pages, and return the one that the address names."""
+    st.set_page_config(page_icon=str(ROOT / "assets" / "icon.svg"), layout="wide")
+    st.logo(str(ROOT / "assets" / "logo.svg"), size="large")
+    st.session_state.routed = True
+    home = st.Page(_go_home, title="Gaugeplan", default=True, visibility="hidden")
+    pages = [st.Page(_script(title), title=title) for title in QUESTIONS]
+    return st.navigation([home, *pages], position="top")
+
+
+def run_page(page: Any) -> None:
+    """Run a page for a signed-in user. A fault of ours goes to the log, and the work is kept."""
+    st.html(ROOT / "assets" / "dashboard.css")
+    service.start_tidying()
+    try:
+        study = current_study()
+        known_error = study.save_error
+        try:
+            page.run()
+        finally:
+            study.save()
+        if study.save_error and study.save_error != known_error:
+            st.rerun()
+    except GaugeplanError as error:
+        st.error(plain(error), icon=":material/error:")
+    except Exception as error:
+        logging.getLogger("gaugeplan").exception("The page %s failed", page.title)
+        st.error(service.own_fault(error), icon=":material/bug_report:")
+
+
+def _go_home() -> None:
+    st.switch_page(_script("Data"))
+
+
+def begin(title: str) -> None:
+    """Open a page with its question.
+
+    On a fresh server, a deep link runs the page without app.py. Declaring the pages ends that
+    mode, and the rerun comes through app.py.
+    """
+    if "routed" not in st.session_state:
+        current_page()
+        st.rerun()
+    study = current_study()
+    if (study.pipeline.files or "study" in st.query_params) and st.query_params.get(
+        "study"
+    ) != study.token:
+        st.query_params["study"] = study.token
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(QUESTIONS[title], anchor=False)
+        if study.is_example:
+            st.badge(
+                "Synthetic example",
+                color="violet",
+                help="A made-up valley. Nothing here was measured.",
+            )
+    notices = st.container()
+    for text in filter(None, (st.session_state.pop("notice", None), study.save_error)):
+        notices.error(plain(text), icon=":material/error:")
+
+
+def link_to(title: str, label: str) -> None:
+    st.page_link(_script(title), label=label, icon=":material/arrow_forward:")

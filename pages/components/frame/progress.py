@@ -1,0 +1,89 @@
+"""Wait for a study's jobs, and show how they are doing."""
+
+import time
+from collections.abc import Callable, Sequence
+
+import streamlit as st
+
+from core import service
+from core.outputs.outcome import Outcome
+from core.service import OpenStudy
+
+from .navigation import link_to
+from .notices import plain, problems
+from .session import current_study
+
+
+def prepared(
+    label: str, stages: Sequence[service.Stage] = (), after_error: Callable[[], None] = lambda: None
+) -> None:
+    """Read the files and make some fits in the background. The page ends here until then."""
+    study = current_study()
+    with problems():
+        job = service.prepare(study, label, stages)
+    if not job.done.wait(service.PATIENCE_S):
+        _watch("fits", study.outcome)
+        st.stop()
+    if job.is_cancelled:
+        st.info("Cancelled. Change the files or settings, or start it again.")
+    if job.error or job.is_cancelled:
+        with problems(stop=False):
+            if job.error:
+                raise job.error
+        if st.button("Try again"):
+            del study.jobs["fits"]
+            st.rerun()
+        if job.error:
+            after_error()
+        st.stop()
+
+
+def require_inputs(label: str = "Reading the files", stages: Sequence[service.Stage] = ()) -> None:
+    """End a later page here, with the way on, while the files cannot be used."""
+    if not current_study().pipeline.files.basin:
+        st.info("There is no basin yet. Add your files, or load the example.")
+        link_to("Data", "Go to Data")
+        st.stop()
+    prepared(label, stages)
+
+
+def design_status(study: OpenStudy, shown: Outcome | None) -> None:
+    """The progress of the design or check, or how it ended. `shown` is the result on the page."""
+    job = study.jobs.get("designs")
+    if service.is_designing(study) or study.outcome is not shown:
+        _watch("designs", shown)
+    elif job and job.error and service.was_tried(study):
+        with problems(stop=False):
+            raise job.error
+    elif job and job.is_cancelled and service.was_tried(study):
+        st.caption("The last job was cancelled.")
+
+
+def _watch(queue: str, shown: Outcome | None) -> None:
+    shown_id, opened_at = id(shown), time.monotonic()
+
+    @st.fragment(run_every=0.5)
+    def watch() -> None:
+        study = current_study()
+        job = study.jobs.get(queue)
+        if (
+            job is None
+            or job.done.is_set()
+            or (queue == "designs" and id(study.outcome) != shown_id)
+        ):
+            if time.monotonic() > opened_at + 0.2:
+                st.rerun()
+            return
+        place = service.place(study, queue)
+        label = (
+            "Stopping"
+            if job.is_cancelled
+            else f"Waiting: number {place} in the queue"
+            if place
+            else job.label
+        )
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.progress(job.share, plain(label))
+            st.button("Cancel", key=f"cancel.{queue}", on_click=service.cancel, args=(study, queue))
+
+    watch()

@@ -1,0 +1,44 @@
+"""Which study a browser is working on. The link in its address finds the study again."""
+
+import streamlit as st
+
+from core import service
+from core.messages import GaugeplanError
+from core.service import OpenStudy
+
+from .signin import signed_in_user
+
+
+def current_study() -> OpenStudy:
+    owner, token = signed_in_user(), st.session_state.get("token") or st.query_params.get("study")
+    study = None
+    try:
+        study = service.find(token, owner) if token else None
+        if token and not study and "token" not in st.session_state:
+            st.session_state.notice = (
+                "This link holds no study of yours: it was empty, was deleted, or has expired. "
+                "This is a new one."
+            )
+    except GaugeplanError as error:
+        st.session_state.notice = str(error)
+    return switch_to(study or OpenStudy(owner=owner))
+
+
+def switch_to(study: OpenStudy) -> OpenStudy:
+    """Go on with a study under its own link. The one before stays where it is."""
+    st.session_state.token = study.token
+    return service.hold(study)
+
+
+def start_again() -> OpenStudy:
+    return switch_to(OpenStudy(owner=signed_in_user()))
+
+
+def own_study() -> OpenStudy:
+    """The study to add rain or a basin to. Made-up data must never mix with real ones."""
+    return start_again() if current_study().is_example else current_study()
+
+
+def delete_current() -> None:
+    service.delete(current_study())
+    start_again()

@@ -1,0 +1,65 @@
+"""The pydeck pieces that the maps are made of."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+import pydeck as pdk
+
+from core import service
+from core.outputs.cartography import rgb
+
+
+class Deck(pdk.Deck):  # type: ignore[misc]
+    """pydeck indents its JSON, which makes a map of many cells several times slower."""
+
+    def to_json(self) -> str:
+        def attributes(thing: Any) -> Any:
+            return pdk.bindings.json_tools.default_serialize(thing)
+
+        return json.dumps(self, default=attributes, separators=(",", ":"))
+
+
+def path_layer(name: str, paths: Sequence[Any], colour: str, width: float) -> pdk.Layer:
+    return pdk.Layer(
+        "PathLayer",
+        [{"p": np.asarray(path).tolist()} for path in paths],
+        name,
+        get_path="p",
+        get_color=rgb(colour),
+        width_min_pixels=width,
+        width_max_pixels=width,
+    )
+
+
+def text_layer(name: str, data: list[dict[str, Any]], colour: str, **more: Any) -> pdk.Layer:
+    """Each row has its text under "t" and its position under "p"."""
+    return pdk.Layer(
+        "TextLayer",
+        data,
+        name,
+        get_position="p",
+        get_text="t",
+        get_size=12,
+        get_color=rgb(colour),
+        character_set=pdk.types.String("auto"),
+        font_family=pdk.types.String("sans-serif"),
+        font_settings={"fontSize": 24},
+        **more,
+    )
+
+
+def basemap() -> dict[str, Any]:
+    """The operator's tile server: a MapLibre style, or tiles by {z}/{x}/{y}."""
+    address = service.setting("TILES")
+    if address and "{z}" in address:
+        source = {"type": "raster", "tiles": [address], "tileSize": 256}
+        style = {
+            "version": 8,
+            "sources": {"own": source},
+            "layers": [{"id": "own", "type": "raster", "source": "own"}],
+        }
+        address = f"data:application/json,{quote(json.dumps(style))}"
+    return {"map_provider": "maplibre", "map_style": address} if address else {}

@@ -1,0 +1,46 @@
+"""Under the design: the replay, the bound, the baselines and what today's gauges contribute."""
+
+import streamlit as st
+
+from core import service
+from core.outputs import readable
+from core.outputs.outcome import Outcome
+from core.outputs.sentences import bound_sentence, replay_sentence
+from core.pipeline import with_comparison
+from core.service import OpenStudy
+
+from ..frame.notices import problems
+
+
+def proof(study: OpenStudy, outcome: Outcome) -> None:
+    if outcome.replay:
+        st.markdown("##### Would it have worked on past storms?")
+        st.write(replay_sentence(outcome.replay))
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        st.markdown("##### Could another layout do better?")
+        if outcome.comparison and outcome.comparison.baselines:
+            st.write(
+                bound_sentence(outcome) or "No upper bound is known for this risk and objective."
+            )
+            st.dataframe(readable.baselines(outcome), hide_index=True)
+            st.caption(
+                "Under the same rules, and on the same simulated storms, which chose none of them."
+            )
+        elif not outcome.plan.sites:
+            st.caption("Add sites to compare layouts.")
+        elif st.button(
+            "Compare with other layouts",
+            disabled=service.is_designing(study) or not study.is_current,
+        ):
+            with problems(stop=False):
+                service.start_check(study, with_comparison)
+                st.rerun()
+    if outcome.plan.existing:
+        with right:
+            st.markdown("##### Which of today's gauges would be missed least?")
+            st.dataframe(
+                readable.contributions(outcome),
+                hide_index=True,
+                height=min(270, 38 + 35 * len(outcome.plan.existing)),
+            )

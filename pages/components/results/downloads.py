@@ -1,0 +1,95 @@
+"""Download buttons."""
+
+import base64
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from core.outputs.export import EXPORTS, STUDY_NAME, export_crs
+from core.outputs.outcome import Outcome
+
+from ..forms.controls import bound
+from ..frame.session import current_study
+from ..frame.signin import method
+
+_FILES = {
+    "report.html": "Report (HTML)",
+    "stations-excel-en.csv": "CSV for Excel in English",
+    "stations-excel-de.csv": "CSV for Excel in German",
+    "stations.geojson": "GeoJSON",
+    "stations.gpkg": "GeoPackage",
+    "stations.gpx": "GPX",
+    "gain.tif": "Gain surface (GeoTIFF)",
+    "summary.json": "Figures (JSON)",
+    "settings.toml": "Settings as used",
+}
+_SAVE_SCRIPT = """
+export default function ({ data }) {
+    const bytes = Uint8Array.from(atob(data.content), (character) => character.charCodeAt(0));
+    const link = document.createElement("a");
+    link.href = URL.createObjectURL(new Blob([bytes]));
+    link.download = data.name;
+    link.click();
+    setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}
+"""
+
+
+def download(label: str, name: str, make: Callable[[], bytes], **look: Any) -> None:
+    """A download button. Streamlit serves its files to anyone who has their address, so with
+    sign-in they travel over the user's own connection instead."""
+    if method() is None:
+        st.download_button(label, make, name, on_click="ignore", **look)
+    elif st.button(label, **look):
+        st.session_state.downloads = number = st.session_state.get("downloads", 0) + 1
+        save = st.components.v2.component("save_file", js=_SAVE_SCRIPT)
+        save(
+            data={"name": name, "content": base64.b64encode(make()).decode()},
+            key=f"download{number}",
+            height=0,
+        )
+
+
+def study_download() -> None:
+    download(
+        "The whole study",
+        STUDY_NAME,
+        current_study().to_file,
+        help="Inputs, settings and results, to reopen or hand on.",
+    )
+
+
+def design_downloads(outcome: Outcome, current: bool) -> None:
+    study = current_study()
+    outcome = outcome.exported_as(study.settings)
+
+    def set_crs(text: str | None) -> None:
+        settings = study.settings.changed("export", crs=text or None)
+        export_crs(settings, outcome.basin.plane)
+        study.use(settings)
+        study.save()
+
+    with st.container(horizontal=True):
+        download(
+            "Download CSV",
+            "stations.csv",
+            partial(EXPORTS["stations.csv"], outcome),
+            type="primary",
+            icon=":material/download:",
+            disabled=not current,
+        )
+        with st.popover("Report and other files", disabled=not current):
+            if outcome.replay is None and outcome.no_replay is None:
+                st.caption("Run the replay on the Checks page first, to have it in the report.")
+            st.text_input(
+                "Coordinate system of x and y",
+                None,
+                placeholder="such as EPSG:2056; longitude and latitude are always given",
+                **bound("export.crs", study.settings.export.crs, set_crs),
+            )
+            with st.container(horizontal=True):
+                for name, label in _FILES.items():
+                    download(label, name, partial(EXPORTS[name], outcome))
+                study_download()

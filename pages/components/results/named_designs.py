@@ -1,0 +1,71 @@
+"""Keep designs under a name, and compare them on a map."""
+
+import streamlit as st
+
+from core.outputs import cartography as carto
+from core.outputs.outcome import Outcome
+from core.outputs.sentences import headline
+from core.service import OpenStudy
+
+from ..frame.notices import plain
+from ..frame.session import current_study
+from ..map.site_map import site_map, with_sites
+
+_MOST_DESIGNS = 20
+
+
+def named_designs(study: OpenStudy, outcome: Outcome) -> None:
+    st.markdown("##### Keep and compare designs")
+    with (
+        st.form("keep", clear_on_submit=True, border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        name = st.text_input("Name for this design", max_chars=60, width=320).strip()
+        if st.form_submit_button("Keep it") and name:
+            if name in study.designs or len(study.designs) >= _MOST_DESIGNS:
+                st.toast(f"Choose a new name, or remove a design; a study keeps {_MOST_DESIGNS}.")
+            else:
+                study.designs[name] = outcome
+    if not study.designs:
+        return
+    kept = {f"“{name}”": design for name, design in study.designs.items()}
+    on_offer = {"The design above": outcome} | kept
+    left, right = st.columns([3, 2], gap="medium")
+    with right:
+        first = on_offer[st.selectbox("Numbered on the map", list(on_offer))]
+        st.write(headline(first))
+        label = st.selectbox("Compared with", list(kept))
+        second = kept[label]
+        st.write(headline(second))
+        same = all(
+            getattr(first.settings, part) == getattr(second.settings, part)
+            for part in ("records", "margins", "dependence")
+        )
+        if not (
+            same
+            and all(
+                getattr(first.settings.design, key) == getattr(second.settings.design, key)
+                for key in ("risk", "level_mm", "cell_km", "area_km2", "alarm_mm")
+            )
+        ):
+            st.caption(
+                "The two differ in model, event, alarm or cell size, so their shares are not of "
+                "the same events."
+            )
+        with st.container(horizontal=True):
+            st.button("Go back to its settings", on_click=_restore, args=(label[1:-1],))
+            if st.button(f"Remove {plain(label)}"):
+                del study.designs[label[1:-1]]
+                st.rerun()
+    with left:
+        others_km = first.basin.plane.to_km(second.basin.plane.to_lonlat(second.sites_km))
+        drawn = site_map(first, size=(680, 400)).points(
+            carto.OTHER, others_km, [str(rank + 1) for rank in range(len(others_km))]
+        )
+        with_sites(drawn, first).show("comparison_map")
+
+
+def _restore(name: str) -> None:
+    study = current_study()
+    study.outcome = study.designs[name]
+    study.use(study.outcome.given)

@@ -1,0 +1,66 @@
+"""The Data page shows how each table was read, and lets the user correct it."""
+
+import numpy as np
+import pandas as pd
+
+from core.inputs.evidence import Files
+from core.pipeline import Pipeline
+from tests.builders import showers, text_file
+from tests.pages.test_pages import opened, settled, study_of
+
+HOURS = pd.date_range("2021", periods=720, freq="h", name="time")
+
+
+def table(name, **columns):
+    return text_file(pd.DataFrame(columns, HOURS).to_csv(), name)
+
+
+def box(app, label):
+    return next(one for one in app.selectbox if one.label.replace("\\", "") == label)
+
+
+def gauges(app):
+    return [one.id for read in study_of(app).pipeline.inputs.series_files for one in read.series]
+
+
+def test_roles_are_shown_and_changed():
+    warm = 10 + np.sin(np.arange(720))
+    app = opened(
+        Pipeline(Files(series=(table("r.csv", A=showers(720), B=showers(720, 1), C=warm),))), "Data"
+    )
+    assert [box(app, name).value for name in ("time", "A", "C")] == ["time", "rain", "not used"]
+    assert any("mm a year" in text.value for text in app.markdown)
+    settled(box(app, "B").select("not used").run())
+    assert gauges(app) == ["A"]
+
+
+def test_a_refused_file_is_corrected_for_all_of_its_layout():
+    files = [table(f"{n}.csv", rain=showers(720, n), rain_rate=showers(720, n) * 2) for n in (1, 2)]
+    app = opened(Pipeline(Files(series=(*files, table("3.csv", C=showers(720))))), "Data")
+    assert "the same rain twice" in app.info[0].value
+    next(one for one in app.toggle if "same layout" in one.label).set_value(True).run()
+    settled(box(app, "rain").select("rain").run())
+    assert gauges(app) == ["1", "2", "C"]
+    assert list(study_of(app).settings.files) == ["1.csv", "2.csv"]
+
+
+def test_statuses_and_costs_are_explained():
+    stations = text_file("id,lon,lat,status\nA,8.1,47.1,active\nB,8.2,47.1,kaput", "s.csv")
+    sites = text_file("id,lon,lat,cost\nA,8.1,47.1,5\nB,8.2,47.1,dear", "c.csv")
+    app = opened(Pipeline(Files(stations=(stations,))), "Data")
+    settled(box(app, "kaput").select("closed").run())
+    assert study_of(app).pipeline.inputs.station_list.stations[1].status == "closed"
+    app = opened(Pipeline(Files(candidates=(sites,))), "Data")
+    settled(next(one for one in app.number_input if one.label == "dear").set_value(9.0).run())
+    assert study_of(app).pipeline.inputs.candidates.costs.tolist() == [5, 9]
+
+
+def test_a_second_file_of_the_same_name():
+    first, second = (table("r.csv", **{name: showers(720)}) for name in "AB")
+    app = opened(Pipeline(Files(series=(first,))), "Data")
+    uploader = next(one for one in app.file_uploader if one.label == "Gauge records")
+    settled(uploader.set_value([("r.csv", second.data, "text/csv")]).run())
+    assert gauges(app) == ["A", "B"]
+    assert "was there already" in app.warning[0].value
+    settled(app.button(key="replace.series").click().run())
+    assert study_of(app).pipeline.files.series == (second,)

@@ -1,0 +1,263 @@
+"""Gaugeplan as an office runs it, in Chromium: restarts, several users, a proxy and sign-in."""
+
+import http.server
+import io
+import os
+import shutil
+import sys
+import threading
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from core.pipeline import Pipeline
+from core.storage.study_file import SavedStudy, to_file
+from pages.components.frame.navigation import QUESTIONS
+from tests.builders import GIVEN, REFERENCE, ROOT, command, folder_files, text_file
+from tests.pages.browser import (
+    chromium,
+    click,
+    download,
+    enter,
+    free_port,
+    listening,
+    new_user,
+    open_page,
+    server,
+    settle,
+    upload,
+)
+
+ODD_NAME = "<b>[a](b) :smile: =1+1"
+WATCHFUL = """
+import sys
+def note(event, arguments):
+    if event in ("socket.connect", "socket.sendto", "socket.getaddrinfo", "socket.gethostbyname"):
+        host = arguments[0] if "get" in event else arguments[1][0]
+        if host not in ("127.0.0.1", "localhost", None):
+            print("OUTSIDE", event, host, file=sys.stderr, flush=True)
+            raise OSError("no outside request")
+sys.addaudithook(note)
+"""
+
+
+def open_valley(page, tmp_path):
+    files = folder_files(REFERENCE / "valley")
+    listed = files.stations[0].data.decode() + f"{ODD_NAME},47.1,8.6\n"
+    pipeline = Pipeline(
+        replace(files, stations=(text_file(listed, "stations.csv"),)), settings=GIVEN
+    )
+    (tmp_path / "valley.gaugeplan").write_bytes(to_file(pipeline.saved(SavedStudy())))
+    click(page, "Open")
+    page.get_by_test_id("stFileUploader").filter(has_text="A saved study").locator(
+        "input"
+    ).set_input_files(tmp_path / "valley.gaugeplan")
+    expect(page.get_by_text("has 3 gauges in it")).to_be_visible()
+    page.keyboard.press("Escape")
+
+
+def design(page):
+    open_page(page, "Design")
+    click(page, "Place the gauges")
+    expect(page.get_by_text("can see more than")).to_be_visible()
+
+
+@pytest.mark.parametrize("title", QUESTIONS)
+def test_a_deep_link_on_a_fresh_server(tmp_path, title):
+    with server(tmp_path) as address, chromium() as browser:
+        page, _ = new_user(browser, f"{address}/{title.lower()}")
+        expect(page.get_by_text(QUESTIONS[title])).to_be_visible()
+        expect(page.get_by_test_id("stTopNavLink")).to_have_count(len(QUESTIONS))
+
+
+def test_the_example_in_three_clicks_and_no_request_leaves_the_machine(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(WATCHFUL)
+    with server(tmp_path, env={"PYTHONPATH": str(tmp_path)}) as address, chromium() as browser:
+        page, outside = new_user(browser, address)
+        click(page, "Load the example")
+        expect(page.get_by_text("The basin covers")).to_be_visible()
+        design(page)
+        click(page, "Report and other files")
+        assert b"Recommendation" in download(page, "Report (HTML)")
+        page.keyboard.press("Escape")
+        for title, words in (
+            ("Extremes", "Heavy rain begins"),
+            ("Dependence", "Two simulated"),
+            ("Method", "Simulate again"),
+            ("Checks", "agrees with"),
+        ):
+            open_page(page, title)
+            expect(page.get_by_text(words)).to_be_visible()
+        assert command("health", "--port", address.split(":")[-1]) == 0
+    assert not outside
+    assert "OUTSIDE" not in (tmp_path / "server.log").read_text()
+
+
+def test_pin_cancel_reload_restart_and_a_second_user(tmp_path, data_volume):
+    port = free_port()
+    with chromium() as browser:
+        with server(tmp_path, port=port) as address:
+            page, _ = new_user(browser, address)
+            open_valley(page, tmp_path)
+            expect(page.get_by_test_id("stAlert").filter(has_text="swapped")).to_contain_text(
+                ODD_NAME.replace(":s", ":\u2060s")
+            )
+            design(page)
+            page.get_by_text("Pin a site").click()
+            settle(page)
+            page.wait_for_timeout(2000)
+            the_map = page.get_by_test_id("stDeckGlJsonChart")
+            cell = {"x": the_map.bounding_box()["width"] / 2, "y": 355}
+            # On a busy machine the map drops a click that is also its first sight of the pointer.
+            the_map.hover(position=cell)
+            expect(the_map.get_by_text("Gain from one more gauge")).to_be_visible()
+            the_map.click(position=cell)
+            expect(page.get_by_text("with the pinned ones among them")).to_be_visible()
+            table = download(page, "Download CSV")
+            assert pd.read_csv(io.BytesIO(table)).pinned.tolist() == [True, False, False]
+
+            other, _ = new_user(browser, f"{address}/design")
+            expect(other.get_by_text("There is no basin yet")).to_be_visible()
+            open_page(other, "Data")
+            open_valley(other, tmp_path)
+            open_page(other, "Design")
+            enter(other, "Cell size", 0.1)
+            click(other, "Place the gauges")
+            expect(other.get_by_test_id("stProgress")).to_be_visible()
+            other.get_by_role("button", name="Cancel").click()
+            expect(other.get_by_text("The last job was cancelled")).to_be_visible()
+            expect(other.get_by_text("Today's")).to_have_count(0)
+            other.close()
+
+            page.reload()
+            assert download(page, "Download CSV") == table
+            link = page.url
+            page.close()
+        with server(tmp_path, port=port):
+            page, _ = new_user(browser, link)
+            assert download(page, "Download CSV") == table
+            open_page(page, "Data")
+            click(page, "This study")
+            page.get_by_text("I want to delete it").click()
+            click(page, "Delete it for good")
+            expect(page.get_by_role("button", name="Load the example")).to_be_visible()
+            page.goto(link)
+            expect(page.get_by_text("This link holds no study")).to_be_visible()
+    assert len(list((data_volume / "studies").iterdir())) == 1
+
+
+def test_behind_nginx_under_a_sub_path_with_its_sign_in(tmp_path):
+    nginx = shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")
+    if not nginx:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("nginx is not installed")
+    port, front = free_port(), free_port()
+    (tmp_path / "users").write_text("one:{PLAIN}test\ntwo:{PLAIN}test\n")
+    location = (ROOT / "docs" / "nginx.conf").read_text().replace("8501", str(port))
+    location = location.replace("/etc/nginx/gaugeplan.htpasswd", str(tmp_path / "users"))
+    scratch = "".join(
+        f"{kind}_temp_path {tmp_path}/{kind};"
+        for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+    )
+    (tmp_path / "nginx.conf").write_text(
+        f"daemon off; master_process off; pid {tmp_path}/pid; error_log stderr; events {{}}\n"
+        f"http {{ access_log off; {scratch} server {{ listen 127.0.0.1:{front};\n{location} }} }}"
+    )
+    env = {"STREAMLIT_SERVER_BASE_URL_PATH": "gaugeplan", "GAUGEPLAN_SIGN_IN": "proxy"}
+    proxy = listening(
+        [nginx, "-e", "stderr", "-c", tmp_path / "nginx.conf"], front, tmp_path / "nginx.log"
+    )
+    with server(tmp_path, env=env, port=port) as direct, proxy, chromium() as browser:
+        page, outside = new_user(
+            browser,
+            f"http://127.0.0.1:{front}/gaugeplan/",
+            http_credentials={"username": "one", "password": "test"},
+        )
+        upload(page, "Basin", REFERENCE / "line" / "basin.geojson")
+        open_valley(page, tmp_path)
+        design(page)
+        assert download(page, "Download CSV").startswith(b"rank,id,lon,lat")
+        assert not outside
+        other, _ = new_user(
+            browser, page.url, http_credentials={"username": "two", "password": "test"}
+        )
+        expect(other.get_by_text("This link holds no study of yours")).to_be_visible()
+        stranger, _ = new_user(browser, page.url.replace(f"http://127.0.0.1:{front}", direct))
+        expect(stranger.get_by_text("You are not signed in")).to_be_visible()
+        expect(stranger.get_by_text("Today's")).to_have_count(0)
+
+
+def test_oidc_guards_pages_deep_links_and_downloads(tmp_path):
+    port, issuer = free_port(), free_port()
+    (tmp_path / ".streamlit").mkdir()
+    (tmp_path / ".streamlit" / "secrets.toml").write_text(
+        f'[auth]\nredirect_uri = "http://127.0.0.1:{port}/oauth2callback"\ncookie_secret = '
+        f'"{"t" * 40}"\nclient_id = "test"\nclient_secret = "test"\nserver_metadata_url = '
+        f'"http://127.0.0.1:{issuer}/.well-known/openid-configuration"\n'
+    )
+    provider = listening(
+        [sys.executable, "-m", "oidc_provider_mock", "--port", str(issuer)],
+        issuer,
+        tmp_path / "oidc.log",
+    )
+    with (
+        provider,
+        server(tmp_path, cwd=tmp_path, env={"PYTHONPATH": str(ROOT)}, port=port) as address,
+        chromium() as browser,
+    ):
+        page, _ = new_user(browser, f"{address}/method")
+        page.route(lambda url: not url.startswith("http://127.0.0.1"), lambda route: route.abort())
+        expect(page.get_by_text("Sign in to use Gaugeplan")).to_be_visible()
+        expect(page.get_by_text(QUESTIONS["Method"])).to_have_count(0)
+        click(page, "Sign in")
+        page.locator("input[name=sub]").fill("one")
+        page.keyboard.press("Enter")
+        expect(page.get_by_test_id("stTopNavLink").first).to_be_visible()
+        open_page(page, "Data")
+        open_valley(page, tmp_path)
+        design(page)
+        with page.expect_download() as pending:
+            click(page, "Download CSV")
+        assert pending.value.url.startswith("blob:")
+        stranger, _ = new_user(browser, page.url)
+        expect(stranger.get_by_text("Sign in to use Gaugeplan")).to_be_visible()
+        expect(stranger.get_by_text("Today's")).to_have_count(0)
+
+
+def test_a_tile_server_and_a_backdrop(tmp_path):
+    tile = io.BytesIO()
+    Image.new("RGB", (256, 256), (0, 255, 0)).save(tile, "PNG")
+
+    class Tiles(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200)
+            self.send_header("Access-Control-Allow-Origin", "*")
+            self.end_headers()
+            self.wfile.write(tile.getvalue())
+
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as tiles:
+        threading.Thread(target=tiles.serve_forever, daemon=True).start()
+        own = f"http://127.0.0.1:{tiles.server_port}"
+        with (
+            server(tmp_path, env={"GAUGEPLAN_TILES": own + "/{z}/{x}/{y}.png"}) as address,
+            chromium() as browser,
+        ):
+            page, outside = new_user(browser, address)
+            upload(page, "Basin", REFERENCE / "valley" / "basin.geojson")
+            click(page, "Rivers or roads")
+            upload(
+                page,
+                "Backdrop",
+                shutil.copy(REFERENCE / "six-cells" / "basin.geojson", tmp_path / "rivers.geojson"),
+            )
+            page.keyboard.press("Escape")
+            expect(page.locator(".map-legend")).to_contain_text("Backdrop")
+            page.wait_for_timeout(4000)
+            picture = Image.open(
+                io.BytesIO(page.get_by_test_id("stDeckGlJsonChart").screenshot())
+            ).convert("RGB")
+        tiles.shutdown()
+    assert max(picture.getcolors(1 << 24))[1] == (0, 255, 0)
+    assert all(url.startswith(own) for url in outside)

@@ -1,0 +1,47 @@
+import threading
+
+import pytest
+
+from core.messages import GaugeplanError
+from core.service.jobs import Job, Queue
+
+
+def endless(needs_bytes=0):
+    def run(progress):
+        while True:
+            progress(0.5, "Working")
+            threading.Event().wait(0.005)
+
+    return Job(None, run, "", needs_bytes)
+
+
+def test_jobs_wait_in_order_and_the_queue_is_bounded():
+    queue = Queue(workers=1, most_waiting=2)
+    jobs = [queue.submit(endless()) for _ in range(3)]
+    assert [queue.place(job) for job in jobs] == [0, 1, 2]
+    with pytest.raises(GaugeplanError, match="queue is full"):
+        queue.submit(endless())
+    for job in (jobs[1], jobs[0], jobs[2]):
+        queue.cancel(job)
+        assert job.done.wait(30)
+    assert not jobs[1].is_started
+
+
+def test_a_job_waits_for_memory():
+    queue = Queue(workers=2, most_waiting=5, most_bytes=10)
+    first, second = queue.submit(endless(6)), queue.submit(endless(6))
+    assert queue.place(second) == 1
+    queue.cancel(first)
+    first.done.wait(30)
+    assert queue.place(second) == 0
+    queue.cancel(second)
+
+
+def test_a_fault_ends_its_job_alone():
+    queue = Queue(1, 5)
+    failing, next_one = (
+        queue.submit(Job(None, lambda _: 1 / 0, "")),
+        queue.submit(Job(None, lambda _: None, "")),
+    )
+    assert next_one.done.wait(30)
+    assert "ZeroDivisionError" in str(failing.error)
