@@ -177,6 +177,7 @@ class ExportSettings(Section):
     """How results leave the app."""
 
     crs: str | None = None
+    study_name: str | None = Field(default=None, max_length=120)
 
 
 class Settings(Section):

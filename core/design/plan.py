@@ -51,6 +51,10 @@ class Plan:
     shapes: int
     notes: tuple[Note, ...]
 
+    @property
+    def today(self) -> Score:
+        return self.scores[0]
+
 
 @kept_threads()
 def plan_sites(

@@ -13,6 +13,7 @@ from ..checks.replay import Replay
 from ..checks.uncertainty import Uncertainty
 from ..design.alarms import AlarmLevel
 from ..design.comparison import Comparison
+from ..design.maps import Maps
 from ..design.plan import Plan
 from ..design.scores import Score
 from ..inputs import Basin, Cells, Network
@@ -53,6 +54,7 @@ class Outcome:
     """Today's and the extended network on the paper's question, if the design asks another."""
     intervals: tuple[Interval, ...] = ()
     """Of today's and the extended network's detection."""
+    maps: Maps | None = None
 
     @property
     def level_mm(self) -> float:

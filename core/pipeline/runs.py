@@ -10,6 +10,7 @@ from ..checks.missed import missed_storms
 from ..checks.replay import replay
 from ..checks.uncertainty import assess
 from ..design.alarms import alarm_levels, by_the_paper
+from ..design.maps import design_maps
 from ..messages import GaugeplanError, Progress, no_progress, part_of
 from ..outputs import cautions
 from ..outputs.outcome import Outcome
@@ -74,6 +75,7 @@ def design(pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
         alarm_levels=alarm_levels(scenario, scorer, extended, given.design.seed),
         by_the_paper=by_the_paper(scenario, scorer.shapes, [site.cell for site in plan.sites]),
         intervals=intervals(scenario, [plan.existing, extended], detections, given.design.seed),
+        maps=design_maps(scenario, scorer, [plan.existing, extended]),
     )
 
 

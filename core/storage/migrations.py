@@ -11,6 +11,7 @@ def _from_1(manifest: Manifest) -> None:
         manifest["radar"]["reduction"]["duration_s"] = None
     for result in filter(None, [manifest["result"], *manifest["designs"].values()]):
         result |= {"duration_s": None, "alarm_levels": [], "by_the_paper": [], "intervals": []}
+        result |= {"maps": None}
         if result["calibration"]:
             result["calibration"]["least_gauges"] = 1
         if result["replay"]:

@@ -11,6 +11,7 @@ from ..checks.uncertainty import Estimate, Uncertainty
 from ..checks.variants import Variant
 from ..design.alarms import AlarmLevel
 from ..design.comparison import Baseline, Comparison
+from ..design.maps import Maps
 from ..design.plan import Plan, Site
 from ..design.scores import Score
 from ..inputs import Basin, Cells, Network, Plane, Reduction, Station
@@ -20,7 +21,7 @@ from ..outputs.outcome import Outcome
 _KEYS: dict[type, str] = {
     Outcome: """origin given settings basin cells network thresholds_mm step_s fit plan notes
         calibration comparison replay no_replay missed uncertainty duration_s alarm_levels
-        by_the_paper intervals""",
+        by_the_paper intervals maps""",
     Basin: "name plane outline_km area_km2 features notes",
     Plane: "name",
     Note: "text warning",
@@ -46,6 +47,7 @@ _KEYS: dict[type, str] = {
     Estimate: "value low high",
     Variant: "label xy_km median_move_km score score_of_chosen",
     AlarmLevel: "alarm_mm existing extended",
+    Maps: "per_year missed elevation_m",
     Interval: "low high",
     Reduction: """name step_s shape xy_km in_basin starts_s floor_mm kept pixel value_mm pattern
         patterns period sums heavy_steps heavy_mm notes duration_s""",

@@ -188,3 +188,15 @@ def test_upper_main_gets_sites_in_its_real_gaps(shared):
 
     assert today("design", cell_km=1) == pytest.approx(found["existing"]["detection"], abs=0.03)
     assert today("dependence", alpha=0.6) == pytest.approx(today("dependence", alpha=1.9), abs=0.03)
+
+
+def test_the_maps_say_how_often_a_cell_has_the_level_and_how_often_that_is_missed():
+    pipeline = with_settings(reference("six-cells")[0], "design", add=0)
+    maps, scenario = design_of(pipeline).maps, pipeline.scenario()
+    (gauge,), weights = scenario.existing, scenario.event.weights
+    gamma = scenario.event.variogram.between(scenario.cells.xy_km)
+    assert maps.per_year == pytest.approx(0.005 * 8766 * weights)
+    for cell in set(range(6)) - {gauge}:
+        pair = [gauge, cell]
+        alone = exact_extent(gamma[np.ix_(pair, pair)], weights[pair]) - weights[gauge]
+        assert maps.missed[0, cell] == pytest.approx(alone / weights[cell], abs=0.01)

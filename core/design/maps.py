@@ -1,0 +1,57 @@
+"""What a design's map can show beside the gain."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..model.margins import exceedances_per_year
+from ..model.risks import Maximum
+from ..simulation.events import weights_at
+from .scenario import Scenario
+from .scorer import Scorer
+
+_MOST_VALUES, _FEWEST_SHAPES, _ROWS = 20_000_000, 4000, 64
+
+
+@dataclass(frozen=True, eq=False)
+class Maps:
+    """A value for each cell of the basin and its buffer."""
+
+    per_year: Floats
+    """How often the cell reaches the level."""
+    missed: Floats | None
+    """Today and with the new sites: the share of events with the level in this cell that sound
+    no alarm. Only for the maximum."""
+    elevation_m: Floats | None
+
+
+def design_maps(scenario: Scenario, scorer: Scorer, networks: Sequence[Sequence[int]]) -> Maps:
+    evidence, event, inner = scenario.fit.evidence, scenario.event, scenario.margin_map
+    per_year = exceedances_per_year(inner.local.quantile, evidence.assumed_step_s)
+    heights = [one for one in evidence.covariates if one.kind == "elevation"]
+    missed = None
+    if isinstance(event.risk, Maximum):
+        missed = np.array([_missed(scenario, scorer, network) for network in networks])
+    return Maps(
+        per_year * weights_at(inner.local, event.level_mm),
+        missed,
+        heights[0].at(evidence.basin.plane, inner.cells.xy_km) if heights else None,
+    )
+
+
+def _missed(scenario: Scenario, scorer: Scorer, network: Sequence[int]) -> Floats:
+    """1 − E[min(U, A, M)] / E[min(U, M)] (method: Events)."""
+    count, ratio = len(scenario.margin_map.cells), scenario.event.level_ratio
+    part = slice(max(_FEWEST_SHAPES, _MOST_VALUES // count))
+    sizes, alarms = scorer.shapes.event_size[part], scorer.alarms(network)[part].astype(np.float32)
+    found = np.empty(count)
+    for start in range(0, count, _ROWS):
+        rows = slice(start, min(start + _ROWS, count))
+        values = scorer.shapes.at(rows, part)
+        values = values if ratio is None else values * ratio[rows, None].astype(np.float32)
+        events = np.minimum(values, sizes)
+        with np.errstate(invalid="ignore"):
+            found[rows] = 1 - np.minimum(events, alarms).sum(axis=1) / events.sum(axis=1)
+    return found
