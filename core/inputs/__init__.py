@@ -16,6 +16,7 @@ from .places.network import Network
 from .places.projection import Plane
 from .places.stations import Station
 from .places.statuses import STATUSES
+from .places.zones import Zones
 from .radar.reduction import Reduction
 from .radar.sources import Absent, is_zarr_folder, on_disk
 from .tables import choices

@@ -27,6 +27,7 @@ class Files:
     backdrop: tuple[File, ...] = ()
     """Rivers or roads for the maps."""
     rain_map: tuple[File, ...] = ()
+    zones: tuple[File, ...] = ()
 
     def __bool__(self) -> bool:
         return any(getattr(self, role.name) for role in fields(self))

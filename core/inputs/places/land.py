@@ -15,6 +15,8 @@ from ..tables.preview import Preview, shown_on_failure
 from .basin import enclosed
 from .costs import read_costs
 from .points import read_points
+from .upkeep import read_availability
+from .zones import Zones
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,8 @@ class Candidates:
     costs: Floats | None
     notes: tuple[Note, ...] = ()
     previews: tuple[Preview, ...] = ()
+    availability: tuple[float | None, ...] = ()
+    """Empty where no site has its own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,16 +42,19 @@ class Areas:
 class Land:
     candidates: Candidates | None = None
     excluded: Areas | None = None
+    zones: Zones | None = None
 
 
 def read_candidates(files: Sequence[File], options: Options) -> Candidates:
     """Points with an id and perhaps a cost, which must then be given for all."""
     costs: dict[str, float] = {}
     notes: list[Note] = []
+    shares: list[float | None] = []
     lists = read_points(files, options)
     for points in lists:
         table, uses = points.table, points.uses
         with shown_on_failure(points.preview):
+            shares += read_availability(points)
             found, said = read_costs(table, options.of(table.name), list(uses), uses)
             notes += [*table.notes, *said, *points.unread("cost")]
             for row, (site, cost) in enumerate(zip(points.ids, found, strict=True)):
@@ -66,6 +73,7 @@ def read_candidates(files: Sequence[File], options: Options) -> Candidates:
         None if np.isnan(values).any() else values,
         tuple(notes),
         tuple(points.preview() for points in lists),
+        tuple(shares) if any(share is not None for share in shares) else (),
     )
 
 

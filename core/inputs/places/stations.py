@@ -13,6 +13,7 @@ from ..tables.numbers import decimal_mark, parse_number
 from ..tables.preview import Preview, Use, shown_on_failure
 from .points import Points, read_points
 from .statuses import read_statuses
+from .upkeep import read_availability, read_keep, read_upgrade_costs
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,9 @@ class Station:
     name: str = ""
     elevation: float | None = None
     status: Status = "automatic"
+    availability: float | None = None
+    keep: bool = False
+    upgrade_cost: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,10 +80,13 @@ def _stations(points: Points, options: Options) -> tuple[list[Station], list[Not
         return table.columns[index].rows()
 
     names, heights = texts("name", words.NAME), texts("elevation", words.ELEVATION)
+    upkeep = zip(
+        read_availability(points), read_keep(points), read_upgrade_costs(points), strict=True
+    )
     statuses, notes = read_statuses(table, options.of(table.name), list(uses), uses)
     mark = decimal_mark(chain.from_iterable(column.texts for column in table.columns))
-    rows = zip(points.ids, points.lonlat.tolist(), names, heights, statuses, strict=True)
+    rows = zip(points.ids, points.lonlat.tolist(), names, heights, statuses, upkeep, strict=True)
     return [
-        Station(gauge, lon, lat, name, parse_number(height, mark), status)
-        for gauge, (lon, lat), name, height, status in rows
+        Station(gauge, lon, lat, name, parse_number(height, mark), status, *own)
+        for gauge, (lon, lat), name, height, status, own in rows
     ], notes
