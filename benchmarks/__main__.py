@@ -13,6 +13,7 @@ GROUPS = (
     "dashboard",
     "replays",
     "blind",
+    "network",
 )
 
 if __name__ == "__main__":

@@ -13,11 +13,12 @@ import geopandas
 import numpy as np
 import pandas as pd
 
-from core.design.choice import redesign
+from core.design.redesign import redesign
 from core.design.scenario import refit_scenario
 from core.inputs.files.file import File
 from core.inputs.places.land import Land
 from core.model.risks import Maximum
+from core.pipeline import Pipeline
 from core.settings import Settings
 
 from .harness import DATA, Row, pipeline_of
@@ -47,15 +48,18 @@ def _blind(case: str, networks: tuple[str, ...], **options: Any) -> Row:
     )
 
 
-def headlines(name: str, preset: str, seed: int = 0) -> list[float]:
-    """What one network sees in the hull of all gauges, by fits to six random sets of them."""
-    listed = pd.read_csv(DATA / name / "stations.csv")
+def in_its_hull(name: str) -> Pipeline:
+    """A dense network, with the hull of its gauges as the basin."""
+    listed, pipeline = pd.read_csv(DATA / name / "stations.csv"), pipeline_of(DATA / name)
     points = geopandas.GeoSeries.from_xy(listed.lon, listed.lat, crs=4326)
     hull = geopandas.GeoSeries([points.union_all().convex_hull.buffer(0.02)], crs=4326)
-    pipeline = pipeline_of(DATA / name, Settings().changed("design", preset=preset, add=0))
-    pipeline = pipeline.with_(
-        files=replace(pipeline.files, basin=(File("hull.geojson", hull.to_json().encode()),))
-    )
+    basin = File("hull.geojson", hull.to_json().encode())
+    return pipeline.with_(files=replace(pipeline.files, basin=(basin,)))
+
+
+def headlines(name: str, preset: str, seed: int = 0) -> list[float]:
+    """What one network sees, by fits to six random sets of gauges."""
+    pipeline = in_its_hull(name).with_(settings=Settings().changed("design", preset=preset, add=0))
     whole, record, rng = (
         pipeline.inputs.evidence,
         pipeline.inputs.record,
@@ -77,10 +81,8 @@ def headlines(name: str, preset: str, seed: int = 0) -> list[float]:
             record, ids=tuple(record.ids[row] for row in rows), values_mm=record.values_mm[rows]
         )
         part = replace(whole, record=some, network=replace(whole.network, stations=stations))
-        scorer, constraints, _ = redesign(
-            refit_scenario(part, settings, Maximum()), Land(), settings.design
-        )
-        found.append(scorer.score(constraints.existing).detection)
+        fitted = redesign(refit_scenario(part, settings, Maximum()), Land(), settings)
+        found.append(fitted.scorer.score(fitted.network).detection)
     return found
 
 

@@ -95,6 +95,7 @@ def design(
     covariate: Annotated[list[Path] | None, _file("Elevation or other maps, or tiles.")] = None,
     candidates: Annotated[Path | None, _file("The allowed sites: id, lon, lat, cost.")] = None,
     exclude: Annotated[Path | None, _file("Areas in which no site may lie.")] = None,
+    zones: Annotated[Path | None, _file("Sub-catchments, perhaps with name and weight.")] = None,
     study: Annotated[Path | None, _file("A saved study, in place of the files above.")] = None,
     settings: Annotated[Path | None, _file("A TOML file of settings.")] = None,
     add: Annotated[int | None, typer.Option(help="New sites; 0 scores today's network.")] = None,
@@ -128,11 +129,12 @@ def design(
         "covariate": covariate,
         "candidates": candidates,
         "exclude": exclude,
+        "zones": zones,
     }
     if (basin is None) == (study is None) or (study and any(files.values())):
         raise GaugeplanError("Give either --basin with the other input files, or --study alone.")
     several = [path for paths in (series, grid, rain_map, covariate) for path in paths or ()]
-    _check_out(out, [basin, stations, *several, candidates, exclude, settings])
+    _check_out(out, [basin, stations, *several, candidates, exclude, zones, settings])
     opened = (
         Study.open(study, scheduler=scheduler)
         if study

@@ -130,6 +130,11 @@ class DesignSettings(Section):
     area_km2: float | None = Field(default=None, ge=0)
     alarm_mm: float | None = Field(default=None, gt=0)
     neighbours_km: float | None = Field(default=None, ge=0, le=300)
+    alarm_gauges: int = Field(default=1, ge=1, le=10)
+    availability: Annotated[float, Field(gt=0, le=1)] | Literal["record"] = 1.0
+    close: int = Field(default=0, ge=0, le=1000)
+    keep: list[str] = []
+    upgrade_cost: float | None = Field(default=None, ge=0)
     cell_km: float | None = Field(default=None, ge=0.001, le=1000)
     add: int | None = Field(default=None, ge=0, le=1000)
     target_detection: float | None = Field(default=None, gt=0, lt=1)
@@ -164,10 +169,29 @@ class DesignSettings(Section):
         )
 
 
+class ZoneSettings(Section):
+    """The sub-catchments that are warned for."""
+
+    from_basin: bool = False
+    goal: Literal["mean", "worst"] = "mean"
+    weights: dict[str, Annotated[float, Field(ge=0)]] = {}
+
+
+class Flood(Section):
+    """Another event to score the design on."""
+
+    duration_min: int | None = Field(default=None, ge=1, le=31 * 1440)
+    level_mm: float | None = Field(default=None, gt=0)
+    return_period_years: float | None = Field(default=None, gt=0, le=10_000)
+    area_km2: float | None = Field(default=None, ge=0)
+    alarm_mm: float | None = Field(default=None, gt=0)
+
+
 class CheckSettings(Section):
     """How the design is held against the record."""
 
     levels_mm: list[Annotated[float, Field(gt=0)]] | None = None
+    floods: list[Flood] = Field(default=[], max_length=12)
     replay: bool = True
     uncertainty: bool = False
     resamples: int = Field(default=100, ge=20, le=2000)
@@ -194,6 +218,7 @@ class Settings(Section):
     margins: MarginSettings = MarginSettings()
     dependence: DependenceSettings = DependenceSettings()
     design: DesignSettings = DesignSettings()
+    zones: ZoneSettings = ZoneSettings()
     checks: CheckSettings = CheckSettings()
     export: ExportSettings = ExportSettings()
 
@@ -247,5 +272,5 @@ def _validated(content: dict[str, Any], name: str) -> Settings:
     try:
         return Settings.model_validate(content)
     except ValidationError as error:
-        problems = " ".join(explain(detail, Settings) for detail in error.errors())
+        problems = " ".join(dict.fromkeys(explain(detail, Settings) for detail in error.errors()))
         raise GaugeplanError(f"{name}: {problems}") from error

@@ -13,6 +13,8 @@ def explain(detail: ErrorDetails, settings: type[BaseModel]) -> str:
         return _unknown_key(path, settings)
     if detail["type"] == "value_error":
         return f"[{path[0]}] {detail['msg'].removeprefix('Value error, ')}."
+    if path[1:2] == ["availability"]:
+        return 'design.availability is a share above 0 and up to 1, or "record".'
     rule = detail["msg"].replace("Input should", "it must")
     if detail["type"] == "model_type":
         rule = f"it must be a section, written [{path[0]}]"
@@ -26,6 +28,9 @@ def _unknown_key(path: list[str], settings: type[BaseModel]) -> str:
         model: Any = (get_args(info.annotation) or (info.annotation,))[-1]
         keys[section] = list(model.model_fields)
     here = place[0] if place else ""
+    if place[1:2] == ["floods"]:
+        flood = get_args(settings.model_fields[here].annotation.model_fields["floods"].annotation)  # type: ignore[union-attr]
+        keys = {here: list(flood[0].model_fields)}
     where = f" in [{'.'.join(place)}]" if place else ""
     homes = [section for section, names in keys.items() if section and key in names]
     if homes:

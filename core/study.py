@@ -13,6 +13,7 @@ from .inputs.radar.sources import on_disk
 from .messages import Progress, no_progress
 from .model.risks import Risk
 from .outputs.export import STUDY_NAME, result_files, write_files
+from .outputs.network import closure_table
 from .outputs.outcome import Outcome
 from .outputs.sentences import headline
 from .outputs.summary import summary
@@ -39,6 +40,11 @@ class Result:
     def stations(self) -> pd.DataFrame:
         """The new sites in order, as in stations.csv."""
         return site_table(self._outcome)
+
+    @property
+    def closures(self) -> pd.DataFrame:
+        """The gauges to give up, as in closures.csv."""
+        return closure_table(self._outcome)
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -70,6 +76,7 @@ class Study:
         exclude: Paths = None,
         scheduler: str | None = None,
         rain_map: Paths = None,
+        zones: Paths = None,
     ) -> None:
         roles = {
             "basin": basin,
@@ -79,6 +86,7 @@ class Study:
             "candidates": candidates,
             "exclude": exclude,
             "rain_map": rain_map,
+            "zones": zones,
         }
         files = {role: load(_listed(paths)) for role, paths in roles.items()}
         self._saved = SavedStudy(Files(**files, grid=on_disk(_listed(grid))))

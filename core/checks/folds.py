@@ -107,7 +107,12 @@ def _on_pixels(
     cell_km = max(round(radar.pixel_km, 2), round_size_for(evidence.basin.area_km2, _MOST_CELLS))
     # The replay has a level of its own, so the design's event must not refuse the refit.
     event = dict.fromkeys(("level_mm", "return_period_years", "alarm_mm")) | {"area_km2": 0.0}
-    terms = {"cell_km": cell_km, "neighbours_km": neighbours_km, "target_detection": None}
+    terms = {
+        "cell_km": cell_km,
+        "neighbours_km": neighbours_km,
+        "target_detection": None,
+        "close": 0,
+    }
     settings = settings.changed("design", add=sites, **event, **terms)
     refit = refit_scenario(evidence, settings, risk)
     constraints, today_km = lay_constraints(refit, land, settings.design), refit.today_km

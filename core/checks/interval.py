@@ -7,8 +7,10 @@ import numpy as np
 from scipy.special import expit, logit
 
 from ..arrays import Floats
+from ..design.network_scorer import NetworkScorer
 from ..design.scenario import Scenario
 from ..design.simulation import scorer_for
+from ..design.watch import Watch
 from ..fit import Fit
 from ..inputs import Cells
 from ..model.margins import LocalMargins, exceedances_per_year
@@ -40,7 +42,11 @@ class Interval:
 
 
 def intervals(
-    scenario: Scenario, networks: Sequence[Sequence[int]], detections: Sequence[float], seed: int
+    scenario: Scenario,
+    watch: Watch,
+    networks: Sequence[Sequence[int]],
+    detections: Sequence[float],
+    seed: int,
 ) -> tuple[Interval, ...]:
     """One for each network, around its detection."""
     rng, cells, event = np.random.default_rng(seed), scenario.cells, scenario.event
@@ -57,6 +63,7 @@ def intervals(
             wetter = margins.wetness.errors(few.xy_km, values, cells.size_km, _PAIRS, rng)
         else:
             wetter = unmeasured_errors(few.xy_km, _PAIRS, rng)
+    sampled = watch.at(rows)
     extrapolation = _WEAKENING_ERROR * np.log(min(event.share, 1) + 1e-12)
     rougher, wider = rng.permuted(np.tile(_spaced_normals(_PAIRS), (2, 1)), axis=1)
     wider = wider * np.hypot(_MULTIPLIER_ERROR, extrapolation)
@@ -71,6 +78,8 @@ def intervals(
         scorer = scorer_for(
             sampler, few, other, world, _SHAPES, np.random.default_rng([seed, draw])
         )
+        if not watch.is_plain:
+            scorer = NetworkScorer(scorer.shapes, sampled, world.level_ratio)
         if not scorer.events.any():
             return np.full(len(networks), np.nan)
         return _logit([scorer.score([place[c] for c in one]).detection for one in networks])

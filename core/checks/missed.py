@@ -1,5 +1,6 @@
 """The worst storms of the record that today's network did not see."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,7 +31,9 @@ class Storm:
     pixel_km: float | None
 
 
-def missed_storms(scenario: Scenario, sites_km: Floats) -> tuple[Storm, ...]:
+def missed_storms(
+    scenario: Scenario, sites_km: Floats, alarm_gauges: int = 1, closed: Sequence[int] = ()
+) -> tuple[Storm, ...]:
     """By radar; without it, by the other gauges in and near the basin. One step for each storm."""
     observed, evidence, event = observed_rain(scenario), scenario.fit.evidence, scenario.event
     radar, today_km, risk = observed.radar, scenario.today_km, event.risk
@@ -40,7 +43,11 @@ def missed_storms(scenario: Scenario, sites_km: Floats) -> tuple[Storm, ...]:
         pixels = radar.pixels_at(np.vstack([today_km, sites_km]))
         today = [pixel for pixel in pixels[: len(today_km)] if pixel >= 0]
         extended, judged, pixel_km = (
-            observed.risk_mm(risk, pixels[pixels >= 0]),
+            observed.risk_mm(
+                risk,
+                [p for row, p in enumerate(pixels.tolist()) if p >= 0 and row not in closed],
+                alarm_gauges,
+            ),
             observed.judged,
             radar.pixel_km,
         )
@@ -51,7 +58,7 @@ def missed_storms(scenario: Scenario, sites_km: Floats) -> tuple[Storm, ...]:
             near,
         )
     basin_mm = observed.risk_mm(risk, judged, observed.least)
-    today_mm = observed.risk_mm(risk, today)
+    today_mm = observed.risk_mm(risk, today, alarm_gauges)
     level_mm, alarm_mm = observed.bias * event.level_mm, observed.bias * event.alarm_mm
     # A network that was not reporting has missed nothing that more gauges would mend.
     reporting = ~np.isnan(observed.rain_mm[today]).all(axis=0) if today else True

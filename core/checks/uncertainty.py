@@ -7,8 +7,8 @@ from scipy.spatial import KDTree
 
 from ..arrays import Floats
 from ..cluster import run_tasks
-from ..design.choice import redesign
 from ..design.plan import Plan
+from ..design.redesign import redesign
 from ..design.scenario import Scenario, refit_scenario
 from ..inputs import Land
 from ..messages import GaugeplanError, Note, Progress, part_of, warn
@@ -86,14 +86,14 @@ def _one_resample(task: _Task, seed: tuple[int, int]) -> tuple[dict[str, float],
             found = figures(refit)
             if task.network is None:
                 return found, np.empty((0, 2))
-            scorer, constraints, sites = redesign(refit, task.land, task.settings.design)
+            other = redesign(refit, task.land, task.settings)
     except GaugeplanError as error:
         return str(error)
     today, extended = (
-        scorer.score(cells).detection for cells in (constraints.existing, task.network)
+        other.scorer.score(cells).detection for cells in (refit.existing.tolist(), task.network)
     )
     scores = {"existing": today, "extended": extended, "gain": extended - today}
-    return found | scores, constraints.xy_km[sites]
+    return found | scores, other.constraints.xy_km[other.sites]
 
 
 def resample(
@@ -165,7 +165,7 @@ def assess(
 ) -> Uncertainty:
     """The event, the cells, the number of sites and the random draws stay as in the design.
     Method: Checks."""
-    design, network = settings.design, [*plan.existing, *(site.cell for site in plan.sites)]
+    design, network = settings.design, plan.network
     held = {
         "level_mm": scenario.event.level_mm,
         "return_period_years": None,
@@ -187,7 +187,7 @@ def assess(
         for name, value in figures(scenario).items()
         if name not in given
     }
-    today, extended = plan.scores[0].detection, plan.scores[-1].detection
+    today, extended = plan.today.detection, plan.scores[-1].detection
     scores = {"existing": today, "extended": extended, "gain": extended - today}
     radius_km = float(
         f"{max(1.5 * scenario.cells.size_km, scenario.fit.evidence.basin.span_km / 30):.2g}"

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Floats
-from ..design.choice import redesign
 from ..design.plan import Plan
+from ..design.redesign import redesign
 from ..design.scenario import Scenario, refit_scenario
 from ..inputs import Land
 from ..messages import GaugeplanError, Progress
@@ -50,13 +50,13 @@ def variants_of(
         changed = settings.changed(section, **{key: value})
         try:
             other = refit_scenario(scenario.fit.evidence, changed, scenario.event.risk)
-            scorer, constraints, sites = redesign(other, land, changed.design)
+            found = redesign(other, land, changed)
         except GaugeplanError:
             continue
-        ours = other.margin_map.cells.nearest(chosen_km)
-        networks = constraints.network(sites), [*constraints.existing, *ours]
-        scores = (getattr(scorer.score(cells), plan.objective) for cells in networks)
-        if sites:
-            xy_km = constraints.xy_km[sites]
+        kept = [cell for row, cell in enumerate(other.existing.tolist()) if row not in plan.closed]
+        networks = found.network, [*kept, *other.margin_map.cells.nearest(chosen_km)]
+        scores = (getattr(found.scorer.score(cells), plan.objective) for cells in networks)
+        if found.sites:
+            xy_km = found.constraints.xy_km[found.sites]
             moves = KDTree(xy_km).query(chosen_km)[0]
             yield Variant(label.format(value), xy_km, float(np.median(moves)), *scores)

@@ -8,10 +8,12 @@ import numpy as np
 from ..model.risks import Maximum
 from ..simulation.events import lowest_level_mm, weights_at
 from ..simulation.sampler import prepare_sampler
-from ..simulation.shapes import Shapes
+from .network_scorer import NetworkScorer
+from .plan import Plan
 from .scenario import Scenario
 from .scorer import Scorer
 from .scores import Score, score
+from .watch import Watch
 
 _SHARES_OF_THE_LEVEL = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4)
 _SHAPE_VALUES, _FEWEST_SHAPES = 600_000, 4000
@@ -38,8 +40,13 @@ def alarm_levels(
     existing, dependence = scenario.existing.tolist(), scenario.fit.dependence
     if not isinstance(event.risk, Maximum) or not extended:
         return ()
+    if not isinstance(scorer, NetworkScorer):
+        watch = Watch(np.ones(len(cells)))
+        general = NetworkScorer(scorer.shapes, watch, event.level_ratio)
+    else:
+        general = scorer
     gauges = list(dict.fromkeys([*existing, *extended]))
-    today, values = len(set(existing)), scorer.shapes.at(gauges)
+    values = scorer.shapes.at(gauges)
     drawn_with, lowest_mm = event.weights[gauges], lowest_level_mm(margins, event.risk)
     unit = 10 ** np.floor(np.log10(event.level_mm / 8))
     tried = {round(round(event.level_mm * s / unit) * unit, 6) for s in _SHARES_OF_THE_LEVEL}
@@ -53,29 +60,25 @@ def alarm_levels(
         own = prepare_sampler(cells.xy_km[gauges], variogram, weights).draw(
             max(_FEWEST_SHAPES, _SHAPE_VALUES // len(gauges)), np.random.default_rng(seed)
         )
-        sums = [weights.sum() * own[:, :n].max(axis=1, initial=0).mean() for n in (today, None)]
-        if (1 - margins.quantile) * sums[1] > _MOST_ALARMS:
+        if (1 - margins.quantile) * weights.sum() * own.max(axis=1).mean() > _MOST_ALARMS:
             continue
         raised = values * (weights / np.maximum(drawn_with, 1e-30)).astype(np.float32)[:, None]
-        before, after = (
-            score(
-                raised[:n].max(axis=0, initial=0).astype(float),
-                scorer.events,
-                float(total / event.weights.sum()),
-            )
-            for n, total in zip((today, None), sums, strict=True)
-        )
+        own = own.T * np.float32(weights.sum() / event.weights.sum())
+        networks = [(one, [gauges.index(cell) for cell in one]) for one in (existing, extended)]
+        before, after = (general.scores(one, raised[rows], own[rows])[0] for one, rows in networks)
         found[float(alarm_mm)] = before, after
     return tuple(AlarmLevel(mm, *found[mm]) for mm in sorted(found, reverse=True))
 
 
-def by_the_paper(scenario: Scenario, shapes: Shapes, sites: list[int]) -> tuple[Score, ...]:
+def by_the_paper(scenario: Scenario, scorer: Scorer, plan: Plan) -> tuple[Score, ...]:
     """Today's and the extended network on the paper's question, if the design asks another."""
-    ratio, own = scenario.event.level_ratio, scenario.existing[~scenario.is_neighbour].tolist()
-    if scenario.event.least_cells == 1 and ratio is None and not scenario.is_neighbour.any():
+    ratio, shapes, own = scenario.event.level_ratio, scorer.shapes, ~scenario.is_neighbour
+    is_plain = scenario.event.least_cells == 1 and ratio is None and own.all()
+    if is_plain and not isinstance(scorer, NetworkScorer):
         return ()
+    kept = [plan.existing[row] for row in np.flatnonzero(own) if row not in plan.closed]
     scores = []
-    for network in (own, own + sites):
+    for network in (scenario.existing[own].tolist(), kept + [site.cell for site in plan.sites]):
         values = shapes.at(network) * (1 if ratio is None else ratio[network, None])
         alarms = values.max(axis=0, initial=0).astype(float)
         scores.append(score(alarms, shapes.basin_maximum.astype(float)))

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..arrays import Singles
+from ..arrays import Ints, Singles
 from .constraints import Constraints, Sites
 from .maximum_scorer import MaximumScorer
+from .network_scorer import NetworkScorer
 
 _VALUES, _FEWEST_SHAPES = 5_000_000, 4000
 _STEPS, _WORK = (40, 250), 900_000_000
@@ -35,6 +36,37 @@ def upper_bound(scorer: MaximumScorer, constraints: Constraints, sites: Sites) -
         gap = (
             dual_bound(seen, floor, reached, events, free) - reached.sum(dtype=float)
         ) / events.sum(dtype=float)
+    return float(min(1, score.detection + max(gap, 0) + 2 * score.standard_error))
+
+
+def zone_bound(
+    scorer: NetworkScorer, constraints: Constraints, sites: Sites, seed: int
+) -> float | None:
+    """The same for the zones' weighted mean, on pairs of a zone and a shape drawn by their weight.
+
+    With outages, several gauges to an alarm or the worst zone as the goal, no bound is known.
+    """
+    if not scorer.is_submodular or scorer.watch.availability.min() < 1:
+        return None
+    chosen, pinned = constraints.network(sites), constraints.network(constraints.pinned)
+    open_cells, score = np.unique(constraints.cell[constraints.is_open]), scorer.score(chosen)
+    gap = 0.0
+    if free := len(sites) - len(constraints.pinned):
+        chances = (scorer.sizes * (scorer.shares / scorer.totals)[:, None]).ravel()
+        count = max(_FEWEST_SHAPES, _VALUES // len(open_cells))
+        pairs = np.random.default_rng(seed).choice(len(chances), count, p=chances / chances.sum())
+        zones, shapes = np.divmod(np.sort(pairs), len(scorer.shapes))
+
+        def seen(cells: Ints | list[int]) -> Singles:
+            values = scorer.shapes.values(
+                scorer.shapes.codes[np.array(cells, int)[:, None], shapes], shapes
+            )
+            watched = scorer.watchers[:, cells].T[:, zones]
+            return np.minimum(values / scorer.sizes[zones, shapes], 1) * watched
+
+        floor, reached = (seen(cells).max(axis=0, initial=0) for cells in (pinned, chosen))
+        most = dual_bound(seen(open_cells), floor, reached, np.ones(count, np.float32), free)
+        gap = most / count - reached.mean(dtype=float)
     return float(min(1, score.detection + max(gap, 0) + 2 * score.standard_error))
 
 

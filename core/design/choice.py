@@ -1,19 +1,21 @@
 """Run the search that the settings ask for, to a number of sites, a target or a budget."""
 
 from collections.abc import Iterator
+from itertools import chain, islice
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..inputs import Cells, Land
+from ..inputs import Cells
 from ..messages import Progress, no_progress, part_of
 from ..settings import DesignSettings
 from ..threads import kept_threads
-from .constraints import Constraints, lay_constraints
-from .scenario import Scenario
+from .constraints import Constraints
 from .scorer import Scorer
 from .searches import one_by_one, pair_by_pair, swapped
-from .simulation import Simulation, simulate
+from .simulation import Simulation
+
+_RESTART_WORK, _MOST_RESTARTS = 1e9, 12
 
 
 @kept_threads()
@@ -50,29 +52,26 @@ def choose_sites(
     if settings.budget is not None and np.ptp(constraints.cost) > 0:
         # Neither the best sites nor the best for their price are always the better buy.
         tries.append(grown(one_by_one(scorer, constraints, start, per_cost=True)))
+    if easier := scorer.relaxed():
+        tries.append(spread := grown(one_by_one(easier, constraints, start)))
+        # Gauges confirm each other in clusters, and where the first one stands decides which.
+        work = len(constraints.cell) * len(scorer.shapes) * max(len(spread), 1)
+        restarts = min(int(_RESTART_WORK // work), _MOST_RESTARTS)
+        for first in islice(one_by_one(easier, constraints, start), 1, 1 + restarts):
+            tries.append(grown(chain([first], one_by_one(scorer, constraints, [*start, first]))))
+        tries = [swapped(scorer, constraints, sites, len(start), no_progress) for sites in tries]
     cheapest = sorted(filter(reached, tries), key=lambda sites: constraints.cost[sites].sum())
     sites = (
         cheapest[0]
         if cheapest
         else max(tries, key=lambda sites: scorer.value(constraints.network(sites)))
     )
-    if settings.search == "swap":
+    if settings.search == "swap" or scorer.needs_swaps:
         better = swapped(scorer, constraints, sites, len(start), part_of(progress, 0.5, 1))
         sites = better if reached(better) or not reached(sites) else sites
         while len(sites) > len(start) and reached(sites[:-1]):
             sites.pop()
     return sites
-
-
-def redesign(
-    scenario: Scenario, land: Land, settings: DesignSettings
-) -> tuple[Scorer, Constraints, list[int]]:
-    """Simulate and choose, with no map or leeway: fresh shapes, the constraints and the sites."""
-    model = (scenario.cells, scenario.local, scenario.event, scenario.objective)
-    simulation = simulate(*model, settings.shapes, settings.seed)
-    constraints, cells = lay_constraints(scenario, land, settings), scenario.margin_map.cells
-    sites = choose_sites(simulation, constraints, cells, settings, no_progress)
-    return simulation.scoring, constraints, sites
 
 
 def _start(

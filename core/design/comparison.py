@@ -8,9 +8,10 @@ import numpy as np
 from ..messages import Progress
 from ..threads import single_threaded_blas
 from .baselines import Layout, layouts
-from .bound import upper_bound
+from .bound import upper_bound, zone_bound
 from .constraints import Constraints
 from .maximum_scorer import MaximumScorer
+from .network_scorer import NetworkScorer
 from .plan import Plan
 from .scenario import Scenario
 from .scorer import Scorer
@@ -49,6 +50,7 @@ def compare(
     count, cells, variogram = len(plan.chosen), scenario.cells, scenario.event.variogram
     if not count:
         return Comparison(None, {})
+    constraints = constraints.without(plan.closed)
     most, goal = count + max(20, min(2 * count, 60)), scorer.value(constraints.network(plan.chosen))
     draws = _RANDOM_DRAWS if isinstance(scorer, MaximumScorer) else _RANDOM_DRAWS // 2
     progress(0, "Comparing with other layouts")
@@ -82,7 +84,9 @@ def compare(
             )
         progress(0.5, "Bounding the best design")
         bound = None
-        if isinstance(scorer, MaximumScorer) and scorer.objective == "detection":
+        if isinstance(scorer, NetworkScorer):
+            bound = zone_bound(scorer, constraints, plan.chosen, seed)
+        elif isinstance(scorer, MaximumScorer) and scorer.objective == "detection":
             bound = upper_bound(scorer, constraints, plan.chosen)
     return Comparison(bound, baselines)
 

@@ -1,7 +1,7 @@
 """The places where a gauge could go, and the rules that a set of them must keep."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -34,6 +34,23 @@ class Constraints:
     spacing_km: float = 0
     budget: float = np.inf
     notes: tuple[Note, ...] = ()
+    existing_km: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    is_free: Mask | None = None
+    """Whether the place would be allowed if there were no gauge today."""
+    closable: tuple[int, ...] = ()
+    """The rows of `existing` that may be given up."""
+
+    def without(self, closed: frozenset[int]) -> "Constraints":
+        """Once some of today's gauges are closed, they hold no site at a distance."""
+        if not closed:
+            return self
+        kept = [row for row in range(len(self.existing)) if row not in closed]
+        is_open, kept_km = self.is_open, self.existing_km[kept]
+        if self.spacing_km and self.is_free is not None:
+            gaps_km = KDTree(kept_km).query(self.xy_km)[0]
+            is_open = self.is_free & (gaps_km >= self.spacing_km - _SLACK)
+        existing = tuple(self.existing[row] for row in kept)
+        return replace(self, is_open=is_open, existing=existing, existing_km=kept_km, closable=())
 
     def network(self, sites: Sites) -> list[int]:
         """The cells of today's gauges and of some sites."""
@@ -54,6 +71,14 @@ def lay_constraints(scenario: Scenario, land: Land, settings: DesignSettings) ->
     gauges_km, existing = scenario.today_km, scenario.existing
     candidates, excluded = land.candidates, land.excluded
     xy_km, ids, cost, notes = _places(basin, cells, candidates, settings)
+    if manual := _upgrades(scenario, settings, set(ids)):
+        own_km = scenario.fit.evidence.network.positions_km(manual)
+        # They come first, and so win a tie with the centre of their cell.
+        xy_km, ids, cost = (
+            np.vstack([own_km, xy_km]),
+            (*manual, *ids),
+            np.append([*manual.values()], cost),
+        )
     cell = cells.nearest(xy_km)
     pinned: list[int] = []
     for point in basin.plane.to_km(np.array(settings.pin).reshape(-1, 2)):
@@ -85,6 +110,7 @@ def lay_constraints(scenario: Scenario, land: Land, settings: DesignSettings) ->
                     "position."
                 )
             )
+    is_free = ~np.any(list(closed.values()), axis=0)
     if settings.min_spacing_km and len(gauges_km):
         near = KDTree(gauges_km).query(xy_km)[0] < settings.min_spacing_km - _SLACK
         closed[f"is within {settings.min_spacing_km:g} km of an existing gauge"] = near
@@ -101,6 +127,9 @@ def lay_constraints(scenario: Scenario, land: Land, settings: DesignSettings) ->
         settings.min_spacing_km,
         budget,
         tuple(notes),
+        gauges_km,
+        is_free,
+        _closable(scenario, settings),
     )
     for count, site in enumerate(pinned):
         if not constraints.allowed(pinned[:count])[site]:
@@ -115,6 +144,38 @@ def lay_constraints(scenario: Scenario, land: Land, settings: DesignSettings) ->
             "number of sites, or remove pins."
         )
     return constraints
+
+
+def _closable(scenario: Scenario, settings: DesignSettings) -> tuple[int, ...]:
+    """The basin's own gauges, less those marked to keep. Neighbours are not ours to close."""
+    stations = scenario.fit.evidence.network.stations
+    if unknown := sorted(set(settings.keep) - {one.id for one in stations}):
+        raise GaugeplanError(
+            f"There is no gauge {listing(unknown)} to keep. Correct keep under [design]."
+        )
+    today = [stations[row] for row in np.flatnonzero(scenario.counted)]
+    rows = tuple(
+        row
+        for row, one in enumerate(today)
+        if not (one.keep or one.id in settings.keep or scenario.is_neighbour[row])
+    )
+    if settings.close > len(rows):
+        raise GaugeplanError(
+            f"{settings.close} gauges are to be closed, and only {len(rows)} may be: neighbours "
+            "and gauges marked to keep stay. Lower close, or keep fewer."
+        )
+    return rows
+
+
+def _upgrades(scenario: Scenario, settings: DesignSettings, listed: set[str]) -> dict[str, float]:
+    """The manual stations that can become automatic, with what that costs."""
+    network = scenario.fit.evidence.network
+    costs = {
+        one.id: settings.upgrade_cost if one.upgrade_cost is None else one.upgrade_cost
+        for one, km in zip(network.stations, network.distances_km, strict=True)
+        if one.status == "manual" and km <= settings.buffer_km + 0.001 and one.id not in listed
+    }
+    return {station: cost for station, cost in costs.items() if cost is not None}
 
 
 def _bad_pin(lonlat: list[float], problem: str) -> GaugeplanError:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Singles
 from ..model.margins import exceedances_per_year
 from ..model.risks import Maximum
 from ..simulation.events import weights_at
+from .network_scorer import Chance, NetworkScorer
 from .scenario import Scenario
 from .scorer import Scorer
 
@@ -23,7 +24,7 @@ class Maps:
     """How often the cell reaches the level."""
     missed: Floats | None
     """Today and with the new sites: the share of events with the level in this cell that sound
-    no alarm. Only for the maximum."""
+    no alarm. Only for the maximum over the whole basin."""
     elevation_m: Floats | None
 
 
@@ -32,7 +33,9 @@ def design_maps(scenario: Scenario, scorer: Scorer, networks: Sequence[Sequence[
     per_year = exceedances_per_year(inner.local.quantile, evidence.assumed_step_s)
     heights = [one for one in evidence.covariates if one.kind == "elevation"]
     missed = None
-    if isinstance(event.risk, Maximum):
+    if isinstance(event.risk, Maximum) and not (
+        isinstance(scorer, NetworkScorer) and scorer.watch.zones
+    ):
         missed = np.array([_missed(scenario, scorer, network) for network in networks])
     return Maps(
         per_year * weights_at(inner.local, event.level_mm),
@@ -45,13 +48,17 @@ def _missed(scenario: Scenario, scorer: Scorer, network: Sequence[int]) -> Float
     """1 − E[min(U, A, M)] / E[min(U, M)] (method: Events)."""
     count, ratio = len(scenario.margin_map.cells), scenario.event.level_ratio
     part = slice(max(_FEWEST_SHAPES, _MOST_VALUES // count))
-    sizes, alarms = scorer.shapes.event_size[part], scorer.alarms(network)[part].astype(np.float32)
+    sizes, gauges = scorer.shapes.event_size[part], scorer.shapes.at(list(network), part)
+    sounding: list[tuple[Singles, Chance]] = [(gauges.max(axis=0, initial=0), np.float32(1))]
+    if isinstance(scorer, NetworkScorer):
+        sounding = scorer.sounding(network, gauges)
     found = np.empty(count)
     for start in range(0, count, _ROWS):
         rows = slice(start, min(start + _ROWS, count))
         values = scorer.shapes.at(rows, part)
         values = values if ratio is None else values * ratio[rows, None].astype(np.float32)
         events = np.minimum(values, sizes)
+        hits = sum((chance * np.minimum(events, value)).sum(axis=1) for value, chance in sounding)
         with np.errstate(invalid="ignore"):
-            found[rows] = 1 - np.minimum(events, alarms).sum(axis=1) / events.sum(axis=1)
+            found[rows] = 1 - hits / events.sum(axis=1)
     return found

@@ -19,15 +19,14 @@ class MaximumScorer(Scorer):
     def __init__(
         self, shapes: Shapes, objective: Objective = "detection", at_alarm: Shapes | None = None
     ) -> None:
-        """`at_alarm` are shapes that count the alarms, where those have another variogram."""
         self.shapes, self.events = shapes, shapes.event_size.astype(float)
-        self._capped, self._at_alarm = shapes.has_false_alarms, at_alarm
+        self._capped, self.at_alarm = shapes.has_false_alarms, at_alarm
         # With no false alarm, CSI is detection.
         self.is_submodular = objective == "detection" or not self._capped
         self.objective, self._total = objective, self.events.sum()
 
     def score(self, network: Network) -> Score:
-        other = self._at_alarm
+        other = self.at_alarm
         mean_alarms = other.total(other.highest(network)) / len(other) if other else None
         return score(self.alarms(network), self.events, mean_alarms)
 

@@ -10,7 +10,7 @@ from ..inputs import Cells
 from ..messages import GaugeplanError, Note, Progress, counted, part_of, warn
 from ..settings import DesignSettings, Objective
 from ..threads import kept_threads
-from .choice import choose_sites
+from .closing import Closure, choose_network, network_curve, score_closures
 from .constraints import Constraints
 from .leeway import leeway_of
 from .scorer import Scorer
@@ -44,16 +44,31 @@ class Plan:
     """The sites by their numbers in the rules."""
     sites: tuple[Site, ...]
     scores: tuple[Score, ...]
-    """Today's score, and then one for each site."""
+    """The score after any closures, and then one for each site."""
     gains: Floats
     """For each score, what a further gauge would add in each cell; NaN where none may go."""
     exceedance_probability: float
     shapes: int
     notes: tuple[Note, ...]
+    closures: tuple[Closure, ...] = ()
+    before_closing: Score | None = None
+    curve: Floats | None = None
+    """With closures, the gauges and detection of networks from far smaller to far larger."""
 
     @property
     def today(self) -> Score:
-        return self.scores[0]
+        return self.before_closing or self.scores[0]
+
+    @property
+    def closed(self) -> frozenset[int]:
+        """Rows of `existing`."""
+        return frozenset(closure.row for closure in self.closures)
+
+    @property
+    def network(self) -> list[int]:
+        """The cells of the finished network: the gauges that are kept, and then the sites."""
+        kept = [cell for row, cell in enumerate(self.existing) if row not in self.closed]
+        return [*kept, *(site.cell for site in self.sites)]
 
 
 @kept_threads()
@@ -68,7 +83,10 @@ def plan_sites(
     """Choose sites on one set of shapes, and score them on the other."""
     probability, fresh = (1 - quantile) * simulation.extent, simulation.scoring
     notes = [*constraints.notes, *_frequency_notes(probability)]
-    chosen = choose_sites(simulation, constraints, cells, settings, part_of(progress, 0, 0.6))
+    closed, chosen = choose_network(
+        simulation, constraints, cells, settings, part_of(progress, 0, 0.6)
+    )
+    whole, constraints = constraints, constraints.without(frozenset(closed))
     scores = [fresh.score(constraints.network(chosen[:count])) for count in range(len(chosen) + 1)]
     gains = fresh.surfaces(
         constraints.existing, constraints.cell[chosen].tolist(), part_of(progress, 0.6, 0.9)
@@ -94,16 +112,17 @@ def plan_sites(
                 leeway,
             )
         )
-    today = getattr(scores[0], fresh.objective)
+    before_closing = fresh.score(whole.existing) if closed else None
+    today = getattr(before_closing or scores[0], fresh.objective)
     without = [
-        fresh.score(constraints.existing[:row] + constraints.existing[row + 1 :])
-        for row in range(len(constraints.existing))
+        fresh.score(whole.existing[:row] + whole.existing[row + 1 :])
+        for row in range(len(whole.existing))
     ]
     notes += _shortfalls(constraints, chosen, scores, settings, fresh)
     progress(1, "Finding the room around each site")
     return Plan(
         fresh.objective,
-        constraints.existing,
+        whole.existing,
         tuple(today - getattr(score, fresh.objective) for score in without),
         tuple(chosen),
         tuple(sites),
@@ -112,6 +131,9 @@ def plan_sites(
         probability,
         len(fresh.shapes),
         tuple(notes),
+        score_closures(fresh, whole, closed, chosen),
+        before_closing,
+        network_curve(simulation, whole, len(chosen)) if closed else None,
     )
 
 

@@ -23,8 +23,16 @@ class Scorer(ABC):
     events: Floats
     """Each shape's chance of making an event."""
     objective: Objective
+    at_alarm: Shapes | None = None
+    """Shapes that count the alarms, where those have another variogram."""
     is_submodular = False
     """Whether a cell's gain can only fall as the network grows."""
+    needs_swaps = False
+    """Whether adding the best site each time is known to fall well short."""
+
+    def relaxed(self) -> "Scorer | None":
+        """An easier objective that leads a search out of a network too thin to gain."""
+        return None
 
     @abstractmethod
     def alarms(self, network: Network) -> Floats:

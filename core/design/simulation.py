@@ -15,8 +15,10 @@ from ..simulation.events import Event
 from ..simulation.sampler import Sampler, draw_shapes, prepare_sampler
 from ..simulation.shapes import Shapes, packed_bytes
 from .maximum_scorer import MaximumScorer
+from .network_scorer import NetworkScorer
 from .risk_scorer import RiskScorer
 from .scorer import Scorer
+from .watch import Watch
 
 TARGET_ERROR = 0.002
 MOST_BYTES = 3_000_000_000
@@ -77,6 +79,17 @@ def simulate(
             "(level_mm)."
         )
     return Simulation(choosing, scoring, float(event.weights.sum() * scoring.events.mean()))
+
+
+def under(simulation: Simulation, watch: Watch, event: Event) -> Simulation:
+    """The same shapes, scored by zones, with outages or with several gauges to an alarm."""
+    if watch.is_plain:
+        return simulation
+    choosing, scoring = (
+        NetworkScorer(one.shapes, watch, event.level_ratio, one.at_alarm)
+        for one in (simulation.choosing, simulation.scoring)
+    )
+    return Simulation(choosing, scoring, simulation.extent)
 
 
 def scorer_for(

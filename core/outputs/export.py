@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..messages import GaugeplanError
 from . import gis
+from .network import closure_table
 from .outcome import Outcome
 from .report import report
 from .summary import summary
@@ -25,6 +26,7 @@ EXPORTS: dict[str, Callable[[Outcome], bytes]] = {
     "stations.csv": lambda outcome: to_csv(site_table(outcome)),
     "stations-excel-en.csv": lambda outcome: to_csv(site_table(outcome), "en"),
     "stations-excel-de.csv": lambda outcome: to_csv(site_table(outcome), "de"),
+    "closures.csv": lambda outcome: to_csv(closure_table(outcome)),
     "stations.geojson": gis.geojson,
     "stations.gpkg": gis.geopackage,
     "stations.gpx": gis.gpx,

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..checks.calibration import Calibration
+from ..checks.floods import FloodScore
 from ..checks.interval import Interval
 from ..checks.missed import Storm
 from ..checks.replay import Replay
@@ -15,6 +16,7 @@ from ..design.alarms import AlarmLevel
 from ..design.comparison import Comparison
 from ..design.maps import Maps
 from ..design.plan import Plan
+from ..design.reliability import Failure, ZoneScore
 from ..design.scores import Score
 from ..inputs import Basin, Cells, Network
 from ..messages import Note
@@ -55,6 +57,9 @@ class Outcome:
     intervals: tuple[Interval, ...] = ()
     """Of today's and the extended network's detection."""
     maps: Maps | None = None
+    zones: tuple[ZoneScore, ...] = ()
+    failures: tuple[Failure, ...] = ()
+    floods: tuple[FloodScore, ...] = ()
 
     @property
     def level_mm(self) -> float:
@@ -89,6 +94,16 @@ class Outcome:
         """The gauges of `plan.existing`."""
         counted = self.network.counted(max(self.reach_km))
         return [self.network.stations[row].id for row in np.flatnonzero(counted)]
+
+    @property
+    def closed_ids(self) -> list[str]:
+        ids = self.counted_ids
+        return [ids[closure.row] for closure in self.plan.closures]
+
+    @property
+    def is_changed(self) -> bool:
+        """Whether the design adds or closes any gauge."""
+        return bool(self.plan.sites or self.plan.closures)
 
     @property
     def manual_stations(self) -> list[str]:

@@ -11,6 +11,7 @@ from ..model import diagnostics as diagnostics
 from ..model.dependence import Dependence
 from ..model.experience import WEAKENING, usual_values
 from ..times import as_text
+from . import network as network
 from .cautions import correlations as correlations
 from .gauges import coverage as coverage
 from .gauges import gauge_table as gauge_table
@@ -76,7 +77,7 @@ def alarm_levels(outcome: Outcome) -> pd.DataFrame:
     """Each cell has today's figure and, after an arrow, that with the new sites."""
     rows = []
     for level in outcome.alarm_levels:
-        scores = [level.existing, level.extended][: 2 if outcome.plan.sites else 1]
+        scores = [level.existing, level.extended][: 2 if outcome.is_changed else 1]
         counts = [yearly(outcome, score) for score in scores]
         columns = {"Events seen": [percent(score.detection) for score in scores]}
         for key in counts[0]:

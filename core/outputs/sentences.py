@@ -12,6 +12,7 @@ from ..model.wetness import Wetness
 from ..times import YEAR_S
 from ..times import as_text as as_text
 from ..times import duration_text as duration_text
+from .network import LONG_RECORDS
 from .outcome import Outcome
 
 _WHERE = {
@@ -82,9 +83,8 @@ def headline(outcome: Outcome) -> str:
     """What today's gauges see, and what the new ones would."""
     plan, events = outcome.plan, event_words(outcome)
     neighbours, sites = outcome.neighbours, len(plan.sites)
-    today, extended = percent(plan.scores[0].detection), percent(plan.scores[-1].detection)
-    if outcome.alarm_mm < outcome.level_mm:
-        events += f", with an alarm at {outcome.alarm_mm:g} mm"
+    today, extended = percent(plan.today.detection), percent(plan.scores[-1].detection)
+    events += _how_it_warns(outcome)
     sure = f" (90% interval: {_between(outcome.intervals[-1])})" if outcome.intervals else ""
     if not plan.existing:
         rest = f"; {sites} would see {extended} of {events}{sure}"
@@ -93,8 +93,22 @@ def headline(outcome: Outcome) -> str:
     kinds = ((len(plan.existing) - neighbours, "gauge"), (neighbours, "neighbour"))
     network = " and ".join(counted(number, noun) for number, noun in kinds if number)
     verb = "see" if len(plan.existing) > 1 else "sees"
-    rest = f"; with {sites} more they would see {extended}" if sites else ""
+    changes = ((len(plan.closures), "closed"), (sites, "added" if plan.closures else "more"))
+    changed = " and ".join(f"{number} {word}" for number, word in changes if number)
+    rest = f"; with {changed} they would see {extended}" if changed else ""
     return f"Today's {network} {verb} {today} of {events}{rest}{sure}.{_false_alarms(outcome)}"
+
+
+def _how_it_warns(outcome: Outcome) -> str:
+    needed, terms = outcome.settings.design.alarm_gauges, []
+    if outcome.zones:
+        terms.append(f"as a weighted mean over {counted(len(outcome.zones), 'zone')}")
+    alarm = [f"{outcome.alarm_mm:g} mm"] * (outcome.alarm_mm < outcome.level_mm)
+    if alarm := alarm + [f"{needed} gauges"] * (needed > 1):
+        terms.append(f"with an alarm at {' at '.join(alarm)}")
+    if outcome.failures:
+        terms.append("allowing for outages")
+    return "".join(f", {term}" for term in terms)
 
 
 def _between(interval: Interval) -> str:
@@ -106,7 +120,7 @@ def paper_sentence(outcome: Outcome) -> str | None:
     if not outcome.by_the_paper:
         return None
     today, extended = (percent(score.detection) for score in outcome.by_the_paper)
-    figures = f"{today} today" + (f" and {extended} with these sites" if outcome.plan.sites else "")
+    figures = f"{today} today" + (f" and {extended} with this design" if outcome.is_changed else "")
     return (
         f"On the paper's question ({outcome.level_mm:g} mm in any one cell of "
         f"{outcome.cells.size_km:g} km, measured by a gauge of the basin), it is {figures}."
@@ -115,10 +129,10 @@ def paper_sentence(outcome: Outcome) -> str | None:
 
 def _false_alarms(outcome: Outcome) -> str:
     plan = outcome.plan
-    today, extended = (score.false_alarm_ratio for score in (plan.scores[0], plan.scores[-1]))
+    today, extended = (score.false_alarm_ratio for score in (plan.today, plan.scores[-1]))
     if max(today, extended) < 0.005:
         return ""
-    if plan.existing and plan.sites:
+    if plan.existing and outcome.is_changed:
         return f" False alarms go from {percent(today)} to {percent(extended)} of all alarms."
     return f" Of the alarms, {percent(extended)} are false."
 
@@ -126,7 +140,7 @@ def _false_alarms(outcome: Outcome) -> str:
 def small_print(outcome: Outcome) -> str:
     """What the headline's figures rest on."""
     plan = outcome.plan
-    error = max(plan.scores[0].standard_error, plan.scores[-1].standard_error)
+    error = max(plan.today.standard_error, plan.scores[-1].standard_error)
     often = how_often(plan.exceedance_probability, outcome.step_s)
     often += " of observed time" if outcome.step_s else ""
     estimation = "the error of the fitted model comes on top"
@@ -137,7 +151,7 @@ def small_print(outcome: Outcome) -> str:
             if outcome.calibration
             else ", but takes the given parameters as about right"
         )
-        if plan.existing and plan.sites:
+        if plan.existing and outcome.is_changed:
             estimation += f". For today it is {_between(outcome.intervals[0])}"
     elif outcome.uncertainty:
         final = outcome.uncertainty.detection["extended"]
@@ -157,12 +171,20 @@ def small_print(outcome: Outcome) -> str:
 def bound_sentence(outcome: Outcome) -> str | None:
     """The ceiling, rounded up, with what it assumes."""
     if outcome.comparison is None or (bound := outcome.comparison.upper_bound) is None:
-        return None
+        design, goal = outcome.settings.design, outcome.settings.zones.goal
+        reasons = {
+            "an alarm needs several gauges": design.alarm_gauges > 1,
+            "gauges can fail": outcome.failures,
+            "the goal is the worst zone": outcome.zones and goal == "worst",
+        }
+        why = next((reason for reason, holds in reasons.items() if holds), None)
+        return why and f"No upper bound holds where {why}."
     pinned = ", with the pinned ones among them," if outcome.settings.design.pin else ""
     return (
         f"No {counted(len(outcome.plan.sites), 'site')}{pinned} can see more than "
         f"{math.ceil(100 * bound)}%. That holds for this model, event and cell size, beside "
-        "today's gauges and among the allowed places."
+        f"today's gauges{' that are kept' * bool(outcome.plan.closures)} and among the allowed "
+        "places."
     )
 
 
@@ -214,14 +236,17 @@ def further_notes(outcome: Outcome) -> list[Note]:
         notes.append(
             warn(f"The replay fell short of the model's promise. {replay_sentence(replay)}")
         )
-    notes += _even_spread(outcome)
+    notes += _even_spread(outcome) + [warn(LONG_RECORDS)] * bool(outcome.plan.closures)
+    if outcome.settings.design.alarm_gauges > 1:
+        notes.append(Note("Gains can rise where an alarm needs several gauges, so no bound holds."))
+    sites = [site.id for site in outcome.plan.sites]
     notes += [
         warn(
             f"Site {rank} is on or near the manual station {station}, which could be automated "
             "instead."
         )
         for rank, station in enumerate(outcome.manual_stations, start=1)
-        if station
+        if station and station not in sites
     ]
     return notes
 
@@ -229,7 +254,12 @@ def further_notes(outcome: Outcome) -> list[Note]:
 def _even_spread(outcome: Outcome) -> list[Note]:
     """Say so where the model knows no better than to spread the sites evenly."""
     known, comparison = outcome.fit["margins"].get("wetness_known"), outcome.comparison
-    if known is None or known >= _WETNESS_KNOWN or not (comparison and comparison.baselines):
+    if (
+        known is None
+        or outcome.zones
+        or known >= _WETNESS_KNOWN
+        or not (comparison and comparison.baselines)
+    ):
         return []
     ours, objective = outcome.plan.scores[-1], outcome.plan.objective
     even = max(getattr(comparison.baselines[name], objective) for name in _EVEN_LAYOUTS)

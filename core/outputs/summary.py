@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .network import finished_ids
 from .outcome import Outcome
 from .sentences import further_notes, headline
 from .tables import yearly
@@ -31,7 +32,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         "duration_s": outcome.duration_s or outcome.step_s,
         "exceedance_probability": plan.exceedance_probability,
         "shapes": plan.shapes,
-        "existing": asdict(plan.scores[0]) | today,
+        "existing": asdict(plan.today) | today,
         "extended": asdict(plan.scores[-1]) | extended,
         "paper": dict(
             zip(("existing", "extended"), map(asdict, outcome.by_the_paper), strict=False)
@@ -45,6 +46,17 @@ def summary(outcome: Outcome) -> dict[str, Any]:
             }
             for level in outcome.alarm_levels
         ],
+        "zones": [
+            {"name": zone.name, "weight": zone.weight}
+            | {"existing": zone.existing.detection, "extended": zone.extended.detection}
+            for zone in outcome.zones
+        ],
+        "closed": outcome.closed_ids,
+        "curve": None
+        if plan.curve is None
+        else [{"gauges": int(n), "detection": d} for n, d in plan.curve.tolist()],
+        "failures": dict(zip(finished_ids(outcome), map(asdict, outcome.failures), strict=False)),
+        "floods": [asdict(flood) for flood in outcome.floods],
         "cost": sum(site.cost for site in plan.sites),
         "contributions": dict(zip(outcome.counted_ids, plan.contributions, strict=True)),
         "margins": settings.margins.model_dump(exclude_none=True) | fit["margins"],

@@ -1,6 +1,14 @@
 """The one place where the stages are composed and remembered, for dashboard, command and Python."""
 
-from .runs import complete, design, origin, with_comparison, with_replay, with_uncertainty
+from .runs import (
+    complete,
+    design,
+    origin,
+    with_comparison,
+    with_floods,
+    with_replay,
+    with_uncertainty,
+)
 from .stages import Pipeline
 
 __all__ = [
@@ -9,6 +17,7 @@ __all__ = [
     "design",
     "origin",
     "with_comparison",
+    "with_floods",
     "with_replay",
     "with_uncertainty",
 ]

@@ -41,6 +41,6 @@ class Memory(dict[str, tuple[Any, Any]]):
         return getattr(self.get("simulation", (None, None))[1], "nbytes", 0)
 
     def forget_shapes(self) -> None:
-        """Give back the memory of the simulation, which the key of the plan holds too."""
-        for name in ("simulation", "plan"):
+        """Give back the memory of the simulation, which later stages hold too."""
+        for name in ("simulation", "under", "plan"):
             self.pop(name, None)

@@ -27,6 +27,7 @@ from ..inputs.places.land import (
 )
 from ..inputs.places.network import Network, place_network
 from ..inputs.places.stations import StationList, read_stations
+from ..inputs.places.zones import read_zones
 from ..inputs.radar.archive import index_archive
 from ..inputs.radar.reduce import reduce_archive
 from ..inputs.radar.reduction import Reduction
@@ -108,7 +109,9 @@ class Inputs:
 
     @property
     def land(self) -> Land:
-        return Land(self.candidates, self._read(read_excluded, self.files.exclude))
+        zones = self.files.zones or (self.files.basin if self.settings.zones.from_basin else ())
+        excluded = self._read(read_excluded, self.files.exclude)
+        return Land(self.candidates, excluded, self._read(read_zones, zones))
 
     @property
     def backdrop(self) -> Areas | None:
@@ -230,6 +233,6 @@ class Inputs:
             land.candidates,
             land.excluded,
         )
-        rain = (*self.series_files, self.network, self.screened, record, self.radar)
+        rain = (land.zones, *self.series_files, self.network, self.screened, record, self.radar)
         read = (*files, *rain, storms if storms is not record else None)
         return [note for one in read if one for note in one.notes]

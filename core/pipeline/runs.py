@@ -5,23 +5,26 @@ import json
 from dataclasses import replace
 from typing import Any
 
+from ..checks.floods import FloodScore, score_flood, settings_for
 from ..checks.interval import intervals
 from ..checks.missed import missed_storms
 from ..checks.replay import replay
 from ..checks.uncertainty import assess
 from ..design.alarms import alarm_levels, by_the_paper
 from ..design.maps import design_maps
+from ..design.reliability import failures, zone_scores
 from ..messages import GaugeplanError, Progress, no_progress, part_of
 from ..outputs import cautions
 from ..outputs.outcome import Outcome
 from ..outputs.resolved import fit_figures, resolved_settings
 from ..outputs.tables import export_crs
+from .memory import Memory
 from .stages import Pipeline
 
 
 def origin(pipeline: Pipeline) -> str:
     """A digest of all that a design depends on, by which an out-of-date one is known."""
-    unrelated: Any = {"export": True, "checks": {"replay", "uncertainty", "resamples"}}
+    unrelated: Any = {"export": True, "checks": {"replay", "uncertainty", "resamples", "floods"}}
     content = [
         {
             role: [(file.name, file.digest) for file in files]
@@ -49,15 +52,15 @@ def design(pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
     for more in (pipeline.margin_notes, pipeline.dependence_notes, pipeline.weakening_notes):
         progress(0.2, "Fitting the model")
         notes += more()
-    scenario, constraints = pipeline.scenario(), pipeline.constraints()
-    notes += cautions.design_notes(scenario, given.design)
+    scenario, watch, _ = pipeline.scenario(), pipeline.watch(), pipeline.constraints()
+    notes += [*cautions.design_notes(scenario, given.design), *watch.notes]
     calibration = pipeline.calibration()
     notes += [calibration.verdict, *calibration.notes] if calibration else []
     plan, evidence = pipeline.plan(part_of(progress, 0.25, 1)), scenario.fit.evidence
     checked = [level.level_mm for level in (calibration.levels if calibration else ())]
     resolved = resolved_settings(scenario, given, plan.shapes)
-    scorer, extended = pipeline.simulation().scoring, constraints.network(plan.chosen)
-    detections = [plan.scores[0].detection, plan.scores[-1].detection]
+    scorer, extended = pipeline.simulation().scoring, plan.network
+    detections = [plan.today.detection, plan.scores[-1].detection]
     return Outcome(
         origin(pipeline),
         given,
@@ -73,9 +76,13 @@ def design(pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
         calibration,
         duration_s=evidence.duration_s if given.records.window_s else None,
         alarm_levels=alarm_levels(scenario, scorer, extended, given.design.seed),
-        by_the_paper=by_the_paper(scenario, scorer.shapes, [site.cell for site in plan.sites]),
-        intervals=intervals(scenario, [plan.existing, extended], detections, given.design.seed),
+        by_the_paper=by_the_paper(scenario, scorer, plan),
+        intervals=intervals(
+            scenario, watch, [plan.existing, extended], detections, given.design.seed
+        ),
         maps=design_maps(scenario, scorer, [plan.existing, extended]),
+        zones=zone_scores(scorer, plan),
+        failures=failures(scorer, plan),
     )
 
 
@@ -101,7 +108,15 @@ def with_replay(outcome: Outcome, pipeline: Pipeline, progress: Progress = no_pr
     pipeline = _as_designed(outcome, pipeline)
     try:
         asked = (pipeline.scenario(), pipeline.inputs.land, pipeline.settings)
-        outcome = replace(outcome, missed=missed_storms(asked[0], outcome.sites_km))
+        outcome = replace(
+            outcome,
+            missed=missed_storms(
+                asked[0],
+                outcome.sites_km,
+                pipeline.settings.design.alarm_gauges,
+                [*outcome.plan.closed],
+            ),
+        )
         return replace(outcome, replay=replay(*asked, len(outcome.plan.sites), progress))
     except GaugeplanError as error:
         return replace(outcome, no_replay=str(error))
@@ -113,6 +128,25 @@ def with_uncertainty(
     pipeline = _as_designed(outcome, pipeline)
     asked = (pipeline.scenario(), pipeline.inputs.land, pipeline.settings)
     return replace(outcome, uncertainty=assess(*asked, outcome.plan, pipeline.scheduler, progress))
+
+
+def with_floods(outcome: Outcome, pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
+    """Add the design's scores under the other floods of the settings."""
+    pipeline, found = _as_designed(outcome, pipeline), list[FloodScore]()
+    given, duration_s = pipeline.settings, outcome.duration_s or outcome.step_s
+    for flood in given.checks.floods:
+        progress(len(found) / len(given.checks.floods), "Scoring other floods")
+        try:
+            settings = settings_for(
+                flood, given, outcome.settings, duration_s, len(outcome.plan.sites)
+            )
+            other = replace(pipeline, settings=settings, memory=Memory(pipeline.memory))
+            found.append(score_flood(other.scenario(), other.inputs.land, settings, outcome.plan))
+        except GaugeplanError as error:
+            seconds = 60 * flood.duration_min if flood.duration_min else duration_s
+            found.append(FloodScore(seconds, flood.level_mm, flood.area_km2, problem=str(error)))
+    settings = outcome.settings.changed("checks", floods=given.checks.floods)
+    return replace(outcome, settings=settings, floods=tuple(found))
 
 
 def complete(
@@ -131,6 +165,8 @@ def complete(
         outcome = with_comparison(outcome, pipeline, part_of(progress, 0.6 * middle, 0.7 * middle))
     if checks.replay and not (outcome.replay or outcome.no_replay):
         outcome = with_replay(outcome, pipeline, part_of(progress, 0.7 * middle, middle))
+    if len(outcome.floods) != len(checks.floods) or outcome.settings.checks.floods != checks.floods:
+        outcome = with_floods(outcome, pipeline, part_of(progress, middle, middle))
     if checks.uncertainty and outcome.uncertainty is None:
         outcome = with_uncertainty(outcome, pipeline, part_of(progress, middle, 1))
     progress(1, "Done")

@@ -9,7 +9,8 @@ from ..design.comparison import Comparison, compare
 from ..design.constraints import Constraints, lay_constraints
 from ..design.plan import Plan, plan_sites
 from ..design.scenario import Scenario, lay_scenario, risk_of, terms_of
-from ..design.simulation import Simulation, simulate
+from ..design.simulation import Simulation, simulate, under
+from ..design.watch import WATCH_TERMS, Watch, lay_watch
 from ..fit import Fit, extremogram_of, quarter_shares, radar_lags, source_of, weakened
 from ..inputs import Cells, Files, lay_cells
 from ..messages import Note, Progress, no_progress, part_of
@@ -29,7 +30,7 @@ from ..model.thresholds import (
     wants_spreading,
 )
 from ..outputs import cautions
-from ..settings import Settings, Source
+from ..settings import DesignSettings, Settings, Source
 from ..storage.study_file import SavedStudy
 from .memory import Memory
 from .reading import Inputs
@@ -137,6 +138,12 @@ class Pipeline:
         scenario, land = self.scenario(), self.inputs.land
         return self.memory.call(lay_constraints, scenario, land, self.settings.design)
 
+    def watch(self) -> Watch:
+        design = DesignSettings(**self.settings.design.model_dump(include=WATCH_TERMS))
+        return self.memory.call(
+            lay_watch, self.scenario(), self.inputs.land, design, self.settings.zones
+        )
+
     def is_simulated(self) -> bool:
         """Whether a design can be made without simulating."""
         return self.memory.knows("simulation", self._simulation_key())
@@ -149,9 +156,11 @@ class Pipeline:
             self.memory.forget_shapes()
         scenario, count, seed = key = self._simulation_key()
         model = (scenario.cells, scenario.local, scenario.event, scenario.objective)
-        return self.memory.remembered(
+        watch = self.watch()
+        drawn = self.memory.remembered(
             "simulation", key, lambda: simulate(*model, count, seed, progress)
         )
+        return self.memory.call(under, drawn, watch, scenario.event)
 
     def plan(self, progress: Progress = no_progress) -> Plan:
         constraints, simulation = self.constraints(), self.simulation(part_of(progress, 0, 0.7))

@@ -6,12 +6,15 @@ Manifest = dict[str, Any]
 
 
 def _from_1(manifest: Manifest) -> None:
-    """Format 2 adds areas, alarms, storm windows, the interval and the blind replay."""
+    """Format 2 adds areas, alarms, windows, intervals, maps, zones, outages and closures."""
     if manifest["radar"]:
         manifest["radar"]["reduction"]["duration_s"] = None
     for result in filter(None, [manifest["result"], *manifest["designs"].values()]):
         result |= {"duration_s": None, "alarm_levels": [], "by_the_paper": [], "intervals": []}
-        result |= {"maps": None}
+        result |= {"maps": None, "zones": [], "failures": [], "floods": []}
+        result["plan"] |= {"closures": [], "before_closing": None, "curve": None}
+        for station in result["network"]["stations"]:
+            station |= {"availability": None, "keep": False, "upgrade_cost": None}
         if result["calibration"]:
             result["calibration"]["least_gauges"] = 1
         if result["replay"]:

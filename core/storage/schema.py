@@ -4,15 +4,18 @@ A key is spelled here and nowhere else. Where an attribute has another name, wri
 """
 
 from ..checks.calibration import Calibration, LevelCheck
+from ..checks.floods import FloodScore
 from ..checks.interval import Interval
 from ..checks.missed import Storm
 from ..checks.replay import Replay, Seen
 from ..checks.uncertainty import Estimate, Uncertainty
 from ..checks.variants import Variant
 from ..design.alarms import AlarmLevel
+from ..design.closing import Closure
 from ..design.comparison import Baseline, Comparison
 from ..design.maps import Maps
 from ..design.plan import Plan, Site
+from ..design.reliability import Failure, ZoneScore
 from ..design.scores import Score
 from ..inputs import Basin, Cells, Network, Plane, Reduction, Station
 from ..messages import Note
@@ -21,15 +24,15 @@ from ..outputs.outcome import Outcome
 _KEYS: dict[type, str] = {
     Outcome: """origin given settings basin cells network thresholds_mm step_s fit plan notes
         calibration comparison replay no_replay missed uncertainty duration_s alarm_levels
-        by_the_paper intervals maps""",
+        by_the_paper intervals maps zones failures floods""",
     Basin: "name plane outline_km area_km2 features notes",
     Plane: "name",
     Note: "text warning",
     Cells: "size_km xy_km in_basin notes",
     Network: "stations xy_km distances_km series notes",
-    Station: "id lon lat name elevation status",
+    Station: "id lon lat name elevation status availability keep upgrade_cost",
     Plan: """objective existing contributions chosen sites scores gains exceedance_probability
-        shapes notes""",
+        shapes notes closures before_closing curve""",
     Site: "cell x_km y_km id cost is_pinned leeway",
     Score: "detection standard_error false_alarm_ratio csi",
     Calibration: "gauges quarter steps levels verdict notes least_gauges",
@@ -48,6 +51,10 @@ _KEYS: dict[type, str] = {
     Variant: "label xy_km median_move_km score score_of_chosen",
     AlarmLevel: "alarm_mm existing extended",
     Maps: "per_year missed elevation_m",
+    Closure: "row score site move_gain",
+    ZoneScore: "name weight outline_km existing extended",
+    Failure: "availability loss",
+    FloodScore: "duration_s level_mm area_km2 existing extended best problem",
     Interval: "low high",
     Reduction: """name step_s shape xy_km in_basin starts_s floor_mm kept pixel value_mm pattern
         patterns period sums heavy_steps heavy_mm notes duration_s""",

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.checks.calibration import Criterion, calibrate
-from core.design.choice import redesign
+from core.design.redesign import redesign
 from core.design.scenario import refit_scenario
 from core.inputs.places.land import Land
 from core.model.exceedances import find_exceedances
@@ -87,7 +87,7 @@ def test_a_desert_is_fitted_and_its_events_are_counted_rightly(desert, quantile)
     settings = Settings().changed("margins", quantile=quantile).changed("design", shapes=4000)
     scenario = refit_scenario(desert, settings, Maximum())
     assert len(scenario.fit.thresholds.found.ids) == len(desert.record.ids)
-    assert len(redesign(scenario, Land(), settings.design)[2]) == 10
+    assert len(redesign(scenario, Land(), settings).sites) == 10
     check = calibrate(scenario.fit, Criterion(), [2, 3, 4.5])
     assert len(check.levels) == 3
     two_tips = check.levels[0]

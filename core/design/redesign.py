@@ -1,0 +1,35 @@
+"""A design with no map or leeway, as the checks make many of."""
+
+from dataclasses import dataclass
+
+from ..inputs import Land
+from ..settings import Settings
+from .closing import choose_network
+from .constraints import Constraints, lay_constraints
+from .scenario import Scenario
+from .scorer import Scorer
+from .simulation import simulate, under
+from .watch import lay_watch
+
+
+@dataclass(frozen=True, eq=False)
+class Redesign:
+    scorer: Scorer
+    """Fresh shapes."""
+    constraints: Constraints
+    """Without the gauges that it closes."""
+    sites: list[int]
+
+    @property
+    def network(self) -> list[int]:
+        return self.constraints.network(self.sites)
+
+
+def redesign(scenario: Scenario, land: Land, settings: Settings) -> Redesign:
+    design, event = settings.design, scenario.event
+    model = (scenario.cells, scenario.local, event, scenario.objective)
+    watch = lay_watch(scenario, land, design, settings.zones)
+    simulation = under(simulate(*model, design.shapes, design.seed), watch, event)
+    constraints = lay_constraints(scenario, land, design)
+    closed, sites = choose_network(simulation, constraints, scenario.margin_map.cells, design)
+    return Redesign(simulation.scoring, constraints.without(frozenset(closed)), sites)
