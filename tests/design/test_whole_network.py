@@ -235,7 +235,7 @@ def test_a_manual_station_is_a_candidate_at_its_own_cost():
     terms = {"close": 0, "add": None, "budget": 9, "site_cost": 10, "shapes": 8000}
     sites = (
         case(
-            stations=stations.assign(upgrade_cost=lambda t: t.id.map({"G4": 3})),
+            stations=stations.assign(upgrade_cost=lambda t: t.id.map({"G4": "3 EUR"})),
             upgrade_cost=5,
             **terms,
         )

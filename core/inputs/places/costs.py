@@ -23,7 +23,7 @@ _PRICE = re.compile(
 )
 
 
-def _split(text: str) -> tuple[str, str]:
+def split_price(text: str) -> tuple[str, str]:
     """The number and its currency."""
     match = _PRICE.fullmatch(text)
     if not match or parse_number(match["number"]) is None:
@@ -70,7 +70,7 @@ def read_costs(
     if index is None or not any(table.columns[index].texts):
         return np.full(len(table.lines), np.nan), []
     column = table.columns[index]
-    numbers, named = zip(*map(_split, column.texts), strict=True)
+    numbers, named = zip(*map(split_price, column.texts), strict=True)
     if len(currencies := sorted(set(named) - {""})) > 1:
         raise GaugeplanError(
             f"{table.name}: the costs are in {listing(currencies)}. Convert them to one currency."

@@ -6,6 +6,7 @@ from itertools import chain
 from ..files.text import fold
 from ..tables.numbers import decimal_mark, parse_number
 from ..tables.preview import Use
+from .costs import split_price
 from .points import Points
 
 _YES = {"1", "true", "yes", "y", "x", "keep", "ja", "j", "oui", "si", "wahr", "vrai"}
@@ -50,7 +51,8 @@ def read_availability(points: Points) -> list[float | None]:
 
 
 def read_upgrade_costs(points: Points) -> list[float | None]:
-    return _numbers(points, _cells(points, "upgradecost", _is_number), "upgrade cost")
+    texts = [split_price(text)[0] for text in _cells(points, "upgradecost", bool)]
+    return _numbers(points, texts, "upgrade cost")
 
 
 def read_keep(points: Points) -> list[bool]:
