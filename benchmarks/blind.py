@@ -35,6 +35,7 @@ _SETS, _NETWORK = 6, 12
 
 def _blind(case: str, networks: tuple[str, ...], **options: Any) -> Row:
     sys.path.append(str(DATA.parent))
+    sys.dont_write_bytecode = True
     table = import_module("blind").table([DATA / name for name in networks], **options)
     mean, each = table.loc["all"], table.drop("all")
     return Row(

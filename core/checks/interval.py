@@ -28,7 +28,7 @@ _ALPHA_ERROR = 0.15
 _MULTIPLIER_ERROR, _WEAKENING_ERROR = 0.1, 0.06
 _FINER_CELLS = 0.06
 """What α's error does to the log odds, for each factor of e by which the real cells are finer."""
-_FORM_ERROR = 0.08
+_FORM_ERROR, _FORM_ERROR_OF_AREAS = 0.08, 0.22
 """In log odds: what is left of the errors on dense networks, as the model's form is not exact."""
 _STEPS_A_STORM = 2.0
 
@@ -90,7 +90,8 @@ def intervals(
     middle = _logit(detections)
     storms = max((_heavy_steps(scenario.fit) or np.inf) / _STEPS_A_STORM, 1)
     luck = 1 / (storms * expit(middle) * expit(-middle) + 0.5)
-    reach = _Z90 * np.sqrt((scatter + finer) ** 2 + _FORM_ERROR**2 + luck)
+    form = _FORM_ERROR if event.least_cells == 1 else _FORM_ERROR_OF_AREAS
+    reach = _Z90 * np.sqrt((scatter + finer) ** 2 + form**2 + luck)
     return tuple(
         Interval(min(float(low), value), max(float(high), value)) if network else Interval(0, 0)
         for low, high, value, network in zip(
