@@ -9,6 +9,7 @@ from pyproj import Transformer
 from tests.builders import GIVEN, REFERENCE, ROOT, command
 
 
+@pytest.mark.slow
 def test_example_to_stations(tmp_path, capsys):
     assert command("example", "--out", tmp_path) == 0
     names = {

@@ -15,6 +15,7 @@ from core.pipeline import Pipeline
 from tests.pages.browser import free_port, listening
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_reduction_even_when_a_worker_stops(radar_example, monkeypatch):
     monkeypatch.setattr(reduce, "_CHUNK_VALUES", 600_000)
     files = Files(radar_example.files.basin, grid=radar_example.files.grid)
@@ -51,6 +52,7 @@ def test_a_cluster_that_is_not_there(radar_example, monkeypatch):
         _ = pipeline.inputs.radar
 
 
+@pytest.mark.slow
 def test_workers_that_know_only_the_installed_package(radar_example, tmp_path):
     """The dashboard calls the package `core`; workers that start elsewhere do not."""
     pytest.importorskip("gaugeplan.core", reason="Gaugeplan is not installed")

@@ -6,6 +6,7 @@ import tomllib
 import zipfile
 from importlib.metadata import requires
 
+import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from playwright.sync_api import expect
@@ -38,6 +39,7 @@ def test_requirements_pin_exactly_what_the_project_needs():
         assert {name for name, *_ in needed} == set(pins)
 
 
+@pytest.mark.slow
 def test_a_wheel_designs_and_serves_outside_the_checkout(tmp_path):
     source = shutil.copytree(
         ROOT,

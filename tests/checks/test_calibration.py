@@ -75,6 +75,7 @@ def test_colorado(shared):
         assert level.modelled_detection == pytest.approx(level.observed_detection, abs=0.06)
 
 
+@pytest.mark.slow
 def test_frozen_dependence_gives_no_weakening(example, radar_example):
     for pipeline in (example, radar_example):
         assert with_settings(pipeline, "margins", quantile=QUANTILE).dependence().weakening < 0.08

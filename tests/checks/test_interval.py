@@ -51,6 +51,7 @@ def test_an_empty_network_sees_nothing_for_sure():
     assert found["extended"]["low"] < found["extended"]["detection"] < found["extended"]["high"]
 
 
+@pytest.mark.slow
 def test_it_says_when_evenly_spread_sites_would_do(example):
     def warnings(pipeline):
         pipeline = with_settings(small(pipeline, preset="flood-warning"), "checks", replay=False)
@@ -87,6 +88,7 @@ def test_a_map_of_mean_rain_is_known_by_its_agreement_with_the_gauges(example, t
     assert any("does not follow" in note.text for note in given.notes)
 
 
+@pytest.mark.slow
 def test_several_maps_from_the_command_and_again_from_its_settings(example, tmp_path):
     for files in vars(example.files).values():
         for file in files:

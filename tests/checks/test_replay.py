@@ -16,6 +16,7 @@ from tests.builders import asked, folder_files, pipeline_of, with_settings
 
 
 @pytest.mark.parametrize("by_radar", [False, True])
+@pytest.mark.slow
 def test_nothing_from_the_held_out_time_reaches_the_fit(example, radar_example, by_radar):
     pipeline = radar_example if by_radar else example
     evidence, blocks = pipeline.inputs.evidence, time_blocks(pipeline.inputs.evidence)
@@ -42,6 +43,7 @@ def test_nothing_from_the_held_out_time_reaches_the_fit(example, radar_example, 
 
 
 @pytest.mark.parametrize("risk", ["max", "mean"])
+@pytest.mark.slow
 def test_where_the_model_is_true_the_promise_holds(radar_example, risk):
     found = replay(*asked(with_settings(radar_example, "design", risk=risk)), 6)
     low, high = found.networks["design"].interval
@@ -95,6 +97,7 @@ def test_missed_storms_are_real(example):
         )
 
 
+@pytest.mark.slow
 def test_uncertainty(example):
     pipeline = with_settings(
         with_settings(example, "design", cell_km=3, add=3), "checks", resamples=20
@@ -115,6 +118,7 @@ def test_uncertainty(example):
     assert len(found.variants) == 6
 
 
+@pytest.mark.slow
 def test_an_area_an_alarm_and_neighbours_hold_on_radar(radar_example):
     terms = {"area_km2": 40, "level_mm": 12, "alarm_mm": 10, "neighbours_km": 5}
     pipeline = with_settings(radar_example, "design", **terms)
@@ -132,6 +136,7 @@ def test_an_area_an_alarm_and_neighbours_hold_on_radar(radar_example):
         assert storm.today_mm < storm.basin_mm * 10 / 12
 
 
+@pytest.mark.slow
 def test_uncertainty_holds_the_presets_terms(example):
     pipeline = with_settings(example, "design", preset="flood-warning", cell_km=2, add=2)
     found = assess(

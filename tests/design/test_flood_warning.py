@@ -73,6 +73,7 @@ def test_two_of_three_cells_with_an_alarm_outside_in_closed_form(seed, packed):
 
 
 @pytest.mark.parametrize("weakening", [0, 0.3])
+@pytest.mark.slow
 def test_the_alarm_table_agrees_with_a_design_for_each_alarm(weakening):
     pipeline = with_settings(warning_case("alarm.toml", add=0), "dependence", weakening=weakening)
     table = {

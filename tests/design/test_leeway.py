@@ -14,6 +14,7 @@ XY = np.stack(np.meshgrid(*[np.arange(SIDE) + 0.5] * 2), axis=-1).reshape(-1, 2)
 CELLS = Cells(1, XY, len(XY))
 
 
+@pytest.mark.slow
 def test_on_a_fine_grid_the_patch_fills_the_nearest_6_percent():
     scorer = scorer_of(XY, Variogram("power", 25, 1.9), np.ones(len(XY)), 8000, cell_km=1)
     others = [SIDE * row + column for row in (0, 50, 99) for column in (0, 99)]

@@ -270,6 +270,7 @@ def test_availability_is_counted_when_the_neighbours_have_heavy_rain(example):
     assert found[evidence.record.ids[2]] > 0.9
 
 
+@pytest.mark.slow
 def test_nested_zones_weights_the_worst_and_a_zone_with_no_cell():
     whole = shapely.transform(case().inputs.basin.outline_km, lambda xy: 1000 * xy)
     west, south, east, north = whole.bounds
@@ -321,6 +322,7 @@ def test_columns_that_mean_something_else_stop_nothing():
     assert "not used" in other.notes[0].text
 
 
+@pytest.mark.slow
 def test_all_at_once_from_the_command_and_a_saved_study(tmp_path):
     terms = {"alarm_mm": 16, "neighbours_km": 4, "availability": 0.9, "alarm_gauges": 2, "close": 1}
     settings = case("zones.toml", **terms, add=2, cell_km=2, shapes=4000, min_spacing_km=2).settings

@@ -44,6 +44,7 @@ def test_the_tiled_field_has_the_right_chi_at_all_distances(variogram):
 
 
 @pytest.mark.parametrize("variogram", HARD[:5])
+@pytest.mark.slow
 def test_tiles_and_bytes_give_the_detection_of_the_dense_method(variogram, monkeypatch):
     weights, network = 1 + GRID[:, 0] / 50, list(range(37, 2000, 163))
     dense = scorer_of(GRID, variogram, weights, 40_000, most_exact=2000).score(network)
@@ -53,6 +54,7 @@ def test_tiles_and_bytes_give_the_detection_of_the_dense_method(variogram, monke
     assert compact.score(network).detection == pytest.approx(dense.detection, abs=0.005)
 
 
+@pytest.mark.slow
 def test_standard_errors_of_tiles_and_bytes_match_the_scatter_between_seeds(monkeypatch):
     monkeypatch.setattr(storage, "MOST_PLAIN_VALUES", 0)
     sampler = prepare_sampler(GRID, HARD[0], 1 + GRID[:, 0] / 50, cell_km=1)

@@ -39,6 +39,7 @@ def event_of(risk, level_mm, weakening=0.0):
         Variogram("power", 0.01, 1.9),
     ],
 )
+@pytest.mark.slow
 def test_shapes_agree_with_the_closed_form(variogram):
     scorer, gamma = scorer_of(XY, variogram, WEIGHTS, 100_000), variogram.between(XY)
     whole = exact_extent(gamma, WEIGHTS)

@@ -45,6 +45,7 @@ def test_format_version_1_opens_whole(tmp_path):
         assert written[key] == value
 
 
+@pytest.mark.slow
 def test_a_study_reopens_to_the_same_result_without_its_radar(tmp_path, radar_example):
     for file in (*radar_example.files.basin, *radar_example.files.grid):
         (tmp_path / file.name).write_bytes(file.data)

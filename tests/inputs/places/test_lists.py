@@ -134,6 +134,7 @@ def test_degrees_in_several_columns(text):
     assert (one.lon, one.lat) == pytest.approx((-8.5, 47.26))
 
 
+@pytest.mark.slow
 def test_an_outline_of_very_many_vertices():
     """Its one feature is larger than GDAL reads unless told to."""
     turn = np.linspace(0, 6.28, 1_500_000)

@@ -269,7 +269,7 @@ def test_tuning_never_reads_the_archive_again(tmp_path):
     pipeline = with_settings(pipeline_for(tmp_path), "margins", quantile=0.97)
     first = pipeline.thresholds().radar_mm
     (tmp_path / "rain.nc").unlink()
-    assert (with_settings(pipeline, "margins", quantile=0.9).radar_thresholds < first).all()
+    assert (with_settings(pipeline, "margins", quantile=0.9).thresholds().radar_mm < first).all()
 
 
 def test_a_duration_that_cannot_be_reached_is_warned_of(tmp_path):
