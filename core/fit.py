@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass, replace
 
+from numpy.random import Generator
+
 from .inputs import Evidence
 from .messages import GaugeplanError
 from .model import radar_margins
 from .model.dependence import Dependence, fit_dependence
 from .model.exceedances import find_exceedances
+from .model.experience import WEAKENING, redrawn
 from .model.extremes import Extremes, fit_extremes
 from .model.extremogram import Extremogram, pairwise_extremogram
 from .model.lag_counts import LagMap, count_lags
@@ -41,7 +44,7 @@ class Fit:
         return self.extremes.at(self.thresholds.gauges_km, found.thresholds_mm if found else 0)
 
 
-def fit_model(evidence: Evidence, settings: Settings) -> Fit:
+def fit_model(evidence: Evidence, settings: Settings, rng: Generator | None = None) -> Fit:
     """All steps at once, for a refit. The pipeline takes the same steps, and remembers each."""
     sample = sample_of(evidence, wants_spreading(evidence.record, settings.margins))
     quantile = quantile_for(evidence, sample, settings.margins, needs_of(settings, sample)).value
@@ -50,9 +53,11 @@ def fit_model(evidence: Evidence, settings: Settings) -> Fit:
     source = source_of(evidence, quantile, given.source)
     lags = radar_lags(evidence, thresholds) if source == "radar" else None
     pairs = extremogram_of(evidence, thresholds, lags)
-    dependence = fit_dependence(pairs, given, evidence.duration_s)
+    dependence = fit_dependence(pairs, given, evidence.duration_s, rng)
     shares = quarter_shares(evidence, thresholds, source) if given.weakening is None else None
-    return Fit(evidence, thresholds, extremes, source, weakened(dependence, shares, source, given))
+    return Fit(
+        evidence, thresholds, extremes, source, weakened(dependence, shares, source, given, rng)
+    )
 
 
 def source_of(evidence: Evidence, quantile: float, chosen: Source | None) -> Source:
@@ -99,11 +104,15 @@ def quarter_shares(
 
 
 def weakened(
-    base: Dependence, shares: QuarterShares | None, source: Source, given: DependenceSettings
+    base: Dependence,
+    shares: QuarterShares | None,
+    source: Source,
+    given: DependenceSettings,
+    rng: Generator | None = None,
 ) -> Dependence:
     """With the weakening that is given or, from `shares`, fitted."""
     if shares is None:
         return replace(base, weakening=given.weakening or 0.0, factor=given.factor or 1.0)
     # A fitted factor would undo a range that is given, or one that the radar has measured.
     factor = given.factor or (1.0 if given.range_km or source == "radar" else None)
-    return fit_weakening(shares, base, factor)
+    return fit_weakening(shares, base, factor, redrawn(WEAKENING, rng))

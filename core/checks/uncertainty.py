@@ -79,10 +79,11 @@ def figures(scenario: Scenario) -> dict[str, float]:
 
 def _one_resample(task: _Task, seed: tuple[int, int]) -> tuple[dict[str, float], Floats] | str:
     """The figures and the sites of one resampled record, or why it has none."""
-    evidence = task.blocks.resampled(np.random.default_rng(seed))
+    rng = np.random.default_rng(seed)
+    evidence = task.blocks.resampled(rng)
     try:
         with single_threaded_blas():
-            refit = refit_scenario(evidence, task.settings, task.risk)
+            refit = refit_scenario(evidence, task.settings, task.risk, rng)
             found = figures(refit)
             if task.network is None:
                 return found, np.empty((0, 2))

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from numpy.random import Generator
+
 from ..arrays import Floats, Ints, Mask
 from ..fit import Fit, fit_model
 from ..inputs import Cells, Evidence, lay_cells
@@ -83,8 +85,10 @@ def lay_scenario(fit: Fit, margin_map: MarginMap, terms: DesignSettings, risk: R
     return Scenario(fit, margin_map, cells, local, event, objective, area_km2, *gauges)
 
 
-def refit_scenario(evidence: Evidence, settings: Settings, risk: Risk) -> Scenario:
+def refit_scenario(
+    evidence: Evidence, settings: Settings, risk: Risk, rng: Generator | None = None
+) -> Scenario:
     """Everything anew on other evidence, such as a part of the record, or other settings."""
-    fit, design = fit_model(evidence, settings), settings.design
+    fit, design = fit_model(evidence, settings, rng), settings.design
     cells = lay_cells(evidence.basin, design.cell_km, design.buffer_km)
     return lay_scenario(fit, map_margins(fit.extremes, cells), design, risk)

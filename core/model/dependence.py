@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..messages import GaugeplanError, Note, counted, listing, warn
 from ..settings import ANISOTROPY, FAMILY_PARAMETERS, DependenceSettings
 from .exceedances import nothing_to_fit
-from .experience import Usual, penalty, usual_values
+from .experience import Usual, penalty, redrawn, usual_values
 from .extremogram import FEWEST_PER_PAIR, Extremogram
 from .variogram import FIT_BOUNDS, Variogram
 
@@ -45,11 +45,15 @@ class Dependence:
 
 
 def fit_dependence(
-    pairs: Extremogram | None, settings: DependenceSettings, duration_s: int | None = None
+    pairs: Extremogram | None,
+    settings: DependenceSettings,
+    duration_s: int | None = None,
+    rng: np.random.Generator | None = None,
 ) -> Dependence:
     """Fit what the settings leave open. Anisotropy is kept if cross-validation clearly prefers it.
 
-    With the `duration_s` of the rain, pairs of gauges lean on the usual values for it.
+    With the `duration_s` of the rain, pairs of gauges lean on the usual values for it. A resample
+    gives `rng`, to draw those anew.
     """
     names = FAMILY_PARAMETERS[settings.family]
     given = settings.model_dump(include={*names, *ANISOTROPY}, exclude_none=True)
@@ -58,6 +62,7 @@ def fit_dependence(
         free.append("azimuth_deg")
     on_gauges = duration_s is not None and pairs is not None and not pairs.of_grid
     usual = usual_values(settings.family, duration_s) if duration_s and on_gauges else {}
+    usual = redrawn(usual, rng)
     _require_pairs(pairs, free, usual)
     start = replace(Variogram(settings.family, range_km=1, alpha=1), **given)
     if pairs is None or not len(pairs.chi):

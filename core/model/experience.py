@@ -33,6 +33,16 @@ def usual_values(family: Family, duration_s: int) -> Usual:
     return {"alpha": (between(0.85, 0.65), 0.15)} | far | round_storms
 
 
+def redrawn(usual: Usual, rng: np.random.Generator | None) -> Usual:
+    """For a resample. Leaning on the same values each time, it would take them for certain."""
+    if rng is None:
+        return usual
+    return {
+        name: (middle if name in _LOGARITHMIC else rng.normal(middle, deviation), deviation)
+        for name, (middle, deviation) in usual.items()
+    }
+
+
 def penalty(name: str, value: Floats | float, usual: Usual) -> Floats:
     """The root of the deviance of a value. It is Student's t, which gives way to clear evidence.
     Method: Dependence."""

@@ -13,7 +13,7 @@ from ..arrays import Floats
 from ..inputs import Record
 from ..model.dependence import Dependence
 from ..model.exceedances import Exceedances, default_quantile
-from ..model.experience import WEAKENING, penalty
+from ..model.experience import WEAKENING, Usual, penalty
 from ..model.quarter import ReportingSteps, modelled, reporting_steps
 from ..model.variogram import Variogram
 from ..threads import single_threaded_blas
@@ -62,7 +62,9 @@ def count_quarter_shares(record: Record, found: Exceedances, xy_km: Floats) -> Q
     return QuarterShares(reporting, xy_km, rarities[is_wet][: len(shares)], *counted)
 
 
-def fit_weakening(seen: QuarterShares, base: Dependence, factor: float | None) -> Dependence:
+def fit_weakening(
+    seen: QuarterShares, base: Dependence, factor: float | None, leaning: Usual = WEAKENING
+) -> Dependence:
     """The likeliest η, with the factor unless that is given. With no events, the usual one."""
 
     def with_(weakening: float, factor: float, share: float) -> Dependence:
@@ -70,15 +72,15 @@ def fit_weakening(seen: QuarterShares, base: Dependence, factor: float | None) -
         return replace(base, weakening=weakening, factor=factor, from_records=shares)
 
     if not len(seen.rarities):
-        return with_(WEAKENING["weakening"][0], factor or 1.0, 0.0)
+        return with_(max(leaning["weakening"][0], 0.0), factor or 1.0, 0.0)
     with single_threaded_blas():
         detection = _detection_curve(seen.reporting, seen.xy_km, base.variogram)
     factors = _FACTORS if factor is None else np.array([factor])
     logs = np.log(factors)[:, None, None] + np.outer(_TRIED, np.log(seen.rarities))
     errors = detection(logs.clip(*_LOG_MULTIPLIERS[[0, -1]])) - seen.detection
     misfit = np.sum((errors / (_SHARED_EVENTS * seen.standard_errors + _SIMULATION_ERROR)) ** 2, 2)
-    usual = penalty("weakening", _TRIED, WEAKENING) ** 2
-    deviance = misfit + usual + penalty("factor", factors, WEAKENING)[:, None] ** 2
+    usual = penalty("weakening", _TRIED, leaning) ** 2
+    deviance = misfit + usual + penalty("factor", factors, leaning)[:, None] ** 2
     row, column = np.unravel_index(np.argmin(deviance), deviance.shape)
     before, after = (
         np.cov(_TRIED, aweights=np.exp((one.min() - one) / 2), ddof=0)

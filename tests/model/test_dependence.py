@@ -84,3 +84,13 @@ def test_few_scattered_pairs_lean_on_experience_and_close_ones_overrule_it():
     assert overruled == pytest.approx(STRETCHED.alpha, abs=0.05)
     assert share > 0.8
     assert fit_dependence(pairs_of(STRETCHED, 2), DependenceSettings(), 3600).rmse < 1e-3
+
+
+def test_resamples_are_as_unsure_of_experience_as_the_records_leave_them():
+    def spread(gauges, noise):
+        pairs, rng = pairs_of(replace(STRETCHED, ratio=1), gauges, noise), np.random.default_rng(0)
+        fits = [fit_dependence(pairs, DependenceSettings(ratio=1), 3600, rng) for _ in range(20)]
+        return np.std([fit.variogram.alpha for fit in fits])
+
+    assert spread(2, 0) == pytest.approx(0.15, abs=0.05)  # One pair says nothing of alpha.
+    assert spread(40, 0.005) < 0.02
