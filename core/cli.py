@@ -47,12 +47,10 @@ def serve(
     address: Annotated[str, typer.Option(help="0.0.0.0 lets other machines in.")] = "127.0.0.1",
 ) -> None:
     """Start the dashboard."""
-    script = Path(__file__).resolve().parents[1] / "app.py"
+    from . import launch
+
     typer.echo(f"Gaugeplan is at http://{address}:{port}", err=True)
-    options = [f"--server.port={port}", f"--server.address={address}"]
-    os.execv(
-        sys.executable, [sys.executable, "-P", "-m", "streamlit", "run", str(script), *options]
-    )
+    launch.serve(port, address)
 
 
 @app.command(hidden=True)
