@@ -74,6 +74,19 @@ def _one_user(page: Any, cells: str | None) -> Iterator[Row]:
     yield _row(f"Another number of sites is answered{where}", delays, answer_s)
 
 
+def _first_page(folder: Path, browser: Any) -> Row:
+    """The first visit to a server that has just started."""
+    delays = []
+    for _ in range(3):
+        with driving.server(folder, env={"GAUGEPLAN_DATA": str(folder)}) as address:
+            start = time.perf_counter()
+            page = driving.new_user(browser, address)[0]
+            page.get_by_role("button", name="Load the example").wait_for()
+            delays.append(time.perf_counter() - start)
+            page.close()
+    return _row("The first page of a fresh server", delays, None)
+
+
 def _five_users(browser: Any, links: list[str]) -> Row:
     """A sixth user tunes meanwhile. The five leave, as their browsers would run elsewhere."""
     pages = [driving.new_user(browser, link)[0] for link in links]
@@ -123,6 +136,7 @@ def run() -> Iterator[Row]:
             driving.server(Path(folder), env={"GAUGEPLAN_DATA": folder}) as address,
             driving.chromium() as browser,
         ):
+            yield _first_page(Path(folder), browser)
             links = [f"{address}/design?study={token}" for token in tokens]
             for cells in (None, f"{len(large.cells()):,}"):
                 page = driving.new_user(browser, links.pop())[0]

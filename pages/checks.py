@@ -18,7 +18,7 @@ from pages.components.frame.notices import plain, problems, show_notes
 from pages.components.frame.progress import design_status, require_inputs
 from pages.components.frame.session import current_study
 from pages.components.map.basin_map import BasinMap
-from pages.components.map.site_map import site_map, with_sites
+from pages.components.map.site_map import site_map
 
 
 def set_levels(text: str) -> None:
@@ -111,7 +111,7 @@ def replay_part(study: OpenStudy, outcome: Outcome) -> None:
         drawn.surface(
             squares, carto.Surface("Rain", "mm", storm.rain_mm, 0, float(np.max(storm.rain_mm)))
         )
-        with_sites(drawn.stations(outcome.network, *outcome.reach_km), outcome).show("storm_map")
+        drawn.stations(outcome.network, *outcome.reach_km).sites(outcome).show("storm_map")
 
 
 def uncertainty_part(study: OpenStudy, outcome: Outcome) -> None:
@@ -150,7 +150,7 @@ def uncertainty_part(study: OpenStudy, outcome: Outcome) -> None:
         )
         if other:
             drawn.points(carto.OTHER, other.xy_km, [other.label] * len(other.xy_km))
-        with_sites(drawn, outcome).show("chosen_map")
+        drawn.sites(outcome).show("chosen_map")
     st.dataframe(readable.variants(found), hide_index=True)
     st.caption(
         "Where both scores are alike, the sites may move, but the design is as good under that "

@@ -8,11 +8,14 @@ from core.outputs.cartography import Surface
 from core.outputs.sentences import as_text, duration_text
 from core.pipeline import Pipeline
 from core.settings import QualitySettings
+from pages.components.data.drop_box import drop_box, held_files
 from pages.components.data.file_preview import file_previews
+from pages.components.data.gauge_view import gauge_view
 from pages.components.data.quality_form import quality_form, undo_quality
 from pages.components.data.reading_form import reading_form
 from pages.components.data.study_menu import study_menu
-from pages.components.data.uploads import upload_box, upload_boxes
+from pages.components.data.uploads import upload_box
+from pages.components.data.welcome import welcome
 from pages.components.forms.controls import chart
 from pages.components.forms.period_form import period_form
 from pages.components.frame.navigation import begin, link_to
@@ -39,17 +42,18 @@ COLUMNS = {
     "lat": st.column_config.NumberColumn("Latitude", format="%.4f"),
 }
 
-begin("Data")
-if not current_study().pipeline.files:
-    st.write(
-        "Gaugeplan tells you where the next rain gauges should go, so that the storms that cause "
-        "floods are not missed. Add your files below, or try it on a made-up valley."
-    )
-study_menu()
-upload_boxes()
-pipeline = current_study().pipeline
-if not pipeline.files:
+is_new = not current_study().pipeline.files
+begin("Data", "Find out where the next rain gauges should go" if is_new else None)
+if is_new:
+    welcome()
     st.stop()
+study_menu()
+left, right = st.columns([2, 3], gap="medium")
+with left:
+    drop_box()
+with right:
+    held_files()
+pipeline = current_study().pipeline
 choices = st.columns(3)
 with choices[0].popover("Duration, season and period", width="stretch"):
     period_form(pipeline)
@@ -120,5 +124,6 @@ if network.stations:
         hide_index=True,
     )
 if record:
+    gauge_view(pipeline)
     st.markdown("##### When each gauge has values")
     chart(figures.timeline(pipeline.memory.call(readable.coverage, record)), "timeline")

@@ -11,6 +11,7 @@ from pages.components.frame.navigation import begin, link_to
 from pages.components.frame.notices import plain, problems, show_notes
 from pages.components.frame.progress import design_status, require_inputs
 from pages.components.frame.session import current_study
+from pages.components.map.basin_map import BasinMap
 from pages.components.results.alarm_view import alarm_view
 from pages.components.results.design_proof import proof
 from pages.components.results.design_view import design_view
@@ -19,10 +20,11 @@ from pages.components.results.named_designs import named_designs
 begin("Design")
 require_inputs("Fitting the model", [Pipeline.scenario])
 study = current_study()
-design_form()
-status = st.container()
-with status, problems(stop=False):
+with st.sidebar, st.container(gap="xsmall"):
+    design_form()
     clicked_places()
+status = st.container(key="status", gap="xsmall")
+with status, problems(stop=False):
     if not study.is_current:
         # With the storms at hand, a change of the sites alone needs no button.
         if study.pipeline.is_simulated() and study.outcome and not service.was_tried(study):
@@ -43,19 +45,19 @@ with status:
             icon=":material/history:",
         )
 if outcome:
-    with st.container():
+    verdict = outcome.calibration.verdict if outcome.calibration else None
+    with st.container(key="headline", gap="xsmall"):
         st.markdown(
             f"#### {headline(outcome)}" if study.is_current else f":gray[{headline(outcome)}]",
             anchors=False,
         )
-        if beside := paper_sentence(outcome):
-            st.markdown(beside if study.is_current else f":gray[{beside}]")
-        st.caption(small_print(outcome))
-        verdict = outcome.calibration.verdict if outcome.calibration else None
         if verdict and verdict.warning:
             st.warning(plain(verdict.text), icon=":material/warning:")
     design_view()
     with st.container():
+        if beside := paper_sentence(outcome):
+            st.markdown(beside if study.is_current else f":gray[{beside}]")
+        st.caption(small_print(outcome))
         show_notes(
             note for note in further_notes(outcome) if not (note == verdict and note.warning)
         )
@@ -63,3 +65,7 @@ if outcome:
     proof(study, outcome)
     named_designs(study, outcome)
     link_to("Checks", "Next: check it against past storms")
+else:
+    with problems():
+        inputs, buffer_km = study.pipeline.inputs, study.settings.design.buffer_km
+        BasinMap(inputs.basin).stations(inputs.network, buffer_km).show("today_map")

@@ -20,13 +20,18 @@ from pages.components.frame.progress import require_inputs
 from pages.components.frame.session import current_study
 from pages.components.map.basin_map import BasinMap
 
-PLOTS_A_PAGE = 6
+PLOTS_A_PAGE, HEIGHT = 6, 420
 
 
 def stability_table(pipeline: Pipeline) -> pd.DataFrame:
     thresholds = pipeline.thresholds()
     record = thresholds.sample and thresholds.sample.fitted
     return pipeline.memory.call(diagnostics.across_quantiles, record, thresholds.quantile)
+
+
+def fit_verdict(pipeline: Pipeline, found: Any) -> str:
+    step_s = pipeline.inputs.evidence.assumed_step_s
+    return figures.tail_verdict(found, pipeline.extremes().margins, step_s)
 
 
 def threshold_tab(pipeline: Pipeline, found: Any) -> None:
@@ -43,7 +48,7 @@ def threshold_tab(pipeline: Pipeline, found: Any) -> None:
     )
     for column, name in zip(st.columns(3), ("shape", "modified_scale", "mean_excess"), strict=True):
         with column:
-            chart(figures.stability(table, name, found.thresholds_mm.mean()), name)
+            chart(figures.stability(table, name, found.thresholds_mm.mean()), name, HEIGHT)
 
 
 def gauges_tab(pipeline: Pipeline, found: Any) -> None:
@@ -54,7 +59,7 @@ def gauges_tab(pipeline: Pipeline, found: Any) -> None:
     )
     for column, name in zip(st.columns(2), ("scale", "shape"), strict=True):
         with column:
-            chart(figures.own_fits(table, name), f"own_{name}")
+            chart(figures.own_fits(table, name), f"own_{name}", HEIGHT)
     st.dataframe(
         table.round(3).rename(
             columns=lambda c: c.replace("_mm", " (mm)").replace("_", " ").capitalize()
@@ -149,7 +154,7 @@ def return_tab(pipeline: Pipeline) -> None:
     )
     left, right = st.columns([5, 4])
     with left:
-        chart(figures.return_levels(table, years), "return_levels")
+        chart(figures.return_levels(table, years), "return_levels", HEIGHT)
     names = ["Years", "Driest cell (mm)", "Typical (mm)", "Wettest (mm)"]
     right.dataframe(table.round(1).set_axis(names, axis=1), hide_index=True)
 
@@ -157,17 +162,21 @@ def return_tab(pipeline: Pipeline) -> None:
 begin("Extremes")
 require_inputs("Fitting the margins", [Pipeline.margin_map, stability_table])
 pipeline = current_study().pipeline
-controls, results = st.columns([1, 3], gap="medium")
-with controls:
+with st.sidebar:
     margin_form()
-with results, problems():
+with problems():
     found = pipeline.thresholds().found
     found = found if found and found.ids else None
     thresholds = pipeline.margin_map().local.location_mm
+    with st.container(key="headline"):
+        st.markdown(
+            f"#### Heavy rain begins at about {np.median(thresholds):.3g} mm, which a place passes "
+            f"{how_often(1 - pipeline.quantile().value, pipeline.inputs.evidence.step_s)}. "
+            + (fit_verdict(pipeline, found) if found else "No records test the model's tail."),
+            anchors=False,
+        )
     st.markdown(
-        f"Heavy rain begins at about **{np.median(thresholds):.3g} mm** ({thresholds.min():.3g} to "
-        f"{thresholds.max():.3g} across the basin), which a place passes "
-        f"{how_often(1 - pipeline.quantile().value, pipeline.inputs.evidence.step_s)}."
+        f"Across the basin it begins at {thresholds.min():.3g} to {thresholds.max():.3g} mm."
         + (
             f" The fit has **{counted(len(found.excess_mm), 'exceedance')}** at "
             f"{counted(len(found.ids), 'gauge' if pipeline.inputs.record else 'pixel')}."

@@ -18,6 +18,8 @@ from .places.stations import Station
 from .places.statuses import STATUSES
 from .radar.reduction import Reduction
 from .radar.sources import Absent, is_zarr_folder, on_disk
+from .sorting import data_sets, role_of
 from .tables import choices
 from .tables.preview import Preview, Use, preview_of
 from .tables.stamps import ORDER_NAMES
+from .templates import TEMPLATES

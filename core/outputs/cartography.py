@@ -5,7 +5,7 @@ import io
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -36,6 +36,8 @@ CLOSED = Mark("Closed gauge", PAPER, GREY, 3)
 CANDIDATE = Mark("Candidate", "#FFFFFF", INK, 2)
 OTHER = Mark("Site of the other design", ORANGE, INK, 14)
 NEW = Mark("New site, in order", RED, "#FFFFFF", 11)
+TRIED = Mark("Place tried", "#FFFFFF", RED, 7)
+TOWN = Mark("Town", "#52606D", "#FFFFFF", 2)
 
 
 def station_marks(network: Network, buffer_km: float = 0, neighbours_km: float = 0) -> list[Mark]:
@@ -72,16 +74,34 @@ class Surface:
             "Radar's mean rain", "mm a year", annual_mm[radar.pixels_at(cells.xy_km)]
         )
 
+    def classes(self) -> tuple[list[float], list[str]]:
+        """Round limits, and a colour between each two.
+
+        >>> Surface("Rain", "mm", np.empty(0), 3.1, 27).classes()[0]
+        [0.0, 5.0, 10.0, 15.0, 20.0, 25.0, 30.0]
+        """
+        span = self.high - self.low
+        step = round_below(max(span, 1e-4 * abs(self.high)) / 3.5 or 1)
+        first = math.floor(self.low / step + 1e-9)
+        last = max(math.ceil(self.high / step - 1e-9), first + 1)
+        shares, stops = np.linspace(0, 1, last - first), np.linspace(0, 1, len(RAMP))
+        channels = [np.interp(shares, stops, one) for one in np.array([rgb(c) for c in RAMP]).T]
+        colours = np.column_stack(channels).round().astype(np.uint8)
+        limits = [float(f"{step * number:.10g}") for number in range(first, last + 1)]
+        return limits, [f"#{colour.tobytes().hex()}" for colour in colours]
+
     def colours(self) -> NDArray[np.uint8]:
         """Red, green and blue for each cell."""
-        share = (np.nan_to_num(self.values, nan=self.low) - self.low) / (self.high - self.low or 1)
-        stops = np.linspace(0, 1, len(RAMP))
-        channels = [
-            np.interp(share, stops, channel) for channel in np.array([rgb(c) for c in RAMP]).T
-        ]
-        colours = np.column_stack(channels).round().astype(np.uint8)
-        colours[np.isnan(self.values)] = rgb(BLANK)
-        return colours
+        limits, colours = self.classes()
+        places = np.where(np.isnan(self.values), -1, np.digitize(self.values, limits[1:-1]))
+        return np.array([rgb(colour) for colour in (*colours, BLANK)], np.uint8)[places]
+
+
+class Picture(NamedTuple):
+    address: str
+    """A PNG in a data address."""
+    edges_km: tuple[float, float, float, float]
+    """West, south, east and north."""
 
 
 def rgb(colour: str) -> list[int]:
@@ -144,14 +164,17 @@ def as_image(
     return image, (low[0], low[1], high[0], high[1])
 
 
-def as_picture(cells: Cells, surface: Surface) -> tuple[str, tuple[float, float, float, float]]:
-    """A surface as a PNG in a data address, with its edges."""
+def as_picture(cells: Cells, surface: Surface) -> Picture:
     image, edges = as_image(
         cells, np.column_stack([surface.colours(), np.full(len(cells), 255, np.uint8)]), 0
     )
+    return Picture(as_png(image), edges)
+
+
+def as_png(image: NDArray[np.uint8]) -> str:
     content = io.BytesIO()
     Image.fromarray(image).save(content, "PNG", compress_level=3)
-    return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}", edges
+    return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"
 
 
 def blocks(cells: Cells, values: Floats, most: int) -> tuple[Floats, float, Ints]:

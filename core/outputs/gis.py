@@ -14,7 +14,7 @@ from rasterio.transform import Affine
 from ..inputs.places.projection import LONLAT
 from .cartography import as_image, cell_patch
 from .outcome import Outcome
-from .tables import export_crs, site_table
+from .tables import export_crs, locate, site_table
 
 
 def _sites(outcome: Outcome) -> geopandas.GeoDataFrame:
@@ -57,12 +57,13 @@ def gpx(outcome: Outcome) -> bytes:
     root = ElementTree.Element(
         "gpx", version="1.1", creator="Gaugeplan", xmlns="http://www.topografix.com/GPX/1/1"
     )
-    for site in site_table(outcome).itertuples():
+    for site, xy_km in zip(site_table(outcome).itertuples(), outcome.sites_km, strict=True):
         point = ElementTree.SubElement(root, "wpt", lat=f"{site.lat:.7f}", lon=f"{site.lon:.7f}")
+        if np.isfinite(site.elevation_m):
+            ElementTree.SubElement(point, "ele").text = f"{site.elevation_m:.0f}"
         ElementTree.SubElement(point, "name").text = re.sub(r"[\x00-\x1f]", " ", site.id)
-        ElementTree.SubElement(
-            point, "desc"
-        ).text = f"Site {site.rank}, gain {100 * site.gain:.1f} points"
+        words = [f"Site {site.rank}, gain {100 * site.gain:.1f} points", locate(outcome, xy_km)]
+        ElementTree.SubElement(point, "desc").text = ". ".join(filter(None, map(str, words)))
     return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
 
 

@@ -1,20 +1,26 @@
 """One HTML file for a reader: no script, no outside request, and fit to print."""
 
+from datetime import date
 from pathlib import Path
-from typing import Any
 
 import jinja2
 import numpy as np
+import pandas as pd
 
-from ..arrays import Floats
 from ..messages import listing
 from ..times import duration_text
-from . import cartography as carto
 from . import readable, sentences
+from .decision import answers
+from .drawing import Drawing, draw
+from .gazetteer import is_example
 from .outcome import Outcome
-from .style import RAMP
+from .relief import relief_of_cells
+from .scene import Scene
+from .site_views import Card, design_surface, site_cards
+from .tables import site_table
 
-_WIDTH, _MOST_HEIGHT, _MARGIN = 680, 560, 34
+_WIDTH, _HEIGHT, _SHEET_HEIGHT = 680, 450, 470
+_LEAST_REACH_KM = 4
 
 
 def report(outcome: Outcome) -> bytes:
@@ -24,10 +30,18 @@ def report(outcome: Outcome) -> bytes:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
+    cards, today = site_cards(outcome), date.today()
+    maps = [_site_map(outcome, index) for index in range(len(cards))]
     page = environment.get_template("report.html").render(
         outcome=outcome,
+        name=outcome.settings.export.study_name or "New rain gauges",
+        date=f"{today.day} {today:%B %Y}",
+        is_example=is_example(outcome.basin),
+        answers=answers(outcome),
         notes=sentences.further_notes(outcome),
-        map=_map(outcome),
+        map=_overview(outcome),
+        sites=_sites(outcome, cards),
+        sheets=list(zip(cards, site_table(outcome).itertuples(), maps, strict=True)),
         sentences=sentences,
         readable=readable,
         listing=listing,
@@ -36,55 +50,31 @@ def report(outcome: Outcome) -> bytes:
     return page.encode()
 
 
-def _map(outcome: Outcome) -> dict[str, Any]:
-    """The map in the coordinates of its drawing."""
-    cells, network = outcome.cells, outcome.network
-    gains = 100 * outcome.plan.gains[0]
-    surface = carto.Surface.spanning("Gain from one more gauge today", "points", gains)
-    picture, (west, south, east, north) = carto.as_picture(cells, surface)
-    scale = min(
-        (_WIDTH - 2 * _MARGIN) / (east - west), (_MOST_HEIGHT - 2 * _MARGIN) / (north - south)
-    )
-    height = (north - south) * scale + 2 * _MARGIN
-    middle = np.array([west + east, south + north]) / 2
+def _sites(outcome: Outcome, cards: list[Card]) -> pd.DataFrame:
+    """Where there are towns, the coordinates are left to the field sheets."""
+    table = readable.sites(outcome)
+    if all(site_table(outcome).nearest_place):
+        table = table.drop(columns=["Longitude", "Latitude"])
+        table.insert(1, "Where", [card.where for card in cards])
+    return table
 
-    def placed(xy_km: Floats) -> list[list[float]]:
-        return ((xy_km - middle) * (scale, -scale) + (_WIDTH / 2, height / 2)).round(1).tolist()
 
-    def paths(shape_km: Any) -> list[str]:
-        return [
-            " ".join(f"{x},{y}" for x, y in placed(line))
-            for line in carto.outline_paths(shape_km, 0.3 / scale)
-        ]
+def _scene(outcome: Outcome) -> Scene:
+    """What every map of the report shows."""
+    scene = Scene(outcome.basin, outcome.cells.xy_km[outcome.cells.in_basin :])
+    return scene.stations(outcome.network, *outcome.reach_km).sites(outcome)
 
-    marks = zip(
-        carto.station_marks(network, *outcome.reach_km),
-        placed(network.xy_km),
-        strict=True,
-    )
-    stations = [(mark, x, y) for mark, (x, y) in marks if 0 < x < _WIDTH and 0 < y < height]
-    bar_km = carto.round_below(_WIDTH / scale / 4)
-    lon, lat = outcome.basin.plane.to_lonlat(middle)[0].round(3)
-    return {
-        "size": (_WIDTH, round(height)),
-        "picture": picture,
-        "frame": (
-            *placed(np.array([[west, north]]))[0],
-            (east - west) * scale,
-            (north - south) * scale,
-        ),
-        "outline": paths(outcome.basin.outline_km),
-        "leeway": [
-            path
-            for site in outcome.plan.sites
-            for path in paths(carto.cell_patch(cells, site.leeway))
-        ],
-        "stations": stations,
-        "sites": placed(outcome.sites_km),
-        "new": carto.NEW,
-        "legend": list(dict.fromkeys([carto.NEW, *(mark for mark, _, _ in stations)])),
-        "bar": (bar_km, bar_km * scale),
-        "centre": f"{carto.degrees_text(lat, 'NS')}, {carto.degrees_text(lon, 'EW')}",
-        "surface": surface,
-        "ramp": ", ".join(RAMP),
-    }
+
+def _overview(outcome: Outcome) -> Drawing:
+    scene = _scene(outcome).surface(outcome.cells, design_surface(outcome, "gain", 0))
+    if outcome.maps and outcome.maps.elevation_m is not None:
+        scene.relief = relief_of_cells(outcome.cells, outcome.maps.elevation_m)
+    return draw(scene, _WIDTH, _HEIGHT)
+
+
+def _site_map(outcome: Outcome, index: int) -> Drawing:
+    at_km, cells = outcome.sites_km[index], outcome.cells
+    leeway_km = np.abs(cells.xy_km[list(outcome.plan.sites[index].leeway)] - at_km).max(initial=0)
+    reach_km = max(leeway_km + 2 * cells.size_km, _LEAST_REACH_KM)
+    bounds_km = np.array([at_km - reach_km, at_km + reach_km])
+    return draw(_scene(outcome).leeway(outcome, index), _WIDTH, _SHEET_HEIGHT, bounds_km)

@@ -7,10 +7,12 @@ import pandas as pd
 from pyproj import CRS
 from scipy.spatial import KDTree
 
+from ..arrays import Floats
 from ..design.scores import Score
 from ..inputs.places.projection import Plane, parse_crs, reproject
 from ..settings import Settings
 from ..times import YEAR_S
+from .gazetteer import Whereabouts, whereabouts
 from .outcome import Outcome
 
 
@@ -75,7 +77,20 @@ def site_table(outcome: Outcome) -> pd.DataFrame:
         distances, nearest = KDTree(network.xy_km[working]).query(xy_km)
         table["nearest_station"] = [network.stations[working[row]].id for row in nearest]
         table["nearest_station_km"] = distances.round(1)
-    return table
+    places = [locate(outcome, point) for point in xy_km]
+    return table.assign(
+        nearest_place=[one.place for one in places],
+        nearest_place_km=np.round([one.km for one in places], 1),
+        direction_from_place=[one.direction for one in places],
+        elevation_m=np.round([one.elevation_m for one in places]),
+    )
+
+
+def locate(outcome: Outcome, xy_km: Floats) -> Whereabouts:
+    """A point of the basin in words. The elevation is that of its cell's centre."""
+    heights = outcome.maps.elevation_m if outcome.maps else None
+    height = np.nan if heights is None else float(heights[outcome.cells.nearest(xy_km)[0]])
+    return whereabouts(outcome.basin, xy_km, height)
 
 
 def yearly(outcome: Outcome, score: Score) -> dict[str, float]:

@@ -2,7 +2,9 @@
 
 from .jobs import own_fault
 from .open_study import OpenStudy
-from .operator import radar_folder, retention_days, setting
+from .operator import radar_folder, retention_days, setting, sign_in_has_ended
+from .recent import forget_study, recent_studies, remember_study
+from .steps import steps_of
 from .studies import delete, find, hold, start_tidying
 from .tasks import (
     PATIENCE_S,
@@ -16,3 +18,4 @@ from .tasks import (
     start_design,
     was_tried,
 )
+from .trials import Trial, can_try, try_site, with_storms

@@ -79,7 +79,8 @@ class Queue:
         except GaugeplanError as error:
             job.error = error.with_traceback(None)
         except Exception as error:
-            logging.getLogger("gaugeplan").exception("A job failed")
+            if threading.main_thread().is_alive():  # A server that stops refuses further threads.
+                logging.getLogger("gaugeplan").exception("A job failed")
             job.error = GaugeplanError(own_fault(error))
         finally:
             job.run = lambda progress: None  # Let go of all that the work held.

@@ -54,6 +54,15 @@ class OpenStudy:
         return self.pipeline.settings
 
     @property
+    def name(self) -> str:
+        """The user's name for it, or else what it starts from."""
+        basin = self.pipeline.files.basin
+        unnamed = f"Unnamed study of {basin[0].name}" if basin else "Unnamed study"
+        return self.settings.export.study_name or (
+            "Synthetic example" if self.is_example else unnamed
+        )
+
+    @property
     def is_current(self) -> bool:
         return self.outcome is not None and self.outcome.origin == origin(self.pipeline)
 

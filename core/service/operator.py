@@ -1,12 +1,14 @@
 """What the operator sets, through the environment. docs/operating.md lists it."""
 
 import os
+import time
 from pathlib import Path
 
 import psutil
 
 from ..messages import GaugeplanError
 from ..storage.store import Store
+from ..times import HOUR_S
 
 
 def setting(name: str) -> str | None:
@@ -37,6 +39,14 @@ def store() -> Store:
 
 def retention_days() -> float:
     return number("RETENTION_DAYS", 90)
+
+
+def sign_in_has_ended(issued_at_s: object) -> bool:
+    """Whether the provider's token is older than the operator allows. One without a time is."""
+    if not setting("SIGN_IN_HOURS"):
+        return False
+    longest_s = HOUR_S * number("SIGN_IN_HOURS", 0)
+    return not isinstance(issued_at_s, int | float) or time.time() - issued_at_s > longest_s
 
 
 def memory_bytes() -> float:

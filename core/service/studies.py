@@ -9,7 +9,7 @@ from functools import cache
 from weakref import WeakValueDictionary
 
 from ..messages import GaugeplanError
-from . import operator
+from . import operator, recent
 from .open_study import OpenStudy
 
 _lock = threading.RLock()
@@ -66,6 +66,7 @@ def tidy() -> None:
                     for name in set(memory) - {"radar"}:
                         del memory[name]
     operator.store().expire(operator.retention_days())
+    recent.expire()
     gc.collect()
     with suppress(OSError, AttributeError):
         ctypes.CDLL("libc.so.6").malloc_trim(0)

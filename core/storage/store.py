@@ -42,8 +42,8 @@ class Store:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             for name, make in members.items():
                 if not (folder / name).exists():
-                    _write(folder / name, make())
-            _write(folder / MANIFEST, manifest)
+                    write_safely(folder / name, make())
+            write_safely(folder / MANIFEST, manifest)
             for path in folder.glob("*/*"):
                 if path.relative_to(folder).as_posix() not in members:
                     path.unlink(missing_ok=True)
@@ -68,6 +68,9 @@ class Store:
             (folder / MANIFEST).touch()
         return restore("The saved study", read, self.radar_folder)
 
+    def holds(self, token: str, owner: str) -> bool:
+        return (self._folder(token, owner) / MANIFEST).is_file()
+
     def delete(self, token: str, owner: str) -> None:
         shutil.rmtree(self._folder(token, owner), ignore_errors=True)
 
@@ -80,7 +83,7 @@ class Store:
                     shutil.rmtree(folder)
 
 
-def _write(path: Path, content: bytes) -> None:
+def write_safely(path: Path, content: bytes) -> None:
     path.parent.mkdir(exist_ok=True)
     scratch = path.with_name(f"{path.name}.part")
     try:

@@ -73,7 +73,7 @@ def chromium():
 
 def new_user(browser, address, **context):
     """A page of its own, and the list of its requests to any other address."""
-    page = browser.new_context(viewport={"width": 1366, "height": 900}, **context).new_page()
+    page = browser.new_context(viewport={"width": 1366, "height": 768}, **context).new_page()
     page.set_default_timeout(90_000)
     outside, own = [], ("data:", "blob:", "/".join(address.split("/")[:3]))
     page.on("request", lambda request: request.url.startswith(own) or outside.append(request.url))
@@ -93,12 +93,20 @@ def open_page(page, title):
     settle(page)
 
 
-def upload(page, label, path):
+def upload(page, *paths, label="Drop all your files here"):
     settle(page)
     page.get_by_test_id("stFileUploader").filter(has_text=label).first.locator(
         "input"
-    ).set_input_files(path)
-    expect(page.get_by_test_id("stCaptionContainer").filter(has_text=path.name)).to_be_visible()
+    ).set_input_files(paths)
+    for path in paths:
+        shown = page.get_by_test_id("stCaptionContainer").filter(has_text=path.name)
+        expect(shown.first).to_be_visible()
+
+
+def site_at(page, rank):
+    """Where a new site is in the window."""
+    box = page.locator(".basin-map circle.site").nth(rank - 1).bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
 def enter(page, label, value):

@@ -6,43 +6,28 @@ from typing import Any
 import streamlit as st
 
 from core.inputs import COMPANIONS, Absent, File
-from core.messages import listing
+from core.messages import GaugeplanError, listing
+from core.service import OpenStudy
+from core.settings import parse_settings
 
 from ..frame.notices import plain
-from ..frame.session import current_study, own_study
+from ..frame.session import current_study, own_study, switch_to
 
-_ROLES = {
-    "basin": (
-        "Basin",
-        "The outline: a shapefile (zipped, or all its parts), GeoJSON, GeoPackage, KML.",
-    ),
-    "stations": (
-        "Station list",
-        "A table with id, lon and lat; optionally name, elevation and status (automatic, manual, "
-        "closed).",
-    ),
-    "series": (
-        "Gauge records",
-        "Rain per time step: a column per gauge, or time, station and value. Gauges around the "
-        "basin help too.",
-    ),
-    "grid": (
-        "Radar (optional)",
-        "Rain on a grid: NetCDF, zipped Zarr, GRIB2, ODIM or KNMI HDF5, RADOLAN, GeoTIFF or ESRI "
-        "ASCII; one file or many.",
-    ),
-    "rain_map": (
-        "Map of mean rain",
-        "Optional, but it improves the sites most. Nearly every weather service has one: GeoTIFF, "
-        "ESRI ASCII or NetCDF, whole or in tiles.",
-    ),
-    "covariate": (
-        "Elevation (optional)",
-        "Or other maps of what heavy rain follows: GeoTIFF, ESRI ASCII, NetCDF or SRTM, whole or "
-        "in tiles.",
-    ),
+ROLES = {
+    "basin": "Basin",
+    "stations": "Station list",
+    "series": "Gauge records",
+    "rain_map": "Map of mean rain",
+    "covariate": "Elevation or other map",
+    "grid": "Radar",
+    "candidates": "Candidate sites",
+    "exclude": "Excluded areas",
+    "backdrop": "Rivers or roads",
 }
-_ADD_UP = ("series", "grid", "rain_map", "covariate")
+ADD_UP = ("series", "grid", "rain_map", "covariate")
+"""The roles in which a further file joins the others. In the rest it takes their place."""
+MEASURED = ("basin", "stations", *ADD_UP)
+"""The roles in which a user's file never joins the example's."""
 
 
 def box_key(name: str) -> str:
@@ -59,12 +44,26 @@ def taken(name: str) -> list[File]:
     ]
 
 
+def open_file(file: File, *, is_study: bool) -> None:
+    """A saved study, or else settings."""
+    try:
+        if is_study:
+            switch_to(OpenStudy.from_file(file, current_study().owner))
+        else:
+            current_study().use(parse_settings(file.data, file.name))
+        st.toast("Opened")
+    except GaugeplanError as error:
+        st.session_state.notice = str(error)
+
+
 def _receive(role: str) -> None:
-    if not (new := taken(role)):
-        return
-    study = own_study() if role in _ROLES else current_study()
+    if new := taken(role):
+        give(own_study() if role in MEASURED else current_study(), role, new)
+
+
+def give(study: OpenStudy, role: str, new: list[File]) -> None:
     held = [file for file in getattr(study.pipeline.files, role) if not isinstance(file, Absent)]
-    if role in _ADD_UP:
+    if role in ADD_UP:
         study.put(role, _added(role, held, new))
         return
     names = {file.name for file in new}
@@ -94,7 +93,7 @@ def _added(role: str, held: list[Any], new: list[File]) -> tuple[Any, ...]:
     return tuple(files.values())
 
 
-def _twins(role: str) -> None:
+def twin_notice(role: str) -> None:
     """Say that a name came twice, and offer what a corrected file needs."""
     files = {file.name: file for file in getattr(current_study().pipeline.files, role)}
     twins: dict[str, str] = st.session_state.get(f"twins.{role}", {})
@@ -134,10 +133,4 @@ def upload_box(role: str, label: str, help: str) -> None:
                 type="tertiary",
                 on_click=lambda: current_study().put(role, ()),
             )
-        _twins(role)
-
-
-def upload_boxes() -> None:
-    for column, (role, (label, help)) in zip(st.columns(len(_ROLES)), _ROLES.items(), strict=True):
-        with column:
-            upload_box(role, label, help)
+        twin_notice(role)

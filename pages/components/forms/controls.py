@@ -105,5 +105,6 @@ def or_none(get: Callable[[], Any]) -> Any:
         return None
 
 
-def chart(figure: Any, key: str) -> None:
+def chart(figure: Any, key: str, height: int | None = None) -> None:
+    figure = figure.update_layout(height=height) if height else figure
     st.plotly_chart(figure, key=key, config={"displaylogo": False, "displayModeBar": False})

@@ -1,4 +1,4 @@
-"""The controls of the design: the event and two numbers in view, and the rest behind buttons."""
+"""The side column of the design: the sites and the event in view, the rest behind buttons."""
 
 import streamlit as st
 
@@ -23,30 +23,23 @@ _CELL = Parameter(
 
 def design_form() -> None:
     pipeline = current_study().pipeline
-    cells = or_none(lambda: pipeline.cells())
-    with st.container(border=True, gap="xsmall"):
-        event_form()
-    columns = st.columns(5)
-    with columns[0]:
-        design = pipeline.settings.design
-        open_ended = design.target_detection is not None or design.budget is not None
-        st.number_input(
-            "New sites",
-            0,
-            1000,
-            None,
-            placeholder="as needed",
-            help="0 scores today's network.",
-            **setting("design", "add", None if open_ended else design.most_sites),
-        )
-    with columns[1]:
-        _CELL.show(cells and cells.size_km)
-    for column, label, form in (
-        (columns[2], "Alarm and neighbours", alarm_form),
-        (columns[3], "Goal and search", goal_form),
-        (columns[4], "Where to build", siting_form),
+    cells, design = or_none(lambda: pipeline.cells()), pipeline.settings.design
+    open_ended = design.target_detection is not None or design.budget is not None
+    st.number_input(
+        "New sites",
+        0,
+        1000,
+        None,
+        placeholder="as needed",
+        help="0 scores today's network.",
+        **setting("design", "add", None if open_ended else design.most_sites),
+    )
+    event_form()
+    _CELL.show(cells and cells.size_km)
+    for label, form in (
+        ("Alarm and neighbours", alarm_form),
+        ("Goal and search", goal_form),
+        ("Where to build", siting_form),
     ):
-        with column:
-            st.space(12)
-            with st.popover(label, width="stretch"):
-                form()
+        with st.popover(label, width="stretch"):
+            form()

@@ -68,27 +68,21 @@ _NEIGHBOURS = Parameter(
 def event_form() -> None:
     pipeline = current_study().pipeline
     design, event = pipeline.settings.design, or_none(lambda: pipeline.scenario().event)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown("**What must not be missed?**", width="content")
-        st.segmented_control(
-            "The question",
-            list(_QUESTIONS),
-            format_func=_QUESTIONS.__getitem__,
-            required=True,
-            label_visibility="collapsed",
-            **bound("design.preset", design.preset, _ask),
-        )
-    columns = st.columns(5)
-    with columns[0]:
-        _LEVEL.show(event and event.level_mm)
-    with columns[1]:
-        _PERIOD.show(event and float(f"{pipeline.scenario().return_period_years:.2g}"))
-    with columns[2]:
+    st.segmented_control(
+        "**What must not be missed?**",
+        list(_QUESTIONS),
+        format_func=_QUESTIONS.__getitem__,
+        required=True,
+        **bound("design.preset", design.preset, _ask),
+    )
+    _LEVEL.show(event and event.level_mm)
+    _PERIOD.show(event and float(f"{pipeline.scenario().return_period_years:.2g}"))
+    if design.risk == "max" or design.area_km2:
+        _AREA.show(or_none(lambda: pipeline.scenario().area_km2))
+    left, right = st.columns(2, gap="xsmall")
+    with left:
         duration_input(pipeline, "Within")
-    with columns[3]:
-        if design.risk == "max" or design.area_km2:
-            _AREA.show(or_none(lambda: pipeline.scenario().area_km2))
-    with columns[4]:
+    with right:
         window_input(pipeline)
     _how_rare(pipeline)
 

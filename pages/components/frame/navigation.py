@@ -9,10 +9,11 @@ import streamlit as st
 from core import service
 from core.messages import GaugeplanError
 
+from .assets import ROOT
 from .notices import plain
-from .session import current_study
+from .sending import send_pending
+from .session import current_study, remember
 
-ROOT = Path(__file__).resolve().parents[3]
 QUESTIONS = {
     "Data": "Did it read my files rightly, and which gauges can I trust?",
     "Extremes": "Where does the tail begin, and does the model fit it?",
@@ -29,7 +30,9 @@ def _script(title: str) -> Path:
 
 def current_page() -> Any:
     """Declare the pages, and return the one that the address names."""
-    st.set_page_config(page_icon=str(ROOT / "assets" / "icon.svg"), layout="wide")
+    st.set_page_config(
+        page_icon=str(ROOT / "assets" / "icon.svg"), layout="wide", initial_sidebar_state=300
+    )
     st.logo(str(ROOT / "assets" / "logo.svg"), size="large")
     st.session_state.routed = True
     home = st.Page(_go_home, title="Gaugeplan", default=True, visibility="hidden")
@@ -61,8 +64,8 @@ def _go_home() -> None:
     st.switch_page(_script("Data"))
 
 
-def begin(title: str) -> None:
-    """Open a page with its question.
+def begin(title: str, heading: str | None = None) -> None:
+    """Open a page with its question, or another heading, and with how far the study is.
 
     On a fresh server, a deep link runs the page without app.py. Declaring the pages ends that
     mode, and the rerun comes through app.py.
@@ -75,17 +78,36 @@ def begin(title: str) -> None:
         "study"
     ) != study.token:
         st.query_params["study"] = study.token
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader(QUESTIONS[title], anchor=False)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.subheader(heading or QUESTIONS[title], anchor=False)
         if study.is_example:
             st.badge(
                 "Synthetic example",
                 color="violet",
                 help="A made-up valley. Nothing here was measured.",
             )
-    notices = st.container()
+        if study.pipeline.files:
+            _steps(study, title)
+    with st.container(key="unseen"):
+        send_pending()
+        if study.pipeline.files:
+            remember(study)
+    notices = st.container(key="notices")
     for text in filter(None, (st.session_state.pop("notice", None), study.save_error)):
         notices.error(plain(text), icon=":material/error:")
+
+
+def _steps(study: service.OpenStudy, title: str) -> None:
+    """What is done, and a link to what comes next."""
+    steps = service.steps_of(study)
+    marks = [
+        f":green[:material/check:]{one.name}" if one.is_done else f":gray[○ {one.name}]"
+        for one in steps
+    ]
+    st.markdown(f":small[{'&ensp;'.join(marks)}]", width="content")
+    waiting = next((one for one in steps if not one.is_done), None)
+    if waiting and waiting.page != title:
+        link_to(waiting.page, f"Next: {waiting.page}")
 
 
 def link_to(title: str, label: str) -> None:

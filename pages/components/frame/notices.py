@@ -26,9 +26,9 @@ _ASKED = {
 
 
 def plain(text: object) -> str:
-    """Text that Markdown shows as it is: no link, image, formula, icon or emoji comes of it."""
+    """Text that Markdown shows as it is: no link, image, formula, icon or arrow comes of it."""
     escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
-    return re.sub(r"(\\:(?=\S)|\\@|www(?=\\\.))", "\\1\u2060", escaped)
+    return re.sub(r"(\\:(?=\S)|\\@|www(?=\\\.)|\\[-<>~](?=\\[->=]))", "\\1\u2060", escaped)
 
 
 @contextmanager

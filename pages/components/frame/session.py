@@ -1,5 +1,9 @@
 """Which study a browser is working on. The link in its address finds the study again."""
 
+import json
+import re
+import secrets
+
 import streamlit as st
 
 from core import service
@@ -7,6 +11,8 @@ from core.messages import GaugeplanError
 from core.service import OpenStudy
 
 from .signin import signed_in_user
+
+_COOKIE, _COOKIE_S = "gaugeplan_browser", 400 * 86400
 
 
 def current_study() -> OpenStudy:
@@ -40,5 +46,30 @@ def own_study() -> OpenStudy:
 
 
 def delete_current() -> None:
-    service.delete(current_study())
+    study = current_study()
+    service.delete(study)
+    service.forget_study(visitor(), study)
     start_again()
+
+
+def visitor() -> str:
+    """Whose recent studies to list: the user's or, without sign-in, this browser's."""
+    if owner := signed_in_user():
+        return f"user:{owner}"
+    if "browser" not in st.session_state:
+        known = str(st.context.cookies.get(_COOKIE))
+        is_ours = re.fullmatch("[0-9a-f]{32}", known)
+        st.session_state.browser = known if is_ours else secrets.token_hex(16)
+    return f"browser:{st.session_state.browser}"
+
+
+def remember(study: OpenStudy) -> None:
+    """List a study among the visitor's recent ones."""
+    service.remember_study(visitor(), study)
+    if not study.owner:
+        path = f"/{st.get_option('server.baseUrlPath').strip('/')}"
+        cookie = f"{_COOKIE}={st.session_state.browser};path={path};max-age={_COOKIE_S}"
+        st.html(
+            f"<script>document.cookie = {json.dumps(f'{cookie};samesite=strict')}</script>",
+            unsafe_allow_javascript=True,
+        )

@@ -26,10 +26,11 @@ def signed_in_user() -> str:
             'Sign-in is not set up rightly. GAUGEPLAN_SIGN_IN is "proxy", or "oidc" with an '
             "[auth] section in the secrets."
         )
-    elif st.user.is_logged_in:
+    elif st.user.is_logged_in and not service.sign_in_has_ended(st.user.get("iat")):
         user = f"{st.user.get('iss')}:{st.user['sub']}"
     else:
-        st.info("Sign in to use Gaugeplan.")
+        ended = "Your sign-in has ended, and your work is saved. " if st.user.is_logged_in else ""
+        st.info(f"{ended}Sign in to use Gaugeplan.")
         st.button("Sign in", type="primary", on_click=st.login)
     if not user:
         st.stop()

@@ -1,4 +1,4 @@
-"""What a map shows in place of a basemap: paper, a graticule and a scale bar."""
+"""The view of a map over a basemap, with its graticule and scale bar."""
 
 import math
 
@@ -27,22 +27,8 @@ class Frame:
         lons, lats = (step * (round(middle / step) + np.arange(-15, 16)) for middle in self._centre)
         self._lons, self._lats = lons, lats[np.abs(lats) < 85]
 
-    @property
-    def pixel_km(self) -> float:
-        return self._degrees[1] * _KM_PER_DEGREE
-
     def view(self) -> pdk.ViewState:
         return pdk.ViewState(*self._centre.tolist(), zoom=math.log2(360 / 512 / self._degrees[0]))
-
-    def paper(self) -> pdk.Layer:
-        west, east = self._centre[0] + np.array([-1, 1]) * (self._half[0] + 90)
-        return pdk.Layer(
-            "SolidPolygonLayer",
-            [{"p": [[west, -85], [east, -85], [east, 85], [west, 85]]}],
-            "paper",
-            get_polygon="p",
-            get_fill_color=carto.rgb(carto.PAPER),
-        )
 
     def graticule(self) -> pdk.Layer:
         lons, lats = self._lons, self._lats

@@ -1,7 +1,5 @@
 """The map of a design, as several pages show it."""
 
-import numpy as np
-
 from core.outputs import cartography as carto
 from core.outputs.outcome import Outcome
 
@@ -18,12 +16,3 @@ def site_map(
     if surface:
         drawn.surface(outcome.cells, surface)
     return drawn.stations(outcome.network, *outcome.reach_km)
-
-
-def with_sites(drawn: BasinMap, outcome: Outcome, step: int | None = None) -> BasinMap:
-    gains = np.diff([score.detection for score in outcome.plan.scores])
-    names = [
-        f"{site.id or rank + 1}, gain {100 * gains[rank]:.1f} points"
-        for rank, site in enumerate(outcome.plan.sites)
-    ]
-    return drawn.points(carto.NEW, outcome.sites_km[:step], names[:step], numbered=True)

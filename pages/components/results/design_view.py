@@ -1,79 +1,143 @@
-"""A design on the page: the map with its steps, the curve, the table and the downloads."""
+"""A design on the page: the map, and beside it the downloads, the steps, a card and the sites."""
 
-from typing import Any
+from functools import partial
 
 import streamlit as st
 
+from core import service
+from core.arrays import Floats
+from core.messages import counted
 from core.outputs import cartography as carto
 from core.outputs import figures, readable
 from core.outputs.outcome import Outcome
+from core.outputs.sentences import further_notes
 
 from ..forms.controls import bound, chart, or_none
 from ..frame.session import current_study
-from ..map.site_map import site_map, with_sites
+from ..map.basin_map import BasinMap
+from ..map.site_map import site_map
 from .downloads import design_downloads
+from .map_state import MapState, map_state
+from .site_card import site_card, trial_of
 
-_CLICKS = {"look": "Look", "pin": "Pin a site", "forbid": "Forbid a cell"}
+_CLICKS = {"look": "Pick or try", "pin": "Pin a site", "forbid": "Forbid a cell"}
+_HEIGHT, _PANEL_WIDTH = "calc(100vh - 215px)", 320
 
 
 @st.fragment
 def design_view() -> None:
-    """A fragment, so that the slider redraws nothing else."""
+    """A fragment, so that the slider and a click redraw nothing else."""
     study = current_study()
     if (outcome := study.outcome) is None:
         return
-    plan = outcome.plan
-    shown_for, step = st.session_state.get("step_shown", (None, 0))
-    if shown_for != outcome.origin:
-        step = len(plan.sites)
-    left, right = st.columns([3, 2], gap="medium")
-    with left:
-        slider, clicks = st.columns([4, 5], vertical_alignment="bottom")
-        if plan.sites:
-            state = bound(
-                "step",
-                step,
-                lambda value: st.session_state.update(step_shown=(outcome.origin, value)),
-            )
-            slider.slider("New sites on the map", 0, len(plan.sites), **state)
-        mode = clicks.segmented_control(
-            "A click on the map",
-            list(_CLICKS),
-            default="look",
-            required=True,
-            format_func=_CLICKS.__getitem__,
-            key="click_mode",
-        )
-        _map(outcome, step, mode)
+    if st.session_state.pop("redesign", False):
+        st.rerun()
+    state = map_state(outcome)
+    trial = trial_of(study, outcome, state)
+    with st.container(horizontal=True):
+        left, right = st.container(), st.container(width=_PANEL_WIDTH, gap="xsmall")
     with right:
-        chart(figures.detection_curve(outcome, step), "detection")
-        table = study.pipeline.memory.call(readable.sites, outcome)
-        st.dataframe(table, hide_index=True, height=min(250, 38 + 35 * len(table)))
         design_downloads(outcome, study.is_current)
-
-
-def _map(outcome: Outcome, step: int, mode: str | None) -> None:
-    study, plan = current_study(), outcome.plan
-    label = f"Gain{' in CSI' if plan.objective == 'csi' else ''} from one more gauge"
-    drawn = site_map(outcome, carto.Surface.spanning(label, "points", 100 * plan.gains[step]))
-    if excluded := or_none(lambda: study.pipeline.inputs.land.excluded):
-        drawn.outline("Excluded", outcome.basin.in_plane(excluded.lonlat), figures.INK)
-    if candidates := or_none(lambda: study.pipeline.inputs.candidates):
-        drawn.points(
-            carto.CANDIDATE,
-            outcome.basin.plane.to_km(candidates.lonlat[:3000]),
-            candidates.ids[:3000],
+        if cautions := sum(note.warning for note in further_notes(outcome)):
+            st.caption(f":orange[:material/warning:] Read {counted(cautions, 'caution')} below.")
+        colouring, mode = _controls(outcome, state)
+    with left:
+        drawn = _map(outcome, state, colouring)
+        if isinstance(trial, service.Trial):
+            if state.picked is not None:
+                drawn.arrows("", outcome.sites_km[[state.picked]], trial.xy_km[None], figures.INK)
+            drawn.points(
+                carto.TRIED, trial.xy_km[None], [figures.position_text(outcome, trial.xy_km)]
+            )
+        drawn.show(
+            "design_map",
+            height=_HEIGHT,
+            picked=state.picked,
+            on_click=state.click if mode == "look" else partial(_fix, outcome, mode),
+            on_tick=state.advance if state.is_playing else None,
         )
-    if step:
-        cells = [cell for site in plan.sites[:step] for cell in site.leeway]
-        drawn.outline("Leeway: nearly as good", carto.cell_patch(outcome.cells, cells), figures.RED)
-    with_sites(drawn, outcome, step)
-    if mode not in ("pin", "forbid"):
-        drawn.show("design_map")
+    with right:
+        with st.container():
+            site_card(study, outcome, state, trial)
+        _site_picker(outcome, state)
+    left, right = st.columns([1, 2])
+    with left:
+        chart(figures.detection_curve(outcome, state.step), "detection")
+    table = study.pipeline.memory.call(readable.sites, outcome)
+    right.dataframe(table, hide_index=True, height=min(260, 38 + 35 * len(table)))
+
+
+def _controls(outcome: Outcome, state: MapState) -> tuple[str, str]:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        if state.sites:
+            st.slider(
+                "New sites on the map", 0, state.sites, **bound("step", state.step, state.go_to)
+            )
+            st.button(
+                "Stop" if state.is_playing else "Play",
+                key="play",
+                icon=":material/stop:" if state.is_playing else ":material/play_arrow:",
+                on_click=state.play_or_stop,
+            )
+    colouring = st.selectbox(
+        "Colours",
+        figures.colourings(outcome),
+        format_func=figures.COLOURINGS.__getitem__,
+        key="colouring",
+        label_visibility="collapsed",
+    )
+    mode = st.segmented_control(
+        "A click on the map",
+        list(_CLICKS),
+        default="look",
+        required=True,
+        format_func=_CLICKS.__getitem__,
+        key="click_mode",
+        label_visibility="collapsed",
+        width="stretch",
+    )
+    return colouring, mode
+
+
+def _map(outcome: Outcome, state: MapState, colouring: str) -> BasinMap:
+    inputs = current_study().pipeline.inputs
+    drawn = site_map(outcome, figures.design_surface(outcome, colouring, state.step))
+    if excluded := or_none(lambda: inputs.land.excluded):
+        drawn.outline("Excluded", outcome.basin.in_plane(excluded.lonlat), figures.INK)
+    if candidates := or_none(lambda: inputs.candidates):
+        xy_km = outcome.basin.plane.to_km(candidates.lonlat[:3000])
+        drawn.points(carto.CANDIDATE, xy_km, candidates.ids[:3000])
+    if state.picked is not None:
+        drawn.leeway(outcome, state.picked)
+    return drawn.sites(outcome, state.step)
+
+
+def _fix(outcome: Outcome, mode: str, xy_km: Floats, site: int | None) -> None:
+    """Pin or forbid the site or the cell that was clicked."""
+    study, cells = current_study(), outcome.cells
+    at_km = cells.xy_km[cells.nearest(xy_km)[0]] if site is None else outcome.sites_km[site]
+    if site is None and abs(at_km - xy_km).max() > cells.size_km:
+        st.toast("That place is outside the basin.")
         return
-    places = getattr(study.settings.design, mode)
-    picked: Any = drawn.show(f"design_map.{mode}.{len(places)}", on_select="rerun")
-    for found in picked.selection.get("objects", {}).values():
-        if found and "at" in found[0]:
-            study.change("design", **{mode: [*places, found[0]["at"]]})
-            st.rerun()
+    place = outcome.basin.plane.to_lonlat(at_km)[0].round(6).tolist()
+    study.change("design", **{mode: [*getattr(study.settings.design, mode), place]})
+    st.session_state.redesign = True
+
+
+def _site_picker(outcome: Outcome, state: MapState) -> None:
+    def picked() -> None:
+        cells = st.session_state[key].selection.cells
+        state.pick(cells[0][0] if cells else None)
+
+    if state.sites:
+        # A new key clears the table's own mark after a pick on the map.
+        key = f"site_picker.{state.map_picks}"
+        st.dataframe(
+            current_study().pipeline.memory.call(figures.short_table, outcome),
+            hide_index=True,
+            row_height=26,
+            height=min(220, 38 + 26 * state.sites),
+            key=key,
+            on_select=picked,
+            selection_mode="single-cell",
+        )

@@ -1,6 +1,5 @@
 """Download buttons."""
 
-import base64
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -11,6 +10,7 @@ from core.outputs.export import EXPORTS, STUDY_NAME, export_crs
 from core.outputs.outcome import Outcome
 
 from ..forms.controls import bound
+from ..frame.sending import send
 from ..frame.session import current_study
 from ..frame.signin import method
 
@@ -25,16 +25,6 @@ _FILES = {
     "summary.json": "Figures (JSON)",
     "settings.toml": "Settings as used",
 }
-_SAVE_SCRIPT = """
-export default function ({ data }) {
-    const bytes = Uint8Array.from(atob(data.content), (character) => character.charCodeAt(0));
-    const link = document.createElement("a");
-    link.href = URL.createObjectURL(new Blob([bytes]));
-    link.download = data.name;
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-}
-"""
 
 
 def download(label: str, name: str, make: Callable[[], bytes], **look: Any) -> None:
@@ -43,22 +33,13 @@ def download(label: str, name: str, make: Callable[[], bytes], **look: Any) -> N
     if method() is None:
         st.download_button(label, make, name, on_click="ignore", **look)
     elif st.button(label, **look):
-        st.session_state.downloads = number = st.session_state.get("downloads", 0) + 1
-        save = st.components.v2.component("save_file", js=_SAVE_SCRIPT)
-        save(
-            data={"name": name, "content": base64.b64encode(make()).decode()},
-            key=f"download{number}",
-            height=0,
-        )
+        send(name, make)
 
 
 def study_download() -> None:
-    download(
-        "The whole study",
-        STUDY_NAME,
-        current_study().to_file,
-        help="Inputs, settings and results, to reopen or hand on.",
-    )
+    """Always through the script: a download button would overtake a change on its way there."""
+    if st.button("The whole study", help="Inputs, settings and results, to reopen or hand on."):
+        send(STUDY_NAME, current_study().to_file)
 
 
 def design_downloads(outcome: Outcome, current: bool) -> None:
@@ -71,13 +52,12 @@ def design_downloads(outcome: Outcome, current: bool) -> None:
         study.use(settings)
         study.save()
 
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, gap="xsmall"):
         download(
             "Download CSV",
             "stations.csv",
             partial(EXPORTS["stations.csv"], outcome),
             type="primary",
-            icon=":material/download:",
             disabled=not current,
         )
         with st.popover("Report and other files", disabled=not current):

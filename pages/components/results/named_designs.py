@@ -9,7 +9,7 @@ from core.service import OpenStudy
 
 from ..frame.notices import plain
 from ..frame.session import current_study
-from ..map.site_map import site_map, with_sites
+from ..map.site_map import site_map
 
 _MOST_DESIGNS = 20
 
@@ -20,12 +20,8 @@ def named_designs(study: OpenStudy, outcome: Outcome) -> None:
         st.form("keep", clear_on_submit=True, border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),
     ):
-        name = st.text_input("Name for this design", max_chars=60, width=320).strip()
-        if st.form_submit_button("Keep it") and name:
-            if name in study.designs or len(study.designs) >= _MOST_DESIGNS:
-                st.toast(f"Choose a new name, or remove a design; a study keeps {_MOST_DESIGNS}.")
-            else:
-                study.designs[name] = outcome
+        st.text_input("Name for this design", max_chars=60, width=320, key="design_name")
+        st.form_submit_button("Keep it", on_click=_keep, args=(outcome,))
     if not study.designs:
         return
     kept = {f"“{name}”": design for name, design in study.designs.items()}
@@ -62,10 +58,20 @@ def named_designs(study: OpenStudy, outcome: Outcome) -> None:
         drawn = site_map(first, size=(680, 400)).points(
             carto.OTHER, others_km, [str(rank + 1) for rank in range(len(others_km))]
         )
-        with_sites(drawn, first).show("comparison_map")
+        drawn.sites(first).show("comparison_map")
 
 
 def _restore(name: str) -> None:
     study = current_study()
     study.outcome = study.designs[name]
     study.use(study.outcome.given)
+
+
+def _keep(outcome: Outcome) -> None:
+    """A callback, so that it is done before anything that the user does next."""
+    study, name = current_study(), st.session_state.design_name.strip()
+    if not name or name in study.designs or len(study.designs) >= _MOST_DESIGNS:
+        st.toast(f"Choose a new name, or remove a design; a study keeps {_MOST_DESIGNS}.")
+    else:
+        study.designs[name] = outcome
+        study.save()

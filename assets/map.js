@@ -1,0 +1,211 @@
+// A basin's map as SVG. Python sends the scene in km; the view and the labels are worked out here.
+
+const MARGIN = 26, DRAG = 5, PLAY_MS = 800, FONT = "11.5px sans-serif";
+const ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font: FONT });
+
+function add(parent, tag, attributes = {}, text = "") {
+  const node = parent instanceof SVGElement
+    ? document.createElementNS("http://www.w3.org/2000/svg", tag)
+    : document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.textContent = text;
+  return parent.appendChild(node);
+}
+
+function roundBelow(value) {
+  const power = 10 ** Math.floor(Math.log10(value));
+  return power * [5, 2, 1].find((digit) => digit * power <= value * 1.000001);
+}
+
+class BasinMap {
+  constructor(root) {
+    this.root = root;
+    this.svg = root.querySelector("svg");
+    this.tip = root.querySelector(".tip");
+    this.svg.onpointerdown = (event) => this.press(event);
+    this.svg.onpointermove = (event) => this.move(event);
+    this.svg.onpointerup = (event) => this.release(event);
+    this.svg.onpointercancel = () => (this.pressed = null);
+    this.svg.onpointerleave = () => (this.tip.hidden = true);
+    this.svg.onwheel = (event) => {
+      if (!event.ctrlKey && !event.metaKey) return; // The wheel alone scrolls the page.
+      event.preventDefault();
+      this.zoom(event.deltaY < 0 ? 1.25 : 0.8, this.pointer(event));
+    };
+    const [closer, further, whole] = root.querySelectorAll("button");
+    closer.onclick = () => this.zoom(1.6);
+    further.onclick = () => this.zoom(1 / 1.6);
+    whole.onclick = () => { this.view = null; this.draw(); };
+    new ResizeObserver(() => this.draw()).observe(root.querySelector(".sheet"));
+  }
+
+  show(scene, send) {
+    if (String(scene.bounds) !== String(this.scene?.bounds)) this.view = null;
+    Object.assign(this, { scene, send, values: null });
+    this.root.style.height = scene.height;
+    this.svg.style.cursor = scene.clickable ? "crosshair" : "grab";
+    this.root.querySelector(".credit").textContent = scene.credit;
+    this.root.querySelector(".map-legend").innerHTML = scene.legend; // Python has escaped it.
+    this.draw();
+    clearTimeout(this.timer);
+    if (scene.tick !== null) this.timer = setTimeout(() => send("tick", scene.tick), PLAY_MS);
+  }
+
+  get current() {
+    const [[west, south], [east, north]] = this.scene.bounds;
+    const scale = Math.min(
+      (this.width - 2 * MARGIN) / (east - west), (this.height - 2 * MARGIN) / (north - south));
+    return this.view ?? { x: (west + east) / 2, y: (south + north) / 2, scale };
+  }
+
+  toPixels([x, y]) {
+    const view = this.drawn;
+    return [this.width / 2 + (x - view.x) * view.scale, this.height / 2 - (y - view.y) * view.scale];
+  }
+
+  toKm([x, y]) {
+    const view = this.drawn;
+    return [view.x + (x - this.width / 2) / view.scale, view.y - (y - this.height / 2) / view.scale];
+  }
+
+  pointer(event) {
+    const box = this.svg.getBoundingClientRect();
+    return [event.clientX - box.left, event.clientY - box.top];
+  }
+
+  zoom(factor, around = [this.width / 2, this.height / 2]) {
+    const [x, y] = this.toKm(around), view = this.drawn;
+    this.view = {
+      x: x + (view.x - x) / factor, y: y + (view.y - y) / factor, scale: view.scale * factor,
+    };
+    this.draw();
+  }
+
+  press(event) {
+    if (event.button !== 0) return;
+    this.pressed = { at: this.pointer(event), view: this.drawn, dragged: false };
+    this.svg.setPointerCapture(event.pointerId);
+  }
+
+  move(event) {
+    const [x, y] = this.pointer(event);
+    if (!this.pressed) return this.hover([x, y]);
+    const { at, view } = this.pressed;
+    if (!(this.pressed.dragged ||= Math.hypot(x - at[0], y - at[1]) > DRAG)) return;
+    this.view = { ...view, x: view.x - (x - at[0]) / view.scale, y: view.y + (y - at[1]) / view.scale };
+    this.draw();
+  }
+
+  release(event) {
+    const isClick = this.pressed && !this.pressed.dragged, at = this.pointer(event);
+    this.pressed = null;
+    if (!isClick || !this.scene.clickable) return;
+    const hit = this.hit(at);
+    this.send("click", { km: this.toKm(at), site: hit?.numbered ? hit.index : null });
+  }
+
+  hit([x, y]) {
+    return this.marks.findLast((mark) => Math.hypot(mark.x - x, mark.y - y) <= mark.radius + 2);
+  }
+
+  hover(at) {
+    const text = this.hit(at)?.tip ?? this.valueAt(this.toKm(at));
+    this.tip.hidden = !text;
+    this.tip.textContent = text;
+    this.tip.style.left = `${Math.max(0, Math.min(at[0] + 12, this.width - this.tip.offsetWidth))}px`;
+    this.tip.style.top = `${Math.min(at[1] + 14, this.height - this.tip.offsetHeight)}px`;
+  }
+
+  valueAt([x, y]) {
+    const surface = this.scene.surface;
+    if (!surface) return "";
+    const [west, south, east, north] = surface.edges, size = (east - west) / surface.columns;
+    if (x < west || x >= east || y <= south || y > north) return "";
+    this.values ??= new Float32Array(Uint8Array.from(atob(surface.values), (c) => c.charCodeAt(0)).buffer);
+    const value = this.values[Math.floor((north - y) / size) * surface.columns + Math.floor((x - west) / size)];
+    return Number.isFinite(value) ? `${surface.label}: ${+value.toPrecision(3)} ${surface.unit}` : "";
+  }
+
+  draw() {
+    ({ width: this.width, height: this.height } = this.svg.getBoundingClientRect());
+    if (!this.scene || this.width <= 2 * MARGIN || this.height <= 2 * MARGIN) return;
+    this.drawn = this.current;
+    this.svg.replaceChildren();
+    for (const name of ["surface", "relief"]) if (this.scene[name]) this.drawPicture(name);
+    this.scene.lines.forEach((lines) => this.drawLines(lines));
+    const labels = add(this.svg, "g", { class: "labels" });
+    this.marks = this.scene.points.flatMap((points) => this.drawPoints(points));
+    this.drawLabels(labels);
+    const km = roundBelow(this.width / this.drawn.scale / 5), length = km * this.drawn.scale;
+    add(this.svg, "path", { class: "scale", d: `M12 ${this.height - 16}v6h${length}v-6` });
+    add(this.svg, "text", { x: 18, y: this.height - 15 }, `${+km.toPrecision(1)} km`);
+  }
+
+  drawPicture(name) {
+    const { address, edges: [west, south, east, north] } = this.scene[name];
+    const [x, y] = this.toPixels([west, north]), [right, bottom] = this.toPixels([east, south]);
+    add(this.svg, "image", {
+      class: name, href: address, x, y, width: right - x, height: bottom - y, preserveAspectRatio: "none",
+    });
+  }
+
+  drawLines({ label, paths, colour, width, arrows }) {
+    const d = paths.map((path) => {
+      const pixels = path.map((point) => this.toPixels(point));
+      if (!arrows) return `M${pixels.join("L")}`;
+      const [[x0, y0], [x1, y1]] = pixels, angle = Math.atan2(y1 - y0, x1 - x0);
+      const back = ([x, y], by, turn) => [x - by * Math.cos(angle + turn), y - by * Math.sin(angle + turn)];
+      const end = back([x1, y1], Math.min(11, Math.hypot(x1 - x0, y1 - y0)), 0);
+      return `M${pixels[0]}L${end}M${back(end, 9, 0.5)}L${end}L${back(end, 9, -0.5)}`;
+    }).join("");
+    if (label) add(this.svg, "path", { d, stroke: "#fff", "stroke-width": width + 2, opacity: 0.7 });
+    add(this.svg, "path", { d, stroke: colour, "stroke-width": width, "data-label": label });
+  }
+
+  drawPoints({ mark, xy, tips, labels, numbered }) {
+    return xy.flatMap((point, index) => {
+      const [x, y] = this.toPixels(point), radius = mark.radius;
+      if (x < 0 || y < 0 || x > this.width || y > this.height) return [];
+      const isPicked = numbered && index === this.scene.picked;
+      add(this.svg, "circle", {
+        cx: x, cy: y, r: radius, fill: mark.fill, stroke: isPicked ? "#1F2933" : mark.edge,
+        "stroke-width": isPicked ? 3 : 2, class: numbered ? "site" : "",
+      });
+      if (numbered) add(this.svg, "text", { x, y: y + 4, class: "number" }, index + 1);
+      return [{ x, y, radius, index, numbered, tip: `${mark.label.split(",")[0]}: ${tips[index]}`, label: labels[index] }];
+    });
+  }
+
+  // Gauges first, then towns by size. A label that finds no free side is left out.
+  drawLabels(group) {
+    const around = (x, y, r) => [x - r, y - r, x + r, y + r];
+    const taken = this.marks.map(({ x, y, radius }) => around(x, y, radius + 1));
+    taken.push([0, this.height - 30, this.width, this.height], [this.width - 44, 0, this.width, 104]);
+    const isFree = ([left, top, right, bottom]) =>
+      left >= 0 && top >= 0 && right <= this.width && bottom <= this.height
+      && taken.every((box) => right <= box[0] || left >= box[2] || bottom <= box[1] || top >= box[3]);
+    const write = (x, y, gap, text, kind, room) => {
+      const width = ruler.measureText(text).width;
+      const sides = [[gap, -7], [-gap - width, -7], [-width / 2, -gap - 14], [-width / 2, gap]];
+      const box = sides.map(([dx, dy]) => [x + dx, y + dy, x + dx + width, y + dy + 14]).find(isFree);
+      if (!box) return false;
+      taken.push([box[0] - room, box[1] - room, box[2] + room, box[3] + room]);
+      return add(group, "text", { x: box[0], y: box[1] + 11, class: kind }, text);
+    };
+    const named = this.marks.filter((mark) => mark.label).reverse().slice(0, 300);
+    const written = new Set(named.filter((m) => write(m.x, m.y, m.radius + 3, m.label, "gauge", 1)).map((m) => m.label));
+    let left = (this.width * this.height) / 14000;
+    for (const [name, point] of this.scene.towns) {
+      const [x, y] = this.toPixels(point);
+      if (left <= 0 || written.has(name) || !isFree(around(x, y, 3)) || !write(x, y, 5, name, "town", 9)) continue;
+      add(group, "rect", { x: x - 2, y: y - 2, width: 4, height: 4 });
+      taken.push(around(x, y, 4));
+      left -= 1;
+    }
+  }
+}
+
+export default function ({ parentElement, data, setTriggerValue }) {
+  const root = parentElement.querySelector(".basin-map");
+  (root.map ??= new BasinMap(root)).show(data, setTriggerValue);
+}

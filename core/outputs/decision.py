@@ -1,0 +1,65 @@
+"""The three things that whoever pays for a design asks: what it buys, how sure, what it costs."""
+
+from typing import NamedTuple
+
+from ..messages import counted, rounded
+from .outcome import Outcome
+from .sentences import percent, steps_word
+from .tables import yearly
+
+
+class Answer(NamedTuple):
+    question: str
+    figure: str
+    text: str
+
+
+def answers(outcome: Outcome) -> list[Answer]:
+    return [_gain(outcome), _certainty(outcome), _cost(outcome)]
+
+
+def _gain(outcome: Outcome) -> Answer:
+    scores = [outcome.plan.today, outcome.plan.scores[-1]]
+    shares, text = [percent(score.detection) for score in scores], "of the events are seen."
+    if missed := _a_year(outcome, "missed_per_year"):
+        text += f" Missed {steps_word(outcome.step_s)} a year: {missed}."
+    if scores[0] == scores[1]:
+        return Answer("What it sees today", shares[0], text)
+    return Answer("What it buys", " → ".join(shares), text)
+
+
+def _certainty(outcome: Outcome) -> Answer:
+    figure, text = "Not known", "This design has no interval."
+    if outcome.intervals:
+        last = outcome.intervals[-1]
+        figure = f"{percent(last.low)} to {percent(last.high)}"
+        text = "holds the real share nine times in ten."
+    if replay := outcome.replay:
+        points = round(100 * (replay.networks["design"].detection - replay.predicted))
+        way = f"{counted(abs(points), 'point')} {'more' if points > 0 else 'less'} than"
+        text += f" A test on past storms saw {way if points else 'what'} the model promised for it."
+    else:
+        text += " It has not been replayed on past storms."
+    if outcome.calibration and outcome.calibration.verdict.warning:
+        text += " The check against the record gives a caution."
+    return Answer("How sure it is", figure, text)
+
+
+def _cost(outcome: Outcome) -> Answer:
+    sites = outcome.plan.sites
+    text = "No prices were given." if sites else ""
+    if any(site.cost != 1 for site in sites):
+        text = f"Together {sum(site.cost for site in sites):,.10g}, in the unit of the given costs."
+    has_false = max(outcome.plan.today.false_alarm_ratio, outcome.plan.scores[-1].false_alarm_ratio)
+    if has_false >= 0.005 and (false := _a_year(outcome, "false_alarms_per_year")):
+        text += f" False alarms a year: {false}."
+    return Answer("What it costs", counted(len(sites), "new gauge"), text)
+
+
+def _a_year(outcome: Outcome, name: str) -> str | None:
+    """Today's count, and the design's where it differs."""
+    counts = [yearly(outcome, score) for score in (outcome.plan.today, outcome.plan.scores[-1])]
+    if not counts[0]:
+        return None
+    today, then = (rounded(count[name]) for count in counts)
+    return f"about {today}" if today == then else f"about {today} today, {then} with the sites"

@@ -1,0 +1,137 @@
+"""A scene laid out for paper, with labels that do not collide."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats
+from . import cartography as carto
+from .cartography import Mark
+from .legend import legend
+from .scene import Lines, Scene
+
+_MARGIN, _LINE, _PIXELS_A_TOWN = 26, 13, 14000
+_LETTER = 6.8
+"""The reader's font is not known, so a letter is given ample room."""
+Box = tuple[float, float, float, float]
+
+
+@dataclass(eq=False)
+class Drawing:
+    """In pixels from the top left."""
+
+    width: int
+    height: int
+    credit: str
+    bar_km: float
+    bar_pixels: float
+    legend: str = ""
+    pictures: list[tuple[str, Box, str]] = field(default_factory=list)
+    lines: list[tuple[Lines, str]] = field(default_factory=list)
+    marks: list[tuple[Mark, float, float, int | None]] = field(default_factory=list)
+    labels: list[tuple[str, float, float, bool]] = field(default_factory=list)
+
+
+def draw(scene: Scene, width: int, height: int, bounds_km: Floats | None = None) -> Drawing:
+    """The whole scene, or the part within two corners."""
+    bounds_km = scene.bounds_km if bounds_km is None else bounds_km
+    size = np.array([width, height])
+    scale = float(np.min((size - 2 * _MARGIN) / np.ptp(bounds_km, axis=0)))
+
+    def placed(xy_km: Floats) -> Floats:
+        return ((xy_km - bounds_km.mean(axis=0)) * (scale, -scale) + size / 2).round(1)
+
+    bar_km = carto.round_below(width / scale / 5)
+    drawing = Drawing(width, height, scene.credit(), bar_km, round(bar_km * scale, 1))
+    colours = scene.colours and carto.as_picture(*scene.colours)
+    for picture, style in (
+        (colours, "image-rendering: pixelated; opacity: 0.85"),
+        (scene.relief, ""),
+    ):
+        if picture:
+            (left, bottom), (right, top) = placed(np.reshape(picture.edges_km, (2, 2))).tolist()
+            drawing.pictures.append(
+                (picture.address, (left, top, right - left, bottom - top), style)
+            )
+    for lines in scene.lines:
+        paths = [placed(path) for path in lines.paths_km]
+        drawing.lines.append((lines, _path(paths, size, lines.has_arrows)))
+    named, shown = [], []
+    for points in scene.marks:
+        pixels = placed(points.xy_km)
+        rows = np.flatnonzero(((pixels > 0) & (pixels < size)).all(axis=1)).tolist()
+        shown += [points] if rows else []
+        for row in rows:
+            x, y = pixels[row].tolist()
+            drawing.marks.append((points.mark, x, y, row + 1 if points.is_numbered else None))
+            named += [(points.labels[row], x, y, points.mark.radius)] if points.labels else []
+    towns = scene.towns()
+    _label(drawing, named[::-1], list(zip(towns.labels, placed(towns.xy_km).tolist(), strict=True)))
+    return replace(drawing, legend=legend(scene, shown))
+
+
+def _path(paths: list[Floats], size: Floats, has_arrows: bool) -> str:
+    if has_arrows:
+        paths = [part for path in paths for part in _arrow(complex(*path[0]), complex(*path[-1]))]
+    seen = shapely.clip_by_rect(shapely.MultiLineString(paths), -5, -5, *(size + 5))
+    return "".join(
+        "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in line)
+        for line in carto.outline_paths(seen, 0.3)
+    )
+
+
+def _arrow(start: complex, end: complex) -> list[Floats]:
+    """Its tip stops short of the mark that it points at."""
+    way = np.exp(1j * np.angle(end - start))
+    tip = end - min(11, abs(end - start)) * way
+    parts = ([start, tip], [tip - 9 * way * np.exp(0.5j), tip, tip - 9 * way * np.exp(-0.5j)])
+    return [np.column_stack([np.real(part), np.imag(part)]) for part in parts]
+
+
+def _label(
+    drawing: Drawing,
+    gauges: list[tuple[str, float, float, float]],
+    towns: list[tuple[str, list[float]]],
+) -> None:
+    """Gauges first, then towns by size. A label that finds no free side is left out."""
+    taken = [_around(x, y, mark.radius + 1) for mark, x, y, _ in drawing.marks]
+    taken += [(0, drawing.height - 30, drawing.width, drawing.height), (0, 0, 44, 28)]
+
+    def is_free(box: Box) -> bool:
+        left, top, right, bottom = box
+        return (min(box) >= 0 and right <= drawing.width and bottom <= drawing.height) and all(
+            right <= b[0] or left >= b[2] or bottom <= b[1] or top >= b[3] for b in taken
+        )
+
+    def write(text: str, x: float, y: float, gap: float, is_town: bool) -> bool:
+        width, room = _LETTER * len(text), 8 if is_town else 1
+        sides = (
+            (gap, -7),
+            (-width / 2, -gap - _LINE),
+            (-width / 2, gap),
+            (-gap - 0.92 * width, -7),
+        )
+        for left, top in ((x + dx, y + dy) for dx, dy in sides):
+            if is_free((left, top, left + 0.92 * width, top + _LINE)):
+                taken.append((left - room, top - room, left + width + room, top + _LINE + room))
+                drawing.labels.append((text, round(left, 1), round(top + 10.5, 1), is_town))
+                return True
+        return False
+
+    written = {text for text, x, y, radius in gauges if write(text, x, y, radius + 3, False)}
+    left = drawing.width * drawing.height // _PIXELS_A_TOWN
+    for name, (x, y) in towns:
+        if (
+            left
+            and name not in written
+            and is_free(_around(x, y, 3))
+            and write(name, x, y, 5, True)
+        ):
+            drawing.marks.append((carto.TOWN, x, y, None))
+            taken.append(_around(x, y, 4))
+            left -= 1
+
+
+def _around(x: float, y: float, radius: float) -> Box:
+    return x - radius, y - radius, x + radius, y + radius

@@ -1,0 +1,130 @@
+"""What a map holds, in the basin's plane. The page and the report each draw it in their way."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from ..arrays import Floats
+from ..inputs import Basin, Cells, Network
+from . import cartography as carto
+from .cartography import Mark, Picture, Surface
+from .gazetteer import CREDIT, towns_around
+from .outcome import Outcome
+from .style import INK, RED
+
+_MOST_PATHS, _MOST_TOWNS = 5000, 1500
+LEEWAY = "Leeway: nearly as good"
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    label: str
+    """For the legend; empty for none."""
+    paths_km: list[Floats]
+    colour: str
+    width: float = 1.5
+    has_arrows: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    mark: Mark
+    xy_km: Floats
+    tips: Sequence[str]
+    labels: Sequence[str] = ()
+    """Written beside the points, where there is room."""
+    is_numbered: bool = False
+
+
+@dataclass(eq=False)
+class Scene:
+    """Lines go over the colours and points over the lines, each in the order of their adding."""
+
+    basin: Basin
+    include_km: Floats | None = None
+    colours: tuple[Cells, Surface] | None = None
+    relief: Picture | None = None
+    focus_km: Floats | None = None
+    """The town nearest to it is named before the larger ones."""
+    lines: list[Lines] = field(default_factory=list)
+    marks: list[Points] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        corners = np.array(self.basin.outline_km.bounds).reshape(2, 2)
+        shown = corners if self.include_km is None else np.vstack([corners, self.include_km])
+        self.bounds_km = np.array([shown.min(axis=0), shown.max(axis=0)])
+        self._detail_km = float(np.ptp(corners, axis=0).max()) / 2000
+        rings = carto.outline_paths(self.basin.outline_km, self._detail_km)
+        self.lines.append(Lines("", rings, INK, 2))
+
+    def surface(self, cells: Cells, surface: Surface) -> Self:
+        self.colours = cells, surface
+        return self
+
+    def outline(self, label: str, shape_km: Any, colour: str, width: float = 1.5) -> Self:
+        """Lines, or the edges of areas."""
+        if paths := carto.outline_paths(shape_km, self._detail_km)[:_MOST_PATHS]:
+            self.lines.append(Lines(label, paths, colour, width))
+        return self
+
+    def arrows(self, label: str, from_km: Floats, to_km: Floats, colour: str) -> Self:
+        if len(from_km):
+            self.lines.append(Lines(label, list(np.stack([from_km, to_km], 1)), colour, 2, True))
+        return self
+
+    def points(
+        self,
+        mark: Mark,
+        xy_km: Floats,
+        names: Sequence[str],
+        labels: Sequence[str] = (),
+        *,
+        numbered: bool = False,
+    ) -> Self:
+        if len(xy_km):
+            self.marks.append(Points(mark, xy_km, names, labels, numbered))
+        return self
+
+    def stations(self, network: Network, buffer_km: float = 0, neighbours_km: float = 0) -> Self:
+        marks = carto.station_marks(network, buffer_km, neighbours_km)
+        for mark in (carto.CLOSED, carto.OUTSIDE, carto.MANUAL, carto.NEIGHBOUR, carto.EXISTING):
+            rows = [row for row, own in enumerate(marks) if own == mark]
+            stations = [network.stations[row] for row in rows]
+            labels = [(one.name or one.id).removesuffix(" (synthetic)")[:28] for one in stations]
+            self.points(mark, network.xy_km[rows], [f"{s.id} {s.name}" for s in stations], labels)
+        return self
+
+    def sites(self, outcome: Outcome, step: int | None = None) -> Self:
+        """The first `step` new sites, numbered."""
+        gains = np.diff([score.detection for score in outcome.plan.scores])
+        names = [
+            f"{site.id or rank + 1}, gain {100 * gains[rank]:.1f} points"
+            for rank, site in enumerate(outcome.plan.sites)
+        ]
+        return self.points(carto.NEW, outcome.sites_km[:step], names[:step], numbered=True)
+
+    def leeway(self, outcome: Outcome, index: int) -> Self:
+        patch = carto.cell_patch(outcome.cells, outcome.plan.sites[index].leeway)
+        self.focus_km = outcome.sites_km[index]
+        return self.outline(LEEWAY, patch, RED, 2.5)
+
+    def towns(self) -> Points:
+        """Those in and around the view, the largest first."""
+        towns = towns_around(self.basin)
+        xy_km = self.basin.plane.to_km(towns.lonlat)
+        reach_km = max(float(np.ptp(self.bounds_km, axis=0).max()), 15)
+        near = np.abs(xy_km - self.bounds_km.mean(axis=0)).max(axis=1, initial=0) < reach_km
+        rows = np.flatnonzero(near)[:_MOST_TOWNS]
+        if self.focus_km is not None:
+            nearest = np.argsort(np.linalg.norm(xy_km - self.focus_km, axis=1))[:1]
+            rows = np.concatenate([nearest, rows[~np.isin(rows, nearest)]])
+        names = [towns.names[row] for row in rows]
+        return Points(carto.TOWN, xy_km[rows], names, names)
+
+    def credit(self) -> str:
+        """Where the map is, and whose the towns are."""
+        lon, lat = self.basin.plane.to_lonlat(self.bounds_km.mean(axis=0))[0].round(2)
+        centre = f"Basin at {carto.degrees_text(lat, 'NS')}, {carto.degrees_text(lon, 'EW')}"
+        return f"{centre} · {CREDIT}" if towns_around(self.basin).names else centre

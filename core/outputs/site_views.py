@@ -1,0 +1,104 @@
+"""A design as its map and its cards show it, on the page and in the report."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..messages import counted, rounded
+from .cartography import Surface
+from .outcome import Outcome
+from .sentences import steps_word
+from .tables import locate, site_table
+
+COLOURINGS = {
+    "gain": "Gain from one more gauge",
+    "missed": "Chance that a storm is missed",
+    "per_year": "How often heavy rain comes",
+}
+
+
+def colourings(outcome: Outcome) -> list[str]:
+    """Those that this design has."""
+    maps = outcome.maps
+    return ["gain", *(name for name in COLOURINGS if getattr(maps, name, None) is not None)]
+
+
+def design_surface(outcome: Outcome, colouring: str, step: int) -> Surface:
+    """The colours with `step` sites built. Misses are known for today and for all the sites."""
+    plan, maps, level = outcome.plan, outcome.maps, f"{outcome.level_mm:g} mm"
+    if colouring == "missed" and maps and maps.missed is not None:
+        is_built = 0 < step == len(plan.sites)
+        when = f"with the {counted(step, 'new site')}" if is_built else "today"
+        label = f"Chance that a storm with {level} here is missed, {when}"
+        highest = max(100 * float(np.nan_to_num(maps.missed).max()), 1)
+        return Surface(label, "%", 100 * maps.missed[int(is_built)], 0, min(highest, 100))
+    if colouring == "per_year" and maps:
+        steps = steps_word(outcome.step_s) if outcome.step_s else "steps, taken as hours,"
+        years = 1 if np.nanmax(maps.per_year) >= 0.5 else 100
+        unit = f"{steps} a year" if years == 1 else f"{steps} in {years} years"
+        return Surface.spanning(f"How often {level} comes", unit, years * maps.per_year)
+    when = f"after {counted(step, 'new site')}" if step else "today"
+    label = f"Gain{' in CSI' if plan.objective == 'csi' else ''} from one more gauge, {when}"
+    return Surface.spanning(label, "points", 100 * plan.gains[step])
+
+
+@dataclass(frozen=True)
+class Card:
+    """One site, in words."""
+
+    title: str
+    where: str
+    position: str
+    gain: str
+    nearest_gauge: str
+    leeway: str
+
+
+def site_cards(outcome: Outcome) -> list[Card]:
+    cards = []
+    for row, site in zip(site_table(outcome).itertuples(), outcome.plan.sites, strict=True):
+        xy_km = np.array([site.x_km, site.y_km])
+        cards.append(
+            Card(
+                f"Site {row.rank}" + (f": {site.id}" if site.id else ""),
+                str(locate(outcome, xy_km)),
+                position_text(outcome, xy_km),
+                f"{100 * row.gain:.1f} points, to {row.detection:.1%} of events seen",
+                _gauge_text(outcome, row.nearest_station, row.nearest_station_km),
+                f"{rounded(row.leeway_km2)} km²",
+            )
+        )
+    return cards
+
+
+def position_text(outcome: Outcome, xy_km: Floats) -> str:
+    lon, lat = outcome.basin.plane.to_lonlat(xy_km)[0]
+    return f"{abs(lat):.4f}°{'NS'[int(lat < 0)]}, {abs(lon):.4f}°{'EW'[int(lon < 0)]}"
+
+
+def _gauge_text(outcome: Outcome, gauge: str, km: float) -> str:
+    for station in outcome.network.stations:
+        if station.id == gauge:
+            kind = " (manual)" if station.status == "manual" else ""
+            return f"{station.name or station.id}{kind}, {km:g} km away"
+    return "none"
+
+
+def short_table(outcome: Outcome) -> pd.DataFrame:
+    """The sites in few columns, to pick one from."""
+    table, cards = site_table(outcome), site_cards(outcome)
+    pins = [" pin" if pinned else "" for pinned in table.pinned]
+    return pd.DataFrame(
+        {
+            "Site": [f"{rank}{pin}" for rank, pin in zip(table["rank"], pins, strict=True)],
+            "Near": [
+                site.id or place or card.position
+                for site, place, card in zip(
+                    outcome.plan.sites, table.nearest_place, cards, strict=True
+                )
+            ],
+            "Gain": [f"{100 * gain:.1f}" for gain in table.gain],
+        }
+    )
