@@ -36,19 +36,28 @@ class BasinMap {
     closer.onclick = () => this.zoom(1.6);
     further.onclick = () => this.zoom(1 / 1.6);
     whole.onclick = () => { this.view = null; this.draw(); };
+    const page = new ResizeObserver(() => (root.isConnected ? this.fit() : page.disconnect()));
+    page.observe(root.closest(".stMainBlockContainer") ?? root);
     new ResizeObserver(() => this.draw()).observe(root.querySelector(".sheet"));
   }
 
   show(scene, send) {
     if (String(scene.bounds) !== String(this.scene?.bounds)) this.view = null;
     Object.assign(this, { scene, send, values: null });
-    this.root.style.height = scene.height;
+    this.fit();
     this.svg.style.cursor = scene.clickable ? "crosshair" : "grab";
     this.root.querySelector(".credit").textContent = scene.credit;
     this.root.querySelector(".map-legend").innerHTML = scene.legend; // Python has escaped it.
     this.draw();
     clearTimeout(this.timer);
     if (scene.tick !== null) this.timer = setTimeout(() => send("tick", scene.tick), PLAY_MS);
+  }
+
+  // A map without a height reaches to the bottom of the first screen, whatever stands above it.
+  fit() {
+    const scrolled = this.root.closest(".stMain")?.scrollTop ?? 0;
+    const top = Math.round(this.root.getBoundingClientRect().top + scrolled);
+    this.root.style.height = this.scene?.height ? `${this.scene.height}px` : `calc(100vh - ${top + 12}px)`;
   }
 
   get current() {

@@ -15,9 +15,9 @@ from core.storage.study_file import SavedStudy
 from .harness import DATA, Row, pipeline_of
 
 driving: Any = import_module("tests.pages.browser")
-_WATCH = """(read) => {
+_WATCH = """([read, event]) => {
     const get = new Function("return " + read), before = JSON.stringify(get());
-    window.changed = new Promise((resolve) => document.addEventListener("keydown", () => {
+    window.changed = new Promise((resolve) => document.addEventListener(event, () => {
         const start = performance.now(), timer = setInterval(() => {
             if (JSON.stringify(get()) === before) return;
             clearInterval(timer);
@@ -26,12 +26,14 @@ _WATCH = """(read) => {
     }, {once: true, capture: true}));
 }"""
 _CURVES = 'document.querySelector(".js-plotly-plot").data.at(-1)'
+_CARD = 'document.querySelector(".st-key-card")?.textContent'
+_CAPTION = 'document.querySelector("[data-testid=stCaptionContainer]")?.textContent'
 _HEADLINE = 'document.querySelector("h4")?.textContent'
 
 
-def _delay_s(page: Any, read: str, press: Callable[[], None]) -> float:
-    """From the key to the change on the page, timed inside the browser."""
-    page.evaluate(_WATCH, read)
+def _delay_s(page: Any, read: str, press: Callable[[], None], event: str = "keydown") -> float:
+    """From the key or click to the change on the page, timed inside the browser."""
+    page.evaluate(_WATCH, [read, event])
     press()
     delay = page.evaluate("window.changed") / 1000
     driving.settle(page)
@@ -55,6 +57,10 @@ def _slide(page: Any, name: str) -> list[float]:
     return [_delay_s(page, _CURVES, partial(slider.press, key)) for key in keys]
 
 
+def _click(page: Any, places: list[tuple[float, float]]) -> list[float]:
+    return [_delay_s(page, _CARD, partial(page.mouse.click, *at), "pointerup") for at in places]
+
+
 def _one_user(page: Any, cells: str | None) -> Iterator[Row]:
     """The targets are for the default cells."""
     where = f", on {cells} cells" if cells else ""
@@ -66,6 +72,10 @@ def _one_user(page: Any, cells: str | None) -> Iterator[Row]:
     driving.click(page, "Place the gauges")
     page.get_by_text("can see more than").wait_for()
     yield _row(f"The step slider redraws{where}", _slide(page, "New sites on the map"), quick_s)
+    sites_at = [driving.site_at(page, rank) for rank in range(1, 6)]
+    yield _row(f"A picked site shows its card{where}", _click(page, sites_at), quick_s)
+    beside = [(x + 20, y) for x, y in sites_at]
+    yield _row(f"Moving a site shows its cost{where}", _click(page, beside), 1)
     number, delays = page.get_by_role("spinbutton", name="New sites"), []
     for sites in (12, 8, 15):
         number.fill(str(sites))
@@ -101,11 +111,9 @@ def _five_users(browser: Any, links: list[str]) -> Row:
         page.goto("about:blank")
     delays = []
     for level in range(16, 26):
-        box = reader.get_by_role("spinbutton", name="Level")
+        box = reader.get_by_role("spinbutton", name="Rain (mm)")
         box.fill(str(level))
-        reader.evaluate(
-            _WATCH, 'document.querySelector("[data-testid=stCaptionContainer]")?.textContent'
-        )
+        reader.evaluate(_WATCH, [_CAPTION, "keydown"])
         box.press("Enter")
         delays.append(reader.evaluate("window.changed") / 1000)
         reader.wait_for_timeout(500)

@@ -21,8 +21,9 @@ begin("Design")
 require_inputs("Fitting the model", [Pipeline.scenario])
 study = current_study()
 with st.sidebar, st.container(gap="xsmall"):
+    with st.container(key="places", gap=None):
+        clicked_places()
     design_form()
-    clicked_places()
 status = st.container(key="status", gap="xsmall")
 with status, problems(stop=False):
     if not study.is_current:
@@ -37,9 +38,11 @@ with status, problems(stop=False):
                 slot.empty()
                 service.start_design(study)
 outcome = study.outcome
+is_final = outcome is not None and study.is_current
 with status:
-    design_status(study, outcome)
-    if outcome and not study.is_current:
+    if not is_final:
+        design_status(study, outcome)
+    if outcome and not is_final:
         st.warning(
             "Out of date: the files or settings have changed since the result below.",
             icon=":material/history:",
@@ -55,6 +58,8 @@ if outcome:
             st.warning(plain(verdict.text), icon=":material/warning:")
     design_view()
     with st.container():
+        if is_final:  # The later checks report under the map, which then stays where it is.
+            design_status(study, outcome)
         if beside := paper_sentence(outcome):
             st.markdown(beside if study.is_current else f":gray[{beside}]")
         st.caption(small_print(outcome))
@@ -68,4 +73,6 @@ if outcome:
 else:
     with problems():
         inputs, buffer_km = study.pipeline.inputs, study.settings.design.buffer_km
-        BasinMap(inputs.basin).stations(inputs.network, buffer_km).show("today_map")
+        BasinMap(inputs.basin).stations(inputs.network, buffer_km).show(
+            "today_map", fills_page=True
+        )

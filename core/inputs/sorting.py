@@ -1,6 +1,7 @@
 """Tell by its content what a file is for. Where the content does not say, the user is asked."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import islice
 
@@ -34,8 +35,11 @@ _NO_OPTIONS = Options(Settings().reading, {})
 def data_sets(files: Sequence[File]) -> list[list[File]]:
     """Each file with its companions, such as a shapefile's parts, the main one first."""
     found = {file: [file] for file in files}
+    by_stem = defaultdict(list)
+    for file in found:
+        by_stem[file.stem.lower()].append(file)
     for main in files:
-        for other in files:
+        for other in by_stem[main.stem.lower()]:
             if other.suffix in COMPANIONS.get(main.suffix, ()) and other.is_beside(main):
                 found[main] += found.pop(other, [])
     return list(found.values())

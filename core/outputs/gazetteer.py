@@ -46,7 +46,9 @@ class Whereabouts:
         near = "In" if self.km < _IN_TOWN_KM else f"{max(self.km, 1):.0f} km {self.direction} of"
         parts = [f"{near} {self.place}"] if self.place else []
         if math.isfinite(self.elevation_m):
-            parts.append(f"{round(self.elevation_m, -1):,.0f} m")
+            parts.append(
+                f"{round(self.elevation_m, -1):,.0f} m" + ("" if parts else " above sea level")
+            )
         return ", ".join(parts)
 
 

@@ -41,7 +41,8 @@ def _shaded(
     weights = np.maximum(gaussian_filter(known.astype(float), blur), 1e-9)
     smooth = gaussian_filter(np.nan_to_num(heights_m), blur) / weights
     southward, eastward = np.gradient(smooth, 1000 * pixel_km)
-    facing = np.where(known, (southward + eastward) / np.sqrt(2), 0)
+    # Slopes at the edge of what is known are not real, so the shadows fade there.
+    facing = known * weights**12 * (southward + eastward) / np.sqrt(2)
     light = np.clip(facing / max(np.quantile(np.abs(facing[known]), 0.98), _FULL_SLOPE), -1, 1)
     alpha = np.where(light < 0, -light, 0.6 * light) * _DARKEST
     return Picture(as_png(np.dstack([255 * (light > 0), alpha]).astype(np.uint8)), edges)

@@ -7,7 +7,7 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from ..messages import listing
+from ..messages import Note, listing
 from ..times import duration_text
 from . import readable, sentences
 from .decision import answers
@@ -39,6 +39,7 @@ def report(outcome: Outcome) -> bytes:
         is_example=is_example(outcome.basin),
         answers=answers(outcome),
         notes=sentences.further_notes(outcome),
+        warnings=_cautions(outcome),
         map=_overview(outcome),
         sites=_sites(outcome, cards),
         sheets=list(zip(cards, site_table(outcome).itertuples(), maps, strict=True)),
@@ -48,6 +49,13 @@ def report(outcome: Outcome) -> bytes:
         duration_text=duration_text,
     )
     return page.encode()
+
+
+def _cautions(outcome: Outcome) -> list[Note]:
+    """Those about the whole result come before those about one gauge."""
+    gauges = tuple(f"{station.id}: " for station in outcome.network.stations)
+    warnings = [note for note in sentences.further_notes(outcome) if note.warning]
+    return sorted(warnings, key=lambda note: note.text.startswith(gauges))
 
 
 def _sites(outcome: Outcome, cards: list[Card]) -> pd.DataFrame:

@@ -32,8 +32,8 @@ def design_surface(outcome: Outcome, colouring: str, step: int) -> Surface:
         is_built = 0 < step == len(plan.sites)
         when = f"with the {counted(step, 'new site')}" if is_built else "today"
         label = f"Chance that a storm with {level} here is missed, {when}"
-        highest = max(100 * float(np.nan_to_num(maps.missed).max()), 1)
-        return Surface(label, "%", 100 * maps.missed[int(is_built)], 0, min(highest, 100))
+        missed = 100 * maps.missed[int(is_built)]
+        return Surface(label, "%", missed, 0, max(float(np.nan_to_num(missed).max()), 1))
     if colouring == "per_year" and maps:
         steps = steps_word(outcome.step_s) if outcome.step_s else "steps, taken as hours,"
         years = 1 if np.nanmax(maps.per_year) >= 0.5 else 100
@@ -81,7 +81,7 @@ def position_text(outcome: Outcome, xy_km: Floats) -> str:
 def _gauge_text(outcome: Outcome, gauge: str, km: float) -> str:
     for station in outcome.network.stations:
         if station.id == gauge:
-            kind = " (manual)" if station.status == "manual" else ""
+            kind = ", manual" if station.status == "manual" else ""
             return f"{station.name or station.id}{kind}, {km:g} km away"
     return "none"
 

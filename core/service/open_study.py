@@ -102,6 +102,11 @@ class OpenStudy:
     def use(self, settings: Settings) -> None:
         self.pipeline = self.pipeline.with_(settings=settings)
 
+    def use_under_its_name(self, settings: Settings) -> None:
+        """Settings from elsewhere, which do not rename a study that has a name."""
+        name = self.settings.export.study_name or settings.export.study_name
+        self.use(settings.changed("export", study_name=name))
+
     def change(self, section: str, **values: Any) -> None:
         self.use(self.settings.changed(section, **values))
 

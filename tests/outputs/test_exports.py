@@ -9,7 +9,9 @@ import pandas as pd
 import pytest
 from rasterio.io import MemoryFile
 
+from core.messages import warn
 from core.outputs.export import result_files
+from core.outputs.report import report
 from core.pipeline import Pipeline, complete
 from tests.builders import GIVEN, REFERENCE, folder_files, text_file
 
@@ -68,13 +70,21 @@ def test_the_gain_raster_lies_on_its_cells(files, outcome):
     np.testing.assert_allclose(sampled.T, outcome.plan.gains[[0, -1]], rtol=1e-6)
 
 
+def test_the_report_has_its_name_its_cautions_first_and_a_sheet_for_each_site(outcome):
+    named = outcome.exported_as(outcome.settings.changed("export", study_name="<i>Plan"))
+    page = report(replace(named, notes=(warn("Mind the gap."),))).decode()
+    assert "<h1>&lt;i&gt;Plan</h1>" in page
+    assert page.index("Mind the gap.") < page.index("<h2>Sites")
+    assert page.count('<section class="sheet">') == len(outcome.plan.sites)
+
+
 def test_the_report_is_self_contained_and_keeps_names_as_text(files):
     page = files["report.html"].decode()
     assert "&lt;b&gt;Höhe" in page
     assert not re.search(r"<b>Höhe|<i>|<script|(src|href)=\"(?!data:)", page)
     assert re.findall("<h2>(\\w+)", page) == [
         "Recommendation",
-        "Map",
+        "Cautions",
         "Sites",
         "Comparison",
         "Checks",

@@ -1,12 +1,14 @@
-"""The main job in Chromium, from uploads to the CSV."""
+"""The main job in Chromium, from dropped files to the CSV, and moving a site."""
 
 import io
+import re
+from itertools import combinations
 
-import numpy as np
-from PIL import Image
+import pandas as pd
+import pytest
+import shapely
 from playwright.sync_api import expect
 
-from core.outputs.cartography import NEW, rgb
 from tests.builders import command
 from tests.pages.browser import (
     chromium,
@@ -16,31 +18,42 @@ from tests.pages.browser import (
     new_user,
     open_page,
     server,
-    settle,
+    site_at,
     upload,
 )
 
 
-def new_site_pixels(page):
-    settle(page)
-    page.wait_for_timeout(1500)
-    picture = Image.open(io.BytesIO(page.get_by_test_id("stDeckGlJsonChart").first.screenshot()))
-    return int(
-        (np.abs(np.asarray(picture.convert("RGB"), int) - rgb(NEW.fill)).sum(axis=2) < 12).sum()
-    )
+def overlapping_labels(page):
+    boxes = [label.bounding_box() for label in page.locator(".basin-map .labels text").all()]
+    assert len(boxes) > 20
+    # A label's box includes its halo of 1.5 pixels.
+    shapes = [shapely.box(b["x"], b["y"], b["x"] + b["width"], b["y"] + b["height"]) for b in boxes]
+    return [pair for pair in combinations(shapes, 2) if pair[0].buffer(-3).intersects(pair[1])]
+
+
+def move_a_site(page, before):
+    """By clicks that no hover comes before. The design then has the figure that the card gave."""
+    card, sites = page.locator(".st-key-card"), pd.read_csv(io.BytesIO(before))
+    (x, y), (other_x, other_y) = site_at(page, 2), site_at(page, 1)
+    page.touchscreen.tap(x, y)
+    expect(card).to_contain_text(re.compile(f"Site 2.*{sites.nearest_place[1]}"))
+    expect(page.locator(".basin-map [data-label^=Leeway]")).to_have_count(1)
+    page.touchscreen.tap((x + other_x) / 2, (y + other_y) / 2)
+    expect(card).to_contain_text("Moving site 2 here")
+    promised = float(re.search(r"seen: .* → ([\d.]+)%", card.inner_text())[1])
+    click(page, "Move it here")
+    expect(page.get_by_text("with the pinned ones among them")).to_be_visible()
+    moved = pd.read_csv(io.BytesIO(download(page, "Download CSV")))
+    assert 100 * moved.detection.iloc[-1] == pytest.approx(promised, abs=0.06)
+    assert (moved.lon != sites.lon).tolist() == [rank == 2 for rank in sites["rank"]]
 
 
 def test_from_uploads_to_the_commands_csv(shared, tmp_path):
     data = shared / "data" / "upper-main"
     basin, stations, series = data / "basin.geojson", data / "stations.csv", data / "series.csv.gz"
     with server(tmp_path) as address, chromium() as browser:
-        page, outside = new_user(browser, address)
-        for label, path in (
-            ("Basin", basin),
-            ("Station list", stations),
-            ("Gauge records", series),
-        ):
-            upload(page, label, path)
+        page, outside = new_user(browser, address, has_touch=True)
+        upload(page, series, basin, stations)
         expect(page.get_by_text("15 gauges with records")).to_be_visible()
 
         open_page(page, "Extremes")
@@ -57,13 +70,22 @@ def test_from_uploads_to_the_commands_csv(shared, tmp_path):
         click(page, "Place the gauges")
         expect(page.get_by_text("Today's 8 gauges and 7 neighbours see")).to_be_visible()
         expect(page.get_by_text("In a blind test")).to_be_visible()
-        ten = new_site_pixels(page)
-        assert ten > 10 * 150
-        for _ in range(5):
-            page.get_by_role("slider", name="New sites on the map").press("ArrowLeft")
-            settle(page)
-        assert 0.4 * ten < new_site_pixels(page) < 0.6 * ten
+        sites = page.locator(".basin-map circle.site")
+        expect(sites).to_have_count(10)
+        for part in (
+            page.locator("h4"),
+            page.locator(".basin-map"),
+            page.get_by_text("Download CSV"),
+        ):
+            expect(part).to_be_in_viewport(ratio=0.99)
+        expect(page.locator(".basin-map text", has_text="Bayreuth")).to_be_visible()
+        assert not overlapping_labels(page)
+        page.get_by_role("slider", name="New sites on the map").press("ArrowLeft")
+        expect(sites).to_have_count(9)
+        click(page, "Play")
+        expect(sites).to_have_count(10)
         downloaded = download(page, "Download CSV")
+        move_a_site(page, downloaded)
         assert not outside
 
     (tmp_path / "tuned.toml").write_text(

@@ -62,7 +62,9 @@ def press(app, label):
     ids=["empty", "basin alone", "all given", "bad file"],
 )
 def test_every_page_comes_up(pipeline, title):
-    assert opened(pipeline, title).subheader[0].value == QUESTIONS[title]
+    is_first_sight = title == "Data" and not pipeline.files
+    heading = opened(pipeline, title).subheader[0].value
+    assert "next rain gauges" in heading if is_first_sight else heading == QUESTIONS[title]
 
 
 @pytest.mark.parametrize(
@@ -227,13 +229,14 @@ def test_memory_returns_when_people_leave_and_their_work_does_not_go_with_it():
     assert study_of(app).is_current
 
 
-def test_a_large_basin_is_drawn_in_blocks_that_keep_their_best_cell():
+def test_over_a_basemap_a_large_basin_is_drawn_in_blocks_that_keep_their_best_cell(monkeypatch):
+    monkeypatch.setenv("GAUGEPLAN_TILES", "http://127.0.0.1/style.json")
     pipeline = Pipeline(VALLEY, settings=GIVEN.changed("design", cell_km=0.25, shapes=1000))
     app = press(opened(pipeline, "Design"), "Place the gauges")
     layers = json.loads(app.get("deck_gl_json_chart")[0].proto.json)["layers"]
     squares = next(layer["data"] for layer in layers if layer["id"] == "cells")
     outcome = study_of(app).outcome
-    best = outcome.basin.plane.to_lonlat(outcome.cells.xy_km[np.argmax(outcome.plan.gains[-1])])
+    best = outcome.cells.xy_km[np.argmax(outcome.plan.gains[-1])]
     assert len(squares) < 2500 < len(outcome.cells)
-    assert best.round(6).tolist()[0] in [square["at"] for square in squares]
+    assert best.tolist() in [square["km"] for square in squares]
     visit(app, "Dependence")

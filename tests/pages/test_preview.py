@@ -2,11 +2,12 @@
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from core.inputs.evidence import Files
 from core.pipeline import Pipeline
-from tests.builders import showers, text_file
-from tests.pages.test_pages import opened, settled, study_of
+from tests.builders import geojson, showers, text_file
+from tests.pages.test_pages import VALLEY, opened, settled, study_of
 
 HOURS = pd.date_range("2021", periods=720, freq="h", name="time")
 
@@ -17,6 +18,11 @@ def table(name, **columns):
 
 def box(app, label):
     return next(one for one in app.selectbox if one.label.replace("\\", "") == label)
+
+
+def drop(app, *files):
+    uploader = next(one for one in app.file_uploader if one.label.startswith("Drop all"))
+    settled(uploader.set_value([(file.name, file.data, "text/csv") for file in files]).run())
 
 
 def gauges(app):
@@ -58,9 +64,30 @@ def test_statuses_and_costs_are_explained():
 def test_a_second_file_of_the_same_name():
     first, second = (table("r.csv", **{name: showers(720)}) for name in "AB")
     app = opened(Pipeline(Files(series=(first,))), "Data")
-    uploader = next(one for one in app.file_uploader if one.label == "Gauge records")
-    settled(uploader.set_value([("r.csv", second.data, "text/csv")]).run())
+    drop(app, second)
     assert gauges(app) == ["A", "B"]
     assert "was there already" in app.warning[0].value
     settled(app.button(key="replace.series").click().run())
     assert study_of(app).pipeline.files.series == (second,)
+
+
+def test_dropped_files_are_sorted_asked_about_and_reassigned_without_loss():
+    lake = geojson(shapely.box(8.6, 47.0, 8.62, 47.02), name="lake.geojson")
+    app = opened(Pipeline(), "Data")
+    drop(app, *VALLEY.basin, *VALLEY.stations, text_file("Dear colleague", "letter.txt"))
+    drop(app, lake)
+    assert study_of(app).pipeline.files == Files(VALLEY.basin, VALLEY.stations)
+    assert box(app, "Role of letter.txt").value is None
+    settled(box(app, "Role of lake.geojson").select("exclude").run())
+    assert study_of(app).pipeline.files.exclude == (lake,)
+    settled(box(app, "Role of lake.geojson").select("basin").run())
+    assert study_of(app).pipeline.files == Files((lake,), VALLEY.stations)
+    assert box(app, "Role of basin.geojson").value is None
+
+
+def test_a_gauges_record_is_shown(example):
+    app = opened(example, "Data")
+    app.selectbox("gauge_shown").select("SYN01").run()
+    storms = next(one.value for one in app.dataframe if "mm in 1 hour" in one.value)
+    assert storms["mm in 1 hour"][0] == np.nanmax(example.inputs.record.values_mm[0]).round(1)
+    assert not app.error

@@ -4,17 +4,22 @@ import http.server
 import io
 import os
 import shutil
+import subprocess
 import sys
 import threading
+import time
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+from core.inputs import File
 from core.pipeline import Pipeline
-from core.storage.study_file import SavedStudy, to_file
+from core.storage.store import Store, new_token
+from core.storage.study_file import SavedStudy, from_file, to_file
 from pages.components.frame.navigation import QUESTIONS
 from tests.builders import GIVEN, REFERENCE, ROOT, command, folder_files, text_file
 from tests.pages.browser import (
@@ -28,10 +33,11 @@ from tests.pages.browser import (
     open_page,
     server,
     settle,
+    site_at,
     upload,
 )
 
-ODD_NAME = "<b>[a](b) :smile: =1+1"
+ODD_NAME = "<b>[a](b) :smile: -> =1+1"
 WATCHFUL = """
 import sys
 def note(event, arguments):
@@ -69,7 +75,8 @@ def design(page):
 def test_a_deep_link_on_a_fresh_server(tmp_path, title):
     with server(tmp_path) as address, chromium() as browser:
         page, _ = new_user(browser, f"{address}/{title.lower()}")
-        expect(page.get_by_text(QUESTIONS[title])).to_be_visible()
+        heading = "Find out where" if title == "Data" else QUESTIONS[title]
+        expect(page.get_by_text(heading)).to_be_visible()
         expect(page.get_by_test_id("stTopNavLink")).to_have_count(len(QUESTIONS))
 
 
@@ -103,18 +110,13 @@ def test_pin_cancel_reload_restart_and_a_second_user(tmp_path, data_volume):
             page, _ = new_user(browser, address)
             open_valley(page, tmp_path)
             expect(page.get_by_test_id("stAlert").filter(has_text="swapped")).to_contain_text(
-                ODD_NAME.replace(":s", ":\u2060s")
+                ODD_NAME.replace(":s", ":\u2060s").replace("->", "-\u2060>")
             )
             design(page)
             page.get_by_text("Pin a site").click()
             settle(page)
-            page.wait_for_timeout(2000)
-            the_map = page.get_by_test_id("stDeckGlJsonChart")
-            cell = {"x": the_map.bounding_box()["width"] / 2, "y": 355}
-            # On a busy machine the map drops a click that is also its first sight of the pointer.
-            the_map.hover(position=cell)
-            expect(the_map.get_by_text("Gain from one more gauge")).to_be_visible()
-            the_map.click(position=cell)
+            x, y = site_at(page, 1)
+            page.mouse.click(x, y)
             expect(page.get_by_text("with the pinned ones among them")).to_be_visible()
             table = download(page, "Download CSV")
             assert pd.read_csv(io.BytesIO(table)).pinned.tolist() == [True, False, False]
@@ -122,6 +124,8 @@ def test_pin_cancel_reload_restart_and_a_second_user(tmp_path, data_volume):
             other, _ = new_user(browser, f"{address}/design")
             expect(other.get_by_text("There is no basin yet")).to_be_visible()
             open_page(other, "Data")
+            expect(other.get_by_role("button", name="Load the example")).to_be_visible()
+            expect(other.get_by_text("Your recent studies")).to_have_count(0)
             open_valley(other, tmp_path)
             open_page(other, "Design")
             enter(other, "Cell size", 0.1)
@@ -132,6 +136,9 @@ def test_pin_cancel_reload_restart_and_a_second_user(tmp_path, data_volume):
             expect(other.get_by_text("Today's")).to_have_count(0)
             other.close()
 
+            page.goto(address)
+            click(page, "Unnamed study of basin.geojson")
+            open_page(page, "Design")
             page.reload()
             assert download(page, "Download CSV") == table
             link = page.url
@@ -175,7 +182,7 @@ def test_behind_nginx_under_a_sub_path_with_its_sign_in(tmp_path):
             f"http://127.0.0.1:{front}/gaugeplan/",
             http_credentials={"username": "one", "password": "test"},
         )
-        upload(page, "Basin", REFERENCE / "line" / "basin.geojson")
+        upload(page, REFERENCE / "line" / "basin.geojson")
         open_valley(page, tmp_path)
         design(page)
         assert download(page, "Download CSV").startswith(b"rank,id,lon,lat")
@@ -197,6 +204,7 @@ def test_oidc_guards_pages_deep_links_and_downloads(tmp_path):
         f'"{"t" * 40}"\nclient_id = "test"\nclient_secret = "test"\nserver_metadata_url = '
         f'"http://127.0.0.1:{issuer}/.well-known/openid-configuration"\n'
     )
+    env = {"PYTHONPATH": str(ROOT), "GAUGEPLAN_SIGN_IN_HOURS": "1"}
     provider = listening(
         [sys.executable, "-m", "oidc_provider_mock", "--port", str(issuer)],
         issuer,
@@ -204,7 +212,7 @@ def test_oidc_guards_pages_deep_links_and_downloads(tmp_path):
     )
     with (
         provider,
-        server(tmp_path, cwd=tmp_path, env={"PYTHONPATH": str(ROOT)}, port=port) as address,
+        server(tmp_path, cwd=tmp_path, env=env, port=port) as address,
         chromium() as browser,
     ):
         page, _ = new_user(browser, f"{address}/method")
@@ -245,12 +253,12 @@ def test_a_tile_server_and_a_backdrop(tmp_path):
             chromium() as browser,
         ):
             page, outside = new_user(browser, address)
-            upload(page, "Basin", REFERENCE / "valley" / "basin.geojson")
+            upload(page, REFERENCE / "valley" / "basin.geojson")
             click(page, "Rivers or roads")
             upload(
                 page,
-                "Backdrop",
                 shutil.copy(REFERENCE / "six-cells" / "basin.geojson", tmp_path / "rivers.geojson"),
+                label="Backdrop",
             )
             page.keyboard.press("Escape")
             expect(page.locator(".map-legend")).to_contain_text("Backdrop")
@@ -261,3 +269,38 @@ def test_a_tile_server_and_a_backdrop(tmp_path):
         tiles.shutdown()
     assert max(picture.getcolors(1 << 24))[1] == (0, 255, 0)
     assert all(url.startswith(own) for url in outside)
+
+
+def test_a_study_in_many_parts_holds_the_design_that_was_just_kept(tmp_path, data_volume):
+    """The server's limit on a message is lowered to under the study's size."""
+    noise = File("rivers.bin", np.random.default_rng(0).bytes(25_000_000))
+    files, token = replace(folder_files(REFERENCE / "valley"), backdrop=(noise,)), new_token()
+    Store(data_volume / "studies").save(token, "one", SavedStudy(files, GIVEN))
+    env = {"GAUGEPLAN_SIGN_IN": "proxy", "STREAMLIT_SERVER_MAX_MESSAGE_SIZE": "20"}
+    with server(tmp_path, env=env) as address, chromium() as browser:
+        user = {"extra_http_headers": {"X-Forwarded-User": "one"}}
+        page, _ = new_user(browser, f"{address}/design?study={token}", **user)
+        design(page)
+        page.get_by_label("Name for this design").fill("first")
+        page.get_by_role("button", name="Report and other files").click()
+        with page.expect_download() as pending:
+            for name in ("Keep it", "The whole study"):
+                page.get_by_role("button", name=name).evaluate("button => button.click()")
+        saved = from_file(File("study.gaugeplan", pending.value.path().read_bytes()))
+    assert list(saved.designs) == ["first"]
+    assert saved.files.backdrop == (noise,)
+
+
+def test_the_server_stops_when_nobody_reads_its_output():
+    port = str(free_port())
+    serve = [sys.executable, "-m", "core", "serve", "--port", port]
+    process = subprocess.Popen(serve, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    try:
+        while command("health", "--port", port) != 0:
+            assert process.poll() is None
+            time.sleep(0.2)
+        process.stdout.close()
+        process.terminate()
+        assert process.wait(30) == 0
+    finally:
+        process.kill()

@@ -26,8 +26,7 @@ def record_plot(history: GaugeHistory, period_s: tuple[float, float] | None = No
         x=np.repeat(times[shown], 3).astype("datetime64[s]"),
         y=np.column_stack([0 * values[shown], values[shown], np.nan * values[shown]]).ravel(),
         name="Rain",
-        mode="lines+markers",  # Plotly selects only in traces with markers.
-        marker_opacity=0,
+        mode="lines",
         line={"color": BLUE, "width": 1.5},
         hovertemplate="%{x}: %{y:.3~f} mm<extra></extra>",
     )

@@ -7,6 +7,7 @@ import streamlit as st
 
 from core.inputs import TEMPLATES, File, data_sets, role_of
 from core.messages import listing
+from core.service import OpenStudy
 
 from ..forms.controls import bound
 from ..frame.notices import plain
@@ -90,10 +91,10 @@ def _ask_about_unsorted() -> None:
     def answer(files: list[File], role: str | None) -> None:
         _unsorted()[:] = [other for other in _unsorted() if other is not files]
         if role:
-            give(own_study() if role in MEASURED else current_study(), role, files)
+            _assign(own_study() if role in MEASURED else current_study(), role, files)
 
     if _unsorted():
-        st.warning("Gaugeplan cannot tell what these are for, and does not use them until you say.")
+        st.warning("Say what these files are for. Until then they are neither used nor saved.")
     for number, files in enumerate(_unsorted()):
         _row(files, None, f"unsorted.{number}.{files[0].digest}", partial(answer, files))
 
@@ -115,7 +116,15 @@ def _move(files: list[File], old: str, new: str | None) -> None:
     study = current_study()
     study.put(old, tuple(file for file in getattr(study.pipeline.files, old) if file not in files))
     if new:
-        give(study, new, files)
+        _assign(study, new, files)
+
+
+def _assign(study: OpenStudy, role: str, files: list[File]) -> None:
+    """A file whose place is taken waits for another role."""
+    before = getattr(study.pipeline.files, role)
+    give(study, role, files)
+    after = getattr(study.pipeline.files, role)
+    _unsorted().extend(data_sets([f for f in before if isinstance(f, File) and f not in after]))
 
 
 def _row(

@@ -50,7 +50,7 @@ def open_file(file: File, *, is_study: bool) -> None:
         if is_study:
             switch_to(OpenStudy.from_file(file, current_study().owner))
         else:
-            current_study().use(parse_settings(file.data, file.name))
+            current_study().use_under_its_name(parse_settings(file.data, file.name))
         st.toast("Opened")
     except GaugeplanError as error:
         st.session_state.notice = str(error)

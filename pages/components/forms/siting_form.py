@@ -61,24 +61,23 @@ def siting_form() -> None:
 def clicked_places() -> None:
     """The pinned and forbidden places, which stay within reach when a design fails."""
     study = current_study()
-    with st.container(horizontal=True):
-        for key, word in (("pin", "pinned"), ("forbid", "forbidden")):
-            if places := getattr(study.settings.design, key):
+    for key, word in (("pin", "pinned"), ("forbid", "forbidden")):
+        if places := getattr(study.settings.design, key):
+            st.button(
+                f"Undo the last of {len(places)} {word}",
+                icon=":material/undo:",
+                type="tertiary",
+                on_click=_undo,
+                args=(key,),
+            )
+            if len(places) > 1:
                 st.button(
-                    f"Undo the last of {len(places)} {word}",
-                    icon=":material/undo:",
+                    f"Clear all {word}",
                     type="tertiary",
-                    on_click=_undo,
-                    args=(key,),
+                    on_click=study.change,
+                    args=("design",),
+                    kwargs={key: None},
                 )
-                if len(places) > 1:
-                    st.button(
-                        f"Clear all {word}",
-                        type="tertiary",
-                        on_click=study.change,
-                        args=("design",),
-                        kwargs={key: None},
-                    )
 
 
 def _undo(key: str) -> None:

@@ -100,14 +100,17 @@ def begin(title: str, heading: str | None = None) -> None:
 def _steps(study: service.OpenStudy, title: str) -> None:
     """What is done, and a link to what comes next."""
     steps = service.steps_of(study)
+    waiting = next((one for one in steps if not one.is_done), None)
+    elsewhere = waiting if waiting and waiting.page != title else None
     marks = [
         f":green[:material/check:]{one.name}" if one.is_done else f":gray[○ {one.name}]"
         for one in steps
+        if one.is_done or not elsewhere
     ]
-    st.markdown(f":small[{'&ensp;'.join(marks)}]", width="content")
-    waiting = next((one for one in steps if not one.is_done), None)
-    if waiting and waiting.page != title:
-        link_to(waiting.page, f"Next: {waiting.page}")
+    if marks:
+        st.markdown(f":small[{'&ensp;'.join(marks)}]", width="content")
+    if elsewhere:
+        link_to(elsewhere.page, f"Next: {elsewhere.page}")
 
 
 def link_to(title: str, label: str) -> None:

@@ -44,12 +44,12 @@ class BasinMap(figures.Scene):
         self,
         key: str,
         *,
-        height: str | None = None,
+        fills_page: bool = False,
         picked: int | None = None,
         on_click: OnClick | None = None,
         on_tick: Callable[[], None] | None = None,
     ) -> None:
-        """`height` is CSS, and holds the legend. `on_tick` is called a moment after the drawing."""
+        """`on_tick` is called a moment after the drawing."""
         if service.setting("TILES"):
             tiled_map(self, key, self._size, on_click, on_tick)
             return
@@ -63,7 +63,7 @@ class BasinMap(figures.Scene):
                 on_tick()
 
         data = self._data() | {
-            "height": height or f"{self._size[1] + 60}px",
+            "height": None if fills_page else self._size[1] + 60,
             "picked": picked,
             "clickable": on_click is not None,
             "tick": time.monotonic() if on_tick else None,

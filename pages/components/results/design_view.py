@@ -21,7 +21,7 @@ from .map_state import MapState, map_state
 from .site_card import site_card, trial_of
 
 _CLICKS = {"look": "Pick or try", "pin": "Pin a site", "forbid": "Forbid a cell"}
-_HEIGHT, _PANEL_WIDTH = "calc(100vh - 215px)", 320
+_PANEL_WIDTH = 320
 
 
 @st.fragment
@@ -51,7 +51,7 @@ def design_view() -> None:
             )
         drawn.show(
             "design_map",
-            height=_HEIGHT,
+            fills_page=True,
             picked=state.picked,
             on_click=state.click if mode == "look" else partial(_fix, outcome, mode),
             on_tick=state.advance if state.is_playing else None,

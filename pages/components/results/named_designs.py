@@ -64,7 +64,7 @@ def named_designs(study: OpenStudy, outcome: Outcome) -> None:
 def _restore(name: str) -> None:
     study = current_study()
     study.outcome = study.designs[name]
-    study.use(study.outcome.given)
+    study.use_under_its_name(study.outcome.given)
 
 
 def _keep(outcome: Outcome) -> None:

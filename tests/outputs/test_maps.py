@@ -1,0 +1,79 @@
+"""Towns, relief, legends and labels."""
+
+import base64
+import io
+from itertools import combinations
+
+import numpy as np
+import pytest
+import shapely
+from PIL import Image
+
+from core.inputs import Cells, Files
+from core.outputs.cartography import Surface, rgb
+from core.outputs.drawing import draw
+from core.outputs.gazetteer import towns_around, whereabouts
+from core.outputs.relief import relief_of_cells
+from core.outputs.scene import Scene
+from core.pipeline import Pipeline
+from tests.builders import geojson
+
+
+def basin_at(lon, lat):
+    outline = shapely.box(lon - 0.2, lat - 0.2, lon + 0.2, lat + 0.2)
+    return Pipeline(Files((geojson(outline),))).inputs.basin
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "town"),
+    [
+        (11.3, 50.2, "Kronach"),
+        (-78.5, -0.2, "Quito"),
+        (-0.1, 51.5, "London"),
+        (8.5, 47.4, "Zürich"),
+    ],
+)
+def test_towns_on_either_side_of_equator_and_meridian(lon, lat, town):
+    assert town in towns_around(basin_at(lon, lat)).names
+
+
+def test_a_point_is_told_from_its_nearest_town():
+    basin = basin_at(11.3, 50.2)
+    towns = towns_around(basin)
+    kronach_km = basin.plane.to_km(towns.lonlat[towns.names.index("Kronach")])[0]
+    assert str(whereabouts(basin, kronach_km + 0.8, 538)) == "1 km north-east of Kronach, 540 m"
+    assert str(whereabouts(basin, kronach_km - (1, 0))) == "1 km west of Kronach"
+    assert str(whereabouts(basin, kronach_km)) == "In Kronach"
+
+
+def test_neither_the_open_sea_nor_the_example_has_towns(example):
+    for basin in (basin_at(-30, -40), example.inputs.basin):
+        assert not towns_around(basin).names
+        assert not draw(Scene(basin), 600, 400).labels
+        assert str(whereabouts(basin, np.zeros(2))) == ""
+
+
+def test_labels_on_paper_do_not_collide():
+    labels = draw(Scene(basin_at(8.5, 47.4)), 680, 450).labels
+    boxes = [shapely.box(x, y - 10, x + 6 * len(text), y + 2) for text, x, y, _ in labels]
+    assert len(boxes) > 10
+    assert not any(one.intersects(other) for one, other in combinations(boxes, 2))
+
+
+@pytest.mark.parametrize(("low", "high"), [(0, 1.73), (-0.4, 2), (18.81, 18.93), (5, 5), (0, 0)])
+def test_each_value_has_the_colour_of_its_class_in_the_legend(low, high):
+    surface = Surface.spanning("", "", np.linspace(low, high, 23))
+    limits, colours = surface.classes()
+    assert len(limits) <= 11
+    for value, colour in zip(surface.values, surface.colours().tolist(), strict=True):
+        place = [rgb(one) for one in colours].index(colour)
+        assert limits[place] <= value <= limits[place + 1]
+
+
+def test_a_hill_is_lit_from_the_north_west():
+    xy_km = np.array([(x, y) for y in range(21) for x in range(21)]) - 10 + 0.5
+    heights = 1000 * np.exp(-np.sum((xy_km - 0.5) ** 2, axis=1) / 30)
+    address = relief_of_cells(Cells(1, xy_km, len(xy_km)), heights).address
+    shade = np.array(Image.open(io.BytesIO(base64.b64decode(address.split(",")[1]))))
+    assert (shade[7, 7, 0], shade[13, 13, 0]) == (255, 0)
+    assert shade[13, 13, 1] > 50
