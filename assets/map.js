@@ -206,8 +206,12 @@ class BasinMap {
     let left = (this.width * this.height) / 14000;
     for (const [name, point] of this.scene.towns) {
       const [x, y] = this.toPixels(point);
-      if (left <= 0 || written.has(name) || !isFree(around(x, y, 3)) || !write(x, y, 5, name, "town", 9)) continue;
-      add(group, "rect", { x: x - 2, y: y - 2, width: 4, height: 4 });
+      if (left <= 0 || written.has(name)) continue;
+      // A town under a new site is named beside that site.
+      const over = this.marks.find((m) => m.numbered && Math.max(Math.abs(m.x - x), Math.abs(m.y - y)) < m.radius + 4);
+      if (!over && !isFree(around(x, y, 3))) continue;
+      if (!write(over?.x ?? x, over?.y ?? y, (over?.radius ?? 2) + 3, name, "town", 9)) continue;
+      if (!over) add(group, "rect", { x: x - 2, y: y - 2, width: 4, height: 4 });
       taken.push(around(x, y, 4));
       left -= 1;
     }

@@ -121,13 +121,15 @@ def _label(
 
     written = {text for text, x, y, radius in gauges if write(text, x, y, radius + 3, False)}
     left = drawing.width * drawing.height // _PIXELS_A_TOWN
+    sites = [(x, y, mark.radius) for mark, x, y, number in drawing.marks if number]
     for name, (x, y) in towns:
-        if (
-            left
-            and name not in written
-            and is_free(_around(x, y, 3))
-            and write(name, x, y, 5, True)
-        ):
+        if not left or name in written:
+            continue
+        # A town under a new site is named beside that site.
+        over = next((s for s in sites if max(abs(s[0] - x), abs(s[1] - y)) < s[2] + 4), None)
+        if over:
+            left -= write(name, over[0], over[1], over[2] + 3, True)
+        elif is_free(_around(x, y, 3)) and write(name, x, y, 5, True):
             drawing.marks.append((carto.TOWN, x, y, None))
             taken.append(_around(x, y, 4))
             left -= 1

@@ -78,7 +78,7 @@ def test_from_uploads_to_the_commands_csv(shared, tmp_path):
             page.get_by_text("Download CSV"),
         ):
             expect(part).to_be_in_viewport(ratio=0.99)
-        expect(page.locator(".basin-map text", has_text="Bayreuth")).to_be_visible()
+        expect(page.locator(".basin-map text", has_text="Bamberg")).to_be_visible()
         assert not overlapping_labels(page)
         page.get_by_role("slider", name="New sites on the map").press("ArrowLeft")
         expect(sites).to_have_count(9)

@@ -281,11 +281,13 @@ def test_a_study_in_many_parts_holds_the_design_that_was_just_kept(tmp_path, dat
         user = {"extra_http_headers": {"X-Forwarded-User": "one"}}
         page, _ = new_user(browser, f"{address}/design?study={token}", **user)
         design(page)
+        expect(page.get_by_test_id("stProgress")).to_have_count(0)
         page.get_by_label("Name for this design").fill("first")
-        page.get_by_role("button", name="Report and other files").click()
+        click(page, "Report and other files")
+        expect(page.get_by_text("The whole study").first).to_be_visible()
         with page.expect_download() as pending:
             for name in ("Keep it", "The whole study"):
-                page.get_by_role("button", name=name).evaluate("button => button.click()")
+                page.locator("button", has_text=name).first.evaluate("button => button.click()")
         saved = from_file(File("study.gaugeplan", pending.value.path().read_bytes()))
     assert list(saved.designs) == ["first"]
     assert saved.files.backdrop == (noise,)
