@@ -44,6 +44,7 @@ class BasinMap {
   show(scene, send) {
     if (String(scene.bounds) !== String(this.scene?.bounds)) this.view = null;
     Object.assign(this, { scene, send, values: null });
+    this.root.classList.toggle("fills", !scene.height);
     this.fit();
     this.svg.style.cursor = scene.clickable ? "crosshair" : "grab";
     this.root.querySelector(".credit").textContent = scene.credit;

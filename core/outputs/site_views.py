@@ -40,6 +40,7 @@ def design_surface(outcome: Outcome, colouring: str, step: int) -> Surface:
         unit = f"{steps} a year" if years == 1 else f"{steps} in {years} years"
         return Surface.spanning(f"How often {level} comes", unit, years * maps.per_year)
     when = f"after {counted(step, 'new site')}" if step else "today"
+    when = "after the closures" if plan.closures and not step else when
     label = f"Gain{' in CSI' if plan.objective == 'csi' else ''} from one more gauge, {when}"
     return Surface.spanning(label, "points", 100 * plan.gains[step])
 

@@ -30,9 +30,10 @@ def with_storms(outcome: Outcome, pipeline: Pipeline, progress: Progress) -> Out
     return outcome
 
 
-def _score(pipeline: Pipeline, sites: tuple[int, ...]) -> Score:
+def _score(pipeline: Pipeline, outcome: Outcome, sites: tuple[int, ...]) -> Score:
     """Of the network that stands once these sites are built."""
-    return pipeline.simulation().scoring.score(pipeline.constraints().network(sites))
+    network = pipeline.constraints().without(outcome.plan.closed).network(sites)
+    return pipeline.simulation().scoring.score(network)
 
 
 def can_try(pipeline: Pipeline, outcome: Outcome) -> bool:
@@ -42,7 +43,7 @@ def can_try(pipeline: Pipeline, outcome: Outcome) -> bool:
         pipeline.constraints().cell
     ):
         return False
-    ours = _score(pipeline, plan.chosen).detection
+    ours = _score(pipeline, outcome, plan.chosen).detection
     return math.isclose(ours, plan.scores[-1].detection, abs_tol=1e-4)
 
 
@@ -70,4 +71,6 @@ def try_site(pipeline: Pipeline, outcome: Outcome, xy_km: Floats, moved: int | N
         raise GaugeplanError(f"{why} Try another place.") from error
     at_km = constraints.xy_km[constraints.pinned[-1]]
     settings = pinning(np.insert(others, index, at_km, axis=0))
-    return Trial(at_km, outcome.plan.scores[-1], _score(tried, constraints.pinned), settings)
+    return Trial(
+        at_km, outcome.plan.scores[-1], _score(tried, outcome, constraints.pinned), settings
+    )

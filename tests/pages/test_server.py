@@ -283,11 +283,9 @@ def test_a_study_in_many_parts_holds_the_design_that_was_just_kept(tmp_path, dat
         design(page)
         expect(page.get_by_test_id("stProgress")).to_have_count(0)
         page.get_by_label("Name for this design").fill("first")
-        click(page, "Report and other files")
-        expect(page.get_by_text("The whole study").first).to_be_visible()
         with page.expect_download() as pending:
-            for name in ("Keep it", "The whole study"):
-                page.locator("button", has_text=name).first.evaluate("button => button.click()")
+            for name in ("Keep it", "Report and other files", "The whole study"):
+                page.get_by_role("button", name=name).click()
         saved = from_file(File("study.gaugeplan", pending.value.path().read_bytes()))
     assert list(saved.designs) == ["first"]
     assert saved.files.backdrop == (noise,)

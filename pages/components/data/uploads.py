@@ -22,6 +22,7 @@ ROLES = {
     "grid": "Radar",
     "candidates": "Candidate sites",
     "exclude": "Excluded areas",
+    "zones": "Zones",
     "backdrop": "Rivers or roads",
 }
 ADD_UP = ("series", "grid", "rain_map", "covariate")

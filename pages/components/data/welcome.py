@@ -20,6 +20,7 @@ def welcome() -> None:
         recent_studies()
     right.image(
         str(ROOT / "assets" / "welcome.png"),
-        "A made-up valley: ten new sites in order, and how likely a storm is still missed.",
+        "A made-up valley: ten new sites in order, and what one more gauge would gain.",
         width="stretch",
+        output_format="PNG",
     )
