@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import import_module
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -17,7 +18,8 @@ from .harness import DATA, Row, pipeline_of
 driving: Any = import_module("tests.pages.browser")
 _WATCH = """([read, event]) => {
     const get = new Function("return " + read), before = JSON.stringify(get());
-    window.changed = new Promise((resolve) => document.addEventListener(event, () => {
+    window.changed = new Promise((resolve, reject) => document.addEventListener(event, () => {
+        setTimeout(() => reject(new Error(`No change from ${before}`)), 20000);
         const start = performance.now(), timer = setInterval(() => {
             if (JSON.stringify(get()) === before) return;
             clearInterval(timer);
@@ -74,7 +76,7 @@ def _one_user(page: Any, cells: str | None) -> Iterator[Row]:
     yield _row(f"The step slider redraws{where}", _slide(page, "New sites on the map"), quick_s)
     sites_at = [driving.site_at(page, rank) for rank in range(1, 6)]
     yield _row(f"A picked site shows its card{where}", _click(page, sites_at), quick_s)
-    beside = [(x + 20, y) for x, y in sites_at]
+    beside = [((x0 + x1) / 2, (y0 + y1) / 2) for (x0, y0), (x1, y1) in pairwise(sites_at)]
     yield _row(f"Moving a site shows its cost{where}", _click(page, beside), 1)
     number, delays = page.get_by_role("spinbutton", name="New sites"), []
     for sites in (12, 8, 15):
