@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import import_module
-from itertools import pairwise
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -76,7 +75,9 @@ def _one_user(page: Any, cells: str | None) -> Iterator[Row]:
     yield _row(f"The step slider redraws{where}", _slide(page, "New sites on the map"), quick_s)
     sites_at = [driving.site_at(page, rank) for rank in range(1, 6)]
     yield _row(f"A picked site shows its card{where}", _click(page, sites_at), quick_s)
-    beside = [((x0 + x1) / 2, (y0 + y1) / 2) for (x0, y0), (x1, y1) in pairwise(sites_at)]
+    box = page.locator(".basin-map svg").first.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    beside = [(x + 15 * number, y - 20) for number in range(5)]
     yield _row(f"Moving a site shows its cost{where}", _click(page, beside), 1)
     number, delays = page.get_by_role("spinbutton", name="New sites"), []
     for sites in (12, 8, 15):
