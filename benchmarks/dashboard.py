@@ -15,9 +15,10 @@ from core.storage.study_file import SavedStudy
 from .harness import DATA, Row, pipeline_of
 
 driving: Any = import_module("tests.pages.browser")
-_WATCH = """(read) => {
+_WATCH = """([read, event]) => {
     const get = new Function("return " + read), before = JSON.stringify(get());
-    window.changed = new Promise((resolve) => document.addEventListener("keydown", () => {
+    window.changed = new Promise((resolve, reject) => document.addEventListener(event, () => {
+        setTimeout(() => reject(new Error(`No change from ${before}`)), 20000);
         const start = performance.now(), timer = setInterval(() => {
             if (JSON.stringify(get()) === before) return;
             clearInterval(timer);
@@ -26,12 +27,14 @@ _WATCH = """(read) => {
     }, {once: true, capture: true}));
 }"""
 _CURVES = 'document.querySelector(".js-plotly-plot").data.at(-1)'
+_CARD = 'document.querySelector(".st-key-card")?.textContent'
+_CAPTION = 'document.querySelector("[data-testid=stCaptionContainer]")?.textContent'
 _HEADLINE = 'document.querySelector("h4")?.textContent'
 
 
-def _delay_s(page: Any, read: str, press: Callable[[], None]) -> float:
-    """From the key to the change on the page, timed inside the browser."""
-    page.evaluate(_WATCH, read)
+def _delay_s(page: Any, read: str, press: Callable[[], None], event: str = "keydown") -> float:
+    """From the key or click to the change on the page, timed inside the browser."""
+    page.evaluate(_WATCH, [read, event])
     press()
     delay = page.evaluate("window.changed") / 1000
     driving.settle(page)
@@ -55,6 +58,10 @@ def _slide(page: Any, name: str) -> list[float]:
     return [_delay_s(page, _CURVES, partial(slider.press, key)) for key in keys]
 
 
+def _click(page: Any, places: list[tuple[float, float]]) -> list[float]:
+    return [_delay_s(page, _CARD, partial(page.mouse.click, *at), "pointerup") for at in places]
+
+
 def _one_user(page: Any, cells: str | None) -> Iterator[Row]:
     """The targets are for the default cells."""
     where = f", on {cells} cells" if cells else ""
@@ -66,12 +73,31 @@ def _one_user(page: Any, cells: str | None) -> Iterator[Row]:
     driving.click(page, "Place the gauges")
     page.get_by_text("can see more than").wait_for()
     yield _row(f"The step slider redraws{where}", _slide(page, "New sites on the map"), quick_s)
+    sites_at = [driving.site_at(page, rank) for rank in range(1, 6)]
+    yield _row(f"A picked site shows its card{where}", _click(page, sites_at), quick_s)
+    box = page.locator(".basin-map svg").first.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    beside = [(x + 15 * number, y - 20) for number in range(5)]
+    yield _row(f"Moving a site shows its cost{where}", _click(page, beside), 1)
     number, delays = page.get_by_role("spinbutton", name="New sites"), []
     for sites in (12, 8, 15):
         number.fill(str(sites))
         delays.append(_delay_s(page, _HEADLINE, partial(number.press, "Enter")))
         page.get_by_text(f"No {sites} sites can see").wait_for()
     yield _row(f"Another number of sites is answered{where}", delays, answer_s)
+
+
+def _first_page(folder: Path, browser: Any) -> Row:
+    """The first visit to a server that has just started."""
+    delays = []
+    for _ in range(3):
+        with driving.server(folder, env={"GAUGEPLAN_DATA": str(folder)}) as address:
+            start = time.perf_counter()
+            page = driving.new_user(browser, address)[0]
+            page.get_by_role("button", name="Load the example").wait_for()
+            delays.append(time.perf_counter() - start)
+            page.close()
+    return _row("The first page of a fresh server", delays, None)
 
 
 def _five_users(browser: Any, links: list[str]) -> Row:
@@ -88,11 +114,9 @@ def _five_users(browser: Any, links: list[str]) -> Row:
         page.goto("about:blank")
     delays = []
     for level in range(16, 26):
-        box = reader.get_by_role("spinbutton", name="Level")
+        box = reader.get_by_role("spinbutton", name="Rain (mm)")
         box.fill(str(level))
-        reader.evaluate(
-            _WATCH, 'document.querySelector("[data-testid=stCaptionContainer]")?.textContent'
-        )
+        reader.evaluate(_WATCH, [_CAPTION, "keydown"])
         box.press("Enter")
         delays.append(reader.evaluate("window.changed") / 1000)
         reader.wait_for_timeout(500)
@@ -123,6 +147,7 @@ def run() -> Iterator[Row]:
             driving.server(Path(folder), env={"GAUGEPLAN_DATA": folder}) as address,
             driving.chromium() as browser,
         ):
+            yield _first_page(Path(folder), browser)
             links = [f"{address}/design?study={token}" for token in tokens]
             for cells in (None, f"{len(large.cells()):,}"):
                 page = driving.new_user(browser, links.pop())[0]

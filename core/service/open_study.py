@@ -54,6 +54,15 @@ class OpenStudy:
         return self.pipeline.settings
 
     @property
+    def name(self) -> str:
+        """The user's name for it, or else what it starts from."""
+        basin = self.pipeline.files.basin
+        unnamed = f"Unnamed study of {basin[0].name}" if basin else "Unnamed study"
+        return self.settings.export.study_name or (
+            "Synthetic example" if self.is_example else unnamed
+        )
+
+    @property
     def is_current(self) -> bool:
         return self.outcome is not None and self.outcome.origin == origin(self.pipeline)
 
@@ -92,6 +101,11 @@ class OpenStudy:
 
     def use(self, settings: Settings) -> None:
         self.pipeline = self.pipeline.with_(settings=settings)
+
+    def use_under_its_name(self, settings: Settings) -> None:
+        """Settings from elsewhere, which do not rename a study that has a name."""
+        name = self.settings.export.study_name or settings.export.study_name
+        self.use(settings.changed("export", study_name=name))
 
     def change(self, section: str, **values: Any) -> None:
         self.use(self.settings.changed(section, **values))
