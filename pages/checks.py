@@ -19,6 +19,7 @@ from pages.components.frame.progress import design_status, require_inputs
 from pages.components.frame.session import current_study
 from pages.components.map.basin_map import BasinMap
 from pages.components.map.site_map import site_map
+from pages.components.results.floods_view import floods_view
 
 
 def set_levels(text: str) -> None:
@@ -175,3 +176,5 @@ elif outcome.calibration:
     replay_part(study, outcome)
     st.markdown("##### How sure is it?")
     uncertainty_part(study, outcome)
+if outcome and study.is_current:
+    floods_view(study, outcome)

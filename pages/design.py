@@ -16,6 +16,7 @@ from pages.components.results.alarm_view import alarm_view
 from pages.components.results.design_proof import proof
 from pages.components.results.design_view import design_view
 from pages.components.results.named_designs import named_designs
+from pages.components.results.network_view import network_view
 
 begin("Design")
 require_inputs("Fitting the model", [Pipeline.scenario])
@@ -66,6 +67,7 @@ if outcome:
         show_notes(
             note for note in further_notes(outcome) if not (note == verdict and note.warning)
         )
+    network_view(outcome)
     alarm_view(study, outcome)
     proof(study, outcome)
     named_designs(study, outcome)

@@ -20,7 +20,8 @@ def answers(outcome: Outcome) -> list[Answer]:
 
 def _gain(outcome: Outcome) -> Answer:
     scores = [outcome.plan.today, outcome.plan.scores[-1]]
-    shares, text = [percent(score.detection) for score in scores], "of the events are seen."
+    shares, text = [percent(score.detection) for score in scores], "of the events are seen"
+    text += ", as a weighted mean of the zones." if outcome.zones else "."
     if missed := _a_year(outcome, "missed_per_year"):
         text += f" Missed {steps_word(outcome.step_s)} a year: {missed}."
     if scores[0] == scores[1]:
@@ -53,7 +54,10 @@ def _cost(outcome: Outcome) -> Answer:
     has_false = max(outcome.plan.today.false_alarm_ratio, outcome.plan.scores[-1].false_alarm_ratio)
     if has_false >= 0.005 and (false := _a_year(outcome, "false_alarms_per_year")):
         text += f" False alarms a year: {false}."
-    return Answer("What it costs", counted(len(sites), "new gauge"), text)
+    figure = counted(len(sites), "new gauge")
+    if closures := outcome.plan.closures:
+        figure = f"{len(sites)} new, {len(closures)} given up"
+    return Answer("What it costs", figure, text)
 
 
 def _a_year(outcome: Outcome, name: str) -> str | None:

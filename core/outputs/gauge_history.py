@@ -12,7 +12,7 @@ from ..inputs.gauges import neighbours as cross_checks
 from ..inputs.gauges.screening import faults
 from ..times import DAY_S, as_text, duration_text
 
-_NEIGHBOURS, _STORMS, _CURVE_POINTS = 4, 10, 600
+NEIGHBOURS, _STORMS, _CURVE_POINTS = 4, 10, 600
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ def gauge_history(network: Network, record: Record, gauge: str) -> GaugeHistory:
     if gauge not in record.ids:
         return GaugeHistory(series, found, pd.DataFrame(), [], pd.DataFrame())
     own = record.values_mm[record.ids.index(gauge)]
-    if (zeros := _false_zeros(network, record, gauge)).any():
+    if (zeros := false_zeros(network, record, gauge)).any():
         found["zeros while its neighbours had rain"] = (record.starts_s[zeros], own[zeros])
     rows = _neighbours(network, record, gauge)
     others = record.values_mm[rows]
@@ -58,21 +58,21 @@ def _nearest_first(network: Network, record: Record, gauge: str) -> list[int]:
     return [row for row in order if row != own]
 
 
-def _false_zeros(network: Network, record: Record, gauge: str) -> Mask:
+def false_zeros(network: Network, record: Record, gauge: str) -> Mask:
     """Those that the quality control has flagged, and that are still in use."""
-    nearest = _nearest_first(network, record, gauge)[: cross_checks._NEIGHBOURS]
-    nearby = cross_checks._mean(*cross_checks._sums(record.values_mm, nearest))
+    nearest = _nearest_first(network, record, gauge)[: cross_checks.NEIGHBOURS]
+    nearby = cross_checks.mean_of(*cross_checks.sums_of(record.values_mm, nearest))
     own = record.values_mm[record.ids.index(gauge)]
-    return cross_checks._false_zeros(own, nearby, record.step_s)
+    return cross_checks.false_zeros(own, nearby, record.step_s)
 
 
 def _neighbours(network: Network, record: Record, gauge: str) -> list[int]:
     """The nearest, as long as they all share half of the gauge's record."""
     shared = ~np.isnan(record.values_mm[record.ids.index(gauge)])
     enough, rows = shared.sum() / 2, list[int]()
-    for row in _nearest_first(network, record, gauge)[: 5 * _NEIGHBOURS]:
+    for row in _nearest_first(network, record, gauge)[: 5 * NEIGHBOURS]:
         both = shared & ~np.isnan(record.values_mm[row])
-        if len(rows) < _NEIGHBOURS and both.sum() > enough:
+        if len(rows) < NEIGHBOURS and both.sum() > enough:
             shared = both
             rows.append(row)
     return rows

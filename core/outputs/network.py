@@ -8,6 +8,10 @@ from ..times import duration_text
 from .outcome import Outcome
 from .tables import site_table
 
+LOSSES = (
+    "Each loss is to today's network, after the gauges above it. A move's gain is what the "
+    "finished network would lose if that move were undone."
+)
 LONG_RECORDS = (
     "The model weighs only the storms that a gauge sees. It cannot weigh the worth of a long "
     "record for design rainfall and trends, which a closed or moved gauge ends for good. Mark such "

@@ -41,6 +41,7 @@ def report(outcome: Outcome) -> bytes:
         notes=sentences.further_notes(outcome),
         warnings=_cautions(outcome),
         map=_overview(outcome),
+        zone_map=_zone_map(outcome) if outcome.zones else None,
         sites=_sites(outcome, cards),
         sheets=list(zip(cards, site_table(outcome).itertuples(), maps, strict=True)),
         sentences=sentences,
@@ -77,6 +78,12 @@ def _overview(outcome: Outcome) -> Drawing:
     scene = _scene(outcome).surface(outcome.cells, design_surface(outcome, "gain", 0))
     if outcome.maps and outcome.maps.elevation_m is not None:
         scene.relief = relief_of_cells(outcome.cells, outcome.maps.elevation_m)
+    return draw(scene, _WIDTH, _HEIGHT)
+
+
+def _zone_map(outcome: Outcome) -> Drawing:
+    colours = design_surface(outcome, "zones", len(outcome.plan.sites))
+    scene = _scene(outcome).surface(outcome.cells, colours).zone_names(outcome, is_built=True)
     return draw(scene, _WIDTH, _HEIGHT)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
+import shapely
 
 from ..arrays import Floats
 from ..inputs import Basin, Cells, Network
@@ -12,7 +13,7 @@ from . import cartography as carto
 from .cartography import Mark, Picture, Surface
 from .gazetteer import CREDIT, towns_around
 from .outcome import Outcome
-from .style import INK, RED
+from .style import INK, ORANGE, PURPLE, RED
 
 _MOST_PATHS, _MOST_TOWNS = 5000, 1500
 LEEWAY = "Leeway: nearly as good"
@@ -97,13 +98,34 @@ class Scene:
         return self
 
     def sites(self, outcome: Outcome, step: int | None = None) -> Self:
-        """The first `step` new sites, numbered."""
+        """The first `step` new sites, numbered, with the design's zones and closures."""
+        self._closures(outcome, len(outcome.plan.sites) if step is None else step)
+        for zone in outcome.zones:
+            self.outline("Zone", zone.outline_km, PURPLE, 1)
         gains = np.diff([score.detection for score in outcome.plan.scores])
         names = [
             f"{site.id or rank + 1}, gain {100 * gains[rank]:.1f} points"
             for rank, site in enumerate(outcome.plan.sites)
         ]
         return self.points(carto.NEW, outcome.sites_km[:step], names[:step], numbered=True)
+
+    def _closures(self, outcome: Outcome, step: int) -> None:
+        ids, closures = outcome.closed_ids, outcome.plan.closures
+        at_km = outcome.network.positions_km(ids)
+        self.points(carto.GIVEN_UP, at_km, [f"{gauge}, to give up" for gauge in ids])
+        moves = {row: one.site for row, one in enumerate(closures) if one.site in range(step)}
+        self.arrows(
+            "Move", at_km[list(moves)], outcome.sites_km[np.array([*moves.values()], int)], ORANGE
+        )
+
+    def zone_names(self, outcome: Outcome, is_built: bool) -> Self:
+        zones = outcome.zones
+        at_km = shapely.get_coordinates([zone.outline_km.point_on_surface() for zone in zones])
+        names = [
+            f"{zone.name[:24]} {(zone.extended if is_built else zone.existing).detection:.0%}"
+            for zone in zones
+        ]
+        return self.points(carto.ZONE, at_km, names, names)
 
     def leeway(self, outcome: Outcome, index: int) -> Self:
         patch = carto.cell_patch(outcome.cells, outcome.plan.sites[index].leeway)

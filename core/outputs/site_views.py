@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from ..arrays import Floats
 from ..messages import counted, rounded
@@ -16,30 +17,50 @@ COLOURINGS = {
     "gain": "Gain from one more gauge",
     "missed": "Chance that a storm is missed",
     "per_year": "How often heavy rain comes",
+    "zones": "Events missed, by zone",
 }
 
 
 def colourings(outcome: Outcome) -> list[str]:
     """Those that this design has."""
     maps = outcome.maps
-    return ["gain", *(name for name in COLOURINGS if getattr(maps, name, None) is not None)]
+    found = ["gain", *(name for name in COLOURINGS if getattr(maps, name, None) is not None)]
+    return [*found, "zones"] if outcome.zones else found
+
+
+def is_built(outcome: Outcome, step: int) -> bool:
+    """Whether the map shows the finished network, and not today's."""
+    return outcome.is_changed and step == len(outcome.plan.sites)
+
+
+def _zone_surface(outcome: Outcome, is_finished: bool) -> Surface:
+    """Where zones overlap, the smaller is on top. Today and after share one scale."""
+    missed = np.full(len(outcome.cells), np.nan)
+    for zone in sorted(outcome.zones, key=lambda zone: -zone.outline_km.area):
+        inside = shapely.intersects_xy(zone.outline_km, *outcome.cells.xy_km.T)
+        missed[inside] = 100 - 100 * (zone.extended if is_finished else zone.existing).detection
+    when = "with the design" if is_finished else "today"
+    return Surface(f"A zone's events that are missed, {when}", "%", missed, 0, 100)
 
 
 def design_surface(outcome: Outcome, colouring: str, step: int) -> Surface:
     """The colours with `step` sites built. Misses are known for today and for all the sites."""
     plan, maps, level = outcome.plan, outcome.maps, f"{outcome.level_mm:g} mm"
+    if colouring == "zones":
+        return _zone_surface(outcome, is_built(outcome, step))
     if colouring == "missed" and maps and maps.missed is not None:
-        is_built = 0 < step == len(plan.sites)
-        when = f"with the {counted(step, 'new site')}" if is_built else "today"
+        built = "the design" if plan.closures else f"the {counted(step, 'new site')}"
+        when = f"with {built}" if is_built(outcome, step) else "today"
         label = f"Chance that a storm with {level} here is missed, {when}"
-        missed = 100 * maps.missed[int(is_built)]
+        missed = 100 * maps.missed[int(is_built(outcome, step))]
         return Surface(label, "%", missed, 0, max(float(np.nan_to_num(missed).max()), 1))
     if colouring == "per_year" and maps:
         steps = steps_word(outcome.step_s) if outcome.step_s else "steps, taken as hours,"
         years = 1 if np.nanmax(maps.per_year) >= 0.5 else 100
         unit = f"{steps} a year" if years == 1 else f"{steps} in {years} years"
         return Surface.spanning(f"How often {level} comes", unit, years * maps.per_year)
-    when = f"after {counted(step, 'new site')}" if step else "today"
+    first = "after the closures" if plan.closures else "today"
+    when = f"after {counted(step, 'new site')}" if step else first
     when = "after the closures" if plan.closures and not step else when
     label = f"Gain{' in CSI' if plan.objective == 'csi' else ''} from one more gauge, {when}"
     return Surface.spanning(label, "points", 100 * plan.gains[step])

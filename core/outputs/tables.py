@@ -94,8 +94,12 @@ def locate(outcome: Outcome, xy_km: Floats) -> Whereabouts:
 
 
 def yearly(outcome: Outcome, score: Score) -> dict[str, float]:
-    """A score in counts a year of observed time; nothing where the step is not known."""
-    if outcome.step_s is None:
+    """A score in counts a year of observed time.
+
+    There are none where the step is not known, nor for a mean over zones, which is no share of
+    the basin's events.
+    """
+    if outcome.step_s is None or outcome.zones:
         return {}
     events = outcome.plan.exceedance_probability * YEAR_S / outcome.step_s
     seen, false = events * score.detection, min(score.false_alarm_ratio, 1 - 1e-12)

@@ -13,7 +13,7 @@ from ...times import DAY_S, YEAR_S, as_text, duration_text
 from .record import Record
 from .screening import Flag, is_left_out, runs
 
-_NEIGHBOURS = 5
+NEIGHBOURS = 5
 _SAME_PLACE_KM = 0.05
 _SHORT_YEARS = 2
 _UNIT_SLIP = 3
@@ -32,12 +32,12 @@ def cross_check(record: Record, xy_km: Floats, quality: QualitySettings) -> Chec
     values, flags = record.values_mm, []
     distances = cdist(xy_km, xy_km)
     np.fill_diagonal(distances, np.inf)
-    totals, reports = _sums(values, range(len(values)))
+    totals, reports = sums_of(values, range(len(values)))
     years = record.years
     for row, gauge in enumerate(record.ids):
         own, nearest = (
             record.values_mm[row],
-            np.argsort(distances[row])[: min(_NEIGHBOURS, len(values) - 1)],
+            np.argsort(distances[row])[: min(NEIGHBOURS, len(values) - 1)],
         )
         if years[row] < min(_SHORT_YEARS, years.max() / 2) or years[row] < 1:
             flags.append(
@@ -48,15 +48,15 @@ def cross_check(record: Record, xy_km: Floats, quality: QualitySettings) -> Chec
             flags.append(Flag(gauge, "duplicate", text))
         if not len(nearest):
             continue
-        nearby = _mean(*_sums(record.values_mm, nearest))
+        nearby = mean_of(*sums_of(record.values_mm, nearest))
         everywhere = (
-            _mean(totals - np.nan_to_num(own), reports - ~np.isnan(own))
+            mean_of(totals - np.nan_to_num(own), reports - ~np.isnan(own))
             if record.step_s >= DAY_S
             else None
         )
         flags += _total(gauge, own, [record.values_mm[other] for other in nearest])
         flags += _shift(gauge, own, nearby, everywhere, record.step_s)
-        if (zeros := _false_zeros(own, nearby, record.step_s)).any():
+        if (zeros := false_zeros(own, nearby, record.step_s)).any():
             left_out = is_left_out(gauge, "zeros", quality)
             days = counted(round(zeros.sum() * record.step_s / DAY_S), "day")
             first = as_text(record.starts_s[np.argmax(zeros)])[:10]
@@ -93,7 +93,7 @@ def _moved(values: Floats, steps: int) -> Floats:
     return moved
 
 
-def _sums(values: Floats, rows: Iterable[int]) -> tuple[Floats, Floats]:
+def sums_of(values: Floats, rows: Iterable[int]) -> tuple[Floats, Floats]:
     totals, reports = np.zeros((2, values.shape[1]))
     for row in rows:
         valid = ~np.isnan(values[row])
@@ -102,7 +102,7 @@ def _sums(values: Floats, rows: Iterable[int]) -> tuple[Floats, Floats]:
     return totals, reports
 
 
-def _mean(totals: Floats, reports: Floats) -> Floats:
+def mean_of(totals: Floats, reports: Floats) -> Floats:
     return np.divide(totals, reports, out=np.full(len(totals), np.nan), where=reports > 0)
 
 
@@ -168,7 +168,7 @@ def _shift(
             yield Flag(gauge, "shifted", text, shift=best)
 
 
-def _false_zeros(own: Floats, nearby: Floats, step_s: int) -> Mask:
+def false_zeros(own: Floats, nearby: Floats, step_s: int) -> Mask:
     """Runs of zeros of three weeks or more in which the neighbours had a sixth of a year's rain."""
     found = np.zeros(len(own), dtype=bool)
     valid = np.flatnonzero(~np.isnan(own))

@@ -8,6 +8,7 @@ from ..site_views import (
     COLOURINGS,
     colourings,
     design_surface,
+    is_built,
     position_text,
     short_table,
     site_cards,

@@ -11,7 +11,7 @@ from ..tables import yearly
 def detection_curve(outcome: Outcome, step: int | None = None) -> go.Figure:
     """Detection against the number of gauges, with one step of the additions marked."""
     plan = outcome.plan
-    gauges = len(plan.existing) + np.arange(len(plan.scores))
+    gauges = len(plan.existing) - len(plan.closures) + np.arange(len(plan.scores))
     shares = np.array([score.detection for score in plan.scores])
     chart = figure("Gauges in the network", "Events seen", height=260)
     chart.add_scatter(
@@ -49,7 +49,7 @@ def detection_curve(outcome: Outcome, step: int | None = None) -> go.Figure:
 
 def alarm_curves(outcome: Outcome) -> go.Figure:
     """What each alarm level sees against what it costs in false alarms."""
-    levels, per_year = outcome.alarm_levels, outcome.step_s is not None
+    levels, per_year = outcome.alarm_levels, bool(yearly(outcome, outcome.plan.today))
     chart = figure(
         "False alarms a year" if per_year else "Alarms that are false", "Events seen", height=300
     )

@@ -61,6 +61,7 @@ _KEYS = {
     "covariate": ("crs", "covariate_kind", "grid_variable"),
     "rain_map": ("crs", "grid_variable"),
     "candidates": ("crs", "encoding", "id_column", "x_column", "y_column"),
+    "zones": ("crs", "layer"),
     "exclude": ("crs", "layer"),
     "backdrop": ("crs", "layer"),
     "grid": ("unit", "crs", "time_label", "grid_variable", "grid_start", "rain_as"),

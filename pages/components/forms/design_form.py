@@ -6,6 +6,7 @@ from ..frame.session import current_study
 from .controls import Parameter, or_none, setting
 from .event_form import alarm_form, event_form
 from .goal_form import goal_form
+from .network_form import network_form
 from .siting_form import siting_form
 
 _CELL = Parameter(
@@ -40,6 +41,7 @@ def design_form() -> None:
         ("Alarm and neighbours", alarm_form),
         ("Goal and search", goal_form),
         ("Where to build", siting_form),
+        ("The whole network", network_form),
     ):
         with st.popover(label, width="stretch"):
             form()

@@ -107,6 +107,8 @@ def _map(outcome: Outcome, state: MapState, colouring: str) -> BasinMap:
     if candidates := or_none(lambda: inputs.candidates):
         xy_km = outcome.basin.plane.to_km(candidates.lonlat[:3000])
         drawn.points(carto.CANDIDATE, xy_km, candidates.ids[:3000])
+    if colouring == "zones":
+        drawn.zone_names(outcome, figures.is_built(outcome, state.step))
     if state.picked is not None:
         drawn.leeway(outcome, state.picked)
     return drawn.sites(outcome, state.step)

@@ -72,4 +72,7 @@ def design_downloads(outcome: Outcome, current: bool) -> None:
             with st.container(horizontal=True):
                 for name, label in _FILES.items():
                     download(label, name, partial(EXPORTS[name], outcome))
+                if outcome.plan.closures:
+                    make = partial(EXPORTS["closures.csv"], outcome)
+                    download("Gauges to give up (CSV)", "closures.csv", make)
                 study_download()

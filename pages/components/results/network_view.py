@@ -19,10 +19,7 @@ def network_view(outcome: Outcome) -> None:
         st.markdown("##### Which gauges can go, or move?")
         left, right = st.columns([3, 2], gap="medium")
         left.dataframe(network.closures(outcome), hide_index=True)
-        left.caption(
-            "Each loss is to today's network, after the gauges above it. A move's gain is what "
-            "the finished network would lose if that move were undone."
-        )
+        left.caption(network.LOSSES)
         with right:
             chart(figures.network_curve(outcome), "network_curve")
     if outcome.failures:
