@@ -5,6 +5,7 @@ import streamlit as st
 from core import service
 from core.outputs.sentences import further_notes, headline, paper_sentence, small_print
 from core.pipeline import Pipeline
+from pages.components.forms.controls import or_none
 from pages.components.forms.design_form import design_form
 from pages.components.forms.siting_form import clicked_places
 from pages.components.frame.navigation import begin, link_to
@@ -75,6 +76,7 @@ if outcome:
 else:
     with problems():
         inputs, buffer_km = study.pipeline.inputs, study.settings.design.buffer_km
-        BasinMap(inputs.basin).stations(inputs.network, buffer_km).show(
+        neighbours_km = or_none(lambda: study.pipeline.scenario().neighbours_km) or 0
+        BasinMap(inputs.basin).stations(inputs.network, buffer_km, neighbours_km).show(
             "today_map", fills_page=True
         )

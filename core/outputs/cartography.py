@@ -37,7 +37,7 @@ CANDIDATE = Mark("Candidate", "#FFFFFF", INK, 2)
 OTHER = Mark("Site of the other design", ORANGE, INK, 14)
 NEW = Mark("New site, in order", RED, "#FFFFFF", 11)
 GIVEN_UP = Mark("Gauge to give up", ORANGE, INK, 7)
-ZONE = Mark("Zone: events seen", PURPLE, PURPLE, 2)
+ZONE = Mark("Zone’s name", PURPLE, PURPLE, 2)
 TRIED = Mark("Place tried", "#FFFFFF", RED, 7)
 TOWN = Mark("Town", "#52606D", "#FFFFFF", 2)
 

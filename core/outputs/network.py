@@ -6,16 +6,12 @@ import pandas as pd
 from ..messages import counted, listing
 from ..times import duration_text
 from .outcome import Outcome
+from .sentences import percent
 from .tables import site_table
 
 LOSSES = (
     "Each loss is to today's network, after the gauges above it. A move's gain is what the "
     "finished network would lose if that move were undone."
-)
-LONG_RECORDS = (
-    "The model weighs only the storms that a gauge sees. It cannot weigh the worth of a long "
-    "record for design rainfall and trends, which a closed or moved gauge ends for good. Mark such "
-    "gauges to keep."
 )
 
 
@@ -66,8 +62,8 @@ def zones(outcome: Outcome) -> pd.DataFrame:
         {
             "Zone": zone.name,
             "Weight": f"{zone.weight:,.6g}",
-            "Seen today": f"{zone.existing.detection:.0%}",
-            "Seen after": f"{zone.extended.detection:.0%}",
+            "Seen today": percent(zone.existing.detection),
+            "Seen after": percent(zone.extended.detection),
             "Simulation error (points)": f"{100 * zone.extended.standard_error:.1f}",
         }
         for zone in sorted(outcome.zones, key=lambda zone: zone.existing.detection)
@@ -80,8 +76,8 @@ def worst_zone(outcome: Outcome) -> str | None:
     today = min(weighed, key=lambda zone: zone.existing.detection)
     after = min(weighed, key=lambda zone: zone.extended.detection)
     return (
-        f"The worst zone today is {today.name}, at {today.existing.detection:.0%}. Afterwards it "
-        f"is {after.name}, at {after.extended.detection:.0%}."
+        f"The worst zone today is {today.name}, at {percent(today.existing.detection)}. "
+        f"Afterwards it is {after.name}, at {percent(after.extended.detection)}."
     )
 
 
@@ -115,7 +111,7 @@ def worst_failure(outcome: Outcome) -> str | None:
 
 def floods(outcome: Outcome) -> pd.DataFrame:
     def share(value: float | None) -> str:
-        return "" if value is None else f"{value:.0%}"
+        return "" if value is None else percent(value)
 
     table = pd.DataFrame(
         {

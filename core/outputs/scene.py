@@ -13,6 +13,7 @@ from . import cartography as carto
 from .cartography import Mark, Picture, Surface
 from .gazetteer import CREDIT, towns_around
 from .outcome import Outcome
+from .sentences import percent
 from .style import INK, ORANGE, PURPLE, RED
 
 _MOST_PATHS, _MOST_TOWNS = 5000, 1500
@@ -121,10 +122,8 @@ class Scene:
     def zone_names(self, outcome: Outcome, is_built: bool) -> Self:
         zones = outcome.zones
         at_km = shapely.get_coordinates([zone.outline_km.point_on_surface() for zone in zones])
-        names = [
-            f"{zone.name[:24]} {(zone.extended if is_built else zone.existing).detection:.0%}"
-            for zone in zones
-        ]
+        seen = [(zone.extended if is_built else zone.existing).detection for zone in zones]
+        names = [f"{z.name[:24]}: {percent(s)} seen" for z, s in zip(zones, seen, strict=True)]
         return self.points(carto.ZONE, at_km, names, names)
 
     def leeway(self, outcome: Outcome, index: int) -> Self:

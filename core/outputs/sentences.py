@@ -12,9 +12,13 @@ from ..model.wetness import Wetness
 from ..times import YEAR_S
 from ..times import as_text as as_text
 from ..times import duration_text as duration_text
-from .network import LONG_RECORDS
 from .outcome import Outcome
 
+_LONG_RECORDS = (
+    "The model weighs only the storms that a gauge sees. It cannot weigh the worth of a long "
+    "record for design rainfall and trends, which a closed or moved gauge ends for good. Mark such "
+    "gauges to keep."
+)
 _WHERE = {
     "max": "somewhere in the basin",
     "mean": "on average over the basin",
@@ -236,7 +240,7 @@ def further_notes(outcome: Outcome) -> list[Note]:
         notes.append(
             warn(f"The replay fell short of the model's promise. {replay_sentence(replay)}")
         )
-    notes += _even_spread(outcome) + [warn(LONG_RECORDS)] * bool(outcome.plan.closures)
+    notes += _even_spread(outcome) + [warn(_LONG_RECORDS)] * bool(outcome.plan.closures)
     if outcome.settings.design.alarm_gauges > 1:
         notes.append(Note("Gains can rise where an alarm needs several gauges, so no bound holds."))
     sites = [site.id for site in outcome.plan.sites]

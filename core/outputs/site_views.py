@@ -40,7 +40,12 @@ def _zone_surface(outcome: Outcome, is_finished: bool) -> Surface:
         inside = shapely.intersects_xy(zone.outline_km, *outcome.cells.xy_km.T)
         missed[inside] = 100 - 100 * (zone.extended if is_finished else zone.existing).detection
     when = "with the design" if is_finished else "today"
-    return Surface(f"A zone's events that are missed, {when}", "%", missed, 0, 100)
+    shares = [
+        100 - 100 * s.detection for zone in outcome.zones for s in (zone.existing, zone.extended)
+    ]
+    return Surface(
+        f"A zone's events that are missed, {when}", "%", missed, min(shares), max(shares)
+    )
 
 
 def design_surface(outcome: Outcome, colouring: str, step: int) -> Surface:

@@ -47,10 +47,8 @@ def extremogram(
         span_km = max(span_km, float(distances.max()))
         if from_experience:
             shade = {"type": "rect", "x0": 0, "x1": distances.min(), "y0": 0, "y1": 1.02}
-            label = {"text": "From experience", "textangle": -90, "textposition": "bottom left"}
-            chart.update_layout(
-                shapes=[shade | {"fillcolor": BAND, "line_width": 0, "label": label}]
-            )
+            look = {"fillcolor": BAND, "line_width": 0, "name": "From experience"}
+            chart.update_layout(shapes=[shade | look | {"showlegend": True}])
     km = span_km * np.linspace(0, 1, 150) ** 2
     if variogram.ratio > 1:
         add_line(chart, km, variogram.chi_along(km), "Model, along the azimuth", RED)
