@@ -2,7 +2,7 @@
 
 import io
 import re
-from itertools import combinations
+from itertools import combinations, product
 
 import pandas as pd
 import pytest
@@ -33,7 +33,10 @@ def overlapping_labels(page):
 
 def move_a_site(page, before):
     """By clicks that no hover comes before. The design then has the figure that the card gave."""
-    card, sites = page.locator(".st-key-card"), pd.read_csv(io.BytesIO(before))
+    card, sites = (
+        page.locator(".st-key-card"),
+        pd.read_csv(io.BytesIO(before), keep_default_na=False),
+    )
     (x, y), (other_x, other_y) = site_at(page, 2), site_at(page, 1)
     page.touchscreen.tap(x, y)
     expect(card).to_contain_text(re.compile(f"Site 2.*{sites.nearest_place[1]}"))
@@ -99,3 +102,25 @@ def test_from_uploads_to_the_commands_csv(shared, tmp_path):
     )
     assert downloaded == (tmp_path / "out" / "stations.csv").read_bytes()
     assert len(downloaded.splitlines()) == 11
+
+
+@pytest.mark.parametrize(
+    ("name", "theme"),
+    [("upper-main", "dark"), *product(["colorado", "example"], ["light", "dark"])],
+)
+def test_from_uploads_to_a_moved_site(shared, tmp_path, name, theme):
+    data = tmp_path / name if name == "example" else shared / "data" / name
+    if name == "example":
+        assert command("example", "--out", data) == 0
+    with server(tmp_path) as address, chromium() as browser:
+        page, outside = new_user(browser, address, has_touch=True, color_scheme=theme)
+        upload(page, *(data / one for one in ("series.csv.gz", "basin.geojson", "stations.csv")))
+        expect(page.get_by_text("gauges with records")).to_be_visible()
+        expect(page.get_by_test_id("stApp")).to_have_css("color-scheme", theme)
+        open_page(page, "Design")
+        click(page, "Place the gauges")
+        expect(page.get_by_text("In a blind test")).to_be_visible()
+        for part in (page.locator("h4"), page.get_by_text("Download CSV")):
+            expect(part).to_be_in_viewport(ratio=0.99)
+        move_a_site(page, download(page, "Download CSV"))
+        assert not outside

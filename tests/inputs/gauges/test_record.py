@@ -102,4 +102,6 @@ def test_files_as_supplied_give_the_same_fit_as_the_tidy_ones(shared):
         return {names[gauge]: mm for gauge, mm in zip(found.ids, found.thresholds_mm, strict=True)}
 
     assert thresholds(supplied) == pytest.approx(thresholds(tidy))
-    assert vars(supplied.margins.tail) == pytest.approx(vars(tidy.margins.tail))
+    assert vars(supplied.extremes().margins.tail) == pytest.approx(
+        vars(tidy.extremes().margins.tail)
+    )
