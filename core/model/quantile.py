@@ -53,7 +53,7 @@ def choose_quantile(record: Record, radar: Reduction | None, needs: Needs) -> Qu
     nearest = _SHARES[np.argmin(np.abs(np.log(_SHARES * per_year / TIMES_A_YEAR)))]
     enough = SOUND_EXCEEDANCES / np.median([len(row) for row in rows])
     wishes = {
-        "it is rare enough for the tail to have settled": min(nearest, _MOST_UNASKED),
+        "it is rare enough to count storms, not drizzle": min(nearest, _MOST_UNASKED),
         "the record is too short for a higher one": min(enough, _MOST_UNASKED),
     }
     if radar:

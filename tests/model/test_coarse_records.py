@@ -53,8 +53,8 @@ def test_spreading_costs_no_dependence():
 @pytest.mark.parametrize(
     ("wet", "step_s", "steps", "needs", "quantile", "why"),
     [
-        (0.05, 3600, 60_000, Needs(), 0.999, "tail to have settled"),
-        (0.3, 86400, 9000, Needs(), 0.98, "tail to have settled"),
+        (0.05, 3600, 60_000, Needs(), 0.999, "storms, not drizzle"),
+        (0.3, 86400, 9000, Needs(), 0.98, "storms, not drizzle"),
         (0.05, 3600, 9000, Needs(), 0.993, "too short"),
         (0.3, 86400, 9000, Needs(level_mm=3), 0.9, "under 3 mm"),
         (0.004, 3600, 60_000, Needs(level_mm=0.1), 0.997, "seldom rains"),

@@ -50,7 +50,7 @@ def window_input(pipeline: Pipeline) -> None:
     st.selectbox(
         "Count",
         sorted(offered | {0.0, given or 0.0}),
-        format_func=lambda hours: f"One storm in {hours:g} hours" if hours else "Every time step",
+        format_func=lambda hours: f"One storm in {hours:g} hours" if hours else "Every step",
         help="With storms, a place's value is its heaviest running total in each window of so "
         "many hours. A storm that crosses the basin then counts once, and the clock cuts no burst "
         "in two.",
