@@ -20,7 +20,7 @@ from .exceedances import Exceedances
 RARITIES = np.array([1.0, 2.0, 4.0])
 """The levels whose rates are averaged, as so many times rarer than the threshold."""
 SPREAD, RANGE_KM, NUGGETS = 0.3, 25.0, (0.05, 0.2, 0.5)
-_SPREAD_FACTOR, _RANGE_FACTOR = np.exp(0.6), np.e
+_SPREAD_FACTOR, _RANGE_FACTOR = np.exp(0.6), np.exp(1.0)
 _UNKNOWN_MEAN, _UNKNOWN_COVARIATE = 2.0, 0.3
 _BLOCK_S = 7 * DAY_S
 _NEGLIGIBLE = 1e-3
