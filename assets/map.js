@@ -129,7 +129,7 @@ class BasinMap {
   valueAt([x, y]) {
     const surface = this.scene.surface;
     if (!surface) return "";
-    const [west, south, east, north] = surface.edges, size = (east - west) / surface.columns;
+    const [west, south, east, north] = surface.edges_km, size = (east - west) / surface.columns;
     if (x < west || x >= east || y <= south || y > north) return "";
     this.values ??= new Float32Array(Uint8Array.from(atob(surface.values), (c) => c.charCodeAt(0)).buffer);
     const value = this.values[Math.floor((north - y) / size) * surface.columns + Math.floor((x - west) / size)];
@@ -152,14 +152,14 @@ class BasinMap {
   }
 
   drawPicture(name) {
-    const { address, edges: [west, south, east, north] } = this.scene[name];
+    const { address, edges_km: [west, south, east, north] } = this.scene[name];
     const [x, y] = this.toPixels([west, north]), [right, bottom] = this.toPixels([east, south]);
     add(this.svg, "image", {
       class: name, href: address, x, y, width: right - x, height: bottom - y, preserveAspectRatio: "none",
     });
   }
 
-  drawLines({ label, paths, colour, width, arrows }) {
+  drawLines({ label, paths_km: paths, colour, width, has_arrows: arrows }) {
     const d = paths.map((path) => {
       const pixels = path.map((point) => this.toPixels(point));
       if (!arrows) return `M${pixels.join("L")}`;
@@ -172,7 +172,7 @@ class BasinMap {
     add(this.svg, "path", { d, stroke: colour, "stroke-width": width, "data-label": label });
   }
 
-  drawPoints({ mark, xy, tips, labels, numbered }) {
+  drawPoints({ mark, xy_km: xy, tips, labels, is_numbered: numbered }) {
     return xy.flatMap((point, index) => {
       const [x, y] = this.toPixels(point), radius = mark.radius;
       if (x < 0 || y < 0 || x > this.width || y > this.height) return [];

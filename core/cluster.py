@@ -58,7 +58,6 @@ def _on_cluster(
                     results[places[future.key]] = future.result()
                     futures.remove(future)
                     future.release()
-                    progress(len(results) / len(items), label)
                 time.sleep(0.05)
                 progress(len(results) / len(items), label)
             return [results[place] for place in range(len(items))]

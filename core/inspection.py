@@ -29,7 +29,7 @@ from .inputs.radar.formats import is_grid_format
 from .inputs.radar.sources import Source, expanded, on_disk
 from .inputs.radar.stack import NotAGrid
 from .inputs.radar.survey import survey
-from .inputs.tables.preview import Preview, preview_of
+from .inputs.tables.preview import Preview, preview_of, roles_in
 from .messages import GaugeplanError, Note, Question, no_progress, warn
 from .settings import Settings
 
@@ -60,17 +60,14 @@ def _table(files: Sequence[File], options: Options) -> Report:
     try:
         return _series(files, options)
     except GaugeplanError as error:
-        shown = preview_of(error)
-        roles = [use.role for use in shown.uses.values()] if shown else []
-        if "rain" in roles:
+        if "rain" in (roles := roles_in(error)):
             raise
         try:
             return _stations(files, options)
         except GaugeplanError as other:
             listed = preview_of(other)
-            uses = [use.role for use in listed.uses.values()] if listed else []
             # A list has a row for each place; records have one for each time.
-            if "longitude" in uses and "stands twice" not in str(other):
+            if "longitude" in roles_in(other) and "stands twice" not in str(other):
                 raise other from None
             undated = (
                 isinstance(error, NoRain) and "time" not in roles and "month" not in str(error)

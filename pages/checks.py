@@ -3,7 +3,6 @@
 import numpy as np
 import streamlit as st
 
-from core import service
 from core.inputs import Cells
 from core.messages import GaugeplanError
 from core.outputs import cartography as carto
@@ -12,13 +11,12 @@ from core.outputs.outcome import Outcome
 from core.outputs.sentences import as_text, percent, replay_sentence
 from core.pipeline import Pipeline, with_replay, with_uncertainty
 from core.service import OpenStudy
-from pages.components.forms.controls import bound, chart, setting
+from pages.components.forms.controls import bound, chart, number
 from pages.components.frame.navigation import begin, link_to
 from pages.components.frame.notices import plain, problems, show_notes
-from pages.components.frame.progress import design_status, require_inputs
+from pages.components.frame.progress import design_status, offer, require_inputs
 from pages.components.frame.session import current_study
-from pages.components.map.basin_map import BasinMap
-from pages.components.map.site_map import site_map
+from pages.components.map.basin_map import BasinMap, site_map
 from pages.components.results.floods_view import floods_view
 
 
@@ -58,13 +56,6 @@ def calibration_part(pipeline: Pipeline) -> None:
         st.caption(plain(note.text))
 
 
-def offer(study: OpenStudy, label: str, check: service.Check) -> None:
-    if st.button(label, type="primary", disabled=service.is_designing(study)):
-        with problems(stop=False):
-            service.start_check(study, check)
-            st.rerun()
-
-
 def replay_part(study: OpenStudy, outcome: Outcome) -> None:
     if outcome.no_replay:
         st.info(plain(outcome.no_replay))
@@ -73,7 +64,7 @@ def replay_part(study: OpenStudy, outcome: Outcome) -> None:
             "Gaugeplan fits and chooses five times, each time without a part of the record, "
             "and counts the real storms of that part."
         )
-        offer(study, "Replay past storms", with_replay)
+        offer(study, "Replay past storms", with_replay, type="primary")
     else:
         st.write(replay_sentence(outcome.replay))
         st.dataframe(readable.replay(outcome.replay), hide_index=True)
@@ -121,8 +112,8 @@ def uncertainty_part(study: OpenStudy, outcome: Outcome) -> None:
             "Another run of years would have given another fit. Gaugeplan redraws the record in "
             "blocks of time, and refits and redesigns each time. This takes a minute or more."
         )
-        st.number_input("Resamples", 20, 2000, step=50, width=200, **setting("checks", "resamples"))
-        offer(study, "Assess the uncertainty", with_uncertainty)
+        number("checks", "resamples", "Resamples", step=50, width=200)
+        offer(study, "Assess the uncertainty", with_uncertainty, type="primary")
         return
     final, error = found.detection["extended"], outcome.plan.scores[-1].standard_error
     st.markdown(

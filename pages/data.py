@@ -77,12 +77,8 @@ if not pipeline.files.basin:
     file_previews(pipeline)
     st.stop()
 
-basin, network, record, radar = (
-    pipeline.inputs.basin,
-    pipeline.inputs.network,
-    pipeline.inputs.record,
-    pipeline.inputs.radar,
-)
+inputs = pipeline.inputs
+basin, network, record, radar = inputs.basin, inputs.network, inputs.record, inputs.radar
 buffer_km = pipeline.settings.design.buffer_km
 left, right = st.columns([3, 2], gap="medium")
 with left, problems(stop=False):

@@ -90,7 +90,7 @@ with results, problems(stop=False):
     curves(pipeline)
 with controls:
     variogram_form()
-if (fitted := or_none(lambda: pipeline.at_threshold())) is None:
+if (fitted := or_none(pipeline.at_threshold)) is None:
     st.stop()
 if st.session_state.get("curves_of") != fitted.variogram:
     st.session_state.curves_of = fitted.variogram

@@ -31,7 +31,7 @@ def stability_table(pipeline: Pipeline) -> pd.DataFrame:
 
 def fit_verdict(pipeline: Pipeline, found: Any) -> str:
     step_s = pipeline.inputs.evidence.assumed_step_s
-    return figures.tail_verdict(found, pipeline.extremes().margins, step_s)
+    return diagnostics.tail_verdict(found, pipeline.extremes().margins, step_s)
 
 
 def threshold_tab(pipeline: Pipeline, found: Any) -> None:
@@ -87,11 +87,11 @@ def quantile_tab(pipeline: Pipeline, found: Any) -> None:
 
 
 def map_tab(pipeline: Pipeline, found: Any) -> None:
-    location, values = pipeline.extremes().margins.location, pipeline.margin_map().local.location_mm
-    wetness = pipeline.extremes().margins.wetness
+    extremes, thresholds = pipeline.extremes(), pipeline.thresholds()
+    location, wetness = extremes.margins.location, extremes.margins.wetness
     left, right = st.columns([5, 4])
     with left:
-        surface = Surface.spanning("Threshold b(s)", "mm", values)
+        surface = Surface.spanning("Threshold b(s)", "mm", pipeline.margin_map().local.location_mm)
         BasinMap(pipeline.inputs.basin, size=(470, 430)).surface(
             pipeline.cells(), surface
         ).stations(pipeline.inputs.network).show("threshold_map")
@@ -102,7 +102,7 @@ def map_tab(pipeline: Pipeline, found: Any) -> None:
                 f"The records place about {known:.0%} of the differences in heavy rain across the "
                 "basin. The rest is not known, and widens the headline's interval."
             )
-            names = [one.name for one in pipeline.extremes().covariates]
+            names = [one.name for one in extremes.covariates]
             for text in effect_sentences(wetness, names):
                 st.caption(plain(text))
         if location.errors_mm:
@@ -111,24 +111,18 @@ def map_tab(pipeline: Pipeline, found: Any) -> None:
                 errors
                 | {"Error at a left-out gauge (mm)": np.round(list(location.errors_mm.values()), 3)}
             )
-        if agreement := correlations(pipeline.inputs.evidence, pipeline.thresholds()):
-            names = [
-                covariate.name
-                for key, covariate in pipeline.thresholds().covariates.items()
-                if key in agreement
-            ]
+        if agreement := correlations(pipeline.inputs.evidence, thresholds):
+            names = [one.name for key, one in thresholds.covariates.items() if key in agreement]
             st.dataframe(
                 {
                     "Covariate": names,
                     "Correlation with thresholds": np.round(list(agreement.values()), 2),
                 }
             )
-        if found and pipeline.extremes().covariates:
-            values = pipeline.extremes().covariates_at(pipeline.thresholds().gauges_km)
-            modelled = pipeline.extremes().margins.location_mm(
-                pipeline.thresholds().gauges_km, values
-            )
-            name = pipeline.extremes().covariates[0].name
+        if found and extremes.covariates:
+            values = extremes.covariates_at(thresholds.gauges_km)
+            modelled = extremes.margins.location_mm(thresholds.gauges_km, values)
+            name = extremes.covariates[0].name
             chart(
                 figures.thresholds_by_covariate(
                     found.ids, values[:, 0], found.thresholds_mm, modelled, name

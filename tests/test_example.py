@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from core import example as truth
+from core.example import rain as truth
 from core.outputs.cautions import correlations
 from tests.builders import with_settings
 

@@ -15,7 +15,6 @@ from ..fit import Fit, fit_model
 from ..inputs import Cells, Evidence, Land, Reduction, round_size_for
 from ..messages import Progress, no_progress, part_of
 from ..model.margins import LocalMargins
-from ..model.risks import Risk
 from ..settings import DesignSettings, Settings
 from ..simulation.events import lowest_level_mm, resolve_event
 from .calibration import criterion
@@ -67,7 +66,7 @@ def choose_without(
     settings = settings.changed("margins", quantile=scenario.local.quantile)
     radar, risk, asked = evidence.radar_in_step, scenario.event.risk, criterion(scenario)
     if radar:
-        setup = _on_pixels(evidence, radar, land, settings, scenario.neighbours_km, risk, sites)
+        setup = _on_pixels(evidence, radar, scenario, land, settings, sites)
     else:
         setup = _on_gauges(evidence, settings, fold, sites)
     cells, local, constraints = setup.cells, setup.local, setup.constraints
@@ -97,10 +96,9 @@ def choose_without(
 def _on_pixels(
     evidence: Evidence,
     radar: Reduction,
+    scenario: Scenario,
     land: Land,
     settings: Settings,
-    neighbours_km: float,
-    risk: Risk,
     sites: int,
 ) -> _Setup:
     """Cells of the pixels' size make the promise comparable with the count."""
@@ -109,12 +107,12 @@ def _on_pixels(
     event = dict.fromkeys(("level_mm", "return_period_years", "alarm_mm")) | {"area_km2": 0.0}
     terms = {
         "cell_km": cell_km,
-        "neighbours_km": neighbours_km,
+        "neighbours_km": scenario.neighbours_km,
         "target_detection": None,
         "close": 0,
     }
     settings = settings.changed("design", add=sites, **event, **terms)
-    refit = refit_scenario(evidence, settings, risk)
+    refit = refit_scenario(evidence, settings, scenario.event.risk)
     constraints, today_km = lay_constraints(refit, land, settings.design), refit.today_km
 
     def pixels(chosen: list[int]) -> list[int]:

@@ -53,15 +53,9 @@ class TimeBlocks:
                 record, values_mm=record.values_mm.take(members(self.record_blocks), axis=1)
             )
         if radar:
-            radar = radar.of_periods(members(self.radar_blocks))
-            radar = replace(
-                radar, starts_s=self._first_s + radar.step_s * np.arange(len(radar.starts_s))
-            )
+            first_s, radar = radar.starts_s[0], radar.of_periods(members(self.radar_blocks))
+            radar = replace(radar, starts_s=first_s + radar.step_s * np.arange(len(radar.starts_s)))
         return replace(self.evidence, record=record, radar=radar)
-
-    @property
-    def _first_s(self) -> int:
-        return int(self.evidence.radar.starts_s[0]) if self.evidence.radar else 0
 
 
 def time_blocks(evidence: Evidence) -> TimeBlocks:

@@ -128,10 +128,8 @@ def resample(
         progress,
         "Resampling the record",
     )
-    failures, sound = (
-        [r for r in results if isinstance(r, str)],
-        [r for r in results if not isinstance(r, str)],
-    )
+    failures = [r for r in results if isinstance(r, str)]
+    sound = [r for r in results if not isinstance(r, str)]
     if len(failures) > count / 4:
         raise GaugeplanError(
             f"{len(failures)} of {count} resampled records give no design. {failures[0]}"

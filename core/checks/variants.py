@@ -44,7 +44,6 @@ def variants_of(
             for f in ((0.5, 2) if scenario.area_km2 else ())
         ),
     ]
-    chosen_km = np.array([(site.x_km, site.y_km) for site in plan.sites])
     for number, (section, key, value, label) in enumerate(changes):
         progress(number / len(changes), "Varying the settings")
         changed = settings.changed(section, **{key: value})
@@ -54,9 +53,9 @@ def variants_of(
         except GaugeplanError:
             continue
         kept = [cell for row, cell in enumerate(other.existing.tolist()) if row not in plan.closed]
-        networks = found.network, [*kept, *other.margin_map.cells.nearest(chosen_km)]
+        networks = found.network, [*kept, *other.margin_map.cells.nearest(plan.sites_km)]
         scores = (getattr(found.scorer.score(cells), plan.objective) for cells in networks)
         if found.sites:
             xy_km = found.constraints.xy_km[found.sites]
-            moves = KDTree(xy_km).query(chosen_km)[0]
+            moves = KDTree(xy_km).query(plan.sites_km)[0]
             yield Variant(label.format(value), xy_km, float(np.median(moves)), *scores)

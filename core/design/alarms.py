@@ -11,8 +11,7 @@ from ..simulation.sampler import prepare_sampler
 from .network_scorer import NetworkScorer
 from .plan import Plan
 from .scenario import Scenario
-from .scorer import Scorer
-from .scores import Score, score
+from .scorer import Score, Scorer, score
 from .watch import Watch
 
 _SHARES_OF_THE_LEVEL = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4)

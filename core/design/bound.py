@@ -1,73 +1,58 @@
 """A ceiling on the detection of the maximum that any choice of so many sites can reach."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..arrays import Ints, Singles
 from .constraints import Constraints, Sites
 from .maximum_scorer import MaximumScorer
 from .network_scorer import NetworkScorer
+from .scorer import Scorer
 
 _VALUES, _FEWEST_SHAPES = 5_000_000, 4000
 _STEPS, _WORK = (40, 250), 900_000_000
 
 
-def upper_bound(scorer: MaximumScorer, constraints: Constraints, sites: Sites) -> float:
+def upper_bound(scorer: Scorer, constraints: Constraints, sites: Sites, seed: int) -> float | None:
     """The chosen network's detection, plus the proven gap on a part of its shapes.
 
     Fewer shapes only widen the gap, since the best network could fit their accidents. Two standard
     errors are added for the simulation. Spacing and budget are ignored, which can only raise it.
-    """
-    chosen, pinned = constraints.network(sites), constraints.network(constraints.pinned)
-    open_cells = np.unique(constraints.cell[constraints.is_open])
-    free, score = len(sites) - len(constraints.pinned), scorer.score(chosen)
-    gap = 0.0
-    if free:
-        part = slice(max(_FEWEST_SHAPES, _VALUES // len(open_cells)))
-        seen = np.concatenate(
-            [
-                scorer.seen(cells, part)
-                for cells in np.array_split(open_cells, len(open_cells) // 200 + 1)
-            ]
-        )
-        events = scorer.shapes.event_size[part]
-        floor, reached = (
-            scorer.seen(cells, part).max(axis=0, initial=0) for cells in (pinned, chosen)
-        )
-        gap = (
-            dual_bound(seen, floor, reached, events, free) - reached.sum(dtype=float)
-        ) / events.sum(dtype=float)
-    return float(min(1, score.detection + max(gap, 0) + 2 * score.standard_error))
-
-
-def zone_bound(
-    scorer: NetworkScorer, constraints: Constraints, sites: Sites, seed: int
-) -> float | None:
-    """The same for the zones' weighted mean, on pairs of a zone and a shape drawn by their weight.
-
     With outages, several gauges to an alarm or the worst zone as the goal, no bound is known.
     """
-    if not scorer.is_submodular or scorer.watch.availability.min() < 1:
+    is_plain = isinstance(scorer, MaximumScorer) and scorer.objective == "detection"
+    is_sure = isinstance(scorer, NetworkScorer) and scorer.watch.availability.min() == 1
+    if not (is_plain or (is_sure and scorer.is_submodular)):
         return None
     chosen, pinned = constraints.network(sites), constraints.network(constraints.pinned)
-    open_cells, score = np.unique(constraints.cell[constraints.is_open]), scorer.score(chosen)
-    gap = 0.0
+    open_cells = np.unique(constraints.cell[constraints.is_open])
+    score, gap = scorer.score(chosen), 0.0
     if free := len(sites) - len(constraints.pinned):
-        chances = (scorer.sizes * (scorer.shares / scorer.totals)[:, None]).ravel()
-        count = max(_FEWEST_SHAPES, _VALUES // len(open_cells))
-        pairs = np.random.default_rng(seed).choice(len(chances), count, p=chances / chances.sum())
-        zones, shapes = np.divmod(np.sort(pairs), len(scorer.shapes))
-
-        def seen(cells: Ints | list[int]) -> Singles:
-            values = scorer.shapes.values(
-                scorer.shapes.codes[np.array(cells, int)[:, None], shapes], shapes
-            )
-            watched = scorer.watchers[:, cells].T[:, zones]
-            return np.minimum(values / scorer.sizes[zones, shapes], 1) * watched
-
+        seen, events = _sample(scorer, max(_FEWEST_SHAPES, _VALUES // len(open_cells)), seed)
+        table = np.concatenate([*map(seen, np.array_split(open_cells, len(open_cells) // 200 + 1))])
         floor, reached = (seen(cells).max(axis=0, initial=0) for cells in (pinned, chosen))
-        most = dual_bound(seen(open_cells), floor, reached, np.ones(count, np.float32), free)
-        gap = most / count - reached.mean(dtype=float)
+        most = dual_bound(table, floor, reached, events, free)
+        gap = (most - reached.sum(dtype=float)) / events.sum(dtype=float)
     return float(min(1, score.detection + max(gap, 0) + 2 * score.standard_error))
+
+
+def _sample(scorer: Scorer, count: int, seed: int) -> tuple[Callable[..., Singles], Singles]:
+    """T = min(Θ, M) at some cells, and M. With zones, of pairs of a zone and a shape by weight."""
+    stored, part = scorer.shapes, slice(count)
+    if not isinstance(scorer, NetworkScorer):
+        sizes = stored.event_size[part]
+        return lambda cells: np.minimum(stored.at(cells, part), sizes), sizes
+    chances = (scorer.sizes * (scorer.shares / scorer.totals)[:, None]).ravel()
+    pairs = np.random.default_rng(seed).choice(len(chances), count, p=chances / chances.sum())
+    zones, shapes = np.divmod(np.sort(pairs), len(stored))
+
+    def seen(cells: Ints | list[int]) -> Singles:
+        values = stored.values(stored.codes[np.array(cells, int)[:, None], shapes], shapes)
+        watched = scorer.watchers[:, cells].T[:, zones]
+        return np.minimum(values / scorer.sizes[zones, shapes], 1) * watched
+
+    return seen, np.ones(count, np.float32)
 
 
 def dual_bound(

@@ -19,8 +19,7 @@ from ..settings import DesignSettings
 from ..threads import kept_threads
 from .choice import choose_sites
 from .constraints import Constraints, Sites
-from .scorer import Scorer
-from .scores import Score
+from .scorer import Score, Scorer
 from .searches import one_by_one
 from .simulation import Simulation
 

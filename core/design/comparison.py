@@ -8,10 +8,9 @@ import numpy as np
 from ..messages import Progress
 from ..threads import single_threaded_blas
 from .baselines import Layout, layouts
-from .bound import upper_bound, zone_bound
+from .bound import upper_bound
 from .constraints import Constraints
 from .maximum_scorer import MaximumScorer
-from .network_scorer import NetworkScorer
 from .plan import Plan
 from .scenario import Scenario
 from .scorer import Scorer
@@ -54,20 +53,13 @@ def compare(
     most, goal = count + max(20, min(2 * count, 60)), scorer.value(constraints.network(plan.chosen))
     draws = _RANDOM_DRAWS if isinstance(scorer, MaximumScorer) else _RANDOM_DRAWS // 2
     progress(0, "Comparing with other layouts")
+
+    def usual(limits: Constraints, sites: int) -> dict[str, list[Layout]]:
+        return layouts(limits, cells, variogram, sites, np.random.default_rng(seed), draws)
+
     with single_threaded_blas():
-        unlimited = layouts(
-            replace(constraints, budget=np.inf),
-            cells,
-            variogram,
-            most,
-            np.random.default_rng(seed),
-            draws,
-        )
-        within = (
-            unlimited
-            if np.isinf(constraints.budget)
-            else layouts(constraints, cells, variogram, count, np.random.default_rng(seed), draws)
-        )
+        unlimited = usual(replace(constraints, budget=np.inf), most)
+        within = unlimited if np.isinf(constraints.budget) else usual(constraints, count)
         baselines: dict[str, Baseline] = {}
         for name, made in within.items():
             progress(0.1 + 0.1 * len(baselines), "Comparing with other layouts")
@@ -83,12 +75,7 @@ def compare(
                 placed, detection, error, false_alarms, csi, extra, most - count
             )
         progress(0.5, "Bounding the best design")
-        bound = None
-        if isinstance(scorer, NetworkScorer):
-            bound = zone_bound(scorer, constraints, plan.chosen, seed)
-        elif isinstance(scorer, MaximumScorer) and scorer.objective == "detection":
-            bound = upper_bound(scorer, constraints, plan.chosen)
-    return Comparison(bound, baselines)
+        return Comparison(upper_bound(scorer, constraints, plan.chosen, seed), baselines)
 
 
 def _extra_gauges(

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Singles
+from ..arrays import Floats, Ints
 from ..messages import Progress, no_progress
 from ..settings import Objective
 from ..simulation.shapes import Codes, Shapes
 from ..threads import in_threads
-from .scorer import Gains, Network, Scorer
-from .scores import Score, score
+from .scorer import Gains, Network, Score, Scorer, score
 
 _SURFACE_BYTES = 1_500_000
 
@@ -28,18 +27,11 @@ class MaximumScorer(Scorer):
     def score(self, network: Network) -> Score:
         other = self.at_alarm
         mean_alarms = other.total(other.highest(network)) / len(other) if other else None
-        return score(self.alarms(network), self.events, mean_alarms)
-
-    def seen(self, cells: slice | Ints | list[int], shapes: slice = slice(None)) -> Singles:
-        """T = min(Θ, M): the part of the values that goes with an event."""
-        values = self.shapes.at(cells, shapes)
-        return np.minimum(values, self.shapes.event_size[shapes]) if self._capped else values
+        alarms = self.shapes.values(self.shapes.highest(network)).astype(float)
+        return score(alarms, self.events, mean_alarms)
 
     def _hits(self, alarms: Codes) -> Codes:
         return np.minimum(alarms, self.shapes.event_codes) if self._capped else alarms
-
-    def alarms(self, network: Network) -> Floats:
-        return self.shapes.values(self.shapes.highest(network)).astype(float)
 
     def value(self, network: Network) -> float:
         return self._value(self.shapes.highest(network))

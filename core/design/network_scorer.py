@@ -16,8 +16,7 @@ from ..messages import Progress, no_progress
 from ..simulation.sampler import event_sizes
 from ..simulation.shapes import GROUP, Shapes
 from ..threads import in_threads
-from .scorer import Gains, Network, Scorer
-from .scores import Score
+from .scorer import Gains, Network, Score, Scorer
 from .watch import Watch
 
 Chance = Any
@@ -66,11 +65,7 @@ class NetworkScorer(Scorer):
         level_ratio: Floats | None,
         at_alarm: Shapes | None = None,
     ) -> None:
-        self.shapes, self.events, self.objective = (
-            shapes,
-            shapes.event_size.astype(float),
-            "detection",
-        )
+        self.shapes, self.events = shapes, shapes.event_size.astype(float)
         self.watch, self.at_alarm, self._is_relaxed = watch, at_alarm, False
         self.is_submodular = watch.alarm_gauges == 1 and not watch.raises_the_worst
         self.needs_swaps = not self.is_submodular
@@ -115,10 +110,6 @@ class NetworkScorer(Scorer):
             hits += chance * np.minimum(value, self.sizes[zone])
             alarms += float(np.sum(chance * value, dtype=float))
         return hits, alarms
-
-    def alarms(self, network: Network) -> Floats:
-        sounding = self.sounding(network, self.shapes.at(list(network)))
-        return sum((chance * value for value, chance in sounding), np.zeros(len(self.shapes)))
 
     def score(self, network: Network) -> Score:
         return self.scores(network)[0]

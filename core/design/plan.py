@@ -13,8 +13,7 @@ from ..threads import kept_threads
 from .closing import Closure, choose_network, network_curve, score_closures
 from .constraints import Constraints
 from .leeway import leeway_of
-from .scorer import Scorer
-from .scores import Score
+from .scorer import Score, Scorer
 from .simulation import TARGET_ERROR, Simulation
 
 COMMON_EVENTS = 0.1
@@ -58,6 +57,10 @@ class Plan:
     @property
     def today(self) -> Score:
         return self.before_closing or self.scores[0]
+
+    @property
+    def sites_km(self) -> Floats:
+        return np.array([(site.x_km, site.y_km) for site in self.sites]).reshape(-1, 2)
 
     @property
     def closed(self) -> frozenset[int]:

@@ -6,8 +6,7 @@ import shapely
 
 from .network_scorer import NetworkScorer
 from .plan import Plan
-from .scorer import Scorer
-from .scores import Score
+from .scorer import Score, Scorer
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from ..simulation.events import Event
 from ..simulation.shapes import Shapes
 from ..simulation.sizes import inverse_sizes, rain_mm
 from ..threads import in_threads
-from .scorer import Gains, Network, Scorer
+from .scorer import Gains, Network, Score, Scorer, score
 
 _CACHE_VALUES = 130_000
 
@@ -69,8 +69,8 @@ class RiskScorer(Scorer):
         false = alarms @ self._false if self.objective == "csi" else 0
         return alarms @ self._true / (self._true.sum(dtype=float) + false)
 
-    def alarms(self, network: Network) -> Floats:
-        return self._inverse_sizes(sorted(set(network)))
+    def score(self, network: Network) -> Score:
+        return score(self._inverse_sizes(sorted(set(network))), self.events)
 
     def value(self, network: Network) -> float:
         return (

@@ -3,26 +3,59 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..messages import Progress, no_progress
 from ..settings import Objective
-from ..simulation.shapes import Shapes
+from ..simulation.shapes import GROUP, Shapes
 from ..threads import in_threads
-from .scores import Score, score
 
 Network = Sequence[int]
 Gains = Callable[[Ints], Floats]
 _FEW_VALUES, _MANY_VALUES = 400_000, 8_000_000
 
 
+@dataclass(frozen=True)
+class Score:
+    """`standard_error` is the simulation's error in `detection`; the fit's error is not in it."""
+
+    detection: float
+    standard_error: float
+    false_alarm_ratio: float
+    csi: float
+
+
+def score(alarms: Floats, events: Floats, mean_alarms: float | None = None) -> Score:
+    """From each shape's chance of an alarm and of an event: A and M, or 1/R* (method: Detection).
+
+    `mean_alarms` replaces the mean of `alarms` where they are counted on other shapes.
+    """
+    hits = np.minimum(alarms, events)
+    detection = hits.sum() / events.sum()
+    deviations = (hits - detection * events).reshape(-1, GROUP).sum(axis=1)
+    sounded, either = alarms.sum(), np.maximum(alarms, events).sum()
+    if mean_alarms is not None:
+        sounded = max(mean_alarms * len(events), hits.sum())
+        either = events.sum() + sounded - hits.sum()
+    return Score(
+        float(detection),
+        float(
+            np.sqrt(np.sum(deviations**2) * len(deviations) / max(len(deviations) - 1, 1))
+            / events.sum()
+        ),
+        float(1 - hits.sum() / sounded) if sounded else 0.0,
+        float(hits.sum() / either),
+    )
+
+
 class Scorer(ABC):
     shapes: Shapes
     events: Floats
     """Each shape's chance of making an event."""
-    objective: Objective
+    objective: Objective = "detection"
     at_alarm: Shapes | None = None
     """Shapes that count the alarms, where those have another variogram."""
     is_submodular = False
@@ -35,8 +68,7 @@ class Scorer(ABC):
         return None
 
     @abstractmethod
-    def alarms(self, network: Network) -> Floats:
-        """Each shape's chance of sounding the network's alarm."""
+    def score(self, network: Network) -> Score: ...
 
     @abstractmethod
     def value(self, network: Network) -> float:
@@ -44,9 +76,6 @@ class Scorer(ABC):
 
     @abstractmethod
     def _gains(self, network: Network) -> Gains: ...
-
-    def score(self, network: Network) -> Score:
-        return score(self.alarms(network), self.events)
 
     def gains(self, network: Network) -> Gains:
         """A function that gives what one more gauge would add to the objective in some cells."""

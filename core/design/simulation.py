@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -53,13 +54,7 @@ def simulate(
     require_memory(cells, count or 20_000)
     sampler = prepare_sampler(cells.xy_km, event.variogram, event.weights, cells.size_km)
 
-    def scorer(
-        count: int,
-        rng: np.random.Generator,
-        progress: Progress = no_progress,
-        at_alarm: Shapes | None = None,
-    ) -> Scorer:
-        return scorer_for(sampler, cells, margins, event, count, rng, objective, progress, at_alarm)
+    scorer = partial(scorer_for, sampler, cells, margins, event, objective=objective)
 
     pilot_rng, choosing_rng, scoring_rng, alarm_rng = np.random.default_rng(seed).spawn(4)
     count = count or _enough_shapes(scorer, cells, event, pilot_rng)
@@ -99,9 +94,9 @@ def scorer_for(
     event: Event,
     count: int,
     rng: np.random.Generator,
-    objective: Objective = "detection",
     progress: Progress = no_progress,
     at_alarm: Shapes | None = None,
+    objective: Objective = "detection",
 ) -> Scorer:
     """One set of shapes, as a scorer of networks."""
     if isinstance(event.risk, Maximum):

@@ -7,21 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..inputs import File, Files
-from ..settings import NEW_STUDY, Settings
-from .rain import (
-    INTERCEPT,
-    PIXEL_KM,
-    QUANTILE,
-    RADAR_INTERCEPT,
-    RADAR_SLOPE,
-    SCALE,
-    SHAPE,
-    SLOPE,
-    VARIOGRAM,
-    draw_rain,
-    radar_netcdf,
-    with_gaps,
-)
+from ..settings import NEW_STUDY
+from .rain import INTERCEPT, PIXEL_KM, RADAR_TRUTH, SLOPE, TRUTH, draw_rain, radar_netcdf, with_gaps
 from .valley import (
     ORIGIN_KM,
     PLANE,
@@ -30,20 +17,6 @@ from .valley import (
     elevation_m,
     elevation_raster,
     pixel_centres,
-)
-
-TRUTH = (
-    Settings()
-    .changed(
-        "margins",
-        quantile=QUANTILE,
-        location="covariate",
-        covariate="file",
-        intercept=INTERCEPT,
-        slope=SLOPE,
-    )
-    .changed("margins", scale=SCALE, scale_power=0, shape=SHAPE)
-    .changed("dependence", **VARIOGRAM.parameters(), weakening=0)
 )
 
 START = NEW_STUDY.changed("margins", covariate="radar_mean")
@@ -61,7 +34,7 @@ In place of the radar, --covariate elevation.tif also explains the thresholds.
 
 
 @cache
-def example_files(seed: int = 0) -> Files:
+def example_files() -> Files:
     """Twelve years of hourly rain at 16 gauges, with a basin, elevation and five of radar."""
     xy_km = np.array([(x + 0.4, y + 0.6) for _, x, y, _ in STATIONS])
     elevation = elevation_m(np.floor(xy_km) + 0.5)
@@ -76,7 +49,7 @@ def example_files(seed: int = 0) -> Files:
             "status": [status for *_, status in STATIONS],
         }
     )
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(0)
     times = pd.date_range("2010-01-01", "2021-12-31 23:00", freq="h", name="time")
     pixels_km = pixel_centres(PIXEL_KM).reshape(-1, 2)
     thresholds = INTERCEPT + SLOPE * np.append(elevation, elevation_m(pixels_km))
@@ -103,11 +76,8 @@ def example_files(seed: int = 0) -> Files:
 def example_folder() -> dict[str, bytes]:
     """The example's files by name, with its true parameters and a word on what it is."""
     files = {file.name: file.data for role in vars(example_files()).values() for file in role}
-    on_radar = TRUTH.changed(
-        "margins", covariate="radar_mean", intercept=RADAR_INTERCEPT, slope=RADAR_SLOPE
-    )
     return files | {
         "truth.toml": TRUTH.to_toml().encode(),
-        "truth-radar.toml": on_radar.to_toml().encode(),
+        "truth-radar.toml": RADAR_TRUTH.to_toml().encode(),
         "README.txt": _README.encode(),
     }

@@ -8,12 +8,22 @@ from scipy.signal import lfilter
 from ..arrays import Floats, Ints
 from ..model.tail import excess_at
 from ..model.variogram import Variogram
+from ..settings import Settings
 from ..simulation.sampler import prepare_sampler
 from .valley import ORIGIN_KM, PLANE, pixel_centres
 
 QUANTILE, INTERCEPT, SLOPE, SCALE, SHAPE = 0.995, 1.8, 0.0012, 1.7, 0.2
 RADAR_BIAS, RADAR_INTERCEPT, RADAR_SLOPE = 0.8, 0.5, 45.0
 VARIOGRAM = Variogram("bridge", range_km=14, alpha=1.3, beta=0.9, azimuth_deg=60, ratio=1.8)
+TRUTH = (
+    Settings()
+    .changed("margins", quantile=QUANTILE, location="covariate", covariate="file")
+    .changed("margins", intercept=INTERCEPT, slope=SLOPE, scale=SCALE, scale_power=0, shape=SHAPE)
+    .changed("dependence", **VARIOGRAM.parameters(), weakening=0)
+)
+RADAR_TRUTH = TRUTH.changed(
+    "margins", covariate="radar_mean", intercept=RADAR_INTERCEPT, slope=RADAR_SLOPE
+)
 _WET_SHARE, _LIGHT_RAIN_POWER = 0.16, 0.55
 PIXEL_KM, _RADAR_YEARS = 2, 5
 

@@ -6,7 +6,7 @@ from ..settings import RecordSettings
 from ..times import HOUR_S
 from .files.file import File
 from .gauges.record import Record
-from .maps.covariate import Covariate
+from .maps.sheet import Covariate
 from .places.basin import Basin
 from .places.network import Network
 from .radar.reduction import Reduction

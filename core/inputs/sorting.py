@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from ..messages import GaugeplanError, Question, no_progress
-from ..settings import Settings
+from ..reading_settings import Reading
 from .files.archives import is_workbook, unpack
 from .files.file import COMPANIONS, File
 from .files.options import Options
@@ -22,14 +22,14 @@ from .radar.archive import index_archive
 from .radar.formats import is_grid_format
 from .radar.sources import expanded
 from .radar.stack import NotAGrid
-from .tables.preview import preview_of
+from .tables.preview import roles_in
 
 _FIRST_MEMBERS, _FIRST_BYTES = 20, 200_000
 _DATED = re.compile(r"(19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d")
 _LEAST_YEARLY_MM = 100
 # The user is asked for these when the file is read. No guess here outlasts the sorting.
-_AS_IF_ANSWERED = Options(Settings().changed("reading", crs="EPSG:3857").reading, {})
-_NO_OPTIONS = Options(Settings().reading, {})
+_AS_IF_ANSWERED = Options(Reading(crs="EPSG:3857"))
+_NO_OPTIONS = Options()
 
 
 def data_sets(files: Sequence[File]) -> list[list[File]]:
@@ -103,7 +103,7 @@ def _of_table(files: Sequence[File]) -> str | None:
     try:
         read_series([_beginning(file) for file in files], _NO_OPTIONS)
     except GaugeplanError as error:
-        return "series" if "rain" in _uses(error) else _of_places(files) or _if_timed(error)
+        return "series" if "rain" in roles_in(error) else _of_places(files) or _if_timed(error)
     return "series"
 
 
@@ -111,21 +111,17 @@ def _of_places(files: Sequence[File]) -> str | None:
     try:
         read_stations(files, _NO_OPTIONS)
     except GaugeplanError as error:
-        is_list = "longitude" in _uses(error) or getattr(error, "key", "") == "crs"
+        is_list = "longitude" in roles_in(error) or getattr(error, "key", "") == "crs"
         if not is_list or "stands twice" in str(error):
             return None
     try:
         return "stations" if read_candidates(files, _NO_OPTIONS).costs is None else "candidates"
     except GaugeplanError as error:
-        return "candidates" if "cost" in _uses(error) else "stations"
+        return "candidates" if "cost" in roles_in(error) else "stations"
 
 
 def _if_timed(error: GaugeplanError) -> str | None:
-    return "series" if "time" in _uses(error) or isinstance(error, Question) else None
-
-
-def _uses(error: GaugeplanError) -> list[str]:
-    return [use.role for use in shown.uses.values()] if (shown := preview_of(error)) else []
+    return "series" if "time" in roles_in(error) or isinstance(error, Question) else None
 
 
 def _beginning(file: File) -> File:

@@ -90,7 +90,7 @@ def fit_dependence(
             Note("Storms are taken as round: there are too few gauges to see a direction.")
         )
     rmse = float(np.sqrt(np.mean((variogram.chi(pairs.lags_km) - pairs.chi) ** 2)))
-    notes += _doubts(variogram, free, pairs, rmse)
+    notes += _warnings(variogram, free, pairs, rmse)
     shares = _from_records(variogram, free, pairs, usual)
     return Dependence(_normalised(variogram), rmse, tuple(notes), from_records=shares)
 
@@ -218,7 +218,7 @@ def _from_records(
     return {name: float(1 - left[n] * known[n]) for n, name in enumerate(free) if name in usual}
 
 
-def _doubts(variogram: Variogram, free: list[str], pairs: Extremogram, rmse: float) -> list[Note]:
+def _warnings(variogram: Variogram, free: list[str], pairs: Extremogram, rmse: float) -> list[Note]:
     notes = []
     if free and not pairs.of_grid and len(pairs.gauges) < _FEWEST_GAUGES_FOR_ANISOTROPY:
         notes.append(

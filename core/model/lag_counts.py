@@ -46,15 +46,8 @@ def count_lags(radar: Reduction, thresholds_mm: Floats) -> LagMap:
     Method: Radar."""
     height, width = radar.shape
     size = height * width
-    known = (thresholds_mm > 0)[:size]
-    steps, pixels, _ = radar.above(
-        np.concatenate(
-            [
-                np.where(known, thresholds_mm[:size], np.inf),
-                np.full(len(thresholds_mm) - size, np.inf),
-            ]
-        )
-    )
+    known = (thresholds_mm > 0) & (np.arange(len(thresholds_mm)) < size)
+    steps, pixels, _ = radar.above(np.where(known, thresholds_mm, np.inf))
     padded = (fft.next_fast_len(2 * height - 1), fft.next_fast_len(2 * width - 1, real=True))
     batch = max(1, _BATCH_VALUES // (padded[0] * padded[1]))
 
@@ -82,7 +75,7 @@ def count_lags(radar: Reduction, thresholds_mm: Floats) -> LagMap:
         power = np.einsum("tij,tij->ij", parts, parts)
         together += power[:, ::2] + power[:, 1::2]
     for start in range(0, len(patterns), batch):
-        reports = radar.reports(patterns[start : start + batch])[:, :size] & known
+        reports = (radar.reports(patterns[start : start + batch]) & known)[:, :size]
         # The real part of the cross-spectrum is the mean of the two directions of a lag.
         alone += (
             spectra(counts[start : start + batch].toarray()) * spectra(reports).conj()

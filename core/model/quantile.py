@@ -37,8 +37,8 @@ class Quantile:
 def choose_quantile(record: Record, radar: Reduction | None, needs: Needs) -> Quantile:
     """One that is passed about 8 times a year, unless the record or the levels need another.
 
-    There the tail has settled, and heavy rain has parted from drizzle and snow
-    (method: The quantile). `radar` counts if it has the record's steps.
+    There heavy rain has parted from drizzle and snow (method: The quantile). `radar` counts if it
+    has the record's steps.
     """
     rows = [row for row in (row[~np.isnan(row)] for row in record.values_mm) if np.any(row > 0)]
     usual = 1 - default_quantile(record.step_s)

@@ -24,7 +24,6 @@ class ReportingSteps:
     steps: Ints
     reporting: Ints
     blocks: Ints
-    span_s: float
 
     def reports(self, count: int) -> Mask:
         """Who reports at so many steps spread over the record; one column a step."""
@@ -65,15 +64,8 @@ def reporting_steps(record: Record, columns: Ints) -> ReportingSteps:
     steps = np.flatnonzero(
         complete if complete.sum() >= _MOSTLY_COMPLETE * enough.sum() else enough
     )
-    span_s = len(reporting) * record.step_s
-    return ReportingSteps(
-        record.values_mm,
-        columns,
-        steps,
-        reporting[steps],
-        block_of(record.starts_s[steps], span_s),
-        span_s,
-    )
+    blocks = block_of(record.starts_s[steps], len(reporting) * record.step_s)
+    return ReportingSteps(record.values_mm, columns, steps, reporting[steps], blocks)
 
 
 def quarter_of(gauges: Ints) -> Ints:

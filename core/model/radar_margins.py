@@ -25,7 +25,6 @@ class RadarCovariate:
     name: str
     radar: Reduction
     values: Floats
-    notes: tuple[Note, ...] = ()
     kind: CovariateKind = "mean_rain"
 
     def at(self, plane: Plane, xy_km: Floats) -> Floats:

@@ -235,8 +235,7 @@ def site_notes(scenario: Scenario, plan: Plan) -> Iterator[Note]:
     rows = np.flatnonzero(network.counted(np.inf))
     if not len(rows) or not plan.sites:
         return
-    sites_km = np.array([(site.x_km, site.y_km) for site in plan.sites])
-    gaps_km, nearest = KDTree(network.xy_km[rows]).query(sites_km)
+    gaps_km, nearest = KDTree(network.xy_km[rows]).query(plan.sites_km)
     nearest = rows[nearest]
     near_km = preset_neighbours_km(
         fit.dependence, fit.thresholds.quantile, fit.evidence.assumed_step_s

@@ -13,14 +13,15 @@ from ..inputs.gauges.screening import faults
 from ..times import DAY_S, as_text, duration_text
 
 NEIGHBOURS, _STORMS, _CURVE_POINTS = 4, 10, 600
+Flagged = dict[str, tuple[Ints, Floats]]
+"""By fault, the times and the values."""
 
 
 @dataclass(frozen=True, eq=False)
 class GaugeHistory:
     series: Sequence[Series]
     """As the files give it."""
-    flagged: dict[str, tuple[Ints, Floats]]
-    """By fault, the times and the values."""
+    flagged: Flagged
     storms: pd.DataFrame
     neighbours: list[str]
     double_mass: pd.DataFrame
@@ -30,7 +31,7 @@ class GaugeHistory:
 def gauge_history(network: Network, record: Record, gauge: str) -> GaugeHistory:
     """Storms and totals are those of the record in use; a dropped gauge has none."""
     series = network.series[gauge]
-    found: dict[str, tuple[Ints, Floats]] = {}
+    found: Flagged = {}
     for piece in series:
         for _, mask, what in faults(piece):
             if mask.any():

@@ -57,7 +57,7 @@ def gpx(outcome: Outcome) -> bytes:
     root = ElementTree.Element(
         "gpx", version="1.1", creator="Gaugeplan", xmlns="http://www.topografix.com/GPX/1/1"
     )
-    for site, xy_km in zip(site_table(outcome).itertuples(), outcome.sites_km, strict=True):
+    for site, xy_km in zip(site_table(outcome).itertuples(), outcome.plan.sites_km, strict=True):
         point = ElementTree.SubElement(root, "wpt", lat=f"{site.lat:.7f}", lon=f"{site.lon:.7f}")
         if np.isfinite(site.elevation_m):
             ElementTree.SubElement(point, "ele").text = f"{site.elevation_m:.0f}"

@@ -17,7 +17,7 @@ from ..design.comparison import Comparison
 from ..design.maps import Maps
 from ..design.plan import Plan
 from ..design.reliability import Failure, ZoneScore
-from ..design.scores import Score
+from ..design.scorer import Score
 from ..inputs import Basin, Cells, Network
 from ..messages import Note
 from ..settings import Settings
@@ -86,10 +86,6 @@ class Outcome:
         return len(self.plan.existing) - int(self.network.counted(self.reach_km[0]).sum())
 
     @property
-    def sites_km(self) -> Floats:
-        return np.array([(site.x_km, site.y_km) for site in self.plan.sites]).reshape(-1, 2)
-
-    @property
     def counted_ids(self) -> list[str]:
         """The gauges of `plan.existing`."""
         counted = self.network.counted(max(self.reach_km))
@@ -110,7 +106,7 @@ class Outcome:
         """For each site, the manual station that is within a cell of it or in its leeway, or ""."""
         rows = [row for row, one in enumerate(self.network.stations) if one.status == "manual"]
         xy_km, size_km, found = self.network.xy_km[rows], self.cells.size_km, []
-        for site, at_km in zip(self.plan.sites, self.sites_km, strict=True):
+        for site, at_km in zip(self.plan.sites, self.plan.sites_km, strict=True):
             distances = np.linalg.norm(xy_km - at_km, axis=1)
             offsets = np.abs(xy_km[:, None] - self.cells.xy_km[list(site.leeway)]).max(axis=2)
             near = (distances <= max(_NEAR_KM, 1.5 * size_km)) | (offsets <= size_km / 2).any(

@@ -88,7 +88,7 @@ def _zone_map(outcome: Outcome) -> Drawing:
 
 
 def _site_map(outcome: Outcome, index: int) -> Drawing:
-    at_km, cells = outcome.sites_km[index], outcome.cells
+    at_km, cells = outcome.plan.sites_km[index], outcome.cells
     leeway_km = np.abs(cells.xy_km[list(outcome.plan.sites[index].leeway)] - at_km).max(initial=0)
     reach_km = max(leeway_km + 2 * cells.size_km, _LEAST_REACH_KM)
     bounds_km = np.array([at_km - reach_km, at_km + reach_km])

@@ -108,7 +108,7 @@ class Scene:
             f"{site.id or rank + 1}, gain {100 * gains[rank]:.1f} points"
             for rank, site in enumerate(outcome.plan.sites)
         ]
-        return self.points(carto.NEW, outcome.sites_km[:step], names[:step], numbered=True)
+        return self.points(carto.NEW, outcome.plan.sites_km[:step], names[:step], numbered=True)
 
     def _closures(self, outcome: Outcome, step: int) -> None:
         ids, closures = outcome.closed_ids, outcome.plan.closures
@@ -116,7 +116,10 @@ class Scene:
         self.points(carto.GIVEN_UP, at_km, [f"{gauge}, to give up" for gauge in ids])
         moves = {row: one.site for row, one in enumerate(closures) if one.site in range(step)}
         self.arrows(
-            "Move", at_km[list(moves)], outcome.sites_km[np.array([*moves.values()], int)], ORANGE
+            "Move",
+            at_km[list(moves)],
+            outcome.plan.sites_km[np.array([*moves.values()], int)],
+            ORANGE,
         )
 
     def zone_names(self, outcome: Outcome, is_built: bool) -> Self:
@@ -128,7 +131,7 @@ class Scene:
 
     def leeway(self, outcome: Outcome, index: int) -> Self:
         patch = carto.cell_patch(outcome.cells, outcome.plan.sites[index].leeway)
-        self.focus_km = outcome.sites_km[index]
+        self.focus_km = outcome.plan.sites_km[index]
         return self.outline(LEEWAY, patch, RED, 2.5)
 
     def towns(self) -> Points:

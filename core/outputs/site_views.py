@@ -66,7 +66,6 @@ def design_surface(outcome: Outcome, colouring: str, step: int) -> Surface:
         return Surface.spanning(f"How often {level} comes", unit, years * maps.per_year)
     first = "after the closures" if plan.closures else "today"
     when = f"after {counted(step, 'new site')}" if step else first
-    when = "after the closures" if plan.closures and not step else when
     label = f"Gain{' in CSI' if plan.objective == 'csi' else ''} from one more gauge, {when}"
     return Surface.spanning(label, "points", 100 * plan.gains[step])
 

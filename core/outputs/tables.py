@@ -8,7 +8,7 @@ from pyproj import CRS
 from scipy.spatial import KDTree
 
 from ..arrays import Floats
-from ..design.scores import Score
+from ..design.scorer import Score
 from ..inputs.places.projection import Plane, parse_crs, reproject
 from ..settings import Settings
 from ..times import YEAR_S
@@ -27,12 +27,8 @@ def export_crs(settings: Settings, plane: Plane) -> tuple[str, CRS]:
 
 def site_table(outcome: Outcome) -> pd.DataFrame:
     """The new sites in order. `detection` is the network's, up to and including each site."""
-    plan, network, plane, xy_km = (
-        outcome.plan,
-        outcome.network,
-        outcome.basin.plane,
-        outcome.sites_km,
-    )
+    plan, network, plane = outcome.plan, outcome.network, outcome.basin.plane
+    xy_km = plan.sites_km
     crs_name, crs = export_crs(outcome.settings, plane)
     lonlat, xy = (
         plane.to_lonlat(xy_km),

@@ -10,14 +10,3 @@ from .runs import (
     with_uncertainty,
 )
 from .stages import Pipeline
-
-__all__ = [
-    "Pipeline",
-    "complete",
-    "design",
-    "origin",
-    "with_comparison",
-    "with_floods",
-    "with_replay",
-    "with_uncertainty",
-]

@@ -14,8 +14,9 @@ from ..inputs.gauges.record import Record, combine
 from ..inputs.gauges.screening import Flag, Screened, screen
 from ..inputs.gauges.series import SeriesFile
 from ..inputs.gauges.windows import in_windows, window_origin_s
-from ..inputs.maps.covariate import Covariate, read_covariates
+from ..inputs.maps.covariate import read_covariates
 from ..inputs.maps.rain_maps import with_rain_maps
+from ..inputs.maps.sheet import Covariate
 from ..inputs.places.basin import Basin, read_basin
 from ..inputs.places.land import (
     Areas,
@@ -191,8 +192,6 @@ class Inputs:
         return bool(self.files.grid) and not self.memory.knows("radar", self.radar_key)
 
     def read_radar(self, progress: Progress = no_progress) -> Reduction | None:
-        if not self.files.grid:
-            return None
         if self.radar_is_unread:
             # The old reduction stays until the new one is there: its archive may be gone.
             grid, network = self.files.grid, self.network
@@ -210,8 +209,7 @@ class Inputs:
                 part_of(progress, 0.1, 1),
             )
             self.memory["radar"] = (self.radar_key, reduction)
-            return reduction
-        return self.memory["radar"][1]
+        return self.memory["radar"][1] if self.files.grid else None
 
     @property
     def radar(self) -> Reduction | None:

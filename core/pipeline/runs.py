@@ -112,7 +112,7 @@ def with_replay(outcome: Outcome, pipeline: Pipeline, progress: Progress = no_pr
             outcome,
             missed=missed_storms(
                 asked[0],
-                outcome.sites_km,
+                outcome.plan.sites_km,
                 pipeline.settings.design.alarm_gauges,
                 [*outcome.plan.closed],
             ),

@@ -18,7 +18,6 @@ class Job:
     share: float = 0.0
     error: GaugeplanError | None = None
     is_cancelled: bool = False
-    is_started: bool = False
     done: threading.Event = field(default_factory=threading.Event)
 
     def report(self, share: float, label: str) -> None:
@@ -67,7 +66,6 @@ class Queue:
             ):
                 return
             job = self._waiting.pop(0)
-            job.is_started = True
             self._running.append(job)
             threading.Thread(target=self._work, args=(job,), daemon=True).start()
 
@@ -79,7 +77,7 @@ class Queue:
         except GaugeplanError as error:
             job.error = error.with_traceback(None)
         except Exception as error:
-            if threading.main_thread().is_alive():  # A server that stops refuses further threads.
+            if "interpreter shutdown" not in str(error):  # A stopping server refuses new threads.
                 logging.getLogger("gaugeplan").exception("A job failed")
             job.error = GaugeplanError(own_fault(error))
         finally:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats
-from ..design.scores import Score
+from ..design.scorer import Score
 from ..messages import GaugeplanError, Progress
 from ..outputs.outcome import Outcome
 from ..pipeline import Pipeline
@@ -53,7 +53,7 @@ def try_site(pipeline: Pipeline, outcome: Outcome, xy_km: Floats, moved: int | N
     The other sites stay. A place that breaks a rule of the design is refused with that rule.
     """
     index = len(outcome.plan.sites) if moved is None else moved
-    others = np.delete(outcome.sites_km, [] if moved is None else [moved], axis=0)
+    others = np.delete(outcome.plan.sites_km, [] if moved is None else [moved], axis=0)
 
     def pinning(points_km: Floats) -> Settings:
         pins = outcome.basin.plane.to_lonlat(points_km).round(7).tolist()

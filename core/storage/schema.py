@@ -16,7 +16,7 @@ from ..design.comparison import Baseline, Comparison
 from ..design.maps import Maps
 from ..design.plan import Plan, Site
 from ..design.reliability import Failure, ZoneScore
-from ..design.scores import Score
+from ..design.scorer import Score
 from ..inputs import Basin, Cells, Network, Plane, Reduction, Station
 from ..messages import Note
 from ..outputs.outcome import Outcome

@@ -27,15 +27,7 @@ from .migrations import FORMAT_VERSION, migrate
 
 MANIFEST = "study.json"
 _DAMAGE = (
-    *(
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        OSError,
-        NotImplementedError,
-        RuntimeError,
-        MemoryError,
-    ),
+    *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, MemoryError),
     *(LookupError, TypeError, ValueError, AttributeError, ProjError, shapely.errors.ShapelyError),
 )
 _encoded: WeakKeyDictionary[Any, tuple[Any, Members]] = WeakKeyDictionary()

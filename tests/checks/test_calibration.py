@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from core.checks.calibration import Criterion, calibrate
-from core.example import QUANTILE
+from core.example.rain import QUANTILE
 from core.fit import fit_model
 from core.model.quarter import modelled, reporting_steps
 from core.outputs.report import report

@@ -9,7 +9,7 @@ import pytest
 import rasterio
 
 from core import Study
-from core.example import TRUTH
+from core.example.rain import TRUTH
 from core.inputs.files.file import File
 from core.outputs.summary import summary
 from core.pipeline import Pipeline, complete

@@ -64,10 +64,10 @@ def test_exclusion_spacing_pins_and_forbidden_cells(search):
     assert (table.lon[0], table.lat[0], table.pinned[0]) == (8.62, 47.12, True)
     assert table.lat.min() > 47.03
     assert (free.x[0], free.y[0]) not in zip(table.x, table.y, strict=True)
-    assert pdist(outcome.sites_km).min() >= 5
+    assert pdist(outcome.plan.sites_km).min() >= 5
     assert (
         cdist(
-            outcome.sites_km, pipeline.inputs.network.xy_km[pipeline.inputs.network.counted()]
+            outcome.plan.sites_km, pipeline.inputs.network.xy_km[pipeline.inputs.network.counted()]
         ).min()
         >= 5
     )
@@ -102,7 +102,7 @@ def test_a_target_takes_just_enough_sites(search):
 
 def test_starts_of_an_empty_network():
     def first_km(**design):
-        return design_of(pipeline_for({"stations": ()}, add=1, **design)).sites_km[0]
+        return design_of(pipeline_for({"stations": ()}, add=1, **design)).plan.sites_km[0]
 
     edge = pipeline_for().inputs.basin.outline_km.boundary
     assert edge.distance(shapely.Point(first_km(start="boundary"))) <= 2

@@ -174,9 +174,9 @@ def test_upper_main_gets_sites_in_its_real_gaps(shared):
     found = summary(outcome)
     assert found["headline"].startswith("Today's 8 gauges and 7 neighbours see 4")
     assert "fall on 50 km² or more; with 10 more" in found["headline"]
-    assert cdist(outcome.sites_km, pipeline.inputs.network.xy_km).min() > 5
+    assert cdist(outcome.plan.sites_km, pipeline.inputs.network.xy_km).min() > 5
     to_edge = shapely.distance(
-        pipeline.inputs.basin.outline_km.boundary, shapely.points(outcome.sites_km)
+        pipeline.inputs.basin.outline_km.boundary, shapely.points(outcome.plan.sites_km)
     )
     assert np.sum(to_edge < 2) <= 3
     assert ["evenly spread" in text for text in found["warnings"]] == [True]

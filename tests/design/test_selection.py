@@ -57,7 +57,7 @@ def test_the_bound_is_never_below_the_optimum_even_from_a_poor_design(seed, coun
     best = max(detection(scorer, [0, *sites]) for sites in combinations(range(1, 14), count))
     poor = list(range(1, count + 1))
     margin = 2 * scorer.score([0, *poor]).standard_error
-    assert min(1, best + margin) - 1e-5 <= upper_bound(scorer, constraints, poor)
+    assert min(1, best + margin) - 1e-5 <= upper_bound(scorer, constraints, poor, 0)
 
 
 @given(seeds)

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from core.inputs import Files
-from core.outputs.figures import gauge_history, record_plot, tail_verdict
+from core.model.diagnostics import tail_verdict
+from core.outputs.figures import gauge_history, record_plot
 from core.pipeline import Pipeline
 from tests.builders import REFERENCE, folder_files, showers, text_file
 
@@ -30,9 +31,9 @@ def test_flags_storms_and_the_bend_of_a_gauge_that_changed():
     assert 44 not in history.storms.iloc[:, 1].tolist()
     later = history.double_mass.iloc[-1] - history.double_mass.iloc[400]
     assert later.own / later.neighbours == pytest.approx(2)
-    assert np.nanmax(record_plot(history).data[0].y) == 5000
+    assert np.nanmax(record_plot(history.series, history.flagged).data[0].y) == 5000
     period_s = (times[90].timestamp(), times[110].timestamp())
-    assert record_plot(history, period_s).data[0].y[1::3] == pytest.approx(own[90:111])
+    assert record_plot(history.series, {}, period_s).data[0].y[1::3] == pytest.approx(own[90:111])
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ def test_the_page_map_and_report_show_the_whole_network(whole):
 def test_a_site_moved_onto_itself_costs_nothing_after_closing(whole):
     study = study_of(whole)
     assert service.can_try(study.pipeline, study.outcome)
-    trial = service.try_site(study.pipeline, study.outcome, study.outcome.sites_km[1], 1)
+    trial = service.try_site(study.pipeline, study.outcome, study.outcome.plan.sites_km[1], 1)
     assert trial.after.detection == pytest.approx(trial.before.detection, abs=1e-6)
 
 

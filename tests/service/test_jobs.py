@@ -21,10 +21,12 @@ def test_jobs_wait_in_order_and_the_queue_is_bounded():
     assert [queue.place(job) for job in jobs] == [0, 1, 2]
     with pytest.raises(GaugeplanError, match="queue is full"):
         queue.submit(endless())
+    started = []
+    jobs[1].run = started.append
     for job in (jobs[1], jobs[0], jobs[2]):
         queue.cancel(job)
         assert job.done.wait(30)
-    assert not jobs[1].is_started
+    assert not started
 
 
 def test_a_job_waits_for_memory():

@@ -24,16 +24,16 @@ def test_a_trial_promises_what_its_design_gives(designed, moved):
     adopted = design(pipeline.with_(settings=trial.settings))
     assert adopted.plan.scores[-1].detection == pytest.approx(trial.after.detection)
     assert trial.after.detection != trial.before.detection
-    expected = outcome.sites_km.tolist()
+    expected = outcome.plan.sites_km.tolist()
     expected[slice(len(expected), None) if moved is None else slice(moved, moved + 1)] = [place_km]
-    assert adopted.sites_km == pytest.approx(np.array(expected), abs=1e-3)
+    assert adopted.plan.sites_km == pytest.approx(np.array(expected), abs=1e-3)
 
 
 def test_a_place_that_breaks_a_rule_is_refused_with_it(designed):
     pipeline, outcome = designed
     for place_km, why in (
-        (outcome.sites_km[0] + 500, "lies outside the basin"),
-        (outcome.sites_km[2] + 0.01, "breaks the spacing"),
+        (outcome.plan.sites_km[0] + 500, "lies outside the basin"),
+        (outcome.plan.sites_km[2] + 0.01, "breaks the spacing"),
     ):
         with pytest.raises(GaugeplanError, match=f"^This place {why}"):
             try_site(pipeline, outcome, place_km, 0)

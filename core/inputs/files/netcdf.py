@@ -27,9 +27,8 @@ _RAIN_NAME = re.compile(
 DAMAGE = (
     OSError,
     ValueError,
-    KeyError,
+    LookupError,
     TypeError,
-    IndexError,
     RuntimeError,
     OverflowError,
     struct.error,

@@ -69,6 +69,10 @@ class Layer:
     """How many features were left out for having no readable geometry."""
 
     @property
+    def attributes(self) -> pd.DataFrame:
+        return pd.DataFrame(self.features.drop(columns=self.features.geometry.name))
+
+    @property
     def notes(self) -> tuple[Note, ...]:
         text = (
             f"{self.file}: {counted(self.shapeless, 'feature')} without a readable geometry left "

@@ -26,11 +26,11 @@ def yearly_mm(series: Series) -> float:
 def unlikely(series: Sequence[Series], is_assumed: bool) -> str | None:
     """What speaks against the unit of a file, if it does at most of its gauges."""
     judged = series[:: max(1, len(series) // 5)]
-    doubts = [doubt for one in judged if (doubt := _doubt(one, is_assumed))]
-    return doubts[0] if 2 * len(doubts) > len(judged) else None
+    reasons = [reason for one in judged if (reason := _implausible(one, is_assumed))]
+    return reasons[0] if 2 * len(reasons) > len(judged) else None
 
 
-def _doubt(series: Series, is_assumed: bool) -> str | None:
+def _implausible(series: Series, is_assumed: bool) -> str | None:
     wet = series.values_mm > 0
     amounts = series.values_mm[wet]
     whole = len(amounts) > 0 and bool(np.all(amounts % 1 == 0))

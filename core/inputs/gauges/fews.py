@@ -1,10 +1,7 @@
 """Delft-FEWS's published interface (PI) for time series, in XML."""
 
 import re
-from dataclasses import replace
 from xml.etree import ElementTree
-
-import numpy as np
 
 from ...messages import GaugeplanError, Question, listing, warn
 from ..files.file import File
@@ -13,10 +10,10 @@ from ..files.text import words_in
 from ..tables import vocabulary as words
 from ..tables.numbers import parse_number
 from ..tables.rain_units import find_unit
-from ..tables.table import Table, column_of
+from ..tables.table import table_of
 from .amounts import Codes
-from .from_table import series_from_table
-from .providers import Mark, Provider, Rain
+from .from_table import one_gauge
+from .providers import Mark, Provider
 from .series import NoRain, Place, SeriesFile
 from .time_axis import fixed_zone
 
@@ -85,26 +82,19 @@ def _block(
         raise GaugeplanError(f"{name}: this is a forecast ensemble. Export the measured rain.")
     events = [event.attrib for event in series.iterfind("{*}event")]
     gauge = keys.get("locationId") or File(name, b"").stem
-    columns = [
-        column_of("time", [f"{event.get('date', '')} {event.get('time', '')}" for event in events]),
-        column_of("id", [gauge] * len(events)),
-        column_of("value", ["" if e.get("flag") == "9" else e.get("value", "") for e in events]),
-        column_of("flag", [event.get("flag", "") for event in events]),
-    ]
-    lines = np.arange(1, len(events) + 1)
+    columns = {
+        "time": [f"{event.get('date', '')} {event.get('time', '')}" for event in events],
+        "id": [gauge] * len(events),
+        "value": ["" if event.get("flag") == "9" else event.get("value", "") for event in events],
+        "flag": [event.get("flag", "") for event in events],
+    }
     provider = Provider(
         "Delft-FEWS",
-        id="id",
-        rain=(Rain("value"),),
-        unit=None,
         codes=Codes(missing=(keys.get("missVal", "NaN"),)),
         marks=(Mark("flag", "[3-8]"),),
         zone=lambda gauge: zone,
         convention="times end their step, and flags 3 to 8 mark doubted values.",
     )
-    table = Table(name, gauge, columns, lines, units=["", "", keys["units"]])
-    read = series_from_table(table, options, provider)
-    numbers = [parse_number(keys.get(key, "")) for key in ("lon", "lat", "z")]
-    place = Place(keys.get("stationName", ""), *(np.nan if x is None else x for x in numbers))
-    found = [replace(one, place=place) for one in read.series]
-    return replace(read, series=found, header=(), preview=None)
+    place = Place.of(keys.get("stationName", ""), [keys.get(k, "") for k in ("lon", "lat", "z")])
+    table = table_of(name, gauge, columns, range(1, len(events) + 1))
+    return one_gauge(table, keys["units"], place, provider, options)

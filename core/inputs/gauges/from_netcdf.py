@@ -44,7 +44,7 @@ def _read(file: File, data: xr.Dataset, time: str, all_options: Options) -> Seri
             tuple(names or timed),
         )
     rain = data[names[0]]
-    if sum(size > 1 for size in rain.shape) > 2 or rain.ndim > 2:
+    if rain.ndim > 2:
         raise GaugeplanError(
             f"{file.name}: this is a grid, not gauge records. Give it as radar (--grid)."
         )
@@ -57,7 +57,7 @@ def _read(file: File, data: xr.Dataset, time: str, all_options: Options) -> Seri
         and "units" not in rain.attrs
     )
     unit, notes = choose_unit(
-        file.name, Unit("mm", 1) if opensense else stated, all_options, ask=True
+        file.name, Unit("mm", 1) if opensense else stated, all_options, ask="unit"
     )
     if opensense:
         notes.append(

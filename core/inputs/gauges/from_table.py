@@ -21,8 +21,8 @@ from .climate import unlikely
 from .layout import Layout, find_layout
 from .marks import day_start_s, marked_rows
 from .naming import is_named_by_header, names_of, place_of
-from .providers import Provider
-from .series import NoRain, Series, SeriesFile
+from .providers import Provider, Rain
+from .series import NoRain, Place, Series, SeriesFile
 from .steps import as_amounts, from_tips, with_own_step
 from .time_axis import Axis, on_axis, time_axis, without_summer_time
 from .units import UNITS, choose_unit, in_mm, stated_unit
@@ -33,6 +33,16 @@ def series_from_table(table: Table, all_options: Options, provider: Provider) ->
     uses: dict[int, Use] = {}
     with shown_on_failure(lambda: preview(table, uses)):
         return _read(table, all_options, provider, uses)
+
+
+def one_gauge(
+    table: Table, unit: str, place: Place, provider: Provider, options: Options
+) -> SeriesFile:
+    """The columns time, id and value, as a reader has taken them from a file that is no table."""
+    provider = replace(provider, id="id", rain=(Rain("value"),), unit=None)
+    read = series_from_table(replace(table, units=["", "", unit]), options, provider)
+    series = [replace(one, place=place) for one in read.series]
+    return replace(read, series=series, header=(), preview=None)
 
 
 def _read(table: Table, given: Options, provider: Provider, uses: dict[int, Use]) -> SeriesFile:
@@ -53,7 +63,7 @@ def _read(table: Table, given: Options, provider: Provider, uses: dict[int, Use]
         values, *found = parse_amounts(table, table.columns[index], codes, mark)
         met = {name: met[name] | texts for name, texts in zip(met, found, strict=True)}
         stated = find_unit(provider.unit) if rain and provider.unit else stated_unit(table, index)
-        unit, said = choose_unit(table.name, stated, given, ask=bool(rain))
+        unit, said = choose_unit(table.name, stated, given, ask="unit" if rain else None)
         reader.notes.extend(said)
         assumed = not (stated or options.unit)
         is_assumed |= assumed

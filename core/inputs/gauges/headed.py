@@ -1,7 +1,7 @@
 """Formats with a header of keys over bare values: GSDR and ZRXP."""
 
 import re
-from dataclasses import replace
+from collections.abc import Callable
 from zoneinfo import available_timezones
 
 import numpy as np
@@ -10,13 +10,12 @@ from ...messages import GaugeplanError, Note, Question, listing, warn
 from ...times import DAY_S
 from ..files.file import File
 from ..files.options import Options
-from ..tables.numbers import parse_number
 from ..tables.rain_units import find_unit
 from ..tables.stamps import parse_stamps
-from ..tables.table import Table, column_of
+from ..tables.table import table_of
 from .amounts import Codes, parse_amounts
-from .from_table import series_from_table
-from .providers import Provider, Rain
+from .from_table import one_gauge
+from .providers import Provider
 from .series import NoRain, Place, Series, SeriesFile
 from .time_axis import fixed_zone, in_utc
 from .units import choose_unit, in_mm
@@ -27,8 +26,10 @@ _RAIN_NAME = re.compile(
 )
 
 
-def is_gsdr(data: bytes) -> bool:
-    return data.lstrip().startswith(b"Station ID:") and b"Start datetime:" in data[:5000]
+def reader_of(data: bytes) -> Callable[[File, Options], list[SeriesFile]] | None:
+    if data.lstrip().startswith(b"Station ID:") and b"Start datetime:" in data[:5000]:
+        return read_gsdr
+    return read_zrxp if re.search(rb"^#.*(\|\*\||;\*;)", data[:5000], re.MULTILINE) else None
 
 
 def read_gsdr(file: File, options: Options) -> list[SeriesFile]:
@@ -53,18 +54,13 @@ def read_gsdr(file: File, options: Options) -> list[SeriesFile]:
         raise broken(
             f"has {len(lines) - top:,} values for {(end - start) // step_s + 1:,} time steps"
         )
-    table = Table(
-        file.name, file.stem, [column_of("value", lines[top:])], np.arange(top, len(lines)) + 1
-    )
+    table = table_of(file.name, file.stem, {"value": lines[top:]}, range(top + 1, len(lines) + 1))
     codes = Codes(missing=(keys.get("no data value", "-999"),), nines=False)
     values = parse_amounts(table, table.columns[0], codes, None)[0]
-    unit, notes = choose_unit(file.name, find_unit(keys.get("new units", "")), options, ask=True)
-    numbers = [
-        parse_number(keys.get(key, "").rstrip("m "))
-        for key in ("longitude", "latitude", "elevation")
-    ]
+    unit, notes = choose_unit(file.name, find_unit(keys.get("new units", "")), options, ask="unit")
+    numbers = [keys.get(key, "").rstrip("m ") for key in ("longitude", "latitude", "elevation")]
     name = keys.get("original station name", "")
-    place = Place("" if name == "NA" else name, *(np.nan if x is None else x for x in numbers))
+    place = Place.of("" if name == "NA" else name, numbers)
     stamps = np.arange(start, end + 1, step_s)
     given = options.of(file.name)
     if given.time_zone and step_s < DAY_S:
@@ -77,10 +73,6 @@ def read_gsdr(file: File, options: Options) -> list[SeriesFile]:
     series = Series(keys["station id"], file.name, stamps, values, step_s, starts, place)
     notes.append(Note(f"{file.name}: read as GSDR; times are {how}."))
     return [SeriesFile(file.name, "GSDR", [series], notes)]
-
-
-def is_zrxp(data: bytes) -> bool:
-    return bool(re.search(rb"^#.*(\|\*\||;\*;)", data[:5000], re.MULTILINE))
 
 
 def read_zrxp(file: File, options: Options) -> list[SeriesFile]:
@@ -138,28 +130,15 @@ def _zrxp_block(
         values = [
             "" if s.startswith("-") else v for v, s in zip(values, cells("status"), strict=True)
         ]
-    columns = [
-        column_of("time", cells("timestamp")),
-        column_of("id", [gauge] * len(rows)),
-        column_of("value", values),
-    ]
-    table = Table(name, gauge, columns, np.array(list(rows)), units=["", "", keys.get("CUNIT", "")])
+    columns = {"time": cells("timestamp"), "id": [gauge] * len(rows), "value": values}
     provider = Provider(
         "ZRXP",
-        id="id",
-        rain=(Rain("value"),),
-        unit=None,
         codes=Codes(missing=(keys.get("RINVAL", "-777"),)),
         zone=lambda gauge: zone,
         convention="times are taken to end their step.",
     )
-    read = series_from_table(table, options, provider)
-    return replace(
-        read,
-        series=[replace(one, place=Place(keys.get("SNAME", ""))) for one in read.series],
-        header=(),
-        preview=None,
-    )
+    table = table_of(name, gauge, columns, list(rows))
+    return one_gauge(table, keys.get("CUNIT", ""), Place(keys.get("SNAME", "")), provider, options)
 
 
 def _zrxp_zone(name: str, text: str, options: Options) -> str | None:

@@ -72,7 +72,7 @@ def find_layout(
     if len(gaps) > 2 and 28 <= gaps.min() / 86400 <= np.median(gaps) / 86400 <= 31:
         raise monthly(table)
     rest = [index for index in range(len(table.columns)) if index not in (*time, gauge)]
-    found = roles.profile(table, rest, stamps.seconds, judged, codes)
+    found = {index: roles.profile(table, index, stamps.seconds, judged, codes) for index in rest}
     uses |= {index: Use(why=one.why) for index, one in found.items()}
     values = chosen or roles.rain_columns(table, found, gauge is not None, longest)
     uses |= {index: replace(uses.get(index, Use()), role="rain") for index in values}

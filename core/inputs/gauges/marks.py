@@ -25,7 +25,7 @@ def marked_rows(table: Table, index: int, provider: Provider, alone: bool) -> di
     if provider is PLAIN and beside < len(table.columns):
         flags = [i for i in range(beside, len(table.columns)) if words.is_aside(table.header[i])]
         for column in {beside, *flags[:alone]}:
-            tests.append((column, _doubts(table, table.header[column]), DOUBTED))
+            tests.append((column, _doubt_words(table, table.header[column]), DOUBTED))
     marked: dict[str, Mask] = {}
     for column, content, reason in tests:
         test = re.compile(content).fullmatch
@@ -34,7 +34,7 @@ def marked_rows(table: Table, index: int, provider: Provider, alone: bool) -> di
     return marked
 
 
-def _doubts(table: Table, name: str) -> str:
+def _doubt_words(table: Table, name: str) -> str:
     """Plain words of doubt, and the codes that a legend explains by them."""
     legend = " ".join(line for line in table.preamble if len(name) > 1 and name in line)
     codes = re.findall(rf"(\w+) ?= ?['\"]?(?:{_DOUBT})", legend, re.IGNORECASE)

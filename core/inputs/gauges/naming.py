@@ -11,7 +11,6 @@ from ...messages import Note, listing, warn
 from ..files.file import File
 from ..files.text import words_in
 from ..tables import vocabulary as words
-from ..tables.numbers import parse_number
 from ..tables.rain_units import split_unit
 from .layout import Layout
 from .series import Place, Series, SeriesFile
@@ -63,13 +62,12 @@ def place_of(layout: Layout, rows: Ints) -> Place:
     table = layout.table
     if len(layout.values) > 1:
         return Place()
-    name, lon, lat, elevation = (
+    name, *numbers = (
         "" if index is None else table.columns[index][rows[-1]]
         for names in (words.NAME, words.LON, words.LAT, words.ELEVATION)
         for index in [words.find(table.header, names, skip=[layout.id, *layout.values])]
     )
-    numbers = [parse_number(text) for text in (lon, lat, elevation)]
-    return Place(name, *(np.nan if number is None else number for number in numbers))
+    return Place.of(name, numbers)
 
 
 def told_apart(found: list[SeriesFile]) -> list[SeriesFile]:

@@ -1,6 +1,6 @@
 """Gauge records from whatever files the user brings, each known by its content."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -94,17 +94,13 @@ def _read_file(
     if not is_workbook(file) and not is_parquet(file.data):
         data, notes = as_utf8(file, options.of(file.name).encoding)
         file = File(file.name, data)
-        for recognises, read in (
-            (headed.is_gsdr, headed.read_gsdr),
-            (headed.is_zrxp, headed.read_zrxp),
-        ):
-            if recognises(data):
-                yield from read(file, options)
-                return
+        if read := headed.reader_of(data):
+            yield from read(file, options)
+            return
         parts = as_tables(file)
     for part in parts:
         try:
-            tables = read_tables(part, _is_header, _WANTED)
+            tables = read_tables(part, words.is_record_header, _WANTED)
         except NoHeader as error:
             rainless.append(error)
             continue
@@ -113,10 +109,6 @@ def _read_file(
                 yield _read_table(replace(table, notes=(*notes, *table.notes)), options)
             except NoRain as error:
                 rainless.append(error)
-
-
-def _is_header(cells: Sequence[str]) -> bool:
-    return any(map(words.names_time, cells[:40]))
 
 
 def _read_table(table: Table, options: Options) -> SeriesFile:

@@ -157,10 +157,9 @@ def merged(series: list[Series]) -> tuple[Series, int]:
         return first, 0
 
     def moved(piece: Series) -> Ints:
-        known = piece.starts_after_s is not None and first.starts_after_s is not None
-        stamps = piece.stamps_s + known * (
-            (piece.starts_after_s or 0) - (first.starts_after_s or 0)
-        )
+        stamps = piece.stamps_s
+        if piece.starts_after_s is not None and first.starts_after_s is not None:
+            stamps = stamps + piece.starts_after_s - first.starts_after_s
         return (
             first.stamps_s[0]
             + np.rint((stamps - first.stamps_s[0]) / first.step_s).astype(np.int64) * first.step_s

@@ -21,14 +21,8 @@ _RANKS = ("rain", "total", *_UNSURE, "other")
 Profile = dict[int, Behaviour]
 
 
-def profile(
-    table: Table, columns: Sequence[int], seconds: Ints, gauges: list[Ints], codes: Codes
-) -> Profile:
-    """What each column behaves like at the best of some gauges, whose rows are in order of time."""
-    return {index: _judged(table, index, seconds, gauges, codes) for index in columns}
-
-
-def _judged(table: Table, index: int, seconds: Ints, gauges: list[Ints], codes: Codes) -> Behaviour:
+def profile(table: Table, index: int, seconds: Ints, gauges: list[Ints], codes: Codes) -> Behaviour:
+    """What a column behaves like at the best of some gauges, whose rows are in order of time."""
     column = table.columns[index]
     if unit := words.foreign_unit(column.name, table.under(index)):
         return Behaviour("foreign", f"in {unit}")
@@ -165,16 +159,13 @@ def _without_totals(table: Table, chosen: list[int], found: Profile, rows: Ints)
     """A running total beside the amounts that it adds up is no second gauge."""
     totals = [i for i in chosen if found[i].kind == "total"]
     amounts = [_values(table, i, rows)[1:] > 0 for i in chosen if totals and i not in totals]
+    rises = {index: np.diff(_values(table, index, rows)) > 0 for index in totals}
     doubles = [
         index
-        for index in totals
-        if any(_coincide(np.diff(_values(table, index, rows)) > 0, wet, 0.85) for wet in amounts)
+        for index, rising in rises.items()
+        if any(np.sum(rising & wet) > 0.85 * np.sum(rising | wet) for wet in amounts)
     ]
     return [index for index in chosen if index not in doubles]
-
-
-def _coincide(one: np.ndarray, other: np.ndarray, share: float) -> bool:
-    return bool(np.sum(one & other) > share * np.sum(one | other))
 
 
 def _check_twins(table: Table, columns: list[int], rows: Ints) -> None:

@@ -1,11 +1,13 @@
 """One gauge's record as one file gives it, on the file's own clock."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...arrays import Floats, Ints
 from ...messages import GaugeplanError, Note
+from ..tables.numbers import parse_number
 from ..tables.preview import Preview
 
 
@@ -17,6 +19,11 @@ class Place:
     lon: float = np.nan
     lat: float = np.nan
     elevation: float = np.nan
+
+    @classmethod
+    def of(cls, name: str, numbers: Iterable[str]) -> "Place":
+        """From the texts of longitude, latitude and elevation."""
+        return cls(name, *(np.nan if x is None else x for x in map(parse_number, numbers)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,7 @@ def from_tips(
     gauge: str, file: str, seconds: Ints, values: Floats, given: RainAs | None
 ) -> tuple[Series, Note] | None:
     """The series of a logger that writes a row for each tip; None for any other."""
-    if given == "amounts" or (given is None and np.mean(values[:5000] == 0) > 0.5):
+    if given == "amounts":
         return None
     order = np.argsort(seconds, kind="stable")
     order = order[~np.isnan(values[order])]

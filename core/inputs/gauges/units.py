@@ -20,9 +20,12 @@ _UNIT_PHRASE = re.compile(
 
 
 def choose_unit(
-    file: str, stated: Unit | None, options: Options, *, ask: bool
+    file: str, stated: Unit | None, options: Options, *, ask: str | None
 ) -> tuple[Unit, list[Note]]:
-    """The user's unit for this file, else the file's own, else the common one; else ask or mm."""
+    """The user's unit for this file, else the file's own, else the common one; else mm.
+
+    With `ask`, the common setting that would answer it, a missing unit is a question instead.
+    """
     own, common = options.own(file).unit, options.common.unit
     if stated and not own:
         plain = stated.mm == 1 and not stated.per_s and not common
@@ -32,7 +35,7 @@ def choose_unit(
     if given := own or common:
         return parse_unit(given, file), [Note(f"{file}: values are read in {given}, as given.")]
     if ask:
-        raise Question(file, "unit", "the file does not name the unit of its rain.", UNITS)
+        raise Question(file, "unit", "the file does not name the unit of its rain.", UNITS, ask)
     return Unit("mm", 1), [Note(f"{file}: no unit is named, so values are taken as mm per step.")]
 
 

@@ -1,15 +1,13 @@
 """A raster, such as elevation, that explains why thresholds differ from place to place."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
-from pyproj import CRS
-from rasterio.transform import Affine
 from scipy.spatial import KDTree
 
-from ...arrays import Floats, Singles
+from ...arrays import Floats
 from ...messages import GaugeplanError, Note, counted, listing, warn
 from ...reading_settings import CovariateKind
 from ..files.archives import unpack
@@ -17,9 +15,9 @@ from ..files.file import File
 from ..files.options import Options
 from ..places.basin import Basin
 from ..places.cells import Cells, lay_cells
-from ..places.projection import Plane, reproject
+from ..places.projection import Plane
 from .formats import read_sheet
-from .sheet import KIND_NAMES
+from .sheet import KIND_NAMES, Covariate
 from .tiles import joined
 
 _MOST_FILLED = 0.1
@@ -36,30 +34,6 @@ class Field(Protocol):
     def kind(self) -> CovariateKind: ...
 
     def at(self, plane: Plane, xy_km: Floats) -> Floats: ...
-
-
-@dataclass(frozen=True, eq=False)
-class Covariate:
-    name: str
-    values: Singles
-    transform: Affine
-    crs: CRS
-    notes: tuple[Note, ...] = ()
-    kind: CovariateKind = "other"
-
-    def at(self, plane: Plane, xy_km: Floats) -> Floats:
-        """The value of the pixel under each point; NaN where there is none."""
-        x, y = reproject(xy_km * 1000, plane.crs, self.crs).T
-        if self.crs.is_geographic:
-            west = min(self.transform.c, self.transform.c + self.transform.a * self.values.shape[1])
-            x = west + (x - west) % 360
-        a, b, c, d, e, f = tuple(~self.transform)[:6]
-        with np.errstate(invalid="ignore"):
-            pixels = np.floor(np.array([d * x + e * y + f, a * x + b * y + c]).T + 1e-9)
-        inside = ((pixels >= 0) & (pixels < self.values.shape)).all(axis=1)
-        found = np.full(len(xy_km), np.nan)
-        found[inside] = self.values[tuple(pixels[inside].astype(int).T)]
-        return found
 
 
 def on_cells(covariate: Field, plane: Plane, cells: Cells) -> tuple[Floats, list[Note]]:
@@ -122,5 +96,5 @@ def read_covariates(files: Sequence[File], options: Options) -> tuple[Covariate,
     for one in maps:
         text = f"{one.name}: taken as {KIND_NAMES[one.kind]}, {one.why} (covariate_kind)."
         notes = (*one.notes, Note(text), *([] if found else passed))
-        found.append(Covariate(one.name, one.values, one.transform, one.crs, notes, one.kind))
+        found.append(replace(one, notes=notes))
     return tuple(found)

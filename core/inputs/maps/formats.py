@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 from pyproj import CRS
-from pyproj.exceptions import ProjError
 from rasterio.transform import Affine
 
 from ...arrays import Singles
@@ -17,18 +16,18 @@ from ..files import limits, netcdf
 from ..files.file import File
 from ..files.options import Options
 from ..files.raster import open_raster, raster_driver
-from ..places.projection import LONLAT, parse_crs
+from ..places.projection import LONLAT, known_crs, parse_crs
 from ..radar.cf_place import grid_dimensions, grid_geometry, is_coordinate
 from ..radar.geometry import Geometry
 from ..radar.sources import Source, head
 from ..tables.rain_units import find_unit
-from .sheet import Sheet, judge_kind
+from .sheet import Covariate, judge_kind
 
 _UNDECLARED_NO_DATA = (-9999, -32768, -32767, -99999)
 _SRTM_CORNER = re.compile(r"([NS])(\d\d)([EW])(\d{3})", re.IGNORECASE)
 
 
-def read_sheet(file: File, beside: Sequence[File], options: Options) -> Sheet | None:
+def read_sheet(file: File, beside: Sequence[File], options: Options) -> Covariate | None:
     """The file's map; None if it is in no format for maps."""
     if file.suffix == ".hgt":
         return _srtm(file, options)
@@ -56,7 +55,7 @@ def _without_codes(name: str, values: Singles) -> list[Note]:
     return [Note(f"{name}: values such as -9999 are taken as missing.")] if undeclared.any() else []
 
 
-def _raster(file: File, beside: Sequence[File], options: Options) -> Sheet:
+def _raster(file: File, beside: Sequence[File], options: Options) -> Covariate:
     with open_raster(file.name, file) as raster:
         crs = _raster_crs(file, raster.crs.to_wkt() if raster.crs else None, beside, options)
         values = raster.read(1, masked=True, out_dtype="float32").filled(np.nan)
@@ -72,7 +71,7 @@ def _raster(file: File, beside: Sequence[File], options: Options) -> Sheet:
             raster.units[0] or tags.get("units", ""),
             options.of(file.name).covariate_kind,
         )
-        return Sheet(file.name, values, raster.transform, crs, *kind, tuple(notes))
+        return Covariate(file.name, values, raster.transform, crs, *kind, tuple(notes))
 
 
 def _raster_crs(file: File, stated: str | None, beside: Sequence[File], options: Options) -> CRS:
@@ -80,20 +79,15 @@ def _raster_crs(file: File, stated: str | None, beside: Sequence[File], options:
     for other in beside:
         if other.suffix == ".prj" and other.is_beside(file):
             stated = stated or other.data.decode(errors="replace")
-    if own := options.own(file.name).crs:
-        return parse_crs(own, file.name)
-    try:
-        crs = CRS.from_user_input(stated) if stated else None
-    except ProjError:
-        crs = None
-    if crs and (crs.is_projected or crs.is_geographic):
+    given = options.own(file.name).crs
+    if not given and (crs := known_crs(stated or "")):
         return crs
-    if options.common.crs:
-        return parse_crs(options.common.crs, file.name)
+    if given := given or options.common.crs:
+        return parse_crs(given, file.name)
     raise Question(file.name, "crs", "the raster does not name its coordinate system (CRS).")
 
 
-def _srtm(file: File, options: Options) -> Sheet:
+def _srtm(file: File, options: Options) -> Covariate:
     """A square of big-endian heights. Its name gives the centre of the south-western pixel."""
     corner, side = _SRTM_CORNER.search(file.stem), math.isqrt(len(file.data) // 2)
     if not corner:
@@ -110,10 +104,10 @@ def _srtm(file: File, options: Options) -> Sheet:
     size = 1 / (side - 1)
     place = Affine(size, 0, west - size / 2, 0, -size, south + 1 + size / 2)
     kind = judge_kind(file.name, "elevation", "m", options.of(file.name).covariate_kind)
-    return Sheet(file.name, values, place, LONLAT, *kind)
+    return Covariate(file.name, values, place, LONLAT, *kind)
 
 
-def _netcdf(file: File, options: Options) -> Sheet:
+def _netcdf(file: File, options: Options) -> Covariate:
     data, variable = _variable(file, options)
     field = data[variable].squeeze(drop=True)
     limits.PIXELS.check(field.size, file.name)
@@ -140,7 +134,7 @@ def _netcdf(file: File, options: Options) -> Sheet:
         values = values.sum(axis=0) if summed else values.mean(axis=0)
         notes.append(Note(f"{file.name}: its 12 months are {'summed' if summed else 'averaged'}."))
     geometry = grid_geometry(file.name, data, field, across, options, notes)
-    return Sheet(file.name, *_regular(values, geometry), *kind, tuple(notes))
+    return Covariate(file.name, *_regular(values, geometry), *kind, tuple(notes))
 
 
 def _check_months(name: str, data: xr.Dataset, dim: str) -> None:

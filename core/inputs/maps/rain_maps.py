@@ -10,7 +10,7 @@ from ..files.options import Options
 from ..gauges.record import Record
 from ..places.basin import Basin
 from ..places.network import Network
-from .covariate import Covariate
+from .sheet import Covariate
 
 _MOST_SCATTER = 0.35
 _LIKELY_RATIO = (0.2, 2.5)

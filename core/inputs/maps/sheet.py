@@ -3,13 +3,15 @@
 import re
 from dataclasses import dataclass
 
+import numpy as np
 from pyproj import CRS
 from rasterio.transform import Affine
 
-from ...arrays import Singles
+from ...arrays import Floats, Singles
 from ...messages import Note
 from ...reading_settings import CovariateKind
 from ..files.text import words_in
+from ..places.projection import Plane, reproject
 from ..tables.rain_units import find_unit
 
 _RAIN = re.compile(
@@ -29,7 +31,7 @@ KIND_NAMES: dict[CovariateKind, str] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class Covariate:
     """A whole map, or one tile of it."""
 
     name: str
@@ -40,6 +42,20 @@ class Sheet:
     why: str
     """What tells the kind."""
     notes: tuple[Note, ...] = ()
+
+    def at(self, plane: Plane, xy_km: Floats) -> Floats:
+        """The value of the pixel under each point; NaN where there is none."""
+        x, y = reproject(xy_km * 1000, plane.crs, self.crs).T
+        if self.crs.is_geographic:
+            west = min(self.transform.c, self.transform.c + self.transform.a * self.values.shape[1])
+            x = west + (x - west) % 360
+        a, b, c, d, e, f = tuple(~self.transform)[:6]
+        with np.errstate(invalid="ignore"):
+            pixels = np.floor(np.array([d * x + e * y + f, a * x + b * y + c]).T + 1e-9)
+        inside = ((pixels >= 0) & (pixels < self.values.shape)).all(axis=1)
+        found = np.full(len(xy_km), np.nan)
+        found[inside] = self.values[tuple(pixels[inside].astype(int).T)]
+        return found
 
 
 def judge_kind(

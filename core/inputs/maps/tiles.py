@@ -9,15 +9,15 @@ from rasterio.transform import Affine
 from ...arrays import Floats, Singles
 from ...messages import Note, listing
 from ..files import limits
-from .sheet import Sheet
+from .sheet import Covariate
 
 _SEAM = 0.2
 """Tiles may differ where they overlap, if that is less than this share of them."""
 
 
-def joined(sheets: Sequence[Sheet]) -> list[Sheet]:
+def joined(sheets: Sequence[Covariate]) -> list[Covariate]:
     """One sheet for each map."""
-    maps: list[list[Sheet]] = []
+    maps: list[list[Covariate]] = []
     for sheet in sheets:
         fitting = (tiles for tiles in maps if all(_are_tiles(sheet, tile) for tile in tiles))
         if tiles := next(fitting, None):
@@ -27,21 +27,21 @@ def joined(sheets: Sequence[Sheet]) -> list[Sheet]:
     return [_mosaic(tiles) if len(tiles) > 1 else tiles[0] for tiles in maps]
 
 
-def _bounds(sheet: Sheet) -> Floats:
+def _bounds(sheet: Covariate) -> Floats:
     """The south-western corner over the north-eastern one."""
     place, (rows, columns) = sheet.transform, sheet.values.shape
     corners = [(place.c, place.f), (place.c + place.a * columns, place.f + place.e * rows)]
     return np.sort(corners, axis=0)
 
 
-def _sampled(sheet: Sheet, x: Floats, y: Floats) -> Singles:
+def _sampled(sheet: Covariate, x: Floats, y: Floats) -> Singles:
     place, (height, width) = sheet.transform, sheet.values.shape
     rows = np.clip((y - place.f) // place.e, 0, height - 1).astype(int)
     columns = np.clip((x - place.c) // place.a, 0, width - 1).astype(int)
     return sheet.values[np.ix_(rows, columns)]
 
 
-def _are_tiles(one: Sheet, other: Sheet) -> bool:
+def _are_tiles(one: Covariate, other: Covariate) -> bool:
     """Towards the poles, tiles of one map have wider pixels, but never higher ones."""
     rotated = any(sheet.transform.b or sheet.transform.d for sheet in (one, other))
     same_pixels = np.isclose(abs(one.transform.e), abs(other.transform.e), rtol=0.01, atol=0)
@@ -59,7 +59,7 @@ def _are_tiles(one: Sheet, other: Sheet) -> bool:
     return bool(np.allclose(first[known], second[known], rtol=1e-3))
 
 
-def _mosaic(tiles: list[Sheet]) -> Sheet:
+def _mosaic(tiles: list[Covariate]) -> Covariate:
     holders = {tile.name.split("/")[0] for tile in tiles}
     name = holders.pop() if len(holders) == 1 else listing([tile.name for tile in tiles], 2)
     bounds = np.array([_bounds(tile) for tile in tiles])

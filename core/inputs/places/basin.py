@@ -149,7 +149,7 @@ def _in_plane(
 
 
 def _labels(layer: Layer) -> tuple[str, ...]:
-    attributes = layer.features.drop(columns=layer.features.geometry.name)
+    attributes = layer.attributes
     telling = [name for name in attributes if attributes[name].astype(str).nunique() > 1]
     telling.sort(key=lambda name: "name" not in str(name).lower())
     texts = attributes[telling[0]].astype(str).tolist() if telling else [""] * len(attributes)

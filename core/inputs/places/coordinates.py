@@ -87,7 +87,7 @@ def located(table: Table, options: Options, uses: dict[int, Use]) -> tuple[Table
             "Check whether the two are swapped.",
         )
     points[:, 0] -= 360 * (points[:, 0] > 180)
-    return table.noting(*_doubts(table, points, indices, read[0][1])), points
+    return table.noting(*_position_notes(table, points, indices, read[0][1])), points
 
 
 def _without_remarks(table: Table) -> Table:
@@ -167,7 +167,9 @@ def _meaning_of_o(table: Table, letters: list[str]) -> str:
     return "E"
 
 
-def _doubts(table: Table, points: Floats, indices: tuple[int, int], is_marked: bool) -> list[Note]:
+def _position_notes(
+    table: Table, points: Floats, indices: tuple[int, int], is_marked: bool
+) -> list[Note]:
     notes = []
     if is_marked:
         lon, lat = points[0]

@@ -9,7 +9,7 @@ import pandas as pd
 from ...messages import GaugeplanError, Note
 from ..files.file import File
 from ..files.text import as_utf8
-from ..tables.table import Table, column_of
+from ..tables.table import Table, table_of
 
 _ROW = re.compile(r" *(\d+) +\d{8} +(\d{8}) +(-?\d+) +(-?[\d.]+) +(-?[\d.]+) +(.+?)(?: {2,}.*)? *")
 _SILENT_DAYS = 365
@@ -46,5 +46,4 @@ def dwd_station_table(file: File) -> Table | None:
         f"{file.name}: stations whose data end over a year before the list's are closed; all "
         "others are taken as automatic."
     )
-    columns = [column_of(name, list(texts)) for name, texts in cells.items()]
-    return Table(file.name, file.stem, columns, np.array(list(rows)), notes=(note,))
+    return table_of(file.name, file.stem, cells, rows).noting(note)

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-import pandas as pd
 import shapely
 
 from ...arrays import Floats
@@ -20,7 +18,7 @@ from ..tables import vocabulary as words
 from ..tables.numbers import parse_number
 from ..tables.preview import Preview, Use, preview, shown_on_failure
 from ..tables.reader import read_tables
-from ..tables.table import Table, column_of
+from ..tables.table import Table, table_of
 from .angles import parse_angle
 from .coordinates import located, named_axes
 from .dwd_stations import dwd_station_table
@@ -97,17 +95,11 @@ def _point_layers(files: Sequence[File], options: Options) -> list[tuple[Table, 
             features = to_lonlat(layer, options)
             features = features[features.geom_type.isin(["Point", "MultiPoint"])]
             limits.STATIONS.check(len(features), layer.file)
-            attributes = pd.DataFrame(features.drop(columns=features.geometry.name)).dropna(
-                axis=1, how="all"
-            )
-            texts = attributes.convert_dtypes().astype("string").fillna("")
-            columns = [column_of(str(name), texts[name]) for name in texts]
-            table = Table(
-                layer.file, layer.name, columns, np.arange(1, len(features) + 1), notes=layer.notes
-            )
-            found.append(
-                (table, shapely.get_coordinates(shapely.centroid(features.geometry.array)))
-            )
+            attributes = layer.attributes.loc[features.index].dropna(axis=1, how="all")
+            texts = attributes.convert_dtypes().astype("string").fillna("").rename(columns=str)
+            table = table_of(layer.file, layer.name, dict(texts), range(1, len(features) + 1))
+            lonlat = shapely.get_coordinates(shapely.centroid(features.geometry.array))
+            found.append((table.noting(*layer.notes), lonlat))
     if not found:
         raise GaugeplanError(
             f"{files[0].name}: the file holds no points. Give a layer of stations."
@@ -123,9 +115,9 @@ def _id_column(table: Table, options: Options, uses: dict[int, Use]) -> tuple[Ta
         return table, index
     first, named = table.columns[0], words.find(table.header, words.NAME, skip=list(uses))
     is_distinct = 0 not in uses and len(first.texts) == len(first.codes) and "" not in first.texts
-    if named is not None and len(table.columns[named].texts) == len(first.codes):
-        return table, named
-    if not is_distinct and named is not None:
+    if named is not None and (
+        not is_distinct or len(table.columns[named].texts) == len(first.codes)
+    ):
         return table, named
     if not is_distinct or any(re.fullmatch(r"-?\d+[.,]\d+", text) for text in first.texts):
         problem = "no column was recognised as the id."

@@ -52,13 +52,18 @@ def reproject(points: Floats, source: CRS, target: CRS) -> Floats:
     return _apply(Transformer.from_crs(source, target, always_xy=True), points)
 
 
-def parse_crs(text: str, file: str) -> CRS:
-    """The CRS that a user named."""
+def known_crs(text: str) -> CRS | None:
+    """The CRS that a text names, if it places points on the Earth."""
     try:
         crs = CRS.from_user_input(text.strip())
     except ProjError:
-        crs = None
-    if crs is None or not (crs.is_projected or crs.is_geographic):
+        return None
+    return crs if crs.is_projected or crs.is_geographic else None
+
+
+def parse_crs(text: str, file: str) -> CRS:
+    """The CRS that a user named."""
+    if (crs := known_crs(text)) is None:
         raise GaugeplanError(
             f'{file}: "{text}" is not a known coordinate system. Give an EPSG code, such as '
             "EPSG:4326 for longitude and latitude."

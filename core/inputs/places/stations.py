@@ -34,7 +34,6 @@ class StationList:
     name: str
     stations: tuple[Station, ...]
     notes: tuple[Note, ...] = ()
-    header: tuple[str, ...] = ()
     previews: tuple[Preview, ...] = ()
     is_checked: bool = False
     """Whether the user vouches for the positions."""
@@ -64,7 +63,6 @@ def read_stations(files: Sequence[File], options: Options) -> StationList:
         name,
         tuple(stations.values()),
         tuple(notes),
-        tuple(lists[0].table.labels),
         tuple(points.preview() for points in lists),
         any(options.own(one).positions for one in names),
     )

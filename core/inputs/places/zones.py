@@ -56,13 +56,9 @@ def read_zones(files: Sequence[File], options: Options) -> Zones:
     return Zones(name, {zone: enclosed(s) for zone, s in parts.items()}, weights, tuple(notes))
 
 
-def _attributes(layer: Layer) -> pd.DataFrame:
-    return pd.DataFrame(layer.features.drop(columns=layer.features.geometry.name))
-
-
 def _names(layer: Layer, before: int) -> list[str]:
     """From a column of names, else from the first of texts that all differ, else numbers."""
-    table = _attributes(layer)
+    table = layer.attributes
     texts = [c for c in table if pd.api.types.is_string_dtype(table[c]) and table[c].is_unique]
     index = words.find([str(column) for column in table], words.NAME)
     column = next(iter(texts), None) if index is None else table.columns[index]
@@ -74,7 +70,7 @@ def _names(layer: Layer, before: int) -> list[str]:
 
 
 def _weights(layer: Layer) -> list[float | None]:
-    table, found = _attributes(layer), []
+    table, found = layer.attributes, []
     column = next((name for name in table if fold(str(name)) == "weight"), None)
     for value in [None] * len(table) if column is None else table[column]:
         text = "" if pd.isna(value) else str(value).strip()

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 from ...arrays import Ints, Mask
 from ...cluster import run_tasks
-from ...messages import GaugeplanError, Note, Progress, Question, listing, warn
+from ...messages import GaugeplanError, Note, Progress, listing, warn
+from ...reading_settings import Reading
 from ..files.file import File
 from ..files.options import Options
 from ..gauges.sidecars import is_metadata
@@ -67,13 +68,7 @@ def index_archive(
     if not grids:
         raise GaugeplanError(f"{name}: found no grid. Use {FORMATS}.")
     projections = [m for m in members if m.name.lower().endswith(".prj")]
-    prj = next(
-        (
-            (m.data if isinstance(m, File) else m.path.read_bytes()).decode(errors="replace")
-            for m in projections
-        ),
-        None,
-    )
+    prj = projections[0].data.decode(errors="replace") if projections else None
     with open_stack(grids[0], options, prj) as stack:
         geometry = stack.geometry()
     if min(geometry.shape) < 2:
@@ -97,8 +92,8 @@ def index_archive(
             f"{odd.source.name}: its grid differs from that of {pieces[0].source.name}. Use the "
             "files of one product."
         )
-    doubts = [note for piece in pieces[1:] for note in piece.notes if note.warning]
-    notes = [*pieces[0].notes, *doubts[:3]]
+    warnings = [note for piece in pieces[1:] for note in piece.notes if note.warning]
+    notes = [*pieces[0].notes, *warnings[:3]]
     known = {id(source) for source in (*grids, *projections)}
     if others := [
         m.name for m in members if id(m) not in known and not is_metadata(File(m.name, b""))
@@ -109,21 +104,13 @@ def index_archive(
 
 def _describe(shared: tuple[Options, str | None], sources: list[Source]) -> list[Piece]:
     options, prj = shared
-    for_grids = options.common.model_copy(
-        update={"unit": options.common.grid_unit or options.common.unit}
-    )
+    common = options.common
+    for_grids = replace(options, common=Reading(unit=common.grid_unit or common.unit))
     pieces = []
     for source in sources:
         with open_stack(source, options, prj) as stack:
             fingerprint = stack.geometry().fingerprint
-            try:
-                unit, notes = choose_unit(
-                    source.name, stack.unit, replace(options, common=for_grids), ask=True
-                )
-            except Question as asked:
-                raise Question(
-                    asked.file, asked.key, asked.problem, asked.choices, "grid_unit"
-                ) from None
+            unit, notes = choose_unit(source.name, stack.unit, for_grids, ask="grid_unit")
             if stack.stamps_s is not None and len(stack.stamps_s) != stack.count:
                 raise GaugeplanError(
                     f"{source.name}: its times do not match its fields. Export it as CF NetCDF."

@@ -85,7 +85,7 @@ def cf_stack(name: str, groups: dict[str, xr.Dataset], options: Options) -> Stac
 def _rain(name: str, groups: dict[str, xr.Dataset], options: Options) -> tuple[xr.Dataset, str]:
     own = options.of(name)
     chosen = own.value_columns or ([own.grid_variable] if own.grid_variable else None)
-    fields: dict[str, tuple[xr.Dataset, str]] = {}
+    fields: dict[str, xr.Dataset] = {}
     for _, data in sorted(groups.items(), key=lambda item: len(item[0])):
         names = [str(n) for n in data.data_vars if data[n].ndim and data[n].dtype.kind in "fiu"]
         names = [n for n in names if not is_coordinate(n)]
@@ -93,13 +93,13 @@ def _rain(name: str, groups: dict[str, xr.Dataset], options: Options) -> tuple[x
         found = [n for n in names if n in chosen] if chosen else netcdf.rain_variables(data, names)
         if len(found) == 1:
             return data, found[0]
-        fields |= {n: (data, n) for n in found or names}
+        fields |= dict.fromkeys(found or names, data)
     if not fields:
         raise GaugeplanError(
             f"{name}: the file holds no gridded variable. Export the rain as CF NetCDF."
         )
     if len(fields) == 1:
-        ((variable, (data, _)),) = fields.items()
+        ((variable, data),) = fields.items()
         refuse_reflectivity(name, f"{variable} {data[variable].attrs.get('units')}")
     raise Question(
         name,

@@ -14,11 +14,11 @@ from ..files import netcdf
 from ..files.options import Options
 from ..places.projection import LONLAT
 from .geometry import RADOLAN, SWISS, Geometry
+from .radolan import CORNERS_M
 from .stack import grid_crs
 
 _X = r"x|xc|e|east(ing)?|chx|lon(gitude)?|rlon|x_?\w*coord\w*"
 _Y = r"y|yc|n|north(ing)?|chy|lat(itude)?|rlat|y_?\w*coord\w*"
-_RADOLAN_CORNERS_KM = ((-523.462, -4658.645), (-443.462, -4758.645))
 
 
 def is_coordinate(name: str) -> bool:
@@ -61,7 +61,8 @@ def grid_geometry(
     if has_axes:
         y, x = (data[dim].values.astype(float) for dim in dims)
         if stated is None and any(
-            np.allclose((x.min(), y.min()), corner, atol=0.01) for corner in _RADOLAN_CORNERS_KM
+            np.allclose((x.min(), y.min()), np.divide(m, 1000), atol=0.01)
+            for m in CORNERS_M.values()
         ):
             notes.append(
                 Note(

@@ -38,26 +38,22 @@ def open_stack(source: Source, options: Options, prj: str | None = None) -> Iter
     content = source if isinstance(source, File) else source.path
     with netcdf.damage_named(name), ExitStack() as resources:
         if is_radolan(start):
-            whole = content.data if isinstance(content, File) else content.read_bytes()
-            yield radolan_stack(name, whole)
+            yield radolan_stack(name, source.data)
             return
-        if driver := raster_driver(start):
-            if driver == "GRIB":
-                check_edition(name, start)
+        if raster_driver(start) == "GRIB":
+            check_edition(name, start)
+            yield grib_stack(name, resources.enter_context(open_raster(name, content)), options)
+            return
+        if raster_driver(start):
             raster = resources.enter_context(open_raster(name, content))
-            is_grib = driver == "GRIB"
-            yield (
-                grib_stack(name, raster, options)
-                if is_grib
-                else raster_stack(name, raster, options, prj)
-            )
+            yield raster_stack(name, raster, options, prj)
             return
         if start.startswith(b"\x89HDF"):
             hdf = resources.enter_context(
                 h5py.File(io.BytesIO(content.data) if isinstance(content, File) else content, "r")
             )
             links = netcdf.self_contained_links(hdf, name)
-            if "what" in links and is_odim(hdf):
+            if is_odim(links):
                 yield odim_stack(name, hdf, options)
                 return
             if is_knmi(links):

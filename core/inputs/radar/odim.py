@@ -19,8 +19,8 @@ from .stack import Stack, grid_crs, time_in_text
 _UNITS = {"ACRR": Unit("mm", 1), "RATE": Unit("mm/h", 1, 3600)}
 
 
-def is_odim(hdf: h5py.File) -> bool:
-    return "what" in hdf and "where" in hdf and "dataset1" in hdf
+def is_odim(links: list[str]) -> bool:
+    return {"what", "where", "dataset1"} <= set(links)
 
 
 def odim_stack(name: str, hdf: h5py.File, options: Options) -> Stack:
@@ -34,15 +34,8 @@ def odim_stack(name: str, hdf: h5py.File, options: Options) -> Stack:
     rates = [what for what in fields.values() if what.get("quantity") == "RATE"]
     for what in rates:  # The file's nominal time cannot be that of several.
         what["is_one_of_many"] = len({(w.get("enddate"), w.get("endtime")) for w in rates}) > 1
-    path = next(
-        (
-            p
-            for quantity in _UNITS
-            for p, what in fields.items()
-            if what.get("quantity") == quantity
-        ),
-        None,
-    )
+    paths = [p for kind in _UNITS for p, what in fields.items() if what.get("quantity") == kind]
+    path = next(iter(paths), None)
     if path is None or "projdef" not in _inherited(hdf, path, "where"):
         held = listing(dict.fromkeys(str(what.get("quantity")) for what in fields.values()))
         raise GaugeplanError(

@@ -11,7 +11,7 @@ from .geometry import RADOLAN, Geometry
 from .stack import Stack, refuse_reflectivity, time_in_text
 
 _START = re.compile(rb"([A-Z%][A-Z\d])(\d\d)(\d{4})\d{5}(\d\d)(\d\d)BY")
-_CORNERS_M: dict[tuple[int, ...], tuple[int, int]] = {
+CORNERS_M: dict[tuple[int, ...], tuple[int, int]] = {
     (900, 900): (-523_462, -4_658_645),
     (1100, 900): (-443_462, -4_758_645),
 }
@@ -25,18 +25,12 @@ def is_radolan(head: bytes) -> bool:
 
 
 def is_radolan_corner(shape: tuple[int, int], west_m: float, south_m: float) -> bool:
-    return shape in _CORNERS_M and np.allclose((west_m, south_m), _CORNERS_M[shape], 0, 2)
+    return shape in CORNERS_M and np.allclose((west_m, south_m), CORNERS_M[shape], 0, 2)
 
 
 def radolan_stack(name: str, data: bytes) -> Stack:
     header = data[: data.index(b"\x03")].decode("ascii")
-    product, day, clock, month, year = (
-        header[:2],
-        header[2:4],
-        header[4:8],
-        header[13:15],
-        header[15:17],
-    )
+    product = header[:2]
     if product in ("RX", "WX", "EX", "WN"):
         refuse_reflectivity(name, "dBZ")
 
@@ -45,7 +39,7 @@ def radolan_stack(name: str, data: bytes) -> Stack:
         return tuple(map(int, match.groups())) if match else ()
 
     shape, version = entry(r"GP *(\d+)x *(\d+)"), entry(r"VS *(\d+)")
-    if product not in _RAIN or shape not in _CORNERS_M or version > (4,):
+    if product not in _RAIN or shape not in CORNERS_M or version > (4,):
         raise GaugeplanError(
             f"{name}: the RADOLAN product {product} in this form is not read. Use "
             f"{', '.join(_RAIN)} on the national grid of 900 or 1100 by 900 pixels, up to "
@@ -55,10 +49,11 @@ def radolan_stack(name: str, data: bytes) -> Stack:
     if len(data) - len(header) - 1 < 2 * shape[0] * shape[1]:
         raise GaugeplanError(f"{name}: the RADOLAN file is cut short. Download it again.")
     raw = np.frombuffer(data, "<u2", shape[0] * shape[1], len(header) + 1).reshape(1, *shape)
-    stamp = time_in_text(f"20{year}{month}{day}{clock}")
+    year, month, day_and_clock = header[15:17], header[13:15], header[2:8]
+    stamp = time_in_text(f"20{year}{month}{day_and_clock}")
     x, y = (
         corner + 500 + 1000 * np.arange(size, dtype=float)
-        for corner, size in zip(_CORNERS_M[shape], shape[::-1], strict=True)
+        for corner, size in zip(CORNERS_M[shape], shape[::-1], strict=True)
     )
 
     def read(*parts: slice) -> Singles:

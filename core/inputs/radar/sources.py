@@ -22,6 +22,10 @@ class DiskFile:
     version: tuple[int, int]
 
     @property
+    def data(self) -> bytes:
+        return self.path.read_bytes()
+
+    @property
     def digest(self) -> str:
         return f"{self.name}:{self.version[0]}:{self.version[1]}"
 

@@ -3,7 +3,7 @@
 import io
 import json
 import zipfile
-from collections.abc import Iterator, MutableMapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +23,7 @@ def open_zarr(source: Source) -> dict[str, xr.Dataset]:
 
     store: Any
     if isinstance(source, File):
-        members = _ZipMembers(source)
+        members: Any = _ZipMembers(source)
         metadata = [members[key].to_bytes() for key in members if _is_metadata(key)]
         store = zarr.storage.MemoryStore(members, read_only=True)
     else:
@@ -66,7 +66,7 @@ def _is_metadata(key: str) -> bool:
     return key.endswith(("zarr.json", ".zarray", ".zmetadata"))
 
 
-class _ZipMembers(MutableMapping[str, Any]):
+class _ZipMembers(Mapping[str, Any]):
     """A zip in memory as Zarr's mapping of keys, unpacked one chunk at a time."""
 
     def __init__(self, file: File) -> None:
@@ -89,9 +89,3 @@ class _ZipMembers(MutableMapping[str, Any]):
 
     def __len__(self) -> int:
         return len(self._names)
-
-    def __setitem__(self, key: str, value: Any) -> None:
-        raise TypeError("read-only")
-
-    def __delitem__(self, key: str) -> None:
-        raise TypeError("read-only")

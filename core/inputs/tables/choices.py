@@ -66,7 +66,7 @@ def same_layout(files: Sequence[File], name: str) -> list[str]:
         if len(file.data) > _HEAD_BYTES and not is_workbook(file) and not is_parquet(file.data):
             file = File(file.name, file.data[: file.data.rfind(b"\n", 0, _HEAD_BYTES) // 2 * 2])
         with suppress(GaugeplanError):
-            tables = read_tables(file, lambda cells: any(map(words.names_time, cells[:40])), "")
+            tables = read_tables(file, words.is_record_header, "")
             labels |= {table.name: table.labels for table in tables}
     alike = [other for other in labels if labels[other] == labels.get(name)]
     return alike or [name]

@@ -56,3 +56,8 @@ def shown_on_failure(show: Callable[[], Preview]) -> Iterator[None]:
 
 def preview_of(error: GaugeplanError) -> Preview | None:
     return vars(error).get("preview")
+
+
+def roles_in(error: GaugeplanError) -> list[str]:
+    """What the columns had been taken for when the reading failed."""
+    return [use.role for use in shown.uses.values()] if (shown := preview_of(error)) else []

@@ -4,7 +4,7 @@ A column keeps each distinct text once, so that a record of millions of rows is 
 of its few thousand distinct values.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -107,3 +107,9 @@ class Table:
                 f"{listing(self.labels, 12)}."
             )
         return names.index(name.strip().casefold())
+
+
+def table_of(name: str, title: str, cells: dict[str, Any], lines: Iterable[int]) -> Table:
+    """A table from one text per row and column."""
+    columns = [column_of(header, texts) for header, texts in cells.items()]
+    return Table(name, title, columns, np.array(list(lines)))

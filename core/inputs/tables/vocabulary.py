@@ -135,3 +135,7 @@ def foreign_unit(header: str, under: Sequence[str]) -> str | None:
 
 def names_time(header: str) -> bool:
     return len(header) < 60 and not _TIME_WORDS.isdisjoint(spellings(header))
+
+
+def is_record_header(cells: Sequence[str]) -> bool:
+    return any(map(names_time, cells[:40]))

@@ -13,15 +13,11 @@ from ..site_views import (
     short_table,
     site_cards,
 )
-from ..style import BLUE, GREY, INK, RAMP, RED
+from ..style import BLUE, INK
 from ..tables import locate
-from ..tail_verdict import tail_verdict
 from .checks import calibration
-from .dependence import ellipses, extremogram, storm_painter
-from .design import alarm_curves, detection_curve
+from .dependence import add_radar_curve, ellipses, extremogram, lag_figure, lag_mesh, storm_painter
+from .design import alarm_curves, detection_curve, network_curve
 from .extremes import own_fits, quantile_plot, return_levels, stability, thresholds_by_covariate
-from .history import double_mass, record_plot
 from .method import additions, by_length, curves
-from .network import network_curve
-from .radar import add_radar_curve, lag_figure, lag_mesh
-from .records import hyetograph, timeline
+from .records import double_mass, record_plot, timeline

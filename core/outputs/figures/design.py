@@ -76,3 +76,14 @@ def alarm_curves(outcome: Outcome) -> go.Figure:
         )
     chart.update_xaxes(rangemode="tozero", tickformat=None if per_year else ".0%")
     return chart.update_yaxes(tickformat=".0%", range=[0, 1.08])
+
+
+def network_curve(outcome: Outcome) -> go.Figure:
+    """From closing all that may go, through today's network, to adding many."""
+    plan, chart = outcome.plan, figure("Gauges in the network", "Events seen", height=280)
+    if plan.curve is not None:
+        add_line(chart, plan.curve[:, 0], plan.curve[:, 1], "Closing or adding one at a time", BLUE)
+    add_points(chart, [len(plan.existing)], [plan.today.detection], "Today", GREY, marker_size=11)
+    final = [plan.scores[-1].detection]
+    add_points(chart, [len(plan.network)], final, "This design", RED, marker_size=13)
+    return chart.update_yaxes(tickformat=".0%", rangemode="tozero")

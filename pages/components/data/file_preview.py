@@ -179,7 +179,7 @@ def _values(shown: _Shown, change: Callable[..., None]) -> None:
     one = shown.series[place]
     with right:
         st.markdown(f"**{plain(one.id)}**: {_in_words(one)}")
-        chart(figures.hyetograph(one), "preview_rain")
+        chart(figures.record_plot([one], {}).update_layout(showlegend=False), "preview_rain", 200)
 
 
 def _in_words(series: Series) -> str:

@@ -43,8 +43,9 @@ def gauge_view(pipeline: Pipeline) -> None:
         )
         if gauge in periods:
             st.button("The whole record", on_click=periods.pop, args=(gauge, None))
+    figure = figures.record_plot(history.series, history.flagged, periods.get(gauge))
     st.plotly_chart(
-        figures.record_plot(history, periods.get(gauge)),
+        figure.update_layout(dragmode="select", selectdirection="h"),
         key=key,
         on_select=zoom,
         selection_mode="box",

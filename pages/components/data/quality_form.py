@@ -8,7 +8,7 @@ from core.inputs import LEFT_OUT_UNLESS_KEPT, MASKABLE, Flag
 from core.pipeline import Pipeline
 from core.settings import QualitySettings
 
-from ..forms.controls import bound, or_none
+from ..forms.controls import bound, or_none, setting
 from ..frame.notices import plain
 from ..frame.session import current_study
 
@@ -16,7 +16,7 @@ _SHOWN_AT_ONCE = 12
 
 
 def quality_form(pipeline: Pipeline) -> None:
-    quality, study = pipeline.settings.quality, current_study()
+    quality = pipeline.settings.quality
     flags: list[Flag] = or_none(lambda: pipeline.inputs.flags) or []
     if not flags:
         st.caption(
@@ -32,10 +32,7 @@ def quality_form(pipeline: Pipeline) -> None:
     left, middle, right = st.columns([2, 1, 1])
     with left:
         st.multiselect(
-            "Drop from the fit",
-            gauges,
-            placeholder="no gauge",
-            **bound("quality.drop", quality.drop, lambda new: study.change("quality", drop=new)),
+            "Drop from the fit", gauges, placeholder="no gauge", **setting("quality", "drop")
         )
     if gauge := middle.selectbox("Shift a gauge", gauges, None, placeholder="choose one"):
         with right:

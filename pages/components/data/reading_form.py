@@ -78,7 +78,7 @@ def reading_form(pipeline: Pipeline) -> None:
     }
     roles |= dict.fromkeys([*headers], "series")
     if listed := or_none(lambda: pipeline.inputs.station_list):
-        headers[listed.name] = listed.header
+        headers[listed.name] = tuple(listed.previews[0].uses)
     if basin := or_none(lambda: pipeline.inputs.basin):
         roles[basin.name] = "basin"
     for name in pipeline.settings.files:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 import streamlit as st
 
 from core.messages import GaugeplanError
+from core.settings import Settings
 
 from ..frame.notices import refusals
 from ..frame.session import current_study
@@ -49,6 +50,23 @@ def choice(
     )
 
 
+def _limits(section: str, name: str) -> list[Any]:
+    """The least and the most that the settings allow, where they name them."""
+    field = type(getattr(Settings(), section)).model_fields[name]
+    kind = float if float in (field.annotation, *get_args(field.annotation)) else int
+    return [
+        next((kind(getattr(rule, end)) for rule in field.metadata if hasattr(rule, end)), None)
+        for end in ("ge", "le")
+    ]
+
+
+def number(section: str, name: str, label: str, state: Any = None, **look: Any) -> None:
+    """A number within its limits. One with a placeholder can be left empty."""
+    empty: Any = None if "placeholder" in look else "min"
+    low, high = _limits(section, name)
+    st.number_input(label, low, high, empty, **look, **state or setting(section, name))
+
+
 @dataclass(frozen=True)
 class Parameter:
     """A number that is fitted, or takes a default, until the user fixes it."""
@@ -60,6 +78,7 @@ class Parameter:
     step: float
     low: float | None = None
     high: float | None = None
+    """Both only where they differ from the limits of the settings."""
     slider: bool = False
     format: str = "%.4g"
     origin: str = "fitted value"
@@ -71,7 +90,8 @@ class Parameter:
         study = current_study()
         given = getattr(getattr(study.settings, self.section), self.name)
         value = resolved if given is None else given
-        low, high = self.low, self.high
+        least, most = _limits(self.section, self.name)
+        low, high = least if self.low is None else self.low, self.high or most
         if value is not None:  # A settings file may hold what the control's range does not.
             value = float(value)
             low = None if low is None else min(low, value)

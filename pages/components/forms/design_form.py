@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ..frame.session import current_study
-from .controls import Parameter, or_none, setting
+from .controls import Parameter, number, or_none, setting
 from .event_form import alarm_form, event_form
 from .goal_form import goal_form
 from .network_form import network_form
@@ -16,24 +16,22 @@ _CELL = Parameter(
     "A gauge is taken to see its whole cell, so for an event in any one cell, smaller cells "
     "give lower detection.",
     0.5,
-    0.001,
-    1000.0,
     origin="default",
 )
 
 
 def design_form() -> None:
     pipeline = current_study().pipeline
-    cells, design = or_none(lambda: pipeline.cells()), pipeline.settings.design
+    cells, design = or_none(pipeline.cells), pipeline.settings.design
     open_ended = design.target_detection is not None or design.budget is not None
-    st.number_input(
+    state = setting("design", "add", None if open_ended else design.most_sites)
+    number(
+        "design",
+        "add",
         "New sites",
-        0,
-        1000,
-        None,
+        state,
         placeholder="as needed",
         help="0 scores today's network.",
-        **setting("design", "add", None if open_ended else design.most_sites),
     )
     event_form()
     _CELL.show(cells and cells.size_km)

@@ -27,8 +27,6 @@ _PERIOD = Parameter(
     "The same level as a return period: how seldom a typical place gets so much.",
     1.0,
     0.01,
-    10_000.0,
-    format="%.4g",
     origin="default",
     frees=("level_mm",),
 )
@@ -39,7 +37,6 @@ _AREA = Parameter(
     "Smaller storms cause no flood that you would warn of. 0 is any one cell. The default for "
     "flood warning is about 2% of the basin.",
     10.0,
-    0.0,
     format="%.6g",
     origin="default",
 )
@@ -59,8 +56,6 @@ _NEIGHBOURS = Parameter(
     "Count gauges outside, up to (km)",
     "Working gauges next door see storms too. No new site goes there.",
     5.0,
-    0.0,
-    300.0,
     origin="default",
 )
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ..frame.session import current_study
-from .controls import bound, choice, setting
+from .controls import bound, choice, number, setting
 
 _RISKS = {
     "max": "The level somewhere in the basin",
@@ -60,15 +60,13 @@ def goal_form() -> None:
             help="CSI is the hits as a share of hits, misses and false alarms.",
             **setting("design", "objective", "detection" if design.risk == "max" else "csi"),
         )
-        st.number_input(
+        number(
+            "design",
+            "shapes",
             "Simulated storms",
-            1000,
-            None,
-            None,
-            10_000,
+            step=10_000,
             placeholder="automatic",
             help="By default, enough for a standard error of 0.2 points.",
-            **setting("design", "shapes"),
         )
     with right:
         choice(
@@ -85,18 +83,17 @@ def goal_form() -> None:
             _STARTS,
             "It has no effect where gauges exist.",
         )
-        st.number_input(
+        number(
+            "design",
+            "buffer_km",
             "Buffer around the basin (km)",
-            0.0,
-            500.0,
             step=1.0,
             format="%.4g",
             help="New sites may stand this far outside, where gauges count too.",
-            **setting("design", "buffer_km"),
         )
-        st.number_input(
+        number(
+            "design",
+            "seed",
             "Seed",
-            0,
             help="Another seed draws other storms, and may give other sites that are as good.",
-            **setting("design", "seed"),
         )

@@ -1,11 +1,9 @@
 """The controls of the margins."""
 
-from typing import Any
-
 import streamlit as st
 
 from ..frame.session import current_study
-from .controls import Parameter, bound, choice, or_none, setting
+from .controls import Parameter, choice, number, or_none, setting
 
 LOCATIONS = {
     "auto": "Automatic",
@@ -23,8 +21,7 @@ _QUANTILE = Parameter(
     "follows the extremes more closely, but leaves fewer values to fit. By default it suits the "
     "record, the level and the alarm.",
     0.001,
-    0.5,
-    0.99999,
+    high=0.99999,
     format="%.5g",
     origin="default",
 )
@@ -53,8 +50,6 @@ _TAIL = (
         "Scale power",
         "0: the same scale everywhere. 1: in proportion to the threshold.",
         0.1,
-        -5.0,
-        5.0,
     ),
     Parameter(
         "margins",
@@ -63,7 +58,6 @@ _TAIL = (
         "The higher, the more the rarest storms stand out. Below 0, rain has a ceiling.",
         0.01,
         -0.99,
-        2.0,
     ),
 )
 
@@ -116,15 +110,10 @@ def margin_form() -> None:
             **(tied if parameter.name == "scale" else {}),
         )
     if pipeline.inputs.record is None and not pipeline.files.grid:
-        minutes: Any = pipeline.settings.records.duration_min
-        st.number_input(
+        number(
+            "records",
+            "duration_min",
             "Length of a time step (minutes)",
-            1,
-            44640,
-            None,
             placeholder="not given",
             help="With it, Gaugeplan can say how often a level occurs.",
-            **bound(
-                "step", minutes, lambda value: current_study().change("records", duration_min=value)
-            ),
         )

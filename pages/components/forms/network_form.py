@@ -6,7 +6,7 @@ import streamlit as st
 from ..data.uploads import upload_box
 from ..frame.notices import refusals
 from ..frame.session import current_study
-from .controls import bound, choice, or_none, setting
+from .controls import bound, choice, number, or_none, setting
 
 _GOALS = {"mean": "The best weighted mean", "worst": "Raise the worst zone"}
 
@@ -87,12 +87,11 @@ def _outages() -> None:
                 lambda percent: study.change("design", availability=percent / 100),
             ),
         )
-    st.number_input(
+    number(
+        "design",
+        "alarm_gauges",
         "Gauges that an alarm needs",
-        1,
-        10,
         help="Two guard against a faulty reading, and miss more storms.",
-        **setting("design", "alarm_gauges"),
     )
 
 
@@ -101,12 +100,11 @@ def _closing() -> None:
     network, design = or_none(lambda: study.pipeline.inputs.network), study.settings.design
     stations = network.stations if network else ()
     own = zip(stations, network.counted(design.buffer_km) if network else (), strict=True)
-    st.number_input(
+    number(
+        "design",
+        "close",
         "Gauges to give up",
-        0,
-        1000,
         help="With new sites as well, both are chosen together, and shown as moves.",
-        **setting("design", "close"),
     )
     st.multiselect(
         "Never close",
@@ -116,13 +114,11 @@ def _closing() -> None:
         **setting("design", "keep"),
     )
     if design.upgrade_cost is not None or any(one.status == "manual" for one in stations):
-        st.number_input(
+        number(
+            "design",
+            "upgrade_cost",
             "Cost of upgrading a manual station",
-            0.0,
-            None,
-            None,
             format="%.10g",
             placeholder="not on offer",
             help="With a cost, each manual station is a candidate.",
-            **setting("design", "upgrade_cost"),
         )

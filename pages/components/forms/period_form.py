@@ -10,7 +10,7 @@ from core.outputs.sentences import duration_text
 from core.pipeline import Pipeline
 
 from ..frame.session import current_study
-from .controls import bound, or_none, setting
+from .controls import bound, number, or_none, setting
 
 _DURATIONS_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)
 _WINDOWS_HOURS = (6.0, 12.0, 24.0, 48.0, 72.0, 168.0)
@@ -68,13 +68,11 @@ def period_form(pipeline: Pipeline) -> None:
     columns = st.columns(3)
     with columns[0]:
         duration_input(pipeline, "Duration")
-        st.number_input(
+        number(
+            "records",
+            "day_start_hour",
             "A day starts at (hour)",
-            0,
-            23,
-            None,
             placeholder="as the daily gauges do, or 0",
-            **setting("records", "day_start_hour"),
         )
     with columns[1]:
         st.multiselect(

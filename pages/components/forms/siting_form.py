@@ -4,7 +4,7 @@ import streamlit as st
 
 from ..data.uploads import upload_box
 from ..frame.session import current_study
-from .controls import or_none, setting
+from .controls import number, or_none, setting
 
 _MOST_PINS = 200
 
@@ -17,12 +17,12 @@ def siting_form() -> None:
             "Candidate sites",
             "Only these are chosen from: id, lon, lat and perhaps cost. ",
         )
-        st.number_input(
+        number(
+            "design",
+            "min_spacing_km",
             "Least distance between gauges (km)",
-            0.0,
             step=1.0,
             format="%.4g",
-            **setting("design", "min_spacing_km"),
         )
         study = current_study()
         if (candidates := or_none(lambda: study.pipeline.inputs.candidates)) and len(
@@ -38,16 +38,15 @@ def siting_form() -> None:
             )
     with right:
         upload_box("exclude", "Excluded areas", "Polygons in which no site may lie.")
-        st.number_input(
+        number(
+            "design",
+            "budget",
             "Budget",
-            0.0,
-            None,
-            None,
-            1.0,
-            "%.10g",
+            setting("design", "budget", add=None),
+            step=1.0,
+            format="%.10g",
             placeholder="no limit",
             help="In the unit of the candidates' costs.",
-            **setting("design", "budget", add=None),
         )
         st.number_input(
             "Cost of a site without one",

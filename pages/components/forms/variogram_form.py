@@ -14,22 +14,13 @@ _slider = partial(Parameter, "dependence", slider=True, format="%.2f")
 _PARAMETERS = {
     parameter.name: parameter
     for parameter in (
-        Parameter(
-            "dependence",
-            "range_km",
-            "Range (km)",
-            "The larger, the wider the storms.",
-            1.0,
-            0.001,
-            1e6,
-        ),
+        Parameter("dependence", "range_km", "Range (km)", "The larger, the wider the storms.", 1.0),
         _slider(
             "alpha",
             "Smoothness, alpha",
             "Low: ragged storms. 2: perfectly smooth ones.",
             0.05,
             0.1,
-            2.0,
         ),
         _slider(
             "beta",
@@ -37,7 +28,6 @@ _PARAMETERS = {
             "High: distant places are independent. Below 0, some storms reach everywhere.",
             0.05,
             -4.0,
-            2.0,
         ),
         Parameter(
             "dependence",
@@ -46,18 +36,16 @@ _PARAMETERS = {
             "The higher, the less distant places have in common.",
             0.5,
             0.001,
-            1e6,
         ),
         _slider(
             "azimuth_deg",
             "Azimuth (° from north)",
             "The direction in which storms are longest: 0 north, 90 east.",
             1.0,
-            0.0,
-            180.0,
+            high=180.0,
             format="%.0f",
         ),
-        _slider("ratio", "Length to width", "1 is a round storm.", 0.05, 1.0, 5.0),
+        _slider("ratio", "Length to width", "1 is a round storm.", 0.05, high=5.0),
     )
 }
 _WEAKENING = _slider(
@@ -65,8 +53,7 @@ _WEAKENING = _slider(
     "Weakening",
     "How much smaller storms get as rain gets heavier. 0 is the paper's model.",
     0.01,
-    0.0,
-    1.0,
+    high=1.0,
 )
 _FACTOR = Parameter(
     "dependence",
@@ -75,15 +62,13 @@ _FACTOR = Parameter(
     "Under 1, more storms reach many gauges at once than their pairs suggest. It is fitted with "
     "the weakening, and is 1 where that or the range is fixed.",
     0.05,
-    0.1,
-    10.0,
     format="%.2f",
 )
 
 
 def variogram_form() -> None:
     pipeline = current_study().pipeline
-    dependence = or_none(lambda: pipeline.at_threshold())
+    dependence = or_none(pipeline.at_threshold)
     if pipeline.files.grid or pipeline.settings.dependence.source:
         st.radio(
             "Fitted to",
@@ -91,7 +76,7 @@ def variogram_form() -> None:
             format_func=str.capitalize,
             horizontal=True,
             help="Radar resolves the short distances that lie between the gauges.",
-            **setting("dependence", "source", or_none(lambda: pipeline.source())),
+            **setting("dependence", "source", or_none(pipeline.source)),
         )
     choice(
         "dependence",

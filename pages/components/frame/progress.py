@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import streamlit as st
 
@@ -87,3 +88,11 @@ def _watch(queue: str, shown: Outcome | None) -> None:
             st.button("Cancel", key=f"cancel.{queue}", on_click=service.cancel, args=(study, queue))
 
     watch()
+
+
+def offer(study: OpenStudy, label: str, check: service.Check, **look: Any) -> None:
+    """A button that adds a check to the current design."""
+    if st.button(label, disabled=service.is_designing(study) or not study.is_current, **look):
+        with problems(stop=False):
+            service.start_check(study, check)
+            st.rerun()

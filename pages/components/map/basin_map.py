@@ -1,6 +1,7 @@
 """The map of a basin on a page. assets/map.js draws it."""
 
 import base64
+import json
 import time
 from collections.abc import Callable
 from dataclasses import asdict
@@ -15,6 +16,7 @@ from core.arrays import Floats
 from core.inputs import Basin
 from core.outputs import cartography as carto
 from core.outputs import figures
+from core.outputs.outcome import Outcome
 
 from ..forms.controls import or_none
 from ..frame.assets import asset
@@ -77,28 +79,9 @@ class BasinMap(figures.Scene):
         return {
             "bounds": self.bounds_km.tolist(),
             "surface": self._surface_data(),
-            "relief": self.relief
-            and {"address": self.relief.address, "edges": self.relief.edges_km},
-            "lines": [
-                {
-                    "label": one.label,
-                    "paths": [path.round(4).tolist() for path in one.paths_km],
-                    "colour": one.colour,
-                    "width": one.width,
-                    "arrows": one.has_arrows,
-                }
-                for one in self.lines
-            ],
-            "points": [
-                {
-                    "mark": asdict(one.mark),
-                    "xy": one.xy_km.round(4).tolist(),
-                    "tips": list(one.tips),
-                    "labels": list(one.labels),
-                    "numbered": one.is_numbered,
-                }
-                for one in self.marks
-            ],
+            "relief": self.relief and self.relief._asdict(),
+            "lines": _plain(self.lines),
+            "points": _plain(self.marks),
             "towns": list(zip(towns.labels, towns.xy_km.round(2).tolist(), strict=True)),
             "credit": self.credit(),
             "legend": figures.legend(self),
@@ -108,12 +91,27 @@ class BasinMap(figures.Scene):
         if not self.colours:
             return None
         cells, surface = self.colours
-        values, edges = carto.as_image(cells, surface.values.astype("<f4"), np.nan)
-        return {
-            "address": carto.as_picture(cells, surface).address,
-            "edges": edges,
+        values, _ = carto.as_image(cells, surface.values.astype("<f4"), np.nan)
+        return carto.as_picture(cells, surface)._asdict() | {
             "values": base64.b64encode(values.tobytes()).decode(),
             "columns": values.shape[1],
             "label": surface.label,
             "unit": surface.unit,
         }
+
+
+def _plain(layers: list[Any]) -> Any:
+    """As the browser takes them, to a tenth of a metre."""
+    return json.loads(json.dumps([*map(asdict, layers)], default=lambda km: km.round(4).tolist()))
+
+
+def site_map(
+    outcome: Outcome, surface: carto.Surface | None = None, size: tuple[int, int] = (680, 460)
+) -> BasinMap:
+    """The basin with today's stations."""
+    drawn = BasinMap(
+        outcome.basin, include_km=outcome.cells.xy_km[outcome.cells.in_basin :], size=size
+    )
+    if surface:
+        drawn.surface(outcome.cells, surface)
+    return drawn.stations(outcome.network, *outcome.reach_km)

@@ -7,8 +7,8 @@ from urllib.parse import quote
 
 import numpy as np
 import pydeck as pdk
+from pydeck.bindings.json_tools import default_serialize
 
-from core import service
 from core.outputs.cartography import rgb
 
 
@@ -16,10 +16,8 @@ class Deck(pdk.Deck):  # type: ignore[misc]
     """pydeck indents its JSON, which makes a map of many cells several times slower."""
 
     def to_json(self) -> str:
-        def attributes(thing: Any) -> Any:
-            return pdk.bindings.json_tools.default_serialize(thing)
 
-        return json.dumps(self, default=attributes, separators=(",", ":"))
+        return json.dumps(self, default=default_serialize, separators=(",", ":"))
 
 
 def path_layer(name: str, paths: Sequence[Any], colour: str, width: float) -> pdk.Layer:
@@ -51,10 +49,9 @@ def text_layer(name: str, data: list[dict[str, Any]], colour: str, **more: Any) 
     )
 
 
-def basemap() -> dict[str, Any]:
+def map_style(address: str) -> str:
     """The operator's tile server: a MapLibre style, or tiles by {z}/{x}/{y}."""
-    address = service.setting("TILES")
-    if address and "{z}" in address:
+    if "{z}" in address:
         source = {"type": "raster", "tiles": [address], "tileSize": 256}
         style = {
             "version": 8,
@@ -62,4 +59,4 @@ def basemap() -> dict[str, Any]:
             "layers": [{"id": "own", "type": "raster", "source": "own"}],
         }
         address = f"data:application/json,{quote(json.dumps(style))}"
-    return {"map_provider": "maplibre", "map_style": address} if address else {}
+    return address

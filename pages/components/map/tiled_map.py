@@ -8,12 +8,13 @@ import numpy as np
 import pydeck as pdk
 import streamlit as st
 
+from core import service
 from core.arrays import Floats
 from core.outputs import cartography as carto
 from core.outputs import figures
 
 from .map_frame import Frame
-from .map_layers import Deck, basemap, path_layer, text_layer
+from .map_layers import Deck, map_style, path_layer, text_layer
 
 OnClick = Callable[[Floats, int | None], None]
 """Gets the place in km, and the index of the numbered point that is there, if any."""
@@ -42,7 +43,8 @@ def tiled_map(
         [frame.graticule(), *_surface(scene), *lines, *_points(scene), *frame.labels()],
         initial_view_state=frame.view(),
         tooltip={"text": "{tip}"},
-        **basemap(),
+        map_provider="maplibre",
+        map_style=map_style(service.setting("TILES") or ""),
     )
     st.pydeck_chart(deck, height=size[1], key=key, on_select=clicked if on_click else "ignore")
     st.html(f'<div class="map-legend">{figures.legend(scene)}</div>')

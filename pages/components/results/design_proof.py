@@ -2,14 +2,13 @@
 
 import streamlit as st
 
-from core import service
 from core.outputs import readable
 from core.outputs.outcome import Outcome
 from core.outputs.sentences import bound_sentence, replay_sentence
 from core.pipeline import with_comparison
 from core.service import OpenStudy
 
-from ..frame.notices import problems
+from ..frame.progress import offer
 
 
 def proof(study: OpenStudy, outcome: Outcome) -> None:
@@ -29,13 +28,8 @@ def proof(study: OpenStudy, outcome: Outcome) -> None:
             )
         elif not outcome.plan.sites:
             st.caption("Add sites to compare layouts.")
-        elif st.button(
-            "Compare with other layouts",
-            disabled=service.is_designing(study) or not study.is_current,
-        ):
-            with problems(stop=False):
-                service.start_check(study, with_comparison)
-                st.rerun()
+        else:
+            offer(study, "Compare with other layouts", with_comparison)
     if outcome.plan.existing:
         with right:
             st.markdown("##### Which of today's gauges would be missed least?")

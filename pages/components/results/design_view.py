@@ -14,8 +14,7 @@ from core.outputs.sentences import further_notes
 
 from ..forms.controls import bound, chart, or_none
 from ..frame.session import current_study
-from ..map.basin_map import BasinMap
-from ..map.site_map import site_map
+from ..map.basin_map import BasinMap, site_map
 from .downloads import design_downloads
 from .map_state import MapState, map_state
 from .site_card import site_card, trial_of
@@ -45,7 +44,9 @@ def design_view() -> None:
         drawn = _map(outcome, state, colouring)
         if isinstance(trial, service.Trial):
             if state.picked is not None:
-                drawn.arrows("", outcome.sites_km[[state.picked]], trial.xy_km[None], figures.INK)
+                drawn.arrows(
+                    "", outcome.plan.sites_km[[state.picked]], trial.xy_km[None], figures.INK
+                )
             drawn.points(
                 carto.TRIED, trial.xy_km[None], [figures.position_text(outcome, trial.xy_km)]
             )
@@ -117,7 +118,7 @@ def _map(outcome: Outcome, state: MapState, colouring: str) -> BasinMap:
 def _fix(outcome: Outcome, mode: str, xy_km: Floats, site: int | None) -> None:
     """Pin or forbid the site or the cell that was clicked."""
     study, cells = current_study(), outcome.cells
-    at_km = cells.xy_km[cells.nearest(xy_km)[0]] if site is None else outcome.sites_km[site]
+    at_km = cells.xy_km[cells.nearest(xy_km)[0]] if site is None else outcome.plan.sites_km[site]
     if site is None and abs(at_km - xy_km).max() > cells.size_km:
         st.toast("That place is outside the basin.")
         return

@@ -1,5 +1,7 @@
 """Keep designs under a name, and compare them on a map."""
 
+from typing import Any
+
 import streamlit as st
 
 from core.outputs import cartography as carto
@@ -9,7 +11,7 @@ from core.service import OpenStudy
 
 from ..frame.notices import plain
 from ..frame.session import current_study
-from ..map.site_map import site_map
+from ..map.basin_map import site_map
 
 _MOST_DESIGNS = 20
 
@@ -33,17 +35,7 @@ def named_designs(study: OpenStudy, outcome: Outcome) -> None:
         label = st.selectbox("Compared with", list(kept))
         second = kept[label]
         st.write(headline(second))
-        same = all(
-            getattr(first.settings, part) == getattr(second.settings, part)
-            for part in ("records", "margins", "dependence")
-        )
-        if not (
-            same
-            and all(
-                getattr(first.settings.design, key) == getattr(second.settings.design, key)
-                for key in ("risk", "level_mm", "cell_km", "area_km2", "alarm_mm")
-            )
-        ):
+        if _event_and_model(first) != _event_and_model(second):
             st.caption(
                 "The two differ in model, event, alarm or cell size, so their shares are not of "
                 "the same events."
@@ -54,11 +46,17 @@ def named_designs(study: OpenStudy, outcome: Outcome) -> None:
                 del study.designs[label[1:-1]]
                 st.rerun()
     with left:
-        others_km = first.basin.plane.to_km(second.basin.plane.to_lonlat(second.sites_km))
+        others_km = first.basin.plane.to_km(second.basin.plane.to_lonlat(second.plan.sites_km))
         drawn = site_map(first, size=(680, 400)).points(
             carto.OTHER, others_km, [str(rank + 1) for rank in range(len(others_km))]
         )
         drawn.sites(first).show("comparison_map")
+
+
+def _event_and_model(outcome: Outcome) -> dict[str, Any]:
+    event = {"risk", "level_mm", "cell_km", "area_km2", "alarm_mm"}
+    parts: Any = {"records": True, "margins": True, "dependence": True, "design": event}
+    return outcome.settings.model_dump(include=parts)
 
 
 def _restore(name: str) -> None:
