@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The workers fill the cores, so threads of BLAS would only spin. The servers reuse compiled code.
+PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --maxprocesses 8 --dist worksteal
 NEW_ENOUGH := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
 
 .PHONY: run test test-core lint benchmark browser
@@ -9,10 +11,10 @@ run: .venv/installed
 	$(BIN)/gaugeplan serve
 
 test: .venv/installed-dev browser
-	$(BIN)/pytest -n auto --maxprocesses 8 --dist worksteal
+	$(PYTEST)
 
 test-core: .venv/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 8 --dist worksteal -m "not slow"
+	$(PYTEST) -m "not slow"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -36,8 +38,10 @@ $$($(PYTHON) --version 2>&1). Name another: make run PYTHON=python3.12" >&2; exi
 	$(BIN)/pip install --quiet -r requirements-dev.txt
 	touch $@
 
-# Without root or apt, the browser tests skip and say why.
+# Without root or apt, the browser tests use another Chromium, or skip and say why.
 browser:
-	@if ! { command -v chromium && PATH="$$PATH:/usr/sbin" command -v nginx; } >/dev/null \
+	@if ! { command -v chromium-headless-shell && PATH="$$PATH:/usr/sbin" command -v nginx; } >/dev/null \
 		&& command -v apt-get >/dev/null && [ "$$(id -u)" = 0 ]; then \
-		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium nginx-light; fi
+		apt-get update -qq && export DEBIAN_FRONTEND=noninteractive \
+		&& { apt-get install -y -qq chromium-headless-shell nginx-light \
+		|| apt-get install -y -qq chromium nginx-light; }; fi

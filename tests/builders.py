@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -12,12 +13,14 @@ from scipy.stats import multivariate_normal
 from core.cli import main
 from core.design.constraints import Constraints
 from core.design.maximum_scorer import MaximumScorer
+from core.example import START, example_files
 from core.inputs.evidence import Files
 from core.inputs.files.file import File, load
 from core.inputs.files.options import Options
 from core.inputs.gauges.reader import read_series
 from core.inputs.gauges.record import Record
 from core.pipeline import Pipeline
+from core.pipeline.memory import Memory
 from core.reading_settings import FileReading, Reading
 from core.settings import Settings
 from core.simulation.sampler import draw_shapes, prepare_sampler
@@ -95,6 +98,26 @@ def folder_files(folder):
 @cache
 def pipeline_of(folder):
     return Pipeline(folder_files(folder))
+
+
+@cache
+def _fitted(rain):
+    if rain == "gauges":
+        pipeline = Pipeline(replace(example_files(), grid=()))
+    else:
+        files = example_files() if rain == "radar" else replace(example_files(), series=())
+        settings = START.changed("design", preset="paper")
+        pipeline = example_with("gauges").with_(files=files, settings=settings)
+    pipeline.fit()
+    return pipeline
+
+
+def example_with(rain):
+    """The example's stages with "gauges", "radar" or "radar alone".
+
+    Each is fitted once. A test gets a copy, so that its changes cost no other test.
+    """
+    return replace(_fitted(rain), memory=Memory(_fitted(rain).memory))
 
 
 def reference(case, settings="settings.toml"):

@@ -1,12 +1,10 @@
 import os
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-from core.example import START, example_files
-from core.pipeline import Pipeline
+from tests.builders import example_with
 
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
@@ -30,15 +28,15 @@ def shared():
     return folder
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture
 def example():
-    """The example's stages. Copies share their memory, so its files are read once."""
-    return Pipeline(replace(example_files(), grid=()))
+    """The example's stages, with its files read."""
+    return example_with("gauges")
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture
 def radar_example():
-    return Pipeline(example_files(), settings=START.changed("design", preset="paper"))
+    return example_with("radar")
 
 
 def pytest_collection_modifyitems(items):

@@ -8,18 +8,22 @@ import numpy as np
 import pytest
 from distributed import LocalCluster
 
+from core.example import example_files
 from core.inputs.evidence import Files
 from core.inputs.radar import reduce
 from core.messages import GaugeplanError
 from core.pipeline import Pipeline
+from core.settings import Settings
 from tests.pages.browser import free_port, listening
+
+A_YEAR = Settings().changed("records", start="2021-01-01")
 
 
 @pytest.mark.slow
-def test_a_cluster_gives_the_same_reduction_even_when_a_worker_stops(radar_example, monkeypatch):
-    monkeypatch.setattr(reduce, "_CHUNK_VALUES", 600_000)
-    files = Files(radar_example.files.basin, grid=radar_example.files.grid)
-    local = Pipeline(files).inputs.radar
+def test_a_cluster_gives_the_same_reduction_even_when_a_worker_stops(monkeypatch):
+    monkeypatch.setattr(reduce, "_CHUNK_VALUES", 120_000)
+    files = Files(example_files().basin, grid=example_files().grid)
+    local = Pipeline(files, settings=A_YEAR).inputs.radar
     with LocalCluster(
         n_workers=2,
         threads_per_worker=1,
@@ -34,18 +38,20 @@ def test_a_cluster_gives_the_same_reduction_even_when_a_worker_stops(radar_examp
                 os.kill(cluster.workers[0].pid, signal.SIGKILL)
                 stopped.append(share)
 
-        results = [Pipeline(files, cluster.scheduler_address).inputs.radar]
-        results.append(Pipeline(files, cluster.scheduler_address).inputs.read_radar(stop_one))
+        results = [Pipeline(files, cluster.scheduler_address, A_YEAR).inputs.radar]
+        results.append(
+            Pipeline(files, cluster.scheduler_address, A_YEAR).inputs.read_radar(stop_one)
+        )
         assert 0.4 < stopped[0] < 0.8
     for remote in results:
         for name, value in vars(local).items():
             np.testing.assert_equal(getattr(remote, name), value)
 
 
-def test_a_cluster_that_is_not_there(radar_example, monkeypatch):
+def test_a_cluster_that_is_not_there(monkeypatch):
     monkeypatch.setattr("core.cluster._CONNECT_S", 0.3)
     pipeline = Pipeline(
-        Files(radar_example.files.basin, grid=radar_example.files.grid),
+        Files(example_files().basin, grid=example_files().grid),
         f"tcp://127.0.0.1:{free_port()}",
     )
     with pytest.raises(GaugeplanError, match="Check that it is running"):
@@ -53,13 +59,13 @@ def test_a_cluster_that_is_not_there(radar_example, monkeypatch):
 
 
 @pytest.mark.slow
-def test_workers_that_know_only_the_installed_package(radar_example, tmp_path):
+def test_workers_that_know_only_the_installed_package(tmp_path):
     """The dashboard calls the package `core`; workers that start elsewhere do not."""
     pytest.importorskip("gaugeplan.core", reason="Gaugeplan is not installed")
     port, dask = free_port(), [sys.executable, "-P", "-m", "dask"]
     address, files = (
         f"tcp://127.0.0.1:{port}",
-        Files(radar_example.files.basin, grid=radar_example.files.grid),
+        Files(example_files().basin, grid=example_files().grid),
     )
     scheduler = [
         *dask,
@@ -75,5 +81,6 @@ def test_workers_that_know_only_the_installed_package(radar_example, tmp_path):
         listening(worker, port, tmp_path / "log", cwd=tmp_path),
     ):
         np.testing.assert_equal(
-            Pipeline(files, address).inputs.radar.value_mm, Pipeline(files).inputs.radar.value_mm
+            Pipeline(files, address, A_YEAR).inputs.radar.value_mm,
+            Pipeline(files, settings=A_YEAR).inputs.radar.value_mm,
         )

@@ -8,7 +8,7 @@ import shapely
 import core
 from core.inputs.evidence import Files
 from core.messages import GaugeplanError
-from core.outputs.export import result_files
+from core.outputs.export import EXPORTS, result_files
 from core.pipeline import Pipeline
 from core.pipeline import design as design_of
 from core.settings import Settings, parse_settings
@@ -55,11 +55,9 @@ def test_resolved_settings_give_the_same_sites(example, location):
         .changed("checks", replay=False)
     )
     first = result_files(design_of(example.with_(settings=settings)))
-    again = result_files(
-        design_of(example.with_(settings=parse_settings(first["settings.toml"], "s")))
-    )
-    assert again["stations.csv"] == first["stations.csv"]
-    assert again["settings.toml"] == first["settings.toml"]
+    again = design_of(example.with_(settings=parse_settings(first["settings.toml"], "s")))
+    assert EXPORTS["stations.csv"](again) == first["stations.csv"]
+    assert EXPORTS["settings.toml"](again) == first["settings.toml"]
 
 
 def test_a_change_redoes_only_what_depends_on_it(example):

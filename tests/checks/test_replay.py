@@ -138,7 +138,9 @@ def test_an_area_an_alarm_and_neighbours_hold_on_radar(radar_example):
 
 @pytest.mark.slow
 def test_uncertainty_holds_the_presets_terms(example):
-    pipeline = with_settings(example, "design", preset="flood-warning", cell_km=2, add=2)
+    pipeline = with_settings(
+        example, "design", preset="flood-warning", cell_km=3, add=2, shapes=4000
+    )
     found = assess(
         *asked(with_settings(pipeline, "checks", resamples=20)), pipeline.plan(), None, no_progress
     )

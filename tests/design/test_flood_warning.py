@@ -184,7 +184,9 @@ def test_upper_main_gets_sites_in_its_real_gaps(shared):
     assert outcome.calibration.least_gauges == outcome.replay.least_places == 2
 
     def today(section, **values):
-        changed = with_settings(with_settings(pipeline, "design", add=0), section, **values)
+        changed = with_settings(
+            with_settings(pipeline, "design", add=0, shapes=10_000), section, **values
+        )
         return changed.simulation().scoring.score(changed.constraints().existing).detection
 
     assert today("design", cell_km=1) == pytest.approx(found["existing"]["detection"], abs=0.03)

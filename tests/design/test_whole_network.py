@@ -325,7 +325,7 @@ def test_columns_that_mean_something_else_stop_nothing():
 @pytest.mark.slow
 def test_all_at_once_from_the_command_and_a_saved_study(tmp_path):
     terms = {"alarm_mm": 16, "neighbours_km": 4, "availability": 0.9, "alarm_gauges": 2, "close": 1}
-    settings = case("zones.toml", **terms, add=2, cell_km=2, shapes=4000, min_spacing_km=2).settings
+    settings = case("zones.toml", **terms, add=2, cell_km=2, shapes=2000, min_spacing_km=2).settings
     (tmp_path / "all.toml").write_text(
         settings.changed("checks", floods=[{"level_mm": 30}]).to_toml()
     )

@@ -14,12 +14,9 @@ from playwright.sync_api import expect, sync_playwright
 from tests.builders import ROOT
 
 expect.set_options(timeout=90_000)
-_FLAGS = [
-    "--use-angle=swiftshader",
-    "--enable-unsafe-swiftshader",
-    "--disable-background-networking",
-    "--disable-component-update",
-]
+_QUIET = ["--disable-background-networking", "--disable-component-update"]
+_WEBGL = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
+_NO_WEBGL = ["--disable-gpu", "--disable-software-rasterizer"]
 
 
 def free_port():
@@ -59,21 +56,21 @@ def server(folder, command=(sys.executable, "-m", "core"), *, cwd=ROOT, env=None
 
 
 @contextmanager
-def chromium():
-    path = (
-        os.environ.get("GAUGEPLAN_CHROMIUM")
-        or shutil.which("chromium")
-        or shutil.which("google-chrome")
-    )
+def chromium(webgl=False):
+    """Only the map over a basemap needs WebGL, which slows every page without a graphics card."""
+    found = map(shutil.which, ("chromium-headless-shell", "chromium", "google-chrome"))
+    path = os.environ.get("GAUGEPLAN_CHROMIUM") or next(filter(None, found), None)
     if not path:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=_FLAGS)
+        flags = [*_QUIET, *(_WEBGL if webgl else _NO_WEBGL)]
+        yield playwright.chromium.launch(executable_path=path, args=flags)
 
 
 def new_user(browser, address, **context):
     """A page of its own, and the list of its requests to any other address."""
-    page = browser.new_context(viewport={"width": 1366, "height": 768}, **context).new_page()
+    screen = {"viewport": {"width": 1366, "height": 768}, "reduced_motion": "reduce"}
+    page = browser.new_context(**screen, **context).new_page()
     page.set_default_timeout(90_000)
     outside, own = [], ("data:", "blob:", "/".join(address.split("/")[:3]))
     page.on("request", lambda request: request.url.startswith(own) or outside.append(request.url))

@@ -2,7 +2,7 @@
 
 import io
 import re
-from itertools import combinations, product
+from itertools import combinations
 
 import pandas as pd
 import pytest
@@ -17,7 +17,7 @@ from tests.pages.browser import (
     enter,
     new_user,
     open_page,
-    server,
+    settle,
     site_at,
     upload,
 )
@@ -31,18 +31,43 @@ def overlapping_labels(page):
     return [pair for pair in combinations(shapes, 2) if pair[0].buffer(-3).intersects(pair[1])]
 
 
+def in_both_themes(page):
+    for theme in ("dark", "light"):
+        page.emulate_media(color_scheme=theme)
+        expect(page.get_by_test_id("stApp")).to_have_css("color-scheme", theme)
+        yield theme
+
+
+def drop_files(page, folder, shown):
+    upload(page, *(folder / name for name in ("series.csv.gz", "basin.geojson", "stations.csv")))
+    for _ in in_both_themes(page):
+        expect(page.get_by_text(shown)).to_be_visible()
+
+
+def place_the_gauges(page):
+    open_page(page, "Design")
+    click(page, "Place the gauges")
+    expect(page.get_by_text("In a blind test")).to_be_visible()
+    for _ in in_both_themes(page):
+        for part in ("h4", ".basin-map", "text=Download CSV"):
+            expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
+
+
 def move_a_site(page, before):
     """By clicks that no hover comes before. The design then has the figure that the card gave."""
-    card, sites = (
-        page.locator(".st-key-card"),
-        pd.read_csv(io.BytesIO(before), keep_default_na=False),
-    )
-    (x, y), (other_x, other_y) = site_at(page, 2), site_at(page, 1)
-    page.touchscreen.tap(x, y)
-    expect(card).to_contain_text(re.compile(f"Site 2.*{sites.nearest_place[1]}"))
-    expect(page.locator(".basin-map [data-label^=Leeway]")).to_have_count(1)
-    page.touchscreen.tap((x + other_x) / 2, (y + other_y) / 2)
-    expect(card).to_contain_text("Moving site 2 here")
+    card = page.locator(".st-key-card")
+    sites = pd.read_csv(io.BytesIO(before), keep_default_na=False)
+    for theme in in_both_themes(page):
+        settle(page)
+        (x, y), (other_x, other_y) = site_at(page, 2), site_at(page, 1)
+        page.touchscreen.tap(x, y)
+        expect(card).to_contain_text(re.compile(f"Site 2.*{sites.nearest_place[1]}"))
+        expect(page.locator(".basin-map [data-label^=Leeway]")).to_have_count(1)
+        page.touchscreen.tap((x + other_x) / 2, (y + other_y) / 2)
+        expect(card).to_contain_text("Moving site 2 here")
+        if theme == "dark":
+            card.get_by_role("button", name="Close").click()
+            expect(card).to_have_count(0)
     promised = float(re.search(r"seen: .* → ([\d.]+)%", card.inner_text())[1])
     click(page, "Move it here")
     expect(page.get_by_text("with the pinned ones among them")).to_be_visible()
@@ -51,13 +76,12 @@ def move_a_site(page, before):
     assert (moved.lon != sites.lon).tolist() == [rank == 2 for rank in sites["rank"]]
 
 
-def test_from_uploads_to_the_commands_csv(shared, tmp_path):
+def test_from_uploads_to_the_commands_csv(shared, tmp_path, address):
     data = shared / "data" / "upper-main"
     basin, stations, series = data / "basin.geojson", data / "stations.csv", data / "series.csv.gz"
-    with server(tmp_path) as address, chromium() as browser:
+    with chromium() as browser:
         page, outside = new_user(browser, address, has_touch=True)
-        upload(page, series, basin, stations)
-        expect(page.get_by_text("15 gauges with records")).to_be_visible()
+        drop_files(page, data, "15 gauges with records")
 
         open_page(page, "Extremes")
         expect(page.get_by_text("in about 8.8 hours a year")).to_be_visible()
@@ -69,18 +93,10 @@ def test_from_uploads_to_the_commands_csv(shared, tmp_path):
         enter(page, "Range", 20)
         expect(page.get_by_text("When one place has heavy rain")).not_to_have_text(before)
 
-        open_page(page, "Design")
-        click(page, "Place the gauges")
+        place_the_gauges(page)
         expect(page.get_by_text("Today's 8 gauges and 7 neighbours see")).to_be_visible()
-        expect(page.get_by_text("In a blind test")).to_be_visible()
         sites = page.locator(".basin-map circle.site")
         expect(sites).to_have_count(10)
-        for part in (
-            page.locator("h4"),
-            page.locator(".basin-map"),
-            page.get_by_text("Download CSV"),
-        ):
-            expect(part).to_be_in_viewport(ratio=0.99)
         expect(page.locator(".basin-map text", has_text="Bamberg")).to_be_visible()
         assert not overlapping_labels(page)
         page.get_by_role("slider", name="New sites on the map").press("ArrowLeft")
@@ -104,23 +120,14 @@ def test_from_uploads_to_the_commands_csv(shared, tmp_path):
     assert len(downloaded.splitlines()) == 11
 
 
-@pytest.mark.parametrize(
-    ("name", "theme"),
-    [("upper-main", "dark"), *product(["colorado", "example"], ["light", "dark"])],
-)
-def test_from_uploads_to_a_moved_site(shared, tmp_path, name, theme):
+@pytest.mark.parametrize("name", ["colorado", "example"])
+def test_from_uploads_to_a_moved_site(shared, tmp_path, address, name):
     data = tmp_path / name if name == "example" else shared / "data" / name
     if name == "example":
         assert command("example", "--out", data) == 0
-    with server(tmp_path) as address, chromium() as browser:
-        page, outside = new_user(browser, address, has_touch=True, color_scheme=theme)
-        upload(page, *(data / one for one in ("series.csv.gz", "basin.geojson", "stations.csv")))
-        expect(page.get_by_text("gauges with records")).to_be_visible()
-        expect(page.get_by_test_id("stApp")).to_have_css("color-scheme", theme)
-        open_page(page, "Design")
-        click(page, "Place the gauges")
-        expect(page.get_by_text("In a blind test")).to_be_visible()
-        for part in (page.locator("h4"), page.get_by_text("Download CSV")):
-            expect(part).to_be_in_viewport(ratio=0.99)
+    with chromium() as browser:
+        page, outside = new_user(browser, address, has_touch=True)
+        drop_files(page, data, "gauges with records")
+        place_the_gauges(page)
         move_a_site(page, download(page, "Download CSV"))
         assert not outside

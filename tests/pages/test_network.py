@@ -59,7 +59,8 @@ def test_a_site_moved_onto_itself_costs_nothing_after_closing(whole):
 
 
 def test_other_floods_are_scored_from_the_checks_page(example):
-    quick = example.with_(settings=example.settings.changed("design", add=2, shapes=2000))
+    settings = example.settings.changed("design", add=2, shapes=2000, cell_km=2)
+    quick = example.with_(settings=settings.changed("checks", replay=False))
     app = visit(press(opened(quick, "Design"), "Place the gauges"), "Checks")
     study = study_of(press(app, "Score the design on these"))
     assert study.is_current

@@ -2,7 +2,6 @@
 
 import json
 import weakref
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,7 +14,15 @@ from core.service import studies
 from core.service.open_study import OpenStudy
 from core.storage.store import new_token
 from pages.components.frame.navigation import QUESTIONS
-from tests.builders import GIVEN, REFERENCE, ROOT, folder_files, text_file, with_settings
+from tests.builders import (
+    GIVEN,
+    REFERENCE,
+    ROOT,
+    example_with,
+    folder_files,
+    text_file,
+    with_settings,
+)
 
 VALLEY = folder_files(REFERENCE / "valley")
 
@@ -31,7 +38,8 @@ def opened(pipeline, title):
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
     app.session_state.token = token = new_token()
     studies._open[token, ""] = OpenStudy(pipeline, token=token)
-    return visit(app.run(), title)
+    app.session_state.routed = True
+    return visit(app, title)
 
 
 def study_of(app):
@@ -78,10 +86,9 @@ def test_every_diagnostic_draws(example, tab):
 
 
 @pytest.mark.parametrize("title", QUESTIONS)
-@pytest.mark.parametrize("with_gauges", [True, False])
-def test_every_page_comes_up_with_radar(radar_example, title, with_gauges):
-    files = radar_example.files if with_gauges else replace(radar_example.files, series=())
-    assert not opened(radar_example.with_(files=files), title).error
+@pytest.mark.parametrize("rain", ["radar", "radar alone"])
+def test_every_page_comes_up_with_radar(title, rain):
+    assert not opened(example_with(rain), title).error
 
 
 def test_only_the_radar_folder_can_be_picked_from(tmp_path, monkeypatch, radar_example):
@@ -115,6 +122,7 @@ def test_a_parameter_is_fixed_survives_page_changes_and_is_freed(example):
 
 
 def test_a_result_goes_out_of_date_and_back(example):
+    example = with_settings(example, "checks", replay=False)
     app = press(
         opened(with_settings(example, "design", cell_km=2, shapes=3000), "Design"),
         "Place the gauges",
@@ -134,7 +142,8 @@ def test_a_result_goes_out_of_date_and_back(example):
 
 
 def test_what_must_not_be_missed(example):
-    settings = OpenStudy().settings.changed("design", cell_km=2, shapes=3000)
+    settings = OpenStudy().settings.changed("design", cell_km=2, shapes=3000, add=3)
+    settings = settings.changed("checks", replay=False)
     app = press(opened(example.with_(settings=settings), "Design"), "Place the gauges")
     assert "km² or more" in " ".join(text.value for text in app.markdown)
     assert "On the paper's question" in " ".join(text.value for text in app.markdown)
@@ -183,8 +192,10 @@ def test_designs_of_every_kind_are_shown_and_kept(design):
 
 
 def test_checks_run_on_request(example):
+    example = with_settings(example, "records", start="2018-01-01")
+    example = with_settings(example, "dependence", azimuth_deg=60, ratio=1.8)
     pipeline = with_settings(
-        with_settings(example, "design", cell_km=3, add=3), "checks", resamples=20
+        with_settings(example, "design", cell_km=4, add=3, shapes=4000), "checks", resamples=20
     )
     app = visit(press(opened(pipeline, "Design"), "Place the gauges"), "Checks")
     assert "agrees with the record" in app.success[0].value
@@ -231,7 +242,7 @@ def test_memory_returns_when_people_leave_and_their_work_does_not_go_with_it():
 
 def test_over_a_basemap_a_large_basin_is_drawn_in_blocks_that_keep_their_best_cell(monkeypatch):
     monkeypatch.setenv("GAUGEPLAN_TILES", "http://127.0.0.1/style.json")
-    pipeline = Pipeline(VALLEY, settings=GIVEN.changed("design", cell_km=0.25, shapes=1000))
+    pipeline = Pipeline(VALLEY, settings=GIVEN.changed("design", cell_km=0.4, shapes=1000))
     app = press(opened(pipeline, "Design"), "Place the gauges")
     layers = json.loads(app.get("deck_gl_json_chart")[0].proto.json)["layers"]
     squares = next(layer["data"] for layer in layers if layer["id"] == "cells")

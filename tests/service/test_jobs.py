@@ -47,3 +47,11 @@ def test_a_fault_ends_its_job_alone():
     )
     assert next_one.done.wait(30)
     assert "ZeroDivisionError" in str(failing.error)
+
+
+def test_a_stopping_server_logs_no_fault(caplog):
+    def refused(progress):
+        raise RuntimeError("cannot schedule new futures after interpreter shutdown")
+
+    assert Queue(workers=1, most_waiting=1).submit(Job(None, refused, "")).done.wait(30)
+    assert not caplog.records

@@ -15,7 +15,7 @@ from core.inputs.places.land import read_candidates
 from core.inputs.places.matching import match_records
 from core.inputs.places.stations import read_stations
 from core.messages import GaugeplanError, Question
-from tests.builders import geojson, options, text_file
+from tests.builders import options, text_file
 
 FORMS = [
     "{d}°{m}'{s:.2f}\"{h}",
@@ -138,6 +138,7 @@ def test_degrees_in_several_columns(text):
 def test_an_outline_of_very_many_vertices():
     """Its one feature is larger than GDAL reads unless told to."""
     turn = np.linspace(0, 6.28, 1_500_000)
-    outline = shapely.Polygon(np.column_stack([8 + np.cos(turn), 47 + np.sin(turn)]))
-    (layer,) = read_layers([geojson(outline)], options())
+    ring = np.column_stack([8 + np.cos(turn), 47 + np.sin(turn)]).round(7)
+    outline = text_file(shapely.to_geojson(shapely.Polygon(ring)), "basin.geojson")
+    (layer,) = read_layers([outline], options())
     assert shapely.get_num_coordinates(layer.features.geometry[0]) > 1_500_000
