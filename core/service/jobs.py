@@ -77,9 +77,7 @@ class Queue:
         except GaugeplanError as error:
             job.error = error.with_traceback(None)
         except Exception as error:
-            if "interpreter shutdown" not in str(error):  # A stopping server refuses new threads.
-                logging.getLogger("gaugeplan").exception("A job failed")
-            job.error = GaugeplanError(own_fault(error))
+            job.error = GaugeplanError(own_fault(error, "A job"))
         finally:
             job.run = lambda progress: None  # Let go of all that the work held.
             with self._lock:
@@ -88,7 +86,10 @@ class Queue:
                 self._start_next()
 
 
-def own_fault(error: Exception) -> str:
+def own_fault(error: Exception, where: str) -> str:
+    """Log a fault for the operator, and return what to tell the user."""
+    if "interpreter shutdown" not in str(error):  # A stopping server refuses new threads.
+        logging.getLogger("gaugeplan").error("%s failed", where, exc_info=error)
     return (
         f"Gaugeplan ran into a fault of its own ({type(error).__name__}). Your work is kept: "
         "undo the last change, and tell the operator, who finds the details in the log."

@@ -1,6 +1,5 @@
 """The page list, and the start and end that every page shares."""
 
-import logging
 from pathlib import Path
 from typing import Any
 
@@ -56,8 +55,7 @@ def run_page(page: Any) -> None:
     except GaugeplanError as error:
         st.error(plain(error), icon=":material/error:")
     except Exception as error:
-        logging.getLogger("gaugeplan").exception("The page %s failed", page.title)
-        st.error(service.own_fault(error), icon=":material/bug_report:")
+        st.error(service.own_fault(error, f"The page {page.title}"), icon=":material/bug_report:")
 
 
 def _go_home() -> None:
