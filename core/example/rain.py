@@ -1,9 +1,10 @@
 """The example's rain, drawn from known parameters, as gauges and radar measure it."""
 
+from itertools import accumulate
+
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy.signal import lfilter
 
 from ..arrays import Floats, Ints
 from ..model.tail import excess_at
@@ -41,7 +42,8 @@ def draw_rain(
     storms = thresholds_mm * np.minimum(rarity, 1) ** _LIGHT_RAIN_POWER
     storms[rarity > 1] += SCALE * excess_at(rarity[rarity > 1], SHAPE)
     # It rains while a slow, seasonal weather index is high, and tends to rain hardest at its peaks.
-    weather = lfilter([0.31], [1, -0.95], rng.standard_normal(len(times)))
+    shocks = 0.31 * rng.standard_normal(len(times))
+    weather = np.array([*accumulate(shocks.tolist(), lambda index, shock: 0.95 * index + shock)])
     weather += 0.25 * np.cos(2 * np.pi * (times.day_of_year.to_numpy() - 200) / 365)
     spells = np.argsort(-weather)[:wet]
     by_strength = spells[np.argsort(-weather[spells] - 0.7 * rng.standard_normal(wet))]

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.stats import rankdata
 
 from ...arrays import Floats
 from ...times import DAY_S
@@ -48,7 +47,7 @@ def _totals(series: Series) -> pd.Series:
 def _between_pairs(values: Floats, known: np.ndarray) -> Floats:
     """The pairs' ranks, less what comes of a gauge being poor or remote as a whole."""
     ranks = np.zeros(values.shape)
-    ranks[known] = rankdata(values[known]) - (known.sum() + 1) / 2
+    ranks[known] = pd.Series(values[known]).rank() - (known.sum() + 1) / 2
     for _ in range(5):
         own = ranks.sum(axis=1) / np.maximum(known.sum(axis=1), 1)
         ranks -= known * (own[:, None] + own - own.mean())

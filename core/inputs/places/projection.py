@@ -1,7 +1,7 @@
 """The metric plane in which cells are laid out and distances are measured."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
@@ -28,7 +28,7 @@ class Plane:
 
     @cached_property
     def _from_lonlat(self) -> Transformer:
-        return Transformer.from_crs(LONLAT, self.crs, always_xy=True)
+        return _transformer(LONLAT, self.crs)
 
     def to_km(self, lonlat: Floats) -> Floats:
         return _apply(self._from_lonlat, lonlat, "FORWARD") / 1000
@@ -42,6 +42,11 @@ class Plane:
         return float(GEOD.inv(*start, *end)[0])
 
 
+@lru_cache(maxsize=64)
+def _transformer(source: CRS, target: CRS) -> Transformer:
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
 def _apply(transformer: Transformer, points: Floats, direction: str = "FORWARD") -> Floats:
     x, y = np.asarray(points, dtype=float).reshape(-1, 2).T
     return np.column_stack(transformer.transform(x.tolist(), y.tolist(), direction=direction))
@@ -49,7 +54,7 @@ def _apply(transformer: Transformer, points: Floats, direction: str = "FORWARD")
 
 def reproject(points: Floats, source: CRS, target: CRS) -> Floats:
     """Rows of (x, y) in another CRS. Points that it cannot hold come out infinite."""
-    return _apply(Transformer.from_crs(source, target, always_xy=True), points)
+    return _apply(_transformer(source, target), points)
 
 
 def known_crs(text: str) -> CRS | None:
