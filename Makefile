@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # The workers fill the cores, so threads of BLAS would only spin. The servers reuse compiled code.
-PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --maxprocesses 8 --dist worksteal
+PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --maxprocesses 8 --maxschedchunk 1
 NEW_ENOUGH := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
 
 .PHONY: run test test-core lint benchmark browser
@@ -14,7 +14,7 @@ test: .venv/installed-dev browser
 	$(PYTEST)
 
 test-core: .venv/installed-dev
-	$(PYTEST) -m "not slow"
+	$(PYTEST) -m "not slow" --ignore tests/pages
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

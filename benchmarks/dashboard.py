@@ -145,7 +145,7 @@ def run() -> Iterator[Row]:
             Store(Path(folder) / "studies").save(token, "", pipeline.saved(SavedStudy()))
         with (
             driving.server(Path(folder), env={"GAUGEPLAN_DATA": folder}) as address,
-            driving.chromium() as browser,
+            driving.chromium(full=True) as browser,
         ):
             yield _first_page(Path(folder), browser)
             links = [f"{address}/design?study={token}" for token in tokens]

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -43,3 +44,10 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "pages" in item.path.parts[-2:] or "shared" in getattr(item, "fixturenames", ()):
             item.add_marker(pytest.mark.slow)
+    # The quick ones come last, so that all workers end together.
+    items.sort(key=lambda item: not item.get_closest_marker("slow"))
+
+
+def pytest_collection_finish():
+    """The garbage collector would walk through all imported libraries again and again."""
+    gc.freeze()

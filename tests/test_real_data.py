@@ -74,7 +74,10 @@ def test_cance_from_radar_alone(shared, tmp_path):
     assert any("biased" in text for text in summary["warnings"])
     assert not any("too short" in text for text in summary["warnings"])
     short = study.design(
-        Settings().changed("margins", quantile=0.995).changed("design", add=0, shapes=2000)
+        Settings()
+        .changed("margins", quantile=0.995)
+        .changed("design", add=0, shapes=2000)
+        .changed("checks", replay=False)
     ).summary
     assert any("too short for the quantile 0.995" in text for text in short["warnings"])
 

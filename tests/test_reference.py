@@ -50,6 +50,7 @@ def test_valley():
         assert plan.scores[sites].standard_error <= 0.002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", ["settings.toml", "shape-zero.toml", "bounded.toml"])
 def test_best_pair_and_its_bound(settings):
     pipeline, expected = reference("six-cells", settings)
@@ -78,6 +79,7 @@ def test_boundary_effect(settings, strength):
     assert alone[55] == pytest.approx(expected["exceeds_only_in_centre_window"], abs=0.001)
 
 
+@pytest.mark.slow
 def test_valley_swapped_bounded_and_compared():
     pipeline, expected = reference("valley")
     pipeline = with_settings(pipeline, "design", search="swap")
@@ -93,6 +95,7 @@ def test_valley_swapped_bounded_and_compared():
     assert all(one.extra_gauges >= 1 for one in comparison.baselines.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", ["buffer.toml", "mean.toml", "min.toml"])
 def test_valley_with_a_buffer_and_other_risks(settings):
     pipeline, expected = reference("valley", settings)

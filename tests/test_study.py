@@ -44,6 +44,7 @@ def test_progress_rises_and_cancelling_loses_nothing():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "location", ["constant", "covariate", "interpolated", "covariate+interpolated"]
 )

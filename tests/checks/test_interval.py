@@ -21,6 +21,7 @@ def small(pipeline, **design):
     return with_settings(pipeline, "design", cell_km=2, add=3, shapes=10_000, **design)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "design", [{}, {"preset": "flood-warning", "alarm_mm": 12}, {"risk": "mean", "level_mm": 8}]
 )
@@ -36,6 +37,7 @@ def test_the_interval_holds_the_examples_truth(example, design):
     assert "(90% interval: " in found["headline"]
 
 
+@pytest.mark.slow
 def test_less_data_give_a_wider_interval(example):
     def width(pipeline):
         low, high = vars(design_of(small(pipeline, level_mm=15)).intervals[1]).values()

@@ -100,7 +100,7 @@ def test_missed_storms_are_real(example):
 @pytest.mark.slow
 def test_uncertainty(example):
     pipeline = with_settings(
-        with_settings(example, "design", cell_km=3, add=3), "checks", resamples=20
+        with_settings(example, "design", cell_km=3, add=3, shapes=20_000), "checks", resamples=20
     )
     pipeline = with_settings(pipeline, "margins", scale_power=0)
     found = assess(*asked(pipeline), pipeline.plan(), None, no_progress)

@@ -25,6 +25,7 @@ def warning_case(name="neighbours.toml", **design):
     return with_settings(reference("warning", name)[0], "design", **design)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["area.toml", "neighbours.toml", "alarm.toml"])
 def test_reference(name):
     pipeline, expected = reference("warning", name)
@@ -89,6 +90,7 @@ def test_the_alarm_table_agrees_with_a_design_for_each_alarm(weakening):
             assert found.false_alarm_ratio == pytest.approx(wanted.false_alarm_ratio, abs=0.015)
 
 
+@pytest.mark.slow
 def test_alarms_are_counted_with_the_variogram_of_their_own_level():
     pipeline = with_settings(warning_case("alarm.toml", add=0), "dependence", weakening=0.4)
     outcome = design_of(pipeline)
@@ -102,6 +104,7 @@ def test_alarms_are_counted_with_the_variogram_of_their_own_level():
     assert own["existing"]["detection"] == outcome.plan.scores[0].detection
 
 
+@pytest.mark.slow
 def test_the_papers_figure_stands_beside_the_other():
     outcome = design_of(warning_case("alarm.toml"))
     paper = reference("warning", "neighbours.toml")[0].with_(
@@ -145,6 +148,7 @@ def test_a_return_period_gives_the_level():
     assert pipeline.scenario().return_period_years == pytest.approx(10, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_preset_is_resolved_and_gives_the_same_sites_again(tmp_path):
     folder = REFERENCE / "warning"
     given = warning_case(neighbours_km=None, shapes=4000).settings

@@ -72,6 +72,7 @@ def zone_file(**zones):
     return text_file(json.dumps(content), "zones.geojson")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["outages.toml", "two-gauges.toml", "close.toml", "zones.toml"])
 def test_reference(name):
     expected, outcome = reference("warning", name)[1], complete(case(name))
@@ -246,6 +247,7 @@ def test_a_manual_station_is_a_candidate_at_its_own_cost():
     assert not case(stations=stations, **terms).plan().sites
 
 
+@pytest.mark.slow
 def test_each_gauges_own_availability_and_the_worst_failure():
     outcome = design_of(
         case(stations=listed(availability=["50%", *[""] * 9]), close=0, availability=0.9, add=1)
@@ -358,6 +360,7 @@ def test_the_basins_own_features_are_zones(shared):
     assert sum(zone.weight for zone in zones) == pytest.approx(2769, rel=0.01)
 
 
+@pytest.mark.slow
 def test_other_floods(example):
     floods = [
         {"duration_min": 360, "return_period_years": 2, "area_km2": 100},

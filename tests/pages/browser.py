@@ -15,8 +15,12 @@ from tests.builders import ROOT
 
 expect.set_options(timeout=90_000)
 _QUIET = ["--disable-background-networking", "--disable-component-update"]
-_WEBGL = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
-_NO_WEBGL = ["--disable-gpu", "--disable-software-rasterizer"]
+_FULL = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
+_LEAN = [
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+    "--js-flags=--no-maglev --no-opt --no-enable-lazy-source-positions --min-semi-space-size=32",
+]
 
 
 def free_port():
@@ -56,14 +60,14 @@ def server(folder, command=(sys.executable, "-m", "core"), *, cwd=ROOT, env=None
 
 
 @contextmanager
-def chromium(webgl=False):
-    """Only the map over a basemap needs WebGL, which slows every page without a graphics card."""
+def chromium(full=False):
+    """Without WebGL and the optimising compilers, unless `full`. They cost a short visit time."""
     found = map(shutil.which, ("chromium-headless-shell", "chromium", "google-chrome"))
     path = os.environ.get("GAUGEPLAN_CHROMIUM") or next(filter(None, found), None)
     if not path:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
     with sync_playwright() as playwright:
-        flags = [*_QUIET, *(_WEBGL if webgl else _NO_WEBGL)]
+        flags = [*_QUIET, *(_FULL if full else _LEAN)]
         yield playwright.chromium.launch(executable_path=path, args=flags)
 
 

@@ -108,7 +108,7 @@ def test_from_uploads_to_the_commands_csv(shared, tmp_path, address):
         assert not outside
 
     (tmp_path / "tuned.toml").write_text(
-        "[margins]\nquantile = 0.997\n[dependence]\nrange_km = 20\n"
+        "[margins]\nquantile = 0.997\n[dependence]\nrange_km = 20\n[checks]\nreplay = false\n"
     )
     files = ["--basin", basin, "--stations", stations, "--series", series]
     files += ["--preset", "flood-warning"]

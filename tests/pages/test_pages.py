@@ -34,11 +34,12 @@ def visit(app, title):
     return app
 
 
-def opened(pipeline, title):
+def opened(pipeline, title, **state):
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
     app.session_state.token = token = new_token()
     studies._open[token, ""] = OpenStudy(pipeline, token=token)
-    app.session_state.routed = True
+    for key, value in (state | {"routed": True}).items():
+        app.session_state[key] = value
     return visit(app, title)
 
 
@@ -80,9 +81,8 @@ def test_every_page_comes_up(pipeline, title):
     ["Choice of threshold", "Gauge by gauge", "QQ plots", "Map of thresholds", "Return levels"],
 )
 def test_every_diagnostic_draws(example, tab):
-    app = opened(example, "Extremes")
-    app.session_state.extremes_tab = tab
-    assert next(one for one in visit(app, "Extremes").tabs if one.label == tab).get("plotly_chart")
+    app = opened(example, "Extremes", extremes_tab=tab)
+    assert next(one for one in app.tabs if one.label == tab).get("plotly_chart")
 
 
 @pytest.mark.parametrize("title", QUESTIONS)

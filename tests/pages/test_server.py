@@ -225,6 +225,10 @@ def test_oidc_guards_pages_deep_links_and_downloads(tmp_path):
         expect(stranger.get_by_text("Today's")).to_have_count(0)
 
 
+def commonest_colour(part):
+    return max(Image.open(io.BytesIO(part.screenshot())).convert("RGB").getcolors(1 << 24))[1]
+
+
 def test_a_tile_server_and_a_backdrop(tmp_path):
     tile = io.BytesIO()
     Image.new("RGB", (256, 256), (0, 255, 0)).save(tile, "PNG")
@@ -241,7 +245,7 @@ def test_a_tile_server_and_a_backdrop(tmp_path):
         own = f"http://127.0.0.1:{tiles.server_port}"
         with (
             server(tmp_path, env={"GAUGEPLAN_TILES": own + "/{z}/{x}/{y}.png"}) as address,
-            chromium(webgl=True) as browser,
+            chromium(full=True) as browser,
         ):
             page, outside = new_user(browser, address)
             upload(page, REFERENCE / "valley" / "basin.geojson")
@@ -253,12 +257,10 @@ def test_a_tile_server_and_a_backdrop(tmp_path):
             )
             page.keyboard.press("Escape")
             expect(page.locator(".map-legend")).to_contain_text("Backdrop")
-            page.wait_for_timeout(4000)
-            picture = Image.open(
-                io.BytesIO(page.get_by_test_id("stDeckGlJsonChart").screenshot())
-            ).convert("RGB")
+            deadline = time.monotonic() + 60
+            while commonest_colour(page.get_by_test_id("stDeckGlJsonChart")) != (0, 255, 0):
+                assert time.monotonic() < deadline, "the tiles were never drawn"
         tiles.shutdown()
-    assert max(picture.getcolors(1 << 24))[1] == (0, 255, 0)
     assert all(url.startswith(own) for url in outside)
 
 

@@ -31,6 +31,7 @@ def test_the_number_of_threads_changes_nothing(monkeypatch):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variogram", HARD)
 def test_the_tiled_field_has_the_right_chi_at_all_distances(variogram):
     field = prepare_field(GRID, variogram)

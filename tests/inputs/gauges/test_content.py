@@ -71,6 +71,7 @@ def random_table(seed, daily, gauges, kinds, long):
     return table.rename_axis(nonsense(rng, 1)[0]).round(2).to_csv(), rain
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(
     seed=st.integers(0, 10_000),
@@ -92,6 +93,7 @@ def test_one_foreign_column_needs_no_question(kind, long):
     np.testing.assert_array_equal([one.values_mm for one in series_of(text).values()], rain)
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(
     seed=st.integers(0, 10_000),

@@ -231,6 +231,7 @@ def test_a_global_grid_from_0_to_360_over_greenwich(tmp_path):
     assert pipeline.inputs.radar.shape[1] < 12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kept", [10**7, 12_000])
 def test_the_reduction_equals_the_whole_array(tmp_path, monkeypatch, kept):
     monkeypatch.setattr(reduce, "_CHUNK_VALUES", 10_000)

@@ -45,7 +45,7 @@ def amounts(files, at_once=7, **own):
     return np.concatenate(parts), as_text(times.stamps_s[0] + times.starts_after_s)
 
 
-@pytest.mark.parametrize("fields_a_file", [96, 10, 1])
+@pytest.mark.parametrize("fields_a_file", [96, 10, pytest.param(1, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("kind", ["amounts", "daily", "endless"])
 @pytest.mark.parametrize("declared", [{}, {"GRIB_stepType": "accum"}])
 def test_running_totals(kind, fields_a_file, declared):
