@@ -1,5 +1,6 @@
 """A scene over the operator's basemap, which brings its own towns and relief."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -13,7 +14,6 @@ from core.arrays import Floats
 from core.outputs import cartography as carto
 from core.outputs import figures
 
-from .map_frame import Frame
 from .map_layers import Deck, map_style, path_layer, text_layer
 
 OnClick = Callable[[Floats, int | None], None]
@@ -34,14 +34,19 @@ def tiled_map(
             if on_click and found:
                 on_click(np.array(found[0]["km"]), found[0].get("site"))
 
-    frame = Frame(_lonlat(scene, scene.bounds_km), size)
+    corners = _lonlat(scene, scene.bounds_km)
+    centre = corners.mean(axis=0)
+    squeeze = np.array([1, math.cos(math.radians(centre[1]))])
+    degrees_a_pixel = 1.25 * float(np.max(np.ptp(corners, axis=0) / squeeze / size))
     lines = [
         path_layer(f"lines{n}", _paths(scene, one.paths_km), one.colour, one.width)
         for n, one in enumerate(scene.lines)
     ]
     deck = Deck(
-        [frame.graticule(), *_surface(scene), *lines, *_points(scene), *frame.labels()],
-        initial_view_state=frame.view(),
+        [*_surface(scene), *lines, *_points(scene), *_scale_bar(scene)],
+        initial_view_state=pdk.ViewState(
+            *centre.tolist(), zoom=math.log2(360 / 512 / degrees_a_pixel)
+        ),
         tooltip={"text": "{tip}"},
         map_provider="maplibre",
         map_style=map_style(service.setting("TILES") or ""),
@@ -122,3 +127,14 @@ def _points(scene: figures.Scene) -> list[pdk.Layer]:
         if one.is_numbered:
             layers.append(text_layer("numbers", data, "#FFFFFF", font_weight=700))
     return layers
+
+
+def _scale_bar(scene: figures.Scene) -> list[pdk.Layer]:
+    """In the south-western corner."""
+    km = carto.round_below(float(np.ptp(scene.bounds_km, axis=0).max()) / 4)
+    bar = _lonlat(scene, scene.bounds_km[0] + km * np.array([(0, 0), (0.5, 0), (1, 0)]))
+    label = {"p": bar[1].tolist(), "t": f"{km:g} km"}
+    return [
+        path_layer("scale", [bar], figures.INK, 2),
+        text_layer("scale_text", [label], figures.INK, get_pixel_offset=[0, -9]),
+    ]
