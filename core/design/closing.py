@@ -60,9 +60,9 @@ def choose_network(
 
 
 def _value(scorer: Scorer, constraints: Constraints, closed: Closed, sites: Sites) -> float:
-    return scorer.value(
-        [cell for row, cell in enumerate(constraints.network(sites)) if row not in closed]
-    )
+    """No detection makes up for keeping a gauge that a pin displaces."""
+    kept = [cell for row, cell in enumerate(constraints.network(sites)) if row not in closed]
+    return scorer.value(kept) - 2 * len(constraints.displaced - closed)
 
 
 def _least_losses(

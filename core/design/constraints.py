@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Ints, Mask
 from ..inputs import Basin, Candidates, Cells, Land
@@ -39,6 +40,8 @@ class Constraints:
     """Whether the place would be allowed if there were no gauge today."""
     closable: tuple[int, ...] = ()
     """The rows of `existing` that may be given up."""
+    displaced: frozenset[int] = frozenset()
+    """Those that must be, as a pinned site stands within the spacing of them."""
 
     def without(self, closed: frozenset[int]) -> "Constraints":
         """Once some of today's gauges are closed, they hold no site at a distance."""
@@ -131,8 +134,15 @@ def lay_constraints(scenario: Scenario, land: Land, settings: DesignSettings) ->
         is_free,
         _closable(scenario, settings),
     )
+    gaps_km = cdist(gauges_km, xy_km[pinned]).min(axis=1, initial=np.inf)
+    crowded = {
+        row for row in constraints.closable if gaps_km[row] < constraints.spacing_km - _SLACK
+    }
+    if len(crowded) <= settings.close:
+        constraints = replace(constraints, displaced=frozenset(crowded))
+    remaining = constraints.without(constraints.displaced)
     for count, site in enumerate(pinned):
-        if not constraints.allowed(pinned[:count])[site]:
+        if not remaining.allowed(pinned[:count])[site]:
             among = "breaks the spacing or the budget, or shares a cell, with the pins before it"
             raise _bad_pin(
                 settings.pin[count],

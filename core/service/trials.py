@@ -60,7 +60,8 @@ def try_site(pipeline: Pipeline, outcome: Outcome, xy_km: Floats, moved: int | N
         return pipeline.settings.changed("design", pin=pins, add=len(pins), target_detection=None)
 
     # Pinned last, it is the one that a broken rule is blamed on.
-    last = pinning(np.vstack([others, xy_km]))
+    staying = sorted(set(outcome.counted_ids) - set(outcome.closed_ids))
+    last = pinning(np.vstack([others, xy_km])).changed("design", keep=staying)
     tried = replace(pipeline, settings=last, memory=Memory(pipeline.memory))
     try:
         constraints = tried.constraints()

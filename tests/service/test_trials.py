@@ -44,3 +44,18 @@ def test_storms_that_do_not_give_the_designs_figure_are_not_used(designed):
     assert can_try(pipeline, outcome)
     other = replace(outcome.plan, scores=outcome.plan.scores[:-1])
     assert not can_try(pipeline, replace(outcome, plan=other))
+
+
+def test_a_site_may_stand_near_a_gauge_that_is_given_up_and_no_other():
+    settings = GIVEN.changed("design", min_spacing_km=4, close=1)
+    pipeline = Pipeline(folder_files(REFERENCE / "valley"), settings=settings)
+    outcome = design(pipeline)
+    inwards = outcome.cells.xy_km.mean(axis=0) - pipeline.scenario().today_km
+    beside_km = pipeline.scenario().today_km + 3 * inwards / np.hypot(*inwards.T)[:, None]
+    (closed,) = outcome.plan.closed
+    trial = try_site(pipeline, outcome, beside_km[closed], 0)
+    adopted = design(pipeline.with_(settings=trial.settings))
+    assert adopted.plan.closed == {closed}
+    assert adopted.plan.scores[-1].detection == pytest.approx(trial.after.detection)
+    with pytest.raises(GaugeplanError, match="within 4 km of an existing gauge"):
+        try_site(pipeline, outcome, beside_km[closed - 1], 0)
