@@ -59,7 +59,9 @@ class Scene:
         self.bounds_km = np.array([shown.min(axis=0), shown.max(axis=0)])
         self._detail_km = float(np.ptp(corners, axis=0).max()) / 2000
         rings = carto.outline_paths(self.basin.outline_km, self._detail_km)
-        self.lines.append(Lines("", rings, INK, 2))
+        # Features that do not quite meet leave slivers in their union.
+        wide = [ring for ring in rings if _mean_width(ring) > self._detail_km]
+        self.lines.append(Lines("", wide or rings, INK, 2))
 
     def surface(self, cells: Cells, surface: Surface) -> Self:
         self.colours = cells, surface
@@ -123,8 +125,10 @@ class Scene:
         )
 
     def zone_names(self, outcome: Outcome, is_built: bool) -> Self:
-        zones = outcome.zones
-        at_km = shapely.get_coordinates([zone.outline_km.point_on_surface() for zone in zones])
+        """Each stands where its zone has most room between the gauges and the sites."""
+        zones, taken_km = outcome.zones, np.vstack([outcome.network.xy_km, outcome.plan.sites_km])
+        taken = shapely.multipoints(taken_km).buffer(self._detail_km, quad_segs=1)
+        at_km = np.array([_middle(shapely.make_valid(zone.outline_km), taken) for zone in zones])
         seen = [(zone.extended if is_built else zone.existing).detection for zone in zones]
         names = [f"{z.name[:24]}: {percent(s)} seen" for z, s in zip(zones, seen, strict=True)]
         return self.points(carto.ZONE, at_km, names, names)
@@ -152,3 +156,14 @@ class Scene:
         lon, lat = self.basin.plane.to_lonlat(self.bounds_km.mean(axis=0))[0].round(2)
         centre = f"Basin at {carto.degrees_text(lat, 'NS')}, {carto.degrees_text(lon, 'EW')}"
         return f"{centre} · {CREDIT}" if towns_around(self.basin).names else centre
+
+
+def _middle(area: shapely.Geometry, taken: shapely.Geometry) -> Floats:
+    """The centre of the largest circle in what is free of an area."""
+    largest = max(shapely.get_parts(area - taken or area), key=shapely.area)
+    return shapely.get_coordinates(shapely.maximum_inscribed_circle(largest))[0]
+
+
+def _mean_width(ring: Floats) -> float:
+    area = shapely.Polygon(ring)
+    return float(2 * area.area / area.length)

@@ -15,8 +15,8 @@ from core.outputs.drawing import draw
 from core.outputs.gazetteer import towns_around, whereabouts
 from core.outputs.relief import relief_of_cells
 from core.outputs.scene import Scene
-from core.pipeline import Pipeline
-from tests.builders import geojson
+from core.pipeline import Pipeline, design
+from tests.builders import GIVEN, REFERENCE, folder_files, geojson
 
 
 def basin_at(lon, lat):
@@ -77,3 +77,20 @@ def test_a_hill_is_lit_from_the_north_west():
     shade = np.array(Image.open(io.BytesIO(base64.b64decode(address.split(",")[1]))))
     assert (shade[7, 7, 0], shade[13, 13, 0]) == (255, 0)
     assert shade[13, 13, 1] > 50
+
+
+def test_a_sliver_between_features_is_not_drawn_and_a_lake_is():
+    sliver, lake = shapely.box(8.4, 47.3, 8.40001, 47.5), shapely.box(8.5, 47.3, 8.55, 47.35)
+    outline = shapely.box(8.3, 47.2, 8.7, 47.6) - sliver - lake
+    (lines,) = Scene(Pipeline(Files((geojson(outline),))).inputs.basin).lines
+    assert len(lines.paths_km) == 2
+
+
+def test_a_zones_name_keeps_clear_of_a_site_in_its_middle():
+    files = Files(folder_files(REFERENCE / "valley").basin)
+    basin = Pipeline(files).inputs.basin
+    middle_km = shapely.get_coordinates(basin.outline_km.point_on_surface())
+    settings = GIVEN.changed("design", pin=basin.plane.to_lonlat(middle_km).tolist())
+    outcome = design(Pipeline(files, settings=settings.changed("zones", from_basin=True)))
+    drawing = draw(Scene(basin).sites(outcome).zone_names(outcome, is_built=True), 680, 450)
+    assert any(text.endswith("% seen") for text, *_ in drawing.labels)
