@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ..messages import counted, rounded
 from .outcome import Outcome
-from .sentences import percent, steps_word
+from .sentences import between, percent, steps_word
 from .tables import yearly
 
 
@@ -32,8 +32,7 @@ def _gain(outcome: Outcome) -> Answer:
 def _certainty(outcome: Outcome) -> Answer:
     figure, text = "Not known", "This design has no interval."
     if outcome.intervals:
-        last = outcome.intervals[-1]
-        figure = f"{percent(last.low)} to {percent(last.high)}"
+        figure = between(outcome.intervals[-1])
         text = "holds the real share nine times in ten."
     if replay := outcome.replay:
         points = round(100 * (replay.networks["design"].detection - replay.predicted))

@@ -89,7 +89,7 @@ def headline(outcome: Outcome) -> str:
     neighbours, sites = outcome.neighbours, len(plan.sites)
     today, extended = percent(plan.today.detection), percent(plan.scores[-1].detection)
     events += _how_it_warns(outcome)
-    sure = f" (90% interval: {_between(outcome.intervals[-1])})" if outcome.intervals else ""
+    sure = f" (90% interval: {between(outcome.intervals[-1])})" if outcome.intervals else ""
     if not plan.existing:
         rest = f"; {sites} would see {extended} of {events}{sure}"
         rest = rest if sites else f", so {events} go unseen"
@@ -115,7 +115,7 @@ def _how_it_warns(outcome: Outcome) -> str:
     return "".join(f", {term}" for term in terms)
 
 
-def _between(interval: Interval) -> str:
+def between(interval: Interval) -> str:
     return f"{percent(interval.low)} to {percent(interval.high)}"
 
 
@@ -156,7 +156,7 @@ def small_print(outcome: Outcome) -> str:
             else ", but takes the given parameters as about right"
         )
         if plan.existing and outcome.is_changed:
-            estimation += f". For today it is {_between(outcome.intervals[0])}"
+            estimation += f". For today it is {between(outcome.intervals[0])}"
     elif outcome.uncertainty:
         final = outcome.uncertainty.detection["extended"]
         estimation = (
@@ -211,23 +211,22 @@ def replay_sentence(replay: Replay) -> str:
         "chose"
     )
     rest = (
-        f" The model had promised {percent(replay.predicted)}. The best other layout, "
+        f"The model had promised {percent(replay.predicted)}. The best other layout, "
         f"{LABELS[best].lower()}, saw {percent(others[best].detection)}, {verdict}."
     )
     alarm = f", with an alarm at {replay.alarm_mm:g} mm," if replay.alarm_mm else ""
+    saw = f"saw {percent(design.detection)} ({between(Interval(*design.interval))})"
     if replay.known:
         return (
             f"In a blind test, Gaugeplan was shown {replay.known} of the {replay.places} gauges, "
             f"and added {replay.sites} from the others without their records. Of "
             f"{replay.events:,} real steps with {replay.level_mm:g} mm at {some or 'any'} of the "
             f"{replay.places}{alarm or ','} in {replay.held_out} that it had not seen either, that "
-            f"network saw {percent(design.detection)} ({percent(design.interval[0])} to "
-            f"{percent(design.interval[1])}).{rest}"
+            f"network {saw}. {rest}"
         )
     return (
-        f"Of {replay.events:,} real steps with {replay.level_mm:g} mm {network}{alarm} saw "
-        f"{percent(design.detection)} ({percent(design.interval[0])} to "
-        f"{percent(design.interval[1])}) in {replay.held_out} that the fit had not seen.{rest}"
+        f"Of {replay.events:,} real steps with {replay.level_mm:g} mm {network}{alarm} {saw} in "
+        f"{replay.held_out} that the fit had not seen. {rest}"
     )
 
 

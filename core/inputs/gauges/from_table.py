@@ -1,7 +1,6 @@
 """Gauge records from a table: wide, long, or one gauge to a file."""
 
 from dataclasses import dataclass, field, replace
-from itertools import chain
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from ...messages import Note, Question, listing, warn
 from ...reading_settings import FileReading
 from ..files import limits
 from ..files.options import Options
-from ..tables.numbers import decimal_mark
 from ..tables.preview import Use, preview, shown_on_failure
 from ..tables.rain_units import find_unit
 from ..tables.table import Table
@@ -56,7 +54,7 @@ def _read(table: Table, given: Options, provider: Provider, uses: dict[int, Use]
     table, rain = layout.table, layout.rain
     limits.GAUGES.check(len(layout.values), table.name)
     reader = _Gauges(layout, provider, own, options, [*table.notes, *layout.stamps.notes])
-    mark = decimal_mark(chain.from_iterable(table.columns[i].texts for i in layout.values))
+    mark = table.decimal_mark(layout.values)
     met: dict[str, set[str]] = {"missing": set(), "a trace, 0 mm": set()}
     series, is_assumed = [], False
     for index in layout.values:

@@ -1,7 +1,6 @@
 """The longitude and latitude of a table's rows."""
 
 import re
-from itertools import chain
 
 import numpy as np
 from pyproj import CRS
@@ -11,7 +10,7 @@ from ...messages import GaugeplanError, Note, Question, counted, listing, warn
 from ..files.options import Options
 from ..files.text import words_in
 from ..tables import vocabulary as words
-from ..tables.numbers import decimal_mark, parse_number
+from ..tables.numbers import parse_number
 from ..tables.preview import Use
 from ..tables.table import Table
 from .angles import in_degrees, parse_angle
@@ -70,8 +69,7 @@ def located(table: Table, options: Options, uses: dict[int, Use]) -> tuple[Table
     indices = _axes(table, options)
     uses |= {index: Use(axis) for index, axis in zip(indices, _AXES, strict=True)}
     table = _placed_rows(_without_remarks(table), indices)
-    columns = [table.columns[index] for index in indices]
-    mark = decimal_mark(chain.from_iterable(column.texts for column in columns))
+    mark = table.decimal_mark(indices)
     read = [_read_axis(table, index, axis, mark, uses) for axis, index in enumerate(indices)]
     points = np.column_stack([values for values, _ in read])
     names = [table.labels[index] for index in indices]

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 
 from ...messages import Note, listing
 from ...reading_settings import Status
 from ..files.file import File
 from ..files.options import Options
 from ..tables import vocabulary as words
-from ..tables.numbers import decimal_mark, parse_number
+from ..tables.numbers import parse_number
 from ..tables.preview import Preview, Use, shown_on_failure
 from .points import Points, read_points
 from .statuses import read_statuses
@@ -82,7 +81,7 @@ def _stations(points: Points, options: Options) -> tuple[list[Station], list[Not
         read_availability(points), read_keep(points), read_upgrade_costs(points), strict=True
     )
     statuses, notes = read_statuses(table, options.of(table.name), list(uses), uses)
-    mark = decimal_mark(chain.from_iterable(column.texts for column in table.columns))
+    mark = table.decimal_mark()
     rows = zip(points.ids, points.lonlat.tolist(), names, heights, statuses, upkeep, strict=True)
     return [
         Station(gauge, lon, lat, name, parse_number(height, mark), status, *own)

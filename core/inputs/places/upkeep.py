@@ -1,10 +1,9 @@
 """The columns of a list that say how reliable a gauge is, and whether it must stay."""
 
 from collections.abc import Callable
-from itertools import chain
 
 from ..files.text import fold
-from ..tables.numbers import decimal_mark, parse_number
+from ..tables.numbers import parse_number
 from ..tables.preview import Use
 from .costs import split_price
 from .points import Points
@@ -64,7 +63,7 @@ def read_keep(points: Points) -> list[bool]:
 
 
 def _numbers(points: Points, texts: list[str], what: str) -> list[float | None]:
-    mark = decimal_mark(chain.from_iterable(column.texts for column in points.table.columns))
+    mark = points.table.decimal_mark()
     values = [parse_number(text, mark) if text else None for text in texts]
     for row, (text, value) in enumerate(zip(texts, values, strict=True)):
         if text and not (value is not None and value >= 0):

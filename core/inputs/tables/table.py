@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ...arrays import Ints, Mask
 from ...messages import GaugeplanError, Note, listing
+from .numbers import decimal_mark
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +84,11 @@ class Table:
                 None
             )
         return list(labels)
+
+    def decimal_mark(self, among: Iterable[int] = ()) -> str | None:
+        """That of some columns, by default of all."""
+        columns = [self.columns[index] for index in among] or self.columns
+        return decimal_mark(text for column in columns for text in column.texts)
 
     def under(self, index: int) -> list[str]:
         return self.units[index].splitlines() if index < len(self.units) else []
