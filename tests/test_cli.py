@@ -6,6 +6,7 @@ import sys
 import pytest
 from pyproj import Transformer
 
+from core.inputs import TEMPLATES
 from tests.builders import GIVEN, REFERENCE, ROOT, command
 
 
@@ -104,3 +105,12 @@ def test_every_file_after_series_is_read(tmp_path, capsys):
 def test_help_does_not_load_the_geospatial_stack():
     script = "import sys, core.cli; print({'numpy', 'geopandas', 'streamlit'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True) == "set()\n"
+
+
+def test_inspect_for_a_terminal(tmp_path, capsys):
+    (tmp_path / "rain.csv").write_bytes(TEMPLATES["series.csv"][1])
+    assert command("inspect", tmp_path / "rain.csv") == 0
+    rows = [line.split() for line in capsys.readouterr().out.splitlines()]
+    assert ["kind:", "series"] in rows
+    assert any(row[:3] == ["A1", "[mm]", "rain"] for row in rows)
+    assert any(row[:1] == ["A1"] and row[-1] == "5.2" for row in rows)

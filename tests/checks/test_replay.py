@@ -147,3 +147,12 @@ def test_uncertainty_holds_the_presets_terms(example):
     today = found.detection["existing"]
     assert today.value - 0.1 < today.low < today.value < today.high < today.value + 0.1
     assert any(variant.label.startswith("Area") for variant in found.variants)
+
+
+@pytest.mark.slow
+def test_a_resampled_radar_keeps_an_even_time_axis(radar_example):
+    evidence = radar_example.inputs.evidence
+    radar = time_blocks(evidence).resampled(np.random.default_rng(0)).radar
+    assert radar.starts_s[0] == evidence.radar.starts_s[0]
+    assert set(np.diff(radar.starts_s)) == {radar.step_s}
+    assert len(radar.starts_s) == len(radar.kept) != len(evidence.radar.kept)

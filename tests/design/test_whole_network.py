@@ -381,3 +381,22 @@ def test_other_floods(example):
     assert heavier.extended == pytest.approx(same.scores[-1].detection, abs=1e-6)
     assert len(tables.floods(outcome)) == 3
     assert tables.floods_verdict(outcome)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_closing_among_too_many_sets_to_try_them_all(seed):
+    xy_km, shapes, _ = small(seed, 4000)
+    scorer, every = MaximumScorer(shapes), tuple(range(CELLS))
+    constraints = open_constraints(xy_km, every, existing_km=xy_km, closable=every)
+    asked = (constraints, Cells(1, xy_km, CELLS), DesignSettings(close=6, add=0))
+    closed, _ = choose_network(Simulation(scorer, scorer, 1), *asked)
+    best = max(map(scorer.value, combinations(every, 6)))
+    assert scorer.value(sorted(set(every) - set(closed))) == pytest.approx(best, abs=0.005)
+
+
+def test_new_sites_get_the_median_of_the_records_availabilities(example):
+    pipeline = with_settings(example, "design", availability="record")
+    measured = measured_availability(pipeline.inputs.evidence, pipeline.thresholds())
+    found, existing = pipeline.watch().availability, pipeline.scenario().existing
+    assert found[existing[0]] == pytest.approx(measured["SYN01"])
+    assert np.delete(found, existing) == pytest.approx(np.median([*measured.values()]), abs=1e-3)

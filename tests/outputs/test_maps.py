@@ -15,6 +15,7 @@ from core.outputs.drawing import draw
 from core.outputs.gazetteer import towns_around, whereabouts
 from core.outputs.relief import relief_of_cells
 from core.outputs.scene import Scene
+from core.outputs.site_views import design_surface
 from core.pipeline import Pipeline, design
 from tests.builders import GIVEN, REFERENCE, folder_files, geojson
 
@@ -94,3 +95,16 @@ def test_a_zones_name_keeps_clear_of_a_site_in_its_middle():
     outcome = design(Pipeline(files, settings=settings.changed("zones", from_basin=True)))
     drawing = draw(Scene(basin).sites(outcome).zone_names(outcome, is_built=True), 680, 450)
     assert any(text.endswith("% seen") for text, *_ in drawing.labels)
+
+
+def test_the_colours_of_misses_and_of_frequency():
+    settings = GIVEN.changed("records", duration_min=60)
+    files = Files(*(getattr(folder_files(REFERENCE / "valley"), r) for r in ("basin", "stations")))
+    outcome = design(Pipeline(files, settings=settings))
+    today, built = (design_surface(outcome, "missed", step).values for step in (0, 3))
+    assert today[list(outcome.plan.existing)] == pytest.approx(0, abs=1e-3)
+    assert built[[site.cell for site in outcome.plan.sites]] == pytest.approx(0, abs=1e-3)
+    assert np.all(built <= today + 1e-3)
+    # (1 − q) · [1 + ξ(15 − 3)/2]^(−1/ξ), in the hours of a year
+    per_year = 0.005 * (1 + 0.2 * 6) ** -5 * 8766
+    assert design_surface(outcome, "per_year", 0).values == pytest.approx(per_year)

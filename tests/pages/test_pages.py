@@ -10,9 +10,10 @@ from streamlit.testing.v1 import AppTest
 from core.inputs.evidence import Files
 from core.outputs.sentences import headline
 from core.pipeline import Pipeline
-from core.service import studies
+from core.service import operator, studies
 from core.service.open_study import OpenStudy
 from core.storage.store import new_token
+from pages.components.data import drop_box
 from pages.components.frame.navigation import QUESTIONS
 from tests.builders import (
     GIVEN,
@@ -34,13 +35,17 @@ def visit(app, title):
     return app
 
 
-def opened(pipeline, title, **state):
-    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
-    app.session_state.token = token = new_token()
+def app_of(pipeline, **state):
+    app, token = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120), new_token()
     studies._open[token, ""] = OpenStudy(pipeline, token=token)
-    for key, value in (state | {"routed": True}).items():
+    for key, value in (state | {"token": token}).items():
         app.session_state[key] = value
-    return visit(app, title)
+    return app
+
+
+def opened(pipeline, title, **state):
+    """AppTest runs a page that it switches to by itself, without app.py."""
+    return visit(app_of(pipeline, routed=True, **state), title)
 
 
 def study_of(app):
@@ -251,3 +256,11 @@ def test_over_a_basemap_a_large_basin_is_drawn_in_blocks_that_keep_their_best_ce
     assert len(squares) < 2500 < len(outcome.cells)
     assert best.tolist() in [square["km"] for square in squares]
     visit(app, "Dependence")
+
+
+def test_a_fault_of_a_page_is_logged_and_the_work_is_saved(monkeypatch, caplog):
+    monkeypatch.setattr(drop_box, "held_files", None)
+    app = app_of(Pipeline(VALLEY)).run()
+    assert "fault of its own" in app.error[0].value
+    assert "The page Data failed" in caplog.text
+    assert operator.store().load(app.session_state.token, "").files == VALLEY
