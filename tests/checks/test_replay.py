@@ -103,6 +103,7 @@ def test_uncertainty(example):
         with_settings(example, "design", cell_km=3, add=3, shapes=20_000), "checks", resamples=20
     )
     pipeline = with_settings(pipeline, "margins", scale_power=0)
+    pipeline = with_settings(pipeline, "dependence", azimuth_deg=60, ratio=1.8)
     found = assess(*asked(pipeline), pipeline.plan(), None, no_progress)
     assert "scale_power" not in found.parameters
     for estimate in (

@@ -26,7 +26,6 @@ from tests.pages.browser import (
     chromium,
     click,
     download,
-    enter,
     free_port,
     listening,
     new_user,
@@ -40,11 +39,11 @@ from tests.pages.browser import (
 ODD_NAME = "<b>[a](b) :smile: -> =1+1"
 
 
-def open_valley(page, tmp_path):
+def open_valley(page, tmp_path, settings=GIVEN):
     files = folder_files(REFERENCE / "valley")
     listed = files.stations[0].data.decode() + f"{ODD_NAME},47.1,8.6\n"
     pipeline = Pipeline(
-        replace(files, stations=(text_file(listed, "stations.csv"),)), settings=GIVEN
+        replace(files, stations=(text_file(listed, "stations.csv"),)), settings=settings
     )
     (tmp_path / "valley.gaugeplan").write_bytes(to_file(pipeline.saved(SavedStudy())))
     click(page, "Open")
@@ -117,9 +116,8 @@ def test_pin_cancel_reload_restart_and_a_second_user(tmp_path, data_volume):
             open_page(other, "Data")
             expect(other.get_by_role("button", name="Load the example")).to_be_visible()
             expect(other.get_by_text("Your recent studies")).to_have_count(0)
-            open_valley(other, tmp_path)
+            open_valley(other, tmp_path, GIVEN.changed("design", cell_km=1, shapes=2_000_000))
             open_page(other, "Design")
-            enter(other, "Cell size", 0.15)
             click(other, "Place the gauges")
             expect(other.get_by_test_id("stProgress")).to_be_visible()
             other.get_by_role("button", name="Cancel").click()
