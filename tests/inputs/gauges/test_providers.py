@@ -10,7 +10,7 @@ from core.inputs.gauges.reader import read_series
 from core.inputs.gauges.screening import screen
 from core.messages import GaugeplanError, Question
 from core.settings import QualitySettings
-from tests.builders import options, series_of, stamps, text_file, zipped
+from tests.builders import options, series_of, showers, stamps, text_file, zipped
 
 NAN = np.nan
 IDAWEB = """
@@ -207,3 +207,19 @@ def test_doubts_in_a_plain_table():
     worded = "date,rain,quality\n2020-01-01,2,Good\n2020-01-02,90,Suspect"
     for text in (legend, worded):
         np.testing.assert_equal(for_the_fit(text), {"rain": [2, NAN]})
+
+
+@pytest.mark.parametrize("starts_after_s", [0, -1800, -3600])
+def test_netcdf_time_bounds_say_when_a_step_starts(starts_after_s):
+    seconds = 3600 * np.arange(1, 201)
+    time = ("time", seconds, {"units": "seconds since 2020-01-01", "bounds": "bounds"})
+    data = xr.Dataset(
+        {
+            "rain": ("time", showers(200), {"units": "mm"}),
+            "bounds": (("time", "side"), seconds[:, None] + starts_after_s + np.array([0, 3600])),
+        },
+        {"time": time},
+    )
+    (one,) = series_of(File("gauge.nc", bytes(data.to_netcdf(engine="scipy")))).values()
+    assert (one.starts_after_s, stamps(one)[0]) == (starts_after_s, "2020-01-01T01:00")
+    assert one.values_mm == pytest.approx(showers(200))

@@ -37,7 +37,10 @@ def basin_of(*files, own=None, **common):
 )
 def test_formats(tmp_path, suffix):
     path, frame = tmp_path / f"basin.{suffix}", FRAME.to_crs(4326)
-    frame.to_parquet(path) if suffix == "parquet" else frame.to_file(path)
+    if suffix == "parquet":
+        frame.to_parquet(path)
+    else:  # Left to guess, GeoPandas writes a shapefile into a folder called basin.gdb.
+        frame.to_file(path, driver="OpenFileGDB" if suffix == "gdb" else None)
     assert basin_of(*load([path])).area_km2 == pytest.approx(200, rel=0.005)
 
 
