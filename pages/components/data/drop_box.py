@@ -11,8 +11,8 @@ from core.service import OpenStudy
 
 from ..forms.controls import bound
 from ..frame.notices import plain
+from ..frame.sending import download
 from ..frame.session import current_study, own_study
-from ..results.downloads import download
 from .uploads import ADD_UP, MEASURED, ROLES, box_key, give, open_file, taken, twin_notice
 
 WANTED = {

@@ -8,8 +8,9 @@ from core.service import OpenStudy
 from ..forms.controls import bound
 from ..frame import signin
 from ..frame.notices import plain, refusals
+from ..frame.sending import download
 from ..frame.session import current_study, delete_current, start_again, switch_to, visitor
-from ..results.downloads import download, study_download
+from ..results.downloads import study_download
 from .radar_picker import radar_picker
 from .uploads import box_key, open_file, taken
 

@@ -1,13 +1,20 @@
-"""Send a file over the user's own connection, in parts, since one message holds only 200 MB."""
+"""Downloads, sent over the user's own connection, in parts since one message holds only 200 MB.
+
+`st.download_button` will not do. It serves a file to anyone who has its address, it overtakes a
+change on its way to the server, and it loses the file if the page runs again at that moment, as
+it does whenever a job ends.
+"""
 
 import base64
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import streamlit as st
 
 from .assets import asset
+from .notices import problems
 
 PART_BYTES = 8_000_000
 
@@ -16,15 +23,27 @@ PART_BYTES = 8_000_000
 class _Sending:
     name: str
     content: bytes
-    start: int = 0
-    id: str = field(default_factory=secrets.token_hex)
+    start: int = field(default=0, compare=False)
+    id: str = field(default_factory=secrets.token_hex, compare=False)
 
 
-def send(name: str, make: Callable[[], bytes]) -> None:
-    """The parts leave from the top of the page, so that closing a menu does not stop them."""
-    with st.spinner("Making the file"):
-        st.session_state.setdefault("sending", []).append(_Sending(name, make()))
-    st.rerun()
+def download(
+    label: str, name: str, make: Callable[[], bytes], *, disabled: bool = False, **look: Any
+) -> None:
+    """A button for a file. Its click is noted first, as the run may end before it comes here."""
+    clicked: set[str] = st.session_state.setdefault("clicked_downloads", set())
+    queue: list[_Sending] = st.session_state.setdefault("sending", [])
+    if disabled:
+        clicked.discard(label)
+    st.button(label, on_click=clicked.add, args=(label,), disabled=disabled, **look)
+    if label in clicked:
+        with problems(stop=False):
+            with st.spinner("Making the file"):
+                clicked.discard(label)
+                if (file := _Sending(name, make())) not in queue:
+                    queue.append(file)
+            # The parts leave from the top of the page, so that closing a menu does not stop them.
+            st.rerun()
 
 
 @st.fragment
@@ -47,6 +66,7 @@ def send_pending() -> None:
         key="sender",
         data={
             "id": file.id,
+            "turn": secrets.token_hex(4),  # New data make the browser repeat a lost answer.
             "name": file.name,
             "size": len(file.content),
             "start": file.start,

@@ -1,8 +1,6 @@
-"""Download buttons."""
+"""The files of a design and of a study, to download."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
@@ -10,9 +8,8 @@ from core.outputs.export import EXPORTS, STUDY_NAME, export_crs
 from core.outputs.outcome import Outcome
 
 from ..forms.controls import bound
-from ..frame.sending import send
+from ..frame.sending import download
 from ..frame.session import current_study
-from ..frame.signin import method
 
 _FILES = {
     "report.html": "Report (HTML)",
@@ -27,19 +24,9 @@ _FILES = {
 }
 
 
-def download(label: str, name: str, make: Callable[[], bytes], **look: Any) -> None:
-    """A download button. Streamlit serves its files to anyone who has their address, so with
-    sign-in they travel over the user's own connection instead."""
-    if method() is None:
-        st.download_button(label, make, name, on_click="ignore", **look)
-    elif st.button(label, **look):
-        send(name, make)
-
-
 def study_download() -> None:
-    """Always through the script: a download button would overtake a change on its way there."""
-    if st.button("The whole study", help="Inputs, settings and results, to reopen or hand on."):
-        send(STUDY_NAME, current_study().to_file)
+    about = "Inputs, settings and results, to reopen or hand on."
+    download("The whole study", STUDY_NAME, current_study().to_file, help=about)
 
 
 def design_downloads(outcome: Outcome, current: bool) -> None:
@@ -71,8 +58,8 @@ def design_downloads(outcome: Outcome, current: bool) -> None:
             )
             with st.container(horizontal=True):
                 for name, label in _FILES.items():
-                    download(label, name, partial(EXPORTS[name], outcome))
+                    download(label, name, partial(EXPORTS[name], outcome), disabled=not current)
                 if outcome.plan.closures:
                     make = partial(EXPORTS["closures.csv"], outcome)
-                    download("Gauges to give up (CSV)", "closures.csv", make)
+                    download("Gauges to give up (CSV)", "closures.csv", make, disabled=not current)
                 study_download()
