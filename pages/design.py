@@ -26,7 +26,9 @@ with st.sidebar, st.container(gap="xsmall"):
     with st.container(key="places", gap=None):
         clicked_places()
     design_form()
-status = st.container(key="status", gap="xsmall")
+# A container would keep its old contents until the run ends, and the map would jump late.
+is_done = study.outcome is not None and study.is_current
+status = st.empty() if is_done else st.container(key="status", gap="xsmall")
 with status, problems(stop=False):
     if not study.is_current:
         # With the storms at hand, a change of the sites alone needs no button.
