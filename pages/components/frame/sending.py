@@ -51,7 +51,7 @@ def send_pending() -> None:
     """The browser asks for each part when it has the one before."""
 
     def received() -> None:
-        answer = st.session_state.sender.get("received")
+        answer = st.session_state.get("sender", {}).get("received")  # Gone after the last part.
         if answer and queue and answer["id"] == queue[0].id:
             queue[0].start = answer["bytes"]
             if queue[0].start >= len(queue[0].content):
