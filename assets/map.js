@@ -1,4 +1,5 @@
 // A basin's map as SVG. Python sends the scene in km; the view and the labels are worked out here.
+// Python puts tiles.js before this file.
 
 const MARGIN = 26, DRAG = 5, PLAY_MS = 800, FONT = "11.5px sans-serif";
 const ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font: FONT });
@@ -22,6 +23,7 @@ class BasinMap {
     this.root = root;
     this.svg = root.querySelector("svg");
     this.tip = root.querySelector(".tip");
+    this.tiles = new Tiles(root.querySelector("canvas"), () => this.paintTiles());
     this.svg.onpointerdown = (event) => this.press(event);
     this.svg.onpointermove = (event) => this.move(event);
     this.svg.onpointerup = (event) => this.release(event);
@@ -45,6 +47,7 @@ class BasinMap {
     if (String(scene.bounds) !== String(this.scene?.bounds)) this.view = null;
     Object.assign(this, { scene, send, values: null });
     this.root.classList.toggle("fills", !scene.height);
+    this.root.classList.toggle("tiled", Boolean(scene.basemap));
     this.fit();
     this.svg.style.cursor = scene.clickable ? "crosshair" : "grab";
     this.root.querySelector(".credit").textContent = scene.credit;
@@ -140,6 +143,7 @@ class BasinMap {
     ({ width: this.width, height: this.height } = this.svg.getBoundingClientRect());
     if (!this.scene || this.width <= 2 * MARGIN || this.height <= 2 * MARGIN) return;
     this.drawn = this.current;
+    this.paintTiles();
     this.svg.replaceChildren();
     for (const name of ["surface", "relief"]) if (this.scene[name]) this.drawPicture(name);
     this.scene.lines.forEach((lines) => this.drawLines(lines));
@@ -149,6 +153,11 @@ class BasinMap {
     const km = roundBelow(this.width / this.drawn.scale / 5), length = km * this.drawn.scale;
     add(this.svg, "path", { class: "scale", d: `M12 ${this.height - 16}v6h${length}v-6` });
     add(this.svg, "text", { x: 18, y: this.height - 15 }, `${+km.toPrecision(1)} km`);
+  }
+
+  paintTiles() {
+    const { basemap } = this.scene;
+    if (basemap) this.tiles.paint(basemap, this.width, this.height, (pixel) => this.toKm(pixel));
   }
 
   drawPicture(name) {

@@ -151,6 +151,13 @@ class Scene:
         names = [towns.names[row] for row in rows]
         return Points(carto.TOWN, xy_km[rows], names, names)
 
+    def lonlat(self, xy_km: Floats) -> Floats:
+        """Longitudes run on across the date line."""
+        lonlat = self.basin.plane.to_lonlat(xy_km)
+        middle = self.basin.plane.to_lonlat(self.bounds_km.mean(axis=0))[0, 0]
+        lonlat[:, 0] = (lonlat[:, 0] - middle + 180) % 360 + middle - 180
+        return lonlat
+
     def credit(self) -> str:
         """Where the map is, and whose the towns are."""
         lon, lat = self.basin.plane.to_lonlat(self.bounds_km.mean(axis=0))[0].round(2)

@@ -7,9 +7,12 @@ from itertools import combinations
 import numpy as np
 import pytest
 import shapely
+from numpy.polynomial.polynomial import polyval2d
 from PIL import Image
+from pyproj import Transformer
 
 from core.inputs import Cells, Files
+from core.outputs.basemap import basemap_of
 from core.outputs.cartography import Surface, rgb
 from core.outputs.drawing import draw
 from core.outputs.gazetteer import towns_around, whereabouts
@@ -20,8 +23,8 @@ from core.pipeline import Pipeline, design
 from tests.builders import GIVEN, REFERENCE, folder_files, geojson
 
 
-def basin_at(lon, lat):
-    outline = shapely.box(lon - 0.2, lat - 0.2, lon + 0.2, lat + 0.2)
+def basin_at(lon, lat, half=0.2):
+    outline = shapely.box(lon - half, lat - half, lon + half, lat + half)
     return Pipeline(Files((geojson(outline),))).inputs.basin
 
 
@@ -108,3 +111,25 @@ def test_the_colours_of_misses_and_of_frequency():
     # (1 − q) · [1 + ξ(15 − 3)/2]^(−1/ξ), in the hours of a year
     per_year = 0.005 * (1 + 0.2 * 6) ** -5 * 8766
     assert design_surface(outcome, "per_year", 0).values == pytest.approx(per_year)
+
+
+@pytest.mark.parametrize(
+    "place", [(11, 50), (-43, -23, 0.02), (179.7, -17), (-179.7, 66), (20, 63, 3), (-60, -5, 6)]
+)
+def test_tiles_lie_where_proj_puts_them(place):
+    scene = Scene(basin_at(*place))
+    found = basemap_of(scene, "/{z}/{x}/{y}.png")
+    ways = np.random.default_rng(0).uniform(-1, 1, (200, 2))
+    to_mercator = Transformer.from_crs(scene.basin.plane.crs, 3857, always_xy=True)
+    x_m, y_m = to_mercator.transform(*(1000 * (found.centre_km + found.reach_km * ways)).T)
+    world_m = 2 * np.pi * 6378137
+    x, y = (polyval2d(*ways.T, terms) for terms in found.coefficients)
+    off = np.hypot((x - x_m / world_m) % 1 - 0.5, y + y_m / world_m - 0.5)
+    assert off.max() * world_m < np.ptp(scene.bounds_km, axis=0).max()  # A metre in a km.
+
+
+@pytest.mark.parametrize(
+    ("lat", "address"), [(50, "/style.json"), (50, "/{z}/{x}/{y}{ratio}"), (85, "/{z}/{x}/{y}")]
+)
+def test_a_basemap_that_we_cannot_lay_is_left_to_maplibre(lat, address):
+    assert basemap_of(Scene(basin_at(11, lat)), address) is None

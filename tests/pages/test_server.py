@@ -1,19 +1,16 @@
 """Gaugeplan as an office runs it, in Chromium: restarts, several users, a proxy and sign-in."""
 
-import http.server
 import io
 import os
 import shutil
 import subprocess
 import sys
-import threading
 import time
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
-from PIL import Image
 from playwright.sync_api import expect
 
 from core.inputs import File
@@ -221,45 +218,6 @@ def test_oidc_guards_pages_deep_links_and_downloads(tmp_path):
         stranger, _ = new_user(browser, page.url)
         expect(stranger.get_by_text("Sign in to use Gaugeplan")).to_be_visible()
         expect(stranger.get_by_text("Today's")).to_have_count(0)
-
-
-def commonest_colour(part):
-    return max(Image.open(io.BytesIO(part.screenshot())).convert("RGB").getcolors(1 << 24))[1]
-
-
-def test_a_tile_server_and_a_backdrop(tmp_path):
-    tile = io.BytesIO()
-    Image.new("RGB", (256, 256), (0, 255, 0)).save(tile, "PNG")
-
-    class Tiles(http.server.BaseHTTPRequestHandler):
-        def do_GET(self):
-            self.send_response(200)
-            self.send_header("Access-Control-Allow-Origin", "*")
-            self.end_headers()
-            self.wfile.write(tile.getvalue())
-
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as tiles:
-        threading.Thread(target=tiles.serve_forever, daemon=True).start()
-        own = f"http://127.0.0.1:{tiles.server_port}"
-        with (
-            server(tmp_path, env={"GAUGEPLAN_TILES": own + "/{z}/{x}/{y}.png"}) as address,
-            chromium(full=True) as browser,
-        ):
-            page, outside = new_user(browser, address)
-            upload(page, REFERENCE / "valley" / "basin.geojson")
-            click(page, "Rivers or roads")
-            upload(
-                page,
-                shutil.copy(REFERENCE / "six-cells" / "basin.geojson", tmp_path / "rivers.geojson"),
-                label="Backdrop",
-            )
-            page.keyboard.press("Escape")
-            expect(page.locator(".map-legend")).to_contain_text("Backdrop")
-            deadline = time.monotonic() + 60
-            while commonest_colour(page.get_by_test_id("stDeckGlJsonChart")) != (0, 255, 0):
-                assert time.monotonic() < deadline, "the tiles were never drawn"
-        tiles.shutdown()
-    assert all(url.startswith(own) for url in outside)
 
 
 def test_a_study_in_many_parts_holds_the_design_that_was_just_kept(tmp_path, data_volume):

@@ -1,5 +1,6 @@
 """Plotly figures, in a module for each page that shows them, and what the maps are made of."""
 
+from ..basemap import basemap_of
 from ..gauge_history import gauge_history
 from ..legend import legend
 from ..relief import relief_of

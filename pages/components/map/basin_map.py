@@ -52,7 +52,9 @@ class BasinMap(figures.Scene):
         on_tick: Callable[[], None] | None = None,
     ) -> None:
         """`on_tick` is called a moment after the drawing."""
-        if service.setting("TILES"):
+        address = service.setting("TILES") or ""
+        basemap = figures.basemap_of(self, address)
+        if address and not basemap:
             tiled_map(self, key, self._size, on_click, on_tick)
             return
 
@@ -70,8 +72,11 @@ class BasinMap(figures.Scene):
             "clickable": on_click is not None,
             "tick": time.monotonic() if on_tick else None,
         }
+        if basemap:  # It brings its own towns and relief.
+            data |= {"basemap": basemap._asdict(), "towns": [], "relief": None}
+        script = asset("tiles.js") + asset("map.js")
         st.components.v2.component(
-            "basin_map", html=asset("map.html"), js=asset("map.js"), isolate_styles=False
+            "basin_map", html=asset("map.html"), js=script, isolate_styles=False
         )(key=key, data=data, on_click_change=clicked, on_tick_change=ticked)
 
     def _data(self) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""A scene over the operator's basemap, which brings its own towns and relief."""
+"""A scene over a basemap that our own map cannot draw, such as a MapLibre style."""
 
 import math
 import time
@@ -66,11 +66,7 @@ def tiled_map(
 
 
 def _lonlat(scene: figures.Scene, xy_km: Floats) -> Floats:
-    """Longitudes run on across the date line."""
-    lonlat = scene.basin.plane.to_lonlat(xy_km)
-    middle = scene.basin.plane.to_lonlat(scene.bounds_km.mean(axis=0))[0, 0]
-    lonlat[:, 0] = (lonlat[:, 0] - middle + 180) % 360 + middle - 180
-    return lonlat.round(5)
+    return scene.lonlat(xy_km).round(5)
 
 
 def _paths(scene: figures.Scene, paths_km: list[Floats]) -> list[Floats]:
