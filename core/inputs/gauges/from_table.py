@@ -38,6 +38,9 @@ def one_gauge(
 ) -> SeriesFile:
     """The columns time, id and value, as a reader has taken them from a file that is no table."""
     provider = replace(provider, id="id", rain=(Rain("value"),), unit=None)
+    # The user's choice of a parameter has been made, and is no column of this table.
+    own = options.own(table.name).model_copy(update={"value_columns": None})
+    options = Options(options.common, {table.name: own})
     read = series_from_table(replace(table, units=["", "", unit]), options, provider)
     series = [replace(one, place=place) for one in read.series]
     return replace(read, series=series, header=(), preview=None)

@@ -105,3 +105,11 @@ def test_files_as_supplied_give_the_same_fit_as_the_tidy_ones(shared):
     assert vars(supplied.extremes().margins.tail) == pytest.approx(
         vars(tidy.extremes().margins.tail)
     )
+
+
+def test_the_hour_at_which_a_day_begins():
+    values = np.arange(96.0)
+    hours = piece("2020-01-01", 3600, values)
+    record = combined(hours, label="start", duration_min=1440, day_start_hour=6)
+    sums = record.values_mm[0][~np.isnan(record.values_mm[0])]
+    assert sums.tolist() == values[6:78].reshape(3, 24).sum(axis=1).tolist()
