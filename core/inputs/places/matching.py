@@ -55,6 +55,11 @@ def match_records(
         if not matched:
             raise GaugeplanError(f"{cause} {remedy}")
         notes.append(warn(f"{cause} Left out: {counted(len(lost), 'record')}. {remedy}"))
+    if listed and (unlisted := [station.id for station in stations[len(listed.stations) :]]):
+        text = (
+            f"{listed.name} lacks {listing(unlisted)}: placed by the records, and taken as working."
+        )
+        notes.append(warn(f"{text} List those that are closed or manual, with their status."))
     if renamed:
         pairs = listing(f"{name} = {gauge}" for name, gauge in renamed.items())
         notes.append(Note(f"Records matched to stations by name or a similar id: {pairs}."))

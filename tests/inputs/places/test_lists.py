@@ -142,3 +142,50 @@ def test_an_outline_of_very_many_vertices():
     outline = text_file(shapely.to_geojson(shapely.Polygon(ring)), "basin.geojson")
     (layer,) = read_layers([outline], options())
     assert shapely.get_num_coordinates(layer.features.geometry[0]) > 1_500_000
+
+
+def test_the_user_names_the_status_column_or_none():
+    text = "id,lon,lat,status,rain gauge\nA,8,47,closed,manual\nB,8.1,47,closed,automatic\n"
+    for column, statuses in (("rain gauge", ["manual", "automatic"]), ("none", ["automatic"] * 2)):
+        found = read(read_stations, text, status_column=column)
+        assert [one.status for one in found.stations] == statuses
+
+
+def test_the_user_names_the_cost_column_or_none():
+    text = "id,lon,lat,cost to build,cost a year\nA,8,47,9000,100\nB,8.1,47,7000,300\n"
+    with pytest.raises(Question, match="could be the cost"):
+        read(read_candidates, text)
+    assert read(read_candidates, text, cost_column="cost a year").costs.tolist() == [100, 300]
+    assert read(read_candidates, text, cost_column="none").costs is None
+
+
+def test_the_user_names_the_id_column():
+    text = "a,b,lon,lat\nx,G1,8.5,47.5\nx,G2,8.1,47.1\n"
+    with pytest.raises(Question, match="recognised as the id"):
+        read(read_stations, text)
+    assert [one.id for one in read(read_stations, text, id_column="b").stations] == ["G1", "G2"]
+
+
+def placed_records():
+    rows = "".join(
+        f"2020-01-0{day},{gauge},{lon},47.2,{day % 2}\n"
+        for gauge, lon in (("A", 8.5), ("B", 8.7))
+        for day in range(1, 6)
+    )
+    return read(read_series, "date,station,lon,lat,rain\n" + rows)[0].series
+
+
+def test_records_that_carry_their_positions_need_no_list():
+    stations, matched, notes = match_records(None, placed_records())
+    assert [(one.id, one.lon, one.lat) for one in stations] == [("A", 8.5, 47.2), ("B", 8.7, 47.2)]
+    assert list(matched) == ["A", "B"]
+    assert not notes
+
+
+def test_records_that_the_list_lacks_or_places_elsewhere_are_warned_of():
+    listed = read(read_stations, "id,lon,lat\nA,8.5,47.3\n")
+    stations, _, notes = match_records(listed, placed_records())
+    assert [(one.id, one.lat) for one in stations] == [("A", 47.3), ("B", 47.2)]
+    warnings = " ".join(note.text for note in notes if note.warning)
+    assert "other positions for A (11 km)" in warnings
+    assert "lacks B" in warnings
