@@ -80,6 +80,16 @@ class Layer:
         )
         return (warn(text),) if self.shapeless else ()
 
+    def picked(self, options: Options) -> list[int]:
+        """The rows of the features that the user picked, or all."""
+        count, numbers = len(self.features), options.of(self.file).features
+        if not all(1 <= number <= count for number in numbers or ()):
+            raise GaugeplanError(
+                f"{self.file}: the features are numbered from 1 to {count}, and {numbers} "
+                "are picked. Correct features in the settings."
+            )
+        return [number - 1 for number in numbers or range(1, count + 1)]
+
     def crs(self, options: Options) -> CRS:
         """The CRS that the file states or the user gave. It is asked for, never assumed."""
         own, common = options.own(self.file).crs, options.common.crs

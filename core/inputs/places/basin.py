@@ -57,15 +57,8 @@ def read_basin(files: Sequence[File], options: Options) -> Basin:
     """The union of a layer's polygons, or of those that the user picked."""
     layer = _layer_with_areas(read_layers(files, options), files[0].name)
     crs = layer.crs(options)
-    shapes = list(layer.features.geometry)
+    shapes = list(layer.features.geometry.iloc[layer.picked(options)])
     notes = list(layer.notes)
-    if picked := options.of(layer.file).features:
-        if not all(1 <= number <= len(shapes) for number in picked):
-            raise GaugeplanError(
-                f"{layer.file}: the features are numbered from 1 to {len(shapes)}, and {picked} "
-                "are picked. Correct features in the settings."
-            )
-        shapes = [shapes[number - 1] for number in picked]
     if len(shapes) > 1:
         notes.append(Note(f"{layer.file}: the basin is the union of {len(shapes)} features."))
     if not shapely.is_valid(shapes).all():

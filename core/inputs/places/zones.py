@@ -35,11 +35,9 @@ def read_zones(files: Sequence[File], options: Options) -> Zones:
     if not areas:
         raise GaugeplanError(f"{files[0].name}: there is no polygon. Give each zone as one.")
     for layer in areas:
-        picked, names = options.of(layer.file).features, _names(layer, len(parts))
-        rows = zip(names, to_lonlat(layer, options).geometry, _weights(layer), strict=True)
-        for number, (name, shape, weight) in enumerate(rows, start=1):
-            if picked and number not in picked:
-                continue
+        names, shapes = _names(layer, len(parts)), to_lonlat(layer, options).geometry
+        rows = list(zip(names, shapes, _weights(layer), strict=True))
+        for name, shape, weight in (rows[row] for row in sorted(set(layer.picked(options)))):
             parts.setdefault(name, []).append(shape)
             if weight is not None and weights.setdefault(name, weight) != weight:
                 raise GaugeplanError(
