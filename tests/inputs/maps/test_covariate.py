@@ -105,3 +105,17 @@ def test_netcdf_maps(months, expected, lat):
     else:
         (rain,) = read_covariates([file], options())
         assert (rain.kind, at_lonlat(rain, (8.19, 47.1))) == ("mean_rain", [expected])
+
+
+def test_an_ascii_grid_with_its_prj():
+    prj = text_file(PLANE.crs.to_wkt("WKT1_ESRI"), "dem.prj")
+    (found,) = read_covariates([zipped({one.name: one.data for one in (GRID, prj)})], options())
+    assert found.at(PLANE, np.array([(2601.5, 1201.5)])).tolist() == [2]
+
+
+@pytest.mark.parametrize(("unit", "kind"), [("mm", "mean_rain"), ("m a.s.l.", "elevation")])
+def test_a_map_is_known_by_its_unit(unit, kind):
+    axes = {"lat": [47.0, 47.1], "lon": [8.0, 8.1]}
+    data = xr.Dataset({"v": (tuple(axes), [[900.0, 950], [1000, 990]], {"units": unit})}, axes)
+    file = File("v.nc", bytes(data.to_netcdf(engine="scipy")))
+    assert read_covariates([file], options())[0].kind == kind
