@@ -135,3 +135,14 @@ def test_a_risk_of_ones_own():
     assert own.summary["risk"] == "custom"
     assert own.summary["upper_bound"] is None
     assert own.summary["extended"] == pytest.approx(built_in.summary["extended"], abs=1e-4)
+
+
+def test_answers_for_a_file_that_is_not_there_are_warned_of():
+    def warnings(name):
+        pipeline = with_settings(Pipeline(BASIN), "files", **{name: {"crs": "EPSG:4326"}})
+        return [note.text for note in pipeline.inputs.notes if note.warning]
+
+    assert not warnings("basin.geojson")
+    (text,) = warnings("basin.json")
+    assert '[files."basin.json"] are not used' in text
+    assert "such as basin.geojson" in text

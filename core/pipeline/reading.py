@@ -3,7 +3,8 @@
 import hashlib
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from difflib import get_close_matches
 
 from ..inputs.evidence import Evidence, Files
 from ..inputs.files.file import File
@@ -33,7 +34,7 @@ from ..inputs.radar.archive import index_archive
 from ..inputs.radar.reduce import reduce_archive
 from ..inputs.radar.reduction import Reduction
 from ..inputs.radar.sources import Absent, Source
-from ..messages import GaugeplanError, Note, Progress, no_progress, part_of
+from ..messages import GaugeplanError, Note, Progress, no_progress, part_of, warn
 from ..settings import Settings
 from ..times import DAY_S
 from .memory import Memory, T
@@ -233,4 +234,17 @@ class Inputs:
         )
         rain = (land.zones, *self.series_files, self.network, self.screened, record, self.radar)
         read = (*files, *rain, storms if storms is not record else None)
-        return [note for one in read if one for note in one.notes]
+        return [*self._unused_answers, *(note for one in read if one for note in one.notes)]
+
+    @property
+    def _unused_answers(self) -> list[Note]:
+        held = [file for role in fields(self.files) for file in getattr(self.files, role.name)]
+        used, names = self._options(held).files, [file.name for file in held]
+        return [
+            warn(
+                f'The settings under [files."{key}"] are not used, since no file is called so. '
+                f"Use the file's name, such as {get_close_matches(key, names, 1, 0)[0]}."
+            )
+            for key in self.settings.files
+            if key not in used
+        ]
