@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 from streamlit.components.v2.component_manager import BidiComponentManager
 
@@ -21,6 +23,12 @@ def no_component_search(monkeypatch):
     monkeypatch.setattr(
         BidiComponentManager, "discover_and_register_components", lambda *_, **__: None
     )
+
+
+@pytest.fixture(autouse=True)
+def own_main_module(monkeypatch):
+    """AppTest leaves its script as `__main__`, which a process spawned later would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 @pytest.fixture(scope="session")
