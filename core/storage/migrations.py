@@ -5,11 +5,15 @@ from typing import Any
 Manifest = dict[str, Any]
 
 
+def _results(manifest: Manifest) -> list[Manifest]:
+    return [result for result in [manifest["result"], *manifest["designs"].values()] if result]
+
+
 def _from_1(manifest: Manifest) -> None:
     """Format 2 adds areas, alarms, windows, intervals, maps, zones, outages and closures."""
     if manifest["radar"]:
         manifest["radar"]["reduction"]["duration_s"] = None
-    for result in filter(None, [manifest["result"], *manifest["designs"].values()]):
+    for result in _results(manifest):
         result |= {"duration_s": None, "alarm_levels": [], "by_the_paper": [], "intervals": []}
         result |= {"maps": None, "zones": [], "failures": [], "floods": []}
         result["plan"] |= {"closures": [], "before_closing": None, "curve": None}
@@ -21,7 +25,11 @@ def _from_1(manifest: Manifest) -> None:
             result["replay"] |= {"least_places": 1, "alarm_mm": None, "known": 0}
 
 
-_STEPS = (_from_1,)
+def _from_2(manifest: Manifest) -> None:
+    """Format 3 adds the keys below."""
+
+
+_STEPS = (_from_1, _from_2)
 FORMAT_VERSION = len(_STEPS) + 1
 
 
