@@ -132,11 +132,11 @@ def map_tab(pipeline: Pipeline, found: Any) -> None:
 
 
 def return_tab(pipeline: Pipeline) -> None:
+    evidence, sample = pipeline.inputs.evidence, pipeline.thresholds().sample
     table = diagnostics.return_levels(
-        pipeline.margin_map().in_basin, pipeline.inputs.evidence.assumed_step_s
+        pipeline.margin_map().in_basin, evidence.assumed_step_s, evidence.year_s
     )
-    sample = pipeline.thresholds().sample
-    years = sample.fitted.years.max() if sample else None
+    years = evidence.seasons_in(sample.fitted) if sample else None
     st.caption(
         "The rain that one place exceeds once in so many years, counting time steps, not separate "
         "storms. Periods longer than the record rest on the shape alone."
@@ -162,10 +162,11 @@ with problems():
     found = pipeline.thresholds().found
     found = found if found and found.ids else None
     thresholds = pipeline.margin_map().local.location_mm
+    evidence = pipeline.inputs.evidence
     with st.container(key="headline"):
         st.markdown(
             f"#### Heavy rain begins at about {np.median(thresholds):.3g} mm, which a place passes "
-            f"{how_often(1 - pipeline.quantile().value, pipeline.inputs.evidence.step_s)}. "
+            f"{how_often(1 - pipeline.quantile().value, evidence.step_s, evidence.year_s)}. "
             + (fit_verdict(pipeline, found) if found else "No records test the model's tail."),
             anchors=False,
         )

@@ -61,7 +61,8 @@ class _Task:
 def figures(scenario: Scenario) -> dict[str, float]:
     """The parameters, by their names in the settings, and the return levels, by years."""
     margins, dependence = scenario.fit.extremes.margins, scenario.fit.dependence
-    table = return_levels(scenario.margin_map.in_basin, scenario.fit.evidence.assumed_step_s)
+    evidence = scenario.fit.evidence
+    table = return_levels(scenario.margin_map.in_basin, evidence.assumed_step_s, evidence.year_s)
     location = {"intercept": margins.location.mean_intercept} | (
         {"slope": margins.location.slope} if margins.location.slope else {}
     )

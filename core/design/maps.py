@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Singles
-from ..model.margins import exceedances_per_year
 from ..model.risks import Maximum
 from ..simulation.events import weights_at
 from .network_scorer import Chance, NetworkScorer
@@ -30,7 +29,6 @@ class Maps:
 
 def design_maps(scenario: Scenario, scorer: Scorer, networks: Sequence[Sequence[int]]) -> Maps:
     evidence, event, inner = scenario.fit.evidence, scenario.event, scenario.margin_map
-    per_year = exceedances_per_year(inner.local.quantile, evidence.assumed_step_s)
     heights = [one for one in evidence.covariates if one.kind == "elevation"]
     missed = None
     if isinstance(event.risk, Maximum) and not (
@@ -38,7 +36,7 @@ def design_maps(scenario: Scenario, scorer: Scorer, networks: Sequence[Sequence[
     ):
         missed = np.array([_missed(scenario, scorer, network) for network in networks])
     return Maps(
-        per_year * weights_at(inner.local, event.level_mm),
+        scenario.exceedances_per_year * weights_at(inner.local, event.level_mm),
         missed,
         heights[0].at(evidence.basin.plane, inner.cells.xy_km) if heights else None,
     )

@@ -45,10 +45,14 @@ class Scenario:
         return self.fit.evidence.network.xy_km[self.counted]
 
     @property
+    def exceedances_per_year(self) -> float:
+        evidence = self.fit.evidence
+        return exceedances_per_year(self.local.quantile, evidence.assumed_step_s, evidence.year_s)
+
+    @property
     def return_period_years(self) -> float:
         """How seldom a typical cell or, for other risks, the basin reaches the level."""
-        per_year = exceedances_per_year(self.local.quantile, self.fit.evidence.assumed_step_s)
-        return 1 / max(per_year * self.event.share, 1e-12)
+        return 1 / max(self.exceedances_per_year * self.event.share, 1e-12)
 
 
 def terms_of(design: DesignSettings) -> DesignSettings:
@@ -78,8 +82,18 @@ def lay_scenario(fit: Fit, margin_map: MarginMap, terms: DesignSettings, risk: R
         cells, existing[is_neighbour] = cells.with_cells_at(xy_km[is_neighbour])
     local = with_neighbours(fit.extremes, margin_map, cells)
     area_km2 = least_area_km2(terms, evidence.basin.area_km2, cells)
-    level = (terms.level_mm, step_s, terms.return_period_years, area_km2, terms.alarm_mm)
-    event = resolve_event(local, cells, fit.dependence, risk, *level)
+    event = resolve_event(
+        local,
+        cells,
+        fit.dependence,
+        risk,
+        level_mm=terms.level_mm,
+        step_s=step_s,
+        return_period_years=terms.return_period_years,
+        area_km2=area_km2,
+        alarm_mm=terms.alarm_mm,
+        year_s=evidence.year_s,
+    )
     objective = terms.objective or ("detection" if isinstance(risk, Maximum) else "csi")
     gauges = (neighbours_km, counted, is_neighbour, existing)
     return Scenario(fit, margin_map, cells, local, event, objective, area_km2, *gauges)

@@ -1,9 +1,9 @@
 """The user's files, and what was read from them."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 from ..settings import RecordSettings
-from ..times import HOUR_S
+from ..times import HOUR_S, YEAR_S
 from .files.file import File
 from .gauges.record import Record
 from .maps.sheet import Covariate
@@ -11,6 +11,7 @@ from .places.basin import Basin
 from .places.network import Network
 from .radar.reduction import Reduction
 from .radar.sources import Absent, Source
+from .season import season_s
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,17 @@ class Evidence:
     covariates: tuple[Covariate, ...] = ()
     stated: RecordSettings = RecordSettings()  # noqa: RUF009  It is frozen.
     """What tells the step where there is no rain."""
+    year_s: float = field(default=0, kw_only=True)
+    """The time that a calendar year holds of the season. Parts and resamples keep the whole's."""
+
+    def __post_init__(self) -> None:
+        if not self.year_s:
+            year_s = season_s(self.record or self.radar, self.stated.months)
+            object.__setattr__(self, "year_s", year_s)
+
+    def seasons_in(self, record: Record) -> float:
+        """The length of its longest gauge, in years that each hold the season once."""
+        return float(record.years.max()) * YEAR_S / self.year_s
 
     @property
     def step_s(self) -> int | None:

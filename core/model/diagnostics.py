@@ -6,7 +6,7 @@ import pandas as pd
 from ..arrays import Floats
 from ..inputs import Record
 from ..settings import MarginSettings
-from ..times import DAY_S
+from ..times import DAY_S, YEAR_S
 from .exceedances import Exceedances, default_quantile, find_exceedances
 from .margins import FEWEST_EXCEEDANCES, LocalMargins, Margins, exceedances_per_year, pooled_tail
 from .tail import block_covariance, excess_at, fit_tail
@@ -104,9 +104,9 @@ def quantile_plot(
     )
 
 
-def return_levels(margins: LocalMargins, step_s: int) -> pd.DataFrame:
+def return_levels(margins: LocalMargins, step_s: int, year_s: float = YEAR_S) -> pd.DataFrame:
     """The rain that a cell exceeds once in so many years, for periods that the model reaches."""
-    per_year = exceedances_per_year(margins.quantile, step_s)
+    per_year = exceedances_per_year(margins.quantile, step_s, year_s)
     rows = [
         (years, *np.quantile(margins.rain_mm(years * per_year), [0, 0.5, 1]))
         for years in RETURN_YEARS

@@ -113,9 +113,9 @@ class LocalMargins:
         return self.location_mm + self.scale_mm * excess_at(rarity, self.shape)
 
 
-def exceedances_per_year(quantile: float, step_s: int) -> float:
-    """How often a place passes its threshold in a year of observed time."""
-    return (1 - quantile) * YEAR_S / step_s
+def exceedances_per_year(quantile: float, step_s: int, year_s: float = YEAR_S) -> float:
+    """How often a place passes its threshold in a year that holds `year_s` of the season."""
+    return (1 - quantile) * year_s / step_s
 
 
 def given_margins(

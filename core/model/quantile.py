@@ -34,8 +34,10 @@ class Quantile:
     notes: tuple[Note, ...] = ()
 
 
-def choose_quantile(record: Record, radar: Reduction | None, needs: Needs) -> Quantile:
-    """One that is passed about 8 times a year, unless the record or the levels need another.
+def choose_quantile(
+    record: Record, radar: Reduction | None, needs: Needs, year_s: float = YEAR_S
+) -> Quantile:
+    """One that is passed about 8 times in 365 days, unless record or levels need another.
 
     There heavy rain has parted from drizzle and snow (method: The quantile). `radar` counts if it
     has the record's steps.
@@ -44,13 +46,14 @@ def choose_quantile(record: Record, radar: Reduction | None, needs: Needs) -> Qu
     usual = 1 - default_quantile(record.step_s)
     if not rows:
         return Quantile(1 - usual)
-    per_year = YEAR_S / record.step_s
+    per_year = year_s / record.step_s
     tallest_mm = np.quantile([np.quantile(row, 1 - _SHARES) for row in rows], 0.9, axis=0)
 
     def reaching(level_mm: float) -> float:
         return float(_SHARES[tallest_mm <= _ROOM * level_mm].min(initial=_SHARES[-1]))
 
-    nearest = _SHARES[np.argmin(np.abs(np.log(_SHARES * per_year / TIMES_A_YEAR)))]
+    rare_enough = TIMES_A_YEAR * record.step_s / YEAR_S
+    nearest = _SHARES[np.argmin(np.abs(np.log(_SHARES / rare_enough)))]
     enough = SOUND_EXCEEDANCES / np.median([len(row) for row in rows])
     wishes = {
         "it is rare enough to count storms, not drizzle": min(nearest, _MOST_UNASKED),

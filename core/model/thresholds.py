@@ -71,7 +71,7 @@ def quantile_for(
     """As given; the usual one where given margins refer to it; else one that suits the data."""
     if given.quantile or given.are_tied_to_thresholds or sample is None:
         return Quantile(given.quantile or default_quantile(evidence.assumed_step_s))
-    return choose_quantile(sample.fitted, evidence.radar_in_step, needs)
+    return choose_quantile(sample.fitted, evidence.radar_in_step, needs, evidence.year_s)
 
 
 def find_thresholds(evidence: Evidence, sample: Sample | None, quantile: float) -> Thresholds:

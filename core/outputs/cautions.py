@@ -21,7 +21,7 @@ from ..model.risks import Maximum
 from ..model.thresholds import Thresholds
 from ..settings import DependenceSettings, DesignSettings, MarginSettings, Settings, Source
 from ..simulation.weakening import MOST_WEAKENING
-from ..times import DAY_S
+from ..times import DAY_S, YEAR_S
 
 
 def input_notes(
@@ -30,7 +30,7 @@ def input_notes(
     """What shows only when the files are held together. `record` is the one before any windows."""
     if evidence.radar:
         yield from _radar_notes(evidence.radar, record, evidence.network, cells)
-    yield from _season_notes(record, evidence.radar)
+    yield from _season_notes(record, evidence.radar, evidence.year_s)
     yield from _network_notes(evidence.network, evidence.network.counted(buffer_km))
 
 
@@ -48,7 +48,13 @@ def _network_notes(network: Network, counted: Mask) -> Iterator[Note]:
         )
 
 
-def _season_notes(record: Record | None, radar: Reduction | None) -> Iterator[Note]:
+def _season_notes(record: Record | None, radar: Reduction | None, year_s: float) -> Iterator[Note]:
+    if year_s < YEAR_S:
+        yield Note(
+            f"The season has {year_s / DAY_S:.0f} days a year. Counts a year and return periods "
+            "are of that season alone, and storms in the rest of the year come on top."
+        )
+        return
     if record:
         starts_s = record.starts_s[~np.isnan(record.values_mm).all(axis=0)] + record.step_s // 2
     elif radar:
@@ -61,8 +67,8 @@ def _season_notes(record: Record | None, radar: Reduction | None) -> Iterator[No
     )
     if len(months) < 12:
         yield Note(
-            f'The record covers {len(months)} of the 12 months. "A year" means 365 days of those '
-            "months, so a calendar year has fewer events if the others are drier."
+            f"The record covers only {len(months)} of the 12 months, and counts a year take the "
+            "others to be like them. If they are drier, choose the season (months)."
         )
 
 
@@ -192,7 +198,7 @@ def design_notes(scenario: Scenario, design: DesignSettings) -> Iterator[Note]:
         yield Note("The start is for an empty network, and has no effect here.")
     if record is None:
         return
-    years = record.years.max()
+    years = scenario.fit.evidence.seasons_in(record)
     period = scenario.return_period_years
     highest = float(np.nanmax(record.values_mm, initial=0))
     beyond = f"{period / years:,.1f} times the length of" if period > years else "within"

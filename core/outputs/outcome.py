@@ -21,6 +21,7 @@ from ..design.scorer import Score
 from ..inputs import Basin, Cells, Network
 from ..messages import Note
 from ..settings import Settings
+from ..times import YEAR_S
 
 _NEAR_KM = 1.0
 
@@ -60,6 +61,8 @@ class Outcome:
     zones: tuple[ZoneScore, ...] = ()
     failures: tuple[Failure, ...] = ()
     floods: tuple[FloodScore, ...] = ()
+    year_s: float = YEAR_S
+    """The time that a calendar year holds of the season."""
 
     @property
     def level_mm(self) -> float:

@@ -54,8 +54,8 @@ def percent(share: float) -> str:
     return "over 99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
 
 
-def how_often(probability: float, step_s: int | None) -> str:
-    """A probability per step as a rate of observed time.
+def how_often(probability: float, step_s: int | None, year_s: float = YEAR_S) -> str:
+    """A probability per step as a rate, in years that hold `year_s` of the season.
 
     >>> how_often(0.001, 3600), how_often(0.001, 86400)
     ('in about 8.8 hours a year', 'about once in 2.7 years')
@@ -64,7 +64,7 @@ def how_often(probability: float, step_s: int | None) -> str:
         return "practically never"
     if step_s is None:
         return f"in about 1 of {rounded(1 / probability)} time steps"
-    per_year = probability * YEAR_S / step_s
+    per_year = probability * year_s / step_s
     if 0.95 <= per_year <= 1.05:
         return "about once a year"
     if per_year > 1:
@@ -145,8 +145,7 @@ def small_print(outcome: Outcome) -> str:
     """What the headline's figures rest on."""
     plan = outcome.plan
     error = max(plan.today.standard_error, plan.scores[-1].standard_error)
-    often = how_often(plan.exceedance_probability, outcome.step_s)
-    often += " of observed time" if outcome.step_s else ""
+    often = how_often(plan.exceedance_probability, outcome.step_s, outcome.year_s)
     estimation = "the error of the fitted model comes on top"
     if outcome.intervals:
         estimation = "the interval also covers what is not known between the gauges"

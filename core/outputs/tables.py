@@ -11,7 +11,6 @@ from ..arrays import Floats
 from ..design.scorer import Score
 from ..inputs.places.projection import Plane, parse_crs, reproject
 from ..settings import Settings
-from ..times import YEAR_S
 from .gazetteer import Whereabouts, whereabouts
 from .outcome import Outcome
 
@@ -90,14 +89,14 @@ def locate(outcome: Outcome, xy_km: Floats) -> Whereabouts:
 
 
 def yearly(outcome: Outcome, score: Score) -> dict[str, float]:
-    """A score in counts a year of observed time.
+    """A score in counts a year.
 
     There are none where the step is not known, nor for a mean over zones, which is no share of
     the basin's events.
     """
     if outcome.step_s is None or outcome.zones:
         return {}
-    events = outcome.plan.exceedance_probability * YEAR_S / outcome.step_s
+    events = outcome.plan.exceedance_probability * outcome.year_s / outcome.step_s
     seen, false = events * score.detection, min(score.false_alarm_ratio, 1 - 1e-12)
     return {
         "seen_per_year": seen,

@@ -83,6 +83,7 @@ def design(pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
         maps=design_maps(scenario, scorer, [plan.existing, extended]),
         zones=zone_scores(scorer, plan),
         failures=failures(scorer, plan),
+        year_s=evidence.year_s,
     )
 
 

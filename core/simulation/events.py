@@ -13,6 +13,7 @@ from ..model.dependence import Dependence
 from ..model.margins import LocalMargins, exceedances_per_year
 from ..model.risks import Maximum, Risk
 from ..model.variogram import Variogram
+from ..times import YEAR_S
 from .sampler import prepare_sampler
 from .sizes import inverse_sizes
 
@@ -69,10 +70,11 @@ def resolve_event(
     return_period_years: float | None = None,
     area_km2: float = 0,
     alarm_mm: float | None = None,
+    year_s: float = YEAR_S,
 ) -> Event:
     """The event at the given level or return period, by default the one that comes once a year."""
     basin = margins.at(slice(cells.in_basin))
-    rarity = _rarity(exceedances_per_year(margins.quantile, step_s), return_period_years)
+    rarity = _rarity(exceedances_per_year(margins.quantile, step_s, year_s), return_period_years)
     lowest = lowest_level_mm(basin, risk)
     highest = _of_places(risk, basin.rain_mm(math.exp(-_RAREST_LOG_WEIGHT)))
     if level_mm and level_mm < _floor_mm(basin, risk) - 1e-9:

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from ..times import YEAR_S
+
 Manifest = dict[str, Any]
 
 
@@ -27,6 +29,8 @@ def _from_1(manifest: Manifest) -> None:
 
 def _from_2(manifest: Manifest) -> None:
     """Format 3 adds the keys below."""
+    for result in _results(manifest):
+        result["year_s"] = YEAR_S
 
 
 _STEPS = (_from_1, _from_2)

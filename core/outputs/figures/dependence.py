@@ -83,8 +83,16 @@ def storm_painter(scenario: Scenario) -> tuple[str, Callable[[int], Floats]]:
     """What the storms reach, and a function from a seed to the rain of two of them."""
     cells, local, event = scenario.margin_map.cells, scenario.margin_map.local, scenario.event
     if not isinstance(event.risk, Maximum):
-        model = (local, cells, scenario.fit.dependence, Maximum())
-        event = resolve_event(*model, None, scenario.fit.evidence.assumed_step_s)
+        evidence = scenario.fit.evidence
+        event = resolve_event(
+            local,
+            cells,
+            scenario.fit.dependence,
+            Maximum(),
+            level_mm=None,
+            step_s=evidence.assumed_step_s,
+            year_s=evidence.year_s,
+        )
     weights, terms = weights_at(local, event.level_mm), (cells.in_basin, event.least_cells)
     sampler = prepare_sampler(cells.xy_km, event.variogram, weights, cells.size_km)
     area = f" on {scenario.area_km2:,g} km²" if event.least_cells > 1 else ""

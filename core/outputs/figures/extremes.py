@@ -62,7 +62,7 @@ def thresholds_by_covariate(
 
 
 def return_levels(table: pd.DataFrame, record_years: float | None) -> go.Figure:
-    chart = figure("Return period (years of observed time)", "Rain in one step (mm)")
+    chart = figure("Return period (years)", "Rain in one step (mm)")
     for name, colour, dash in (
         ("wettest", BLUE, "dash"),
         ("typical", RED, "solid"),

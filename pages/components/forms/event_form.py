@@ -96,7 +96,6 @@ def _ask(preset: str) -> None:
 
 def _how_rare(pipeline: Pipeline) -> None:
     if event := or_none(lambda: pipeline.scenario().event):
-        often = how_often(
-            (1 - pipeline.quantile().value) * event.share, pipeline.inputs.evidence.step_s
-        )
+        evidence, chance = pipeline.inputs.evidence, (1 - pipeline.quantile().value) * event.share
+        often = how_often(chance, evidence.step_s, evidence.year_s)
         st.caption(f"{event.place} reaches {event.level_mm:g} mm {often}.")
