@@ -9,10 +9,12 @@ services:
     volumes:
       - studies:/data
       # - /srv/radar:/radar:ro
+      # For sign-in by OIDC, turn on this line and GAUGEPLAN_SIGN_IN together.
       # - ./secrets.toml:/home/gaugeplan/.streamlit/secrets.toml:ro
     environment:
       GAUGEPLAN_RETENTION_DAYS: "90"
       # GAUGEPLAN_RADAR_FOLDER: /radar
+      # GAUGEPLAN_SIGN_IN: oidc
     mem_limit: 8g
 
 volumes:

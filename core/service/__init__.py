@@ -1,9 +1,11 @@
 """What the dashboard needs beside its pages: open studies, jobs and the operator's settings."""
 
-from .jobs import own_fault
+from .. import log
+from ..version import VERSION
 from .open_study import OpenStudy
 from .operator import radar_folder, retention_days, setting, sign_in_has_ended
 from .recent import forget_study, recent_studies, remember_study
+from .sign_in import closed, sign_in_method
 from .steps import steps_of
 from .studies import delete, find, hold, start_tidying
 from .tasks import (

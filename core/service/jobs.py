@@ -1,10 +1,10 @@
 """Background work in bounded queues. It knows nothing of pages, so it outlives them."""
 
-import logging
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from ..log import own_fault
 from ..messages import Cancelled, GaugeplanError, Progress
 
 
@@ -84,13 +84,3 @@ class Queue:
                 self._running.remove(job)
                 job.done.set()
                 self._start_next()
-
-
-def own_fault(error: Exception, where: str) -> str:
-    """Log a fault for the operator, and return what to tell the user."""
-    if "interpreter shutdown" not in str(error):  # A stopping server refuses new threads.
-        logging.getLogger("gaugeplan").error("%s failed", where, exc_info=error)
-    return (
-        f"Gaugeplan ran into a fault of its own ({type(error).__name__}). Your work is kept: "
-        "undo the last change, and tell the operator, who finds the details in the log."
-    )

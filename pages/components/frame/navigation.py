@@ -42,6 +42,7 @@ def current_page() -> Any:
 def run_page(page: Any) -> None:
     """Run a page for a signed-in user. A fault of ours goes to the log, and the work is kept."""
     st.html(ROOT / "assets" / "dashboard.css")
+    service.log.start()
     service.start_tidying()
     try:
         study = current_study()
@@ -55,7 +56,8 @@ def run_page(page: Any) -> None:
     except GaugeplanError as error:
         st.error(plain(error), icon=":material/error:")
     except Exception as error:
-        st.error(service.own_fault(error, f"The page {page.title}"), icon=":material/bug_report:")
+        text = service.log.own_fault(error, f"The page {page.title}")
+        st.error(text, icon=":material/bug_report:")
 
 
 def _go_home() -> None:

@@ -3,12 +3,23 @@
 import streamlit as st
 
 from core import service
+from core.messages import GaugeplanError
 
 
 def method() -> str | None:
     """Secrets that set up OIDC turn it on by themselves, so it cannot be forgotten."""
-    has_oidc = st.secrets.load_if_toml_exists() and "auth" in st.secrets
-    return service.setting("SIGN_IN") or ("oidc" if has_oidc else None)
+    try:
+        has_auth = st.secrets.load_if_toml_exists() and "auth" in st.secrets
+    except (OSError, ValueError):
+        has_auth = False
+    try:
+        how = service.sign_in_method(st.get_option("secrets.files"), has_auth)
+        if how == "oidc" and "is_logged_in" not in st.user:
+            raise service.closed("The [auth] section of the secrets is empty.")
+    except GaugeplanError as error:
+        st.error(str(error))
+        st.stop()
+    return how
 
 
 def signed_in_user() -> str:
@@ -21,11 +32,6 @@ def signed_in_user() -> str:
         user = st.context.headers.get(service.setting("USER_HEADER") or "X-Forwarded-User")
         if not user:
             st.error("You are not signed in. Open Gaugeplan at your office's usual address for it.")
-    elif how != "oidc" or "is_logged_in" not in st.user:
-        st.error(
-            'Sign-in is not set up rightly. GAUGEPLAN_SIGN_IN is "proxy", or "oidc" with an '
-            "[auth] section in the secrets."
-        )
     elif st.user.is_logged_in and not service.sign_in_has_ended(st.user.get("iat")):
         user = f"{st.user.get('iss')}:{st.user['sub']}"
     else:
