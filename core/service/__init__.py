@@ -1,7 +1,9 @@
 """What the dashboard needs beside its pages: open studies, jobs and the operator's settings."""
 
 from .. import log
+from ..pipeline.memory import Memory
 from ..version import VERSION
+from .jobs import Job
 from .open_study import OpenStudy
 from .operator import radar_folder, retention_days, setting, sign_in_has_ended
 from .recent import forget_study, recent_studies, remember_study
@@ -13,7 +15,9 @@ from .tasks import (
     Check,
     Stage,
     cancel,
+    in_queue,
     is_designing,
+    is_prepared,
     place,
     prepare,
     start_check,

@@ -15,6 +15,8 @@ class Job:
     run: Callable[[Progress], None]
     label: str
     needs_bytes: float = 0
+    group: object = None
+    """Jobs of one group run one after another, and let others pass meanwhile."""
     share: float = 0.0
     error: GaugeplanError | None = None
     is_cancelled: bool = False
@@ -57,15 +59,20 @@ class Queue:
                 job.done.set()
                 self._start_next()
 
+    @property
+    def running_bytes(self) -> float:
+        with self._lock:
+            return sum(job.needs_bytes for job in self._running)
+
     def _start_next(self) -> None:
-        while self._waiting and len(self._running) < self._workers:
-            if (
-                self._running
-                and sum(job.needs_bytes for job in (*self._running, self._waiting[0]))
-                > self._most_bytes
-            ):
+        for job in list(self._waiting):
+            if job.group is not None and any(job.group == one.group for one in self._running):
+                continue
+            needed_bytes = sum(one.needs_bytes for one in (*self._running, job))
+            is_too_large = bool(self._running) and needed_bytes > self._most_bytes
+            if len(self._running) >= self._workers or is_too_large:
                 return
-            job = self._waiting.pop(0)
+            self._waiting.remove(job)
             self._running.append(job)
             threading.Thread(target=self._work, args=(job,), daemon=True).start()
 

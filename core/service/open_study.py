@@ -2,16 +2,19 @@
 
 import threading
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any
 
+from .. import log
 from ..example import START, example_files
 from ..inputs import File
 from ..messages import GaugeplanError
 from ..outputs.outcome import Outcome
 from ..pipeline import Pipeline, origin
 from ..settings import NEW_STUDY, Settings
-from ..storage.store import new_token
+from ..storage.store import SHORT_ID, new_token, study_id
 from ..storage.study_file import SavedStudy, from_file, to_file
 from . import operator
 from .jobs import Job
@@ -25,12 +28,17 @@ class OpenStudy:
     is_example: bool = False
     token: str = field(default_factory=new_token)
     owner: str = ""
+    unsorted: tuple[File, ...] = ()
+    """Uploads that have no role yet."""
     jobs: dict[str, Job] = field(default_factory=dict)
     """The latest job in each queue."""
     last_seen: float = field(default_factory=time.monotonic)
     save_error: str | None = None
     is_deleted: bool = False
+    reading_turn: threading.Lock = field(default_factory=threading.Lock)
+    """Held while its files are read, so that none is read twice."""
     _on_disk: object = None
+    _logged: set[str] = field(default_factory=set)
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     def __post_init__(self) -> None:
@@ -38,12 +46,26 @@ class OpenStudy:
 
     @classmethod
     def of(cls, saved: SavedStudy, owner: str, token: str | None = None) -> "OpenStudy":
-        results = (saved.outcome, saved.designs, saved.is_example)
-        return cls(Pipeline.of(saved), *results, token or new_token(), owner)
+        """With a token, it is the one that the data volume holds under it."""
+        study = cls(
+            pipeline=Pipeline.of(saved),
+            outcome=saved.outcome,
+            designs=saved.designs,
+            is_example=saved.is_example,
+            token=token or new_token(),
+            owner=owner,
+            unsorted=saved.unsorted,
+        )
+        study._logged = {file.digest for file in study._uploads()}
+        if token:
+            study._on_disk = vars(study.saved)
+        return study
 
     @classmethod
     def from_file(cls, file: File, owner: str) -> "OpenStudy":
-        return cls.of(from_file(file), owner)
+        study = cls.of(from_file(file), owner)
+        study.log("upload", file=file.name, bytes=len(file.data))
+        return study
 
     @classmethod
     def example(cls, owner: str) -> "OpenStudy":
@@ -72,8 +94,24 @@ class OpenStudy:
 
     @property
     def saved(self) -> SavedStudy:
-        results = SavedStudy(outcome=self.outcome, designs=dict(self.designs))
-        return self.pipeline.saved(replace(results, is_example=self.is_example))
+        rest = SavedStudy(
+            outcome=self.outcome,
+            designs=dict(self.designs),
+            is_example=self.is_example,
+            unsorted=self.unsorted,
+        )
+        return self.pipeline.saved(rest)
+
+    @property
+    def has_files(self) -> bool:
+        return bool(self.pipeline.files or self.unsorted)
+
+    @property
+    def id(self) -> str:
+        return study_id(self.token, self.owner)
+
+    def log(self, event: str, **facts: object) -> None:
+        log.event(event, study=self.id[:SHORT_ID], user=self.owner, **facts)
 
     def to_file(self) -> bytes:
         return to_file(self.saved)
@@ -83,14 +121,26 @@ class OpenStudy:
         with self._lock:
             saved = self.saved
             state = vars(saved)
-            is_empty = self._on_disk is None and not saved.files and saved.settings == NEW_STUDY
+            is_empty = self._on_disk is None and not self.has_files and saved.settings == NEW_STUDY
             if state == self._on_disk or is_empty or self.is_deleted:
                 return
+            self._log_uploads()
             try:
                 operator.store().save(self.token, self.owner, saved)
                 self._on_disk, self.save_error = state, None
             except GaugeplanError as error:
                 self.save_error = str(error)
+
+    def _log_uploads(self) -> None:
+        """Each once, whichever box it came through and whatever role it is given."""
+        for file in self._uploads():
+            if file.digest not in self._logged:
+                self._logged.add(file.digest)
+                self.log("upload", file=file.name, bytes=len(file.data))
+
+    def _uploads(self) -> list[File]:
+        held = chain(self.unsorted, *vars(self.pipeline.files).values())
+        return [file for file in held if isinstance(file, File)]
 
     def delete(self) -> None:
         with self._lock:
@@ -114,6 +164,16 @@ class OpenStudy:
         """Set or, with None, clear reading options of one file."""
         own = self.settings.model_dump(exclude_none=True)["files"].get(name, {}) | values
         self.change("files", **{name: {k: v for k, v in own.items() if v is not None} or None})
+
+    def receive(self, files: Iterable[File]) -> None:
+        """Save uploads before anything looks into them."""
+        self.unsorted = tuple(dict.fromkeys([*self.unsorted, *files]))
+        self.save()
+
+    def take_unsorted(self, files: Iterable[File]) -> None:
+        """These have got a role, or are discarded."""
+        taken = set(files)
+        self.unsorted = tuple(file for file in self.unsorted if file not in taken)
 
     def put(self, role: str, files: tuple[Any, ...]) -> None:
         """Replace the files of one role. Answers about a file go with it."""

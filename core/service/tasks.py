@@ -3,17 +3,19 @@
 Reading and fitting have a queue of their own, so that other people's designs do not hold up a page.
 """
 
+import sys
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from functools import cache
 
 from ..design.simulation import MOST_BYTES, expected_bytes, require_memory
-from ..messages import GaugeplanError, Progress, part_of
+from ..messages import Cancelled, GaugeplanError, Progress, part_of
 from ..outputs.outcome import Outcome
 from ..pipeline import Pipeline, design, origin, with_comparison, with_replay
-from ..pipeline.memory import Memory
+from ..pipeline.memory import SHAPES, Memory, T
 from . import operator
 from .jobs import Job, Queue
 from .open_study import OpenStudy
@@ -30,6 +32,12 @@ def _queue(name: str) -> Queue:
     return Queue(max(workers, 1), max(waiting, 1), operator.memory_bytes())
 
 
+@cache
+def _stage_queue() -> Queue:
+    """For single stages that a page waits for. A tab has at most one in it, so none is refused."""
+    return Queue(2 * max(int(operator.number("JOBS", 2)), 1), sys.maxsize)
+
+
 def _submit(
     study: OpenStudy,
     queue: str,
@@ -38,35 +46,93 @@ def _submit(
     run: Callable[[Pipeline, Progress], None],
     needs_bytes: float = 0,
 ) -> Job:
-    """The job gets its own copy of the memory, so that tuning goes on beside it."""
+    """The job gets its own copy of the memory, so that tuning goes on beside it.
+
+    A study reads in turns, each of which begins with what the one before has read.
+    """
+    study.save()
     if earlier := study.jobs.get(queue):
         _queue(queue).cancel(earlier)
-    begun = study.pipeline
+    begun, is_reading = study.pipeline, queue == "fits"
     own = replace(begun, memory=Memory(begun.memory))
 
-    def job(progress: Progress) -> None:
-        try:
-            make_room(needs_bytes)
-            run(own, progress)
-        finally:
-            _hand_back(study, own)
-            study.save()
+    def work(progress: Progress) -> None:
+        with study.reading_turn if is_reading else nullcontext(), _logged(study, queue):
+            if is_reading:
+                own.memory.update(begun.memory)
+            try:
+                make_room(_queue("designs").running_bytes)
+                run(own, progress)
+            finally:
+                _hand_back(study, own, with_readings=is_reading)
+                study.save()
 
-    study.jobs[queue] = _queue(queue).submit(Job(key, job, label, needs_bytes))
-    return study.jobs[queue]
+    job = Job(key, work, label, needs_bytes, group=study.token if is_reading else None)
+    study.jobs[queue] = _queue(queue).submit(job)
+    return job
 
 
-def _hand_back(study: OpenStudy, own: Pipeline) -> None:
+@contextmanager
+def _logged(study: OpenStudy, kind: str, least_s: float = 0) -> Iterator[None]:
+    start, ended = time.monotonic(), "fault"
+    try:
+        yield
+        ended = "done"
+    except (Cancelled, GaugeplanError) as error:
+        ended = "cancelled" if isinstance(error, Cancelled) else "refused"
+        raise
+    finally:
+        if (seconds := time.monotonic() - start) >= least_s:
+            study.log("job", kind=kind, ended=ended, seconds=f"{seconds:.1f}")
+
+
+def _hand_back(study: OpenStudy, own: Pipeline, *, with_readings: bool = False) -> None:
+    """What a job has read serves the next one too, whatever has changed meanwhile."""
     now = study.pipeline
     if origin(now) == origin(own):
         now.memory.update(own.memory)
-    elif "radar" in own.memory and now.files.grid == own.files.grid:
+        return
+    if "radar" in own.memory and now.files.grid == own.files.grid:
         now.memory.setdefault("radar", own.memory["radar"])
+    if with_readings:
+        now.memory.update({k: v for k, v in own.memory.items() if k not in ("radar", *SHAPES)})
+
+
+def in_queue(study: OpenStudy, name: str, work: Callable[[], T], wait: Callable[[Job], None]) -> T:
+    """Do one stage for a page. `wait` returns when a job has ended, or raises to give up."""
+    if reading := study.jobs.get("fits"):
+        wait(reading)
+    result: Future[T] = Future()
+
+    def run(progress: Progress) -> None:
+        try:
+            with study.reading_turn, _logged(study, name, least_s=1):
+                result.set_result(work())
+        except Exception as error:
+            result.set_exception(error)
+
+    job = _stage_queue().submit(Job(name, run, "Reading and fitting", group=study.token))
+    try:
+        wait(job)
+    finally:
+        _stage_queue().cancel(job)
+    return result.result()
+
+
+def is_prepared(study: OpenStudy) -> bool:
+    """Whether the reading of the present files and settings has ended, well or badly."""
+    job = study.jobs.get("fits")
+    return job is not None and job.done.is_set() and not job.is_cancelled and _serves(job, study)
+
+
+def _serves(job: Job, study: OpenStudy) -> bool:
+    return isinstance(job.key, tuple) and job.key[:2] == (study.pipeline.files, study.settings)
 
 
 def prepare(study: OpenStudy, label: str, stages: Sequence[Stage]) -> Job:
     """Read the files and make some fits, unless that is under way or done.
 
+    While another page's job is at work on the same files and settings, that one is returned.
     Errors of the fits are remembered with their stages, and shown where a page asks for them.
     """
     key, job = (study.pipeline.files, study.settings, label), study.jobs.get("fits")
@@ -83,7 +149,10 @@ def prepare(study: OpenStudy, label: str, stages: Sequence[Stage]) -> Job:
                 with suppress(GaugeplanError):
                     stage(pipeline)
 
-    return job if job and job.key == key else _submit(study, "fits", key, label, run)
+    is_under_way = job and not job.done.is_set() and not job.is_cancelled and _serves(job, study)
+    if job and (job.key == key or is_under_way):
+        return job
+    return _submit(study, "fits", key, label, run)
 
 
 def _needed_bytes(pipeline: Pipeline) -> float:

@@ -18,6 +18,8 @@ from ..messages import GaugeplanError
 from ..times import DAY_S
 from .study_file import MANIFEST, SavedStudy, contents, restore
 
+SHORT_ID = 12
+"""So many characters of its id name a study in the log and for the operator."""
 _TOKEN = re.compile(r"[0-9a-f]{32}")
 _MEMBER = re.compile(rf"{re.escape(MANIFEST)}|(files|arrays)/[0-9a-f]{{64}}(\.npy)?")
 
@@ -26,14 +28,21 @@ def new_token() -> str:
     return secrets.token_hex(16)
 
 
+def study_id(token: str, owner: str) -> str:
+    """The name of a study's folder, which does not give away its key.
+
+    With sign-in, the owner is part of it, so a link is of no use to anyone else.
+    """
+    return hashlib.sha256(f"{token}:{owner}".encode()).hexdigest()
+
+
 @dataclass(frozen=True)
 class Store:
     root: Path
     radar_folder: Path | None = None
 
     def _folder(self, token: str, owner: str) -> Path:
-        """With sign-in, the owner is part of the name, so a link is of no use to anyone else."""
-        return self.root / hashlib.sha256(f"{token}:{owner}".encode()).hexdigest()
+        return self.root / study_id(token, owner)
 
     def save(self, token: str, owner: str, saved: SavedStudy) -> None:
         folder = self._folder(token, owner)

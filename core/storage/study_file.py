@@ -44,6 +44,8 @@ class SavedStudy:
     outcome: Outcome | None = None
     designs: dict[str, Outcome] = field(default_factory=dict)
     is_example: bool = False
+    unsorted: tuple[File, ...] = ()
+    """Uploads that have no role yet."""
 
 
 def contents(saved: SavedStudy, *, with_radar_files: bool) -> tuple[bytes, Members]:
@@ -78,6 +80,7 @@ def contents(saved: SavedStudy, *, with_radar_files: bool) -> tuple[bytes, Membe
         "files": {
             role: [entry(role, file) for file in held] for role, held in vars(files).items() if held
         },
+        "unsorted": [entry("unsorted", file) for file in saved.unsorted],
         "radar": reduction and {"key": key, "reduction": once(reduction)},
         "result": once(saved.outcome),
         "designs": {name: once(outcome) for name, outcome in saved.designs.items()},
@@ -126,7 +129,16 @@ def restore(
         for one in filter(None, [outcome, *designs.values()]):
             summary(one), site_table(one)  # A result that cannot be shown is refused here.
         return SavedStudy(
-            Files(**files), settings, radar, outcome, designs, bool(manifest.get("is_example"))
+            files=Files(**files),
+            settings=settings,
+            radar=radar,
+            outcome=outcome,
+            designs=designs,
+            is_example=bool(manifest.get("is_example")),
+            unsorted=tuple(
+                File(str(entry["name"]), checked(entry["member"]))
+                for entry in manifest.get("unsorted", ())
+            ),
         )
     except GaugeplanError as error:
         raise GaugeplanError(f"{name}: {error}") from error
@@ -135,9 +147,10 @@ def restore(
 
 
 def _damaged(name: str, error: Exception) -> GaugeplanError:
+    cause = error.strerror if isinstance(error, OSError) and error.filename else str(error)[:80]
     return GaugeplanError(
         f"{name}: this is not a whole Gaugeplan study; it is damaged or cut short "
-        f"({str(error)[:80]}). Copy or save it again."
+        f"({cause}). Copy or save it again."
     )
 
 

@@ -55,3 +55,14 @@ def test_a_stopping_server_logs_no_fault(caplog):
 
     assert Queue(workers=1, most_waiting=1).submit(Job(None, refused, "")).done.wait(30)
     assert not caplog.records
+
+
+def test_jobs_of_one_group_take_turns_and_others_pass_them():
+    queue, jobs = Queue(workers=2, most_waiting=5), [endless() for _ in range(3)]
+    jobs[0].group = jobs[1].group = "one study"
+    assert [queue.place(queue.submit(job)) for job in jobs] == [0, 1, 0]
+    queue.cancel(jobs[0])
+    assert jobs[0].done.wait(30)
+    assert queue.place(jobs[1]) == 0
+    for job in jobs:
+        queue.cancel(job)

@@ -9,8 +9,9 @@ import streamlit as st
 from core.outputs.sentences import duration_text
 from core.pipeline import Pipeline
 
+from ..frame.background import at_hand
 from ..frame.session import current_study
-from .controls import bound, number, or_none, setting
+from .controls import bound, number, setting
 
 _DURATIONS_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)
 _WINDOWS_HOURS = (6.0, 12.0, 24.0, 48.0, 72.0, 168.0)
@@ -19,7 +20,7 @@ _WINDOWS_HOURS = (6.0, 12.0, 24.0, 48.0, 72.0, 168.0)
 def duration_input(pipeline: Pipeline, label: str) -> None:
     """Only the durations that the gauges' steps sum to are on offer."""
     settings = pipeline.settings.records
-    gauges = or_none(lambda: pipeline.inputs.screened.gauges) or {}
+    gauges = at_hand(lambda: pipeline.inputs.screened.gauges) or {}
     step_s = math.lcm(*(piece.step_s for series in gauges.values() for piece in series))
     shown = settings.duration_min or (step_s // 60 if gauges and step_s % 60 == 0 else None)
     offered = {m for m in _DURATIONS_MIN if 60 * m % step_s == 0} | ({shown} if shown else set())
@@ -44,7 +45,7 @@ def duration_input(pipeline: Pipeline, label: str) -> None:
 def window_input(pipeline: Pipeline) -> None:
     given, duration_s = (
         pipeline.settings.records.window_hours,
-        or_none(lambda: pipeline.inputs.evidence.duration_s),
+        at_hand(lambda: pipeline.inputs.evidence.duration_s),
     )
     offered = {hours for hours in _WINDOWS_HOURS if 3600 * hours >= 2 * (duration_s or 0)}
     st.selectbox(

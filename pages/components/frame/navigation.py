@@ -9,6 +9,7 @@ from core import service
 from core.messages import GaugeplanError
 
 from .assets import ROOT
+from .background import keep_work_off_pages
 from .notices import plain
 from .sending import send_pending
 from .session import current_study, remember
@@ -46,6 +47,7 @@ def run_page(page: Any) -> None:
     service.start_tidying()
     try:
         study = current_study()
+        study.save()  # An upload is on the disk before anything reads it.
         known_error = study.save_error
         try:
             page.run()
@@ -73,8 +75,9 @@ def begin(title: str, heading: str | None = None) -> None:
     if "routed" not in st.session_state:
         current_page()
         st.rerun()
+    keep_work_off_pages()
     study = current_study()
-    if (study.pipeline.files or "study" in st.query_params) and st.query_params.get(
+    if (study.has_files or "study" in st.query_params) and st.query_params.get(
         "study"
     ) != study.token:
         st.query_params["study"] = study.token
@@ -90,7 +93,7 @@ def begin(title: str, heading: str | None = None) -> None:
             _steps(study, title)
     with st.container(key="unseen"):
         send_pending()
-        if study.pipeline.files:
+        if study.has_files:
             remember(study)
     notices = st.container(key="notices")
     for text in filter(None, (st.session_state.pop("notice", None), study.save_error)):

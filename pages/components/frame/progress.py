@@ -10,6 +10,7 @@ from core import service
 from core.outputs.outcome import Outcome
 from core.service import OpenStudy
 
+from .background import went_without
 from .navigation import link_to
 from .notices import plain, problems
 from .session import current_study
@@ -20,11 +21,17 @@ def prepared(
 ) -> None:
     """Read the files and make some fits in the background. The page ends here until then."""
     study = current_study()
-    with problems():
-        job = service.prepare(study, label, stages)
-    if not job.done.wait(service.PATIENCE_S):
-        _watch("fits", study.outcome)
-        st.stop()
+    job = None
+    while True:  # The first job may be that of the page before.
+        with problems():
+            job, before = service.prepare(study, label, stages), job
+        if job is before:
+            break
+        if not job.done.wait(service.PATIENCE_S):
+            _watch("fits", study.outcome)
+            st.stop()
+    if went_without() and service.is_prepared(study):
+        st.rerun()
     if job.is_cancelled:
         st.info("Cancelled. Change the files or settings, or start it again.")
     if job.error or job.is_cancelled:
