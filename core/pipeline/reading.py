@@ -31,6 +31,8 @@ from ..inputs.places.network import Network, place_network
 from ..inputs.places.stations import StationList, read_stations
 from ..inputs.places.zones import read_zones
 from ..inputs.radar.archive import index_archive
+from ..inputs.radar.faults import find_faults
+from ..inputs.radar.quality import Cleaned, clean
 from ..inputs.radar.reduce import reduce_archive
 from ..inputs.radar.reduction import Reduction
 from ..inputs.radar.sources import Absent, Source
@@ -213,8 +215,16 @@ class Inputs:
         return self.memory["radar"][1] if self.files.grid else None
 
     @property
+    def _cleaned(self) -> Cleaned | None:
+        if (raw := self.read_radar()) is None:
+            return None
+        faults = self.memory.call(find_faults, raw)
+        return self.memory.call(clean, raw, faults, self.basin.plane, self.settings.radar)
+
+    @property
     def radar(self) -> Reduction | None:
-        return self.read_radar()
+        """Without its clutter and blocked beams, and without what the user has masked."""
+        return cleaned.radar if (cleaned := self._cleaned) else None
 
     @property
     def evidence(self) -> Evidence:

@@ -1,5 +1,6 @@
 """What is kept of a radar archive. Every quantile, count and replay comes from this alone."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,6 +15,8 @@ from ..gauges.record import Record
 
 WET_MM = 0.1
 _SORTED_AT_ONCE = 10_000_000
+_BLOCK_VALUES = 1_000_000
+_STAND_IN_KM = 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,17 +51,33 @@ class Reduction:
     @cached_property
     def axes_km(self) -> Floats:
         """The lag in the plane of one row, and of one column."""
-        grid = self.xy_km[: self.shape[0] * self.shape[1]].reshape(*self.shape, 2)
+        grid = self.on_grid(self.xy_km)
         return np.array([np.diff(grid, axis=axis).mean(axis=(0, 1)) for axis in (0, 1)])
 
     @property
     def pixel_km(self) -> float:
         return float(np.sqrt(abs(np.linalg.det(self.axes_km))))
 
+    @property
+    def left_out(self) -> Mask:
+        """The pixels that the quality control has emptied. Their floor is infinite."""
+        return np.isinf(self.floor_mm)
+
     def pixels_at(self, xy_km: Floats) -> Ints:
-        """The pixel that holds each point, or -1."""
-        distances, pixels = KDTree(self.xy_km).query(xy_km.reshape(-1, 2))
-        return np.where(distances <= 0.51 * np.linalg.norm(self.axes_km), pixels, -1)
+        """The pixel that holds each point, or -1. For one that is left out, a sound one nearby."""
+        points = xy_km.reshape(-1, 2)
+        distances, pixels = KDTree(self.xy_km).query(points)
+        inside = distances <= 0.51 * np.linalg.norm(self.axes_km)
+        if self.left_out.any():
+            sound, holes = np.flatnonzero(self.usable), np.flatnonzero(self.left_out[pixels])
+            gaps, nearest = KDTree(self.xy_km[sound]).query(points[holes])
+            is_near = gaps <= max(_STAND_IN_KM, 2.5 * self.pixel_km)
+            pixels[holes[is_near]] = sound[nearest[is_near]]
+        return np.where(inside, pixels, -1)
+
+    def on_grid(self, values: NDArray[Any]) -> NDArray[Any]:
+        """The pixels' values by row and column, less the single ones at gauges."""
+        return values[: self.shape[0] * self.shape[1]].reshape(self.shape + values.shape[1:])
 
     @cached_property
     def _totals(self) -> Floats:
@@ -89,6 +108,10 @@ class Reduction:
     @property
     def wet_mean_mm(self) -> Floats:
         return self._ratio(1, 2)
+
+    @property
+    def wet_share(self) -> Floats:
+        return self._ratio(2, 3)
 
     @cached_property
     def _counts(self) -> Ints:
@@ -133,7 +156,7 @@ class Reduction:
     ) -> tuple[NDArray[np.int32], NDArray[np.int32], Singles]:
         """The step, the pixel and the value of all that exceeds a level, or one for each pixel."""
         levels = np.broadcast_to(np.asarray(levels_mm, dtype=float), len(self.xy_km))
-        ends, found = np.cumsum(self.kept), []
+        ends, found = self._ends, []
         for start in range(0, len(self.pixel) + 1, 1 << 20):
             pixels, values = (
                 kept[start : start + (1 << 20)] for kept in (self.pixel, self.value_mm)
@@ -149,6 +172,20 @@ class Reduction:
     def reports(self, patterns: Ints) -> Mask:
         """For each of some patterns, which pixels have a value."""
         return np.unpackbits(self.patterns[patterns], axis=1, count=len(self.xy_km)).astype(bool)
+
+    def blocks(self, steps: Ints) -> Iterator[tuple[Ints, Singles]]:
+        """Some steps with their whole fields, a few at a time. Values under the floor are 0."""
+        size = max(1, _BLOCK_VALUES // len(self.xy_km))
+        for start in range(0, len(steps), size):
+            some = steps[start : start + size]
+            fields = np.where(self.reports(self.pattern[some]), np.float32(0), np.float32(np.nan))
+            for field, end, count in zip(fields, self._ends[some], self.kept[some], strict=True):
+                field[self.pixel[end - count : end]] = self.value_mm[end - count : end]
+            yield some, fields
+
+    @cached_property
+    def _ends(self) -> Ints:
+        return np.cumsum(self.kept)
 
     def as_record(self, pixels: Ints, names: tuple[str, ...]) -> Record:
         """Pixels as if they were gauges. Values under the floor are 0: only the tail is right."""

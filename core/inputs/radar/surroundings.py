@@ -1,0 +1,35 @@
+"""What lies around each pixel of a map. NaN is unknown, as is all beyond the map's edge."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import ndimage
+
+from ...arrays import Floats, Mask
+
+DIRECTIONS = np.array([(0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)])
+"""In rows and columns. The last four are the opposites of the first."""
+
+
+def shifted(values: Floats, rows: int, columns: int) -> Floats:
+    """For each pixel, the value so many rows and columns further on."""
+    return ndimage.shift(values, (-rows, -columns), order=0, cval=np.nan)
+
+
+def around(values: Floats, reach: int, count: int) -> Floats:
+    """Layers with the values on a lattice of `count` by `count`, out to `reach` pixels."""
+    offsets = np.unique(np.linspace(-reach, reach, count).round().astype(int))
+    return np.array([shifted(values, rows, columns) for rows in offsets for columns in offsets])
+
+
+def median_of(layers: Floats, fewest: int = 1) -> Floats:
+    """The median over the first axis, where at least `fewest` values are known."""
+    ordered, known = np.sort(layers, axis=0), np.sum(~np.isnan(layers), axis=0)
+    middle = np.take_along_axis(ordered, np.array([(known - 1) // 2, known // 2]), axis=0)
+    return np.where(known >= fewest, middle.mean(axis=0), np.nan)
+
+
+def patches(mask: Mask) -> Iterator[Mask]:
+    """The groups of pixels that touch, if only at a corner."""
+    labels, count = ndimage.label(mask, np.ones((3, 3)))
+    return (labels == label for label in range(1, count + 1))
