@@ -22,6 +22,7 @@ Preset = Literal["paper", "flood-warning"]
 Objective = Literal["detection", "csi"]
 Point = Annotated[list[float], Field(min_length=2, max_length=2)]
 """Longitude and latitude."""
+Day = Annotated[datetime.date, Field(strict=False)]
 FAMILY_PARAMETERS: dict[Family, tuple[str, ...]] = {
     "bridge": ("range_km", "alpha", "beta"),
     "power": ("range_km", "alpha"),
@@ -38,8 +39,8 @@ class RecordSettings(Section):
     min_coverage: float = Field(default=1.0, ge=0.5, le=1)
     day_start_hour: int | None = Field(default=None, ge=0, le=23)
     months: list[Annotated[int, Field(ge=1, le=12)]] | None = None
-    start: Annotated[datetime.date, Field(strict=False)] | None = None
-    end: Annotated[datetime.date, Field(strict=False)] | None = None
+    start: Day | None = None
+    end: Day | None = None
 
     @property
     def window_s(self) -> int | None:
@@ -53,6 +54,24 @@ class QualitySettings(Section):
     shift: dict[str, Annotated[int, Field(ge=-48, le=48)]] = {}
     mask: dict[str, list[Literal["stuck", "spike", "zeros"]]] = {}
     keep: dict[str, list[Literal["impossible", "doubted"]]] = {}
+
+
+class RadarSettings(Section):
+    """What to do about the radar's faults. Clutter and blocked beams go unless they are kept."""
+
+    keep: list[Literal["clutter", "blocked"]] = []
+    keep_at: list[Point] = []
+    mask_areas: list[Annotated[list[Point], Field(min_length=3)]] = []
+    mask_periods: list[Annotated[list[Day], Field(min_length=2, max_length=2)]] = []
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if any(first > last for first, last in self.mask_periods):
+            raise ValueError("a period of mask_periods ends before it starts. Swap its two days")
+        points = [*self.keep_at, *(corner for area in self.mask_areas for corner in area)]
+        if any(abs(lon) > 360 or abs(lat) > 90 for lon, lat in points):
+            raise ValueError("keep_at and mask_areas take [longitude, latitude]. Give degrees")
+        return self
 
 
 class MarginSettings(Section):
@@ -215,6 +234,7 @@ class Settings(Section):
     files: dict[str, FileReading] = {}
     records: RecordSettings = RecordSettings()
     quality: QualitySettings = QualitySettings()
+    radar: RadarSettings = RadarSettings()
     margins: MarginSettings = MarginSettings()
     dependence: DependenceSettings = DependenceSettings()
     design: DesignSettings = DesignSettings()
