@@ -11,7 +11,7 @@ from core.settings import QualitySettings
 from pages.components.data.drop_box import drop_box, held_files
 from pages.components.data.file_preview import file_previews
 from pages.components.data.gauge_view import gauge_view
-from pages.components.data.quality_form import quality_form, undo_quality
+from pages.components.data.quality_form import quality_form, undo_quality, working_form
 from pages.components.data.reading_form import reading_form
 from pages.components.data.study_menu import study_menu
 from pages.components.data.uploads import upload_box
@@ -105,6 +105,7 @@ with right, problems(stop=False):
         )
     st.markdown("\n".join(f"- {line}" for line in lines))
     show_notes(pipeline.input_notes(), open_assumptions=True)
+    working_form(pipeline)
     link_to("Extremes", "Next: look at the extremes")
     link_to("Design", "Or go straight to the design")
 

@@ -1,13 +1,14 @@
 """The stations around the basin, each with the records that belong to it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from ...arrays import Floats, Mask
-from ...messages import GaugeplanError, Note, listing, warn
+from ...messages import GaugeplanError, Note, counted, listing, warn
+from ...times import YEAR_S, as_text
 from ..gauges.series import Series
 from .basin import Basin
 from .matching import match_records
@@ -15,6 +16,7 @@ from .stations import Station, StationList
 
 _REMOTE_KM, _FAR_KM, _USELESS_KM = 50, 300, 1000
 _LONE_KM = 150
+_SILENT_YEARS = 2
 _EDGE_KM = 0.001
 
 
@@ -38,8 +40,13 @@ class Network:
         return self.xy_km[[rows[gauge] for gauge in ids]]
 
 
-def place_network(basin: Basin, listed: StationList | None, series: Sequence[Series]) -> Network:
-    """Match records to stations, and leave out what lies too far away to tell about the basin."""
+def place_network(
+    basin: Basin, listed: StationList | None, series: Sequence[Series], working: Sequence[str] = ()
+) -> Network:
+    """Match records to stations, and leave out what lies too far away to tell about the basin.
+
+    `working` names the gauges that count whatever their records show, or is "all".
+    """
     stations, matched, notes = match_records(listed, series)
     lonlat = np.array([(station.lon, station.lat) for station in stations]).reshape(-1, 2)
     xy_km = basin.plane.to_km(lonlat)
@@ -79,7 +86,45 @@ def place_network(basin: Basin, listed: StationList | None, series: Sequence[Ser
     keep = ~swapped & ~useless & (recorded | ~far)
     kept = tuple(stations[row] for row in np.flatnonzero(keep))
     records = {station.id: matched[station.id] for station in kept if station.id in matched}
+    if working != "all":
+        kept, said = _held_against_records(kept, distances[keep], records, listed, working)
+        notes += said
     return Network(kept, xy_km[keep], distances[keep], records, tuple(notes))
+
+
+def _held_against_records(
+    stations: tuple[Station, ...],
+    distances_km: Floats,
+    records: dict[str, Sequence[Series]],
+    listed: StationList | None,
+    working: Sequence[str],
+) -> tuple[tuple[Station, ...], list[Note]]:
+    """Close the automatic gauges whose record ended years before the latest, or that have none."""
+    ends_s = {
+        gauge: max(last)
+        for gauge, pieces in records.items()
+        if (last := [end for one in pieces for end in one.stamps_s[one.values_mm >= 0][-1:]])
+    }
+    if not ends_s:
+        return stations, []
+    stated = listed.called_automatic if listed else frozenset()
+    least_s = max(ends_s.values()) - _SILENT_YEARS * YEAR_S
+    silent, trusted, found = [], [], list(stations)
+    for row in np.argsort(distances_km, kind="stable"):
+        one, end_s = stations[row], ends_s.get(stations[row].id)
+        if one.status != "automatic" or one.id in working or (end_s and end_s >= least_s):
+            continue
+        if end_s is None and one.id in stated:
+            trusted.append(one.id)
+            continue
+        found[row] = replace(one, status="closed")
+        silent.append(f"{one.id} ({f'ends in {as_text(end_s)[:4]}' if end_s else 'no record'})")
+    closed = (
+        f"{counted(len(silent), 'gauge')} taken as closed, for want of a recent record: "
+        f"{listing(silent)}. Name those that work on the Data page, or as working under [quality]."
+    )
+    open_ = f"Counted without a record, since the list says automatic: {listing(trusted)}."
+    return tuple(found), [warn(text) for text, ids in ((closed, silent), (open_, trusted)) if ids]
 
 
 def _stand_alone(xy_km: Floats) -> Mask:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 from ...messages import Note, listing
 from ...reading_settings import Status
@@ -36,6 +37,8 @@ class StationList:
     previews: tuple[Preview, ...] = ()
     is_checked: bool = False
     """Whether the user vouches for the positions."""
+    called_automatic: frozenset[str] = frozenset()
+    """The ids whose status is that very word, and so was written for this study."""
 
 
 def read_stations(files: Sequence[File], options: Options) -> StationList:
@@ -64,7 +67,14 @@ def read_stations(files: Sequence[File], options: Options) -> StationList:
         tuple(notes),
         tuple(points.preview() for points in lists),
         any(options.own(one).positions for one in names),
+        frozenset(gauge for points in lists for gauge in _called_automatic(points)),
     )
+
+
+def _called_automatic(points: Points) -> list[str]:
+    if (index := words.find(points.table.header, ["status"])) is None:
+        return []
+    return list(compress(points.ids, points.table.columns[index].where("automatic".__eq__)))
 
 
 def _stations(points: Points, options: Options) -> tuple[list[Station], list[Note]]:

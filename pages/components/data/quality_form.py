@@ -44,6 +44,30 @@ def quality_form(pipeline: Pipeline) -> None:
             )
 
 
+def working_form(pipeline: Pipeline) -> None:
+    """Let gauges count that were taken as closed because their records are old or absent."""
+    inputs, working = pipeline.inputs, pipeline.settings.quality.working
+    listed = inputs.station_list.stations if inputs.station_list else ()
+    closed = {one.id for one in listed if one.status == "closed"}
+    network = inputs.network
+    nearest = [network.stations[row] for row in network.distances_km.argsort()]
+    silent = [one.id for one in nearest if one.status == "closed" and one.id not in closed]
+    if not (silent or working):
+        return
+
+    def count(gauges: list[str] | str | None) -> None:
+        current_study().change("quality", working=gauges)
+
+    every = bound("working.all", working == "all", lambda is_on: count("all" if is_on else None))
+    if not st.toggle("All gauges without a recent record work", **every):
+        st.multiselect(
+            "Or only these",
+            [*working, *silent],
+            placeholder="no gauge",
+            **bound("working.some", working, count),
+        )
+
+
 def undo_quality() -> None:
     current_study().change("quality", **dict.fromkeys(QualitySettings.model_fields))
 
