@@ -54,6 +54,7 @@ class QualitySettings(Section):
     shift: dict[str, Annotated[int, Field(ge=-48, le=48)]] = {}
     mask: dict[str, list[Literal["stuck", "spike", "zeros"]]] = {}
     keep: dict[str, list[Literal["impossible", "doubted"]]] = {}
+    working: list[str] | Literal["all"] = []
 
 
 class RadarSettings(Section):

@@ -63,15 +63,7 @@ class Inputs:
     memory: Memory
 
     def _options(self, files: Sequence[Source | Absent]) -> Options:
-        own = {
-            key: reading
-            for key, reading in self.settings.files.items()
-            if any(
-                key == f.name or key.startswith(f"{f.name}/") or f.name.startswith(f"{key}/")
-                for f in files
-            )
-        }
-        return Options(self.settings.reading, own)
+        return Options(self.settings.reading, self.settings.files).about([f.name for f in files])
 
     def _read(self, reader: Callable[..., T], files: tuple[File, ...]) -> T | None:
         return self.memory.call(reader, files, self._options(files)) if files else None
@@ -125,7 +117,7 @@ class Inputs:
     def network(self) -> Network:
         basin, listed = self.basin, self.station_list
         series = [one for read in self.series_files for one in read.series]
-        return self.memory.call(place_network, basin, listed, series)
+        return self.memory.call(place_network, basin, listed, series, self.settings.quality.working)
 
     @property
     def screened(self) -> Screened:
