@@ -1,7 +1,6 @@
 """The `gaugeplan` command. Commands import what they need, so that help is quick."""
 
 import json
-import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from . import environment, log
 from .messages import GaugeplanError, Progress, Question
+from .version import VERSION
 
 if TYPE_CHECKING:
     from .settings import Settings
@@ -41,6 +42,22 @@ def _file(text: str) -> typer.models.OptionInfo:
     return option
 
 
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        typer.echo(f"gaugeplan {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Name the release."),
+    ] = False,
+) -> None:
+    pass
+
+
 @app.command()
 def serve(
     port: Annotated[int, typer.Option(min=1, max=65535)] = 8501,
@@ -49,22 +66,28 @@ def serve(
     """Start the dashboard."""
     from . import launch
 
+    log.start()
+    environment.check_settings()
+    log.event("start", version=VERSION, data=environment.data_folder())
+    if problem := environment.volume_problem():
+        log.trouble("volume", problem=problem)
     typer.echo(f"Gaugeplan is at http://{address}:{port}", err=True)
     launch.serve(port, address)
 
 
 @app.command(hidden=True)
-def health(port: int = 8501) -> None:
-    """Exit with 0 if the dashboard on this machine answers. For a container's health check."""
-    import http.client
+def health(port: int = 8501, container: bool = False) -> None:
+    """Exit with 0 if the dashboard on this machine answers, and can save.
 
-    base = os.environ.get("STREAMLIT_SERVER_BASE_URL_PATH", "").strip("/")
-    connection = http.client.HTTPConnection("127.0.0.1", port, timeout=4)
-    try:
-        connection.request("GET", f"/{base}/_stcore/health" if base else "/_stcore/health")
-        raise typer.Exit(connection.getresponse().status != 200)
-    except OSError:
-        raise typer.Exit(1) from None
+    With --container, one that was started to run Dask is not asked for a dashboard.
+    """
+    from . import health
+
+    if container and health.runs_dask():
+        return
+    if problem := health.dashboard_problem(port) or environment.volume_problem():
+        typer.echo(problem, err=True)
+        raise typer.Exit(1)
 
 
 @app.command()
@@ -95,6 +118,9 @@ def design(
     exclude: Annotated[Path | None, _file("Areas in which no site may lie.")] = None,
     zones: Annotated[Path | None, _file("Sub-catchments, perhaps with name and weight.")] = None,
     study: Annotated[Path | None, _file("A saved study, in place of the files above.")] = None,
+    again: Annotated[
+        bool, typer.Option("--again", help="Make a study's stored result anew, with this release.")
+    ] = False,
     settings: Annotated[Path | None, _file("A TOML file of settings.")] = None,
     add: Annotated[int | None, typer.Option(help="New sites; 0 scores today's network.")] = None,
     preset: Annotated[
@@ -142,7 +168,7 @@ def design(
     flags = {"add": add, "preset": preset}
     chosen = chosen.changed("design", **{k: v for k, v in flags.items() if v is not None})
     with _progress() as progress:
-        result = opened.design(chosen, progress=progress)
+        result = opened.design(chosen, progress=progress, again=again)
     result.write(out)
     for key, label in (("assumptions", "Note"), ("warnings", "Warning")):
         for text in result.summary[key]:

@@ -30,7 +30,7 @@ def start() -> None:
     _logger.setLevel(logging.INFO)
 
 
-def line(name: str, **facts: object) -> str:
+def line(name: str, /, **facts: object) -> str:
     r"""An event as text. Empty facts are left out, and no user's text can start a new line.
 
     >>> print(line("upload", user="", file="a\nb.csv", bytes=12))
@@ -48,11 +48,11 @@ def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=not text.isprintable())
 
 
-def event(name: str, **facts: object) -> None:
+def event(name: str, /, **facts: object) -> None:
     _logger.info(line(name, **facts))
 
 
-def trouble(name: str, **facts: object) -> None:
+def trouble(name: str, /, **facts: object) -> None:
     """Something that the operator should mend."""
     _logger.warning(line(name, **facts))
 

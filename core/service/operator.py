@@ -1,30 +1,18 @@
-"""What the operator sets, through the environment. docs/operating.md lists it."""
+"""What follows for the dashboard from the operator's settings."""
 
-import os
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import psutil
 
-from ..messages import GaugeplanError
+from ..environment import data_folder
+from ..environment import number as number
+from ..environment import setting as setting
 from ..storage.store import Store
 from ..times import HOUR_S
 
-
-def setting(name: str) -> str | None:
-    return os.environ.get(f"GAUGEPLAN_{name}", "").strip() or None
-
-
-def number(name: str, default: float) -> float:
-    text = setting(name)
-    try:
-        if (value := float(text or default)) > 0:
-            return value
-    except ValueError:
-        pass
-    raise GaugeplanError(
-        f'The operator\'s setting GAUGEPLAN_{name} is "{text}", and must be a number above 0.'
-    )
+_ROOT = Path("/")
 
 
 def radar_folder() -> Path | None:
@@ -33,8 +21,7 @@ def radar_folder() -> Path | None:
 
 
 def store() -> Store:
-    home = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "gaugeplan"
-    return Store(Path(setting("DATA") or home) / "studies", radar_folder())
+    return Store(data_folder() / "studies", radar_folder())
 
 
 def retention_days() -> float:
@@ -50,8 +37,27 @@ def sign_in_has_ended(issued_at_s: object) -> bool:
 
 
 def memory_bytes() -> float:
-    """What all simulations together may hold: by default half the machine's or the container's."""
-    limit = Path("/sys/fs/cgroup/memory.max")
-    text = limit.read_text().strip() if limit.is_file() else ""
-    total = min(psutil.virtual_memory().total, int(text) if text.isdigit() else float("inf"))
+    """What open studies and simulations may hold: by default half of what there is."""
+    total = min([psutil.virtual_memory().total, *_cgroup_limits()])
     return 1e9 * number("MEMORY_GB", total / 2e9)
+
+
+def _cgroup_limits() -> Iterator[int]:
+    """Those of this process's control group and of the groups above it, in versions 2 and 1.
+
+    A container sees its own group at the top, and a service of the host sees it under its path.
+    """
+    groups = [line.split(":", 2) for line in _text(_ROOT / "proc/self/cgroup").splitlines()]
+    for controller, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
+        paths = (path for _, listed, path in groups if controller in listed.split(","))
+        own = Path(next(paths, "").lstrip("/"))
+        for group in (own, *own.parents):
+            if (limit := _text(_ROOT / "sys/fs/cgroup" / controller / group / name)).isdigit():
+                yield int(limit)
+
+
+def _text(path: Path) -> str:
+    try:
+        return path.read_text().strip()
+    except OSError:
+        return ""
