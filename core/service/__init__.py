@@ -1,6 +1,7 @@
 """What the dashboard needs beside its pages: open studies, jobs and the operator's settings."""
 
 from .. import log
+from ..outputs.release import other_release
 from ..pipeline.memory import Memory
 from ..version import VERSION
 from .jobs import Job
@@ -15,6 +16,7 @@ from .tasks import (
     Check,
     Stage,
     cancel,
+    design_again,
     in_queue,
     is_designing,
     is_prepared,

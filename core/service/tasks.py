@@ -10,6 +10,7 @@ from concurrent.futures import Future
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from functools import cache
+from itertools import chain, count
 
 from ..design.simulation import MOST_BYTES, expected_bytes, require_memory
 from ..messages import Cancelled, GaugeplanError, Progress, part_of
@@ -156,9 +157,9 @@ def prepare(study: OpenStudy, label: str, stages: Sequence[Stage]) -> Job:
 
 
 def _needed_bytes(pipeline: Pipeline) -> float:
-    cells, count = pipeline.cells(), pipeline.settings.design.shapes
-    require_memory(cells, count, min(MOST_BYTES, operator.memory_bytes()))
-    return expected_bytes(len(cells), count)
+    cells, shapes = pipeline.cells(), pipeline.settings.design.shapes
+    require_memory(cells, shapes, min(MOST_BYTES, operator.memory_bytes()))
+    return expected_bytes(len(cells), shapes)
 
 
 def start_design(study: OpenStudy) -> None:
@@ -185,6 +186,15 @@ def start_design(study: OpenStudy) -> None:
     deadline = time.monotonic() + PATIENCE_S * is_quick
     while study.outcome is before and time.monotonic() < deadline and not job.done.wait(0.02):
         pass
+
+
+def design_again(study: OpenStudy) -> None:
+    """Make another release's result with this one. The stored one is kept under a name."""
+    if (stored := study.outcome) and stored not in study.designs.values():
+        plain = f"Made by {stored.version}"
+        names = chain([plain], (f"{plain} ({number})" for number in count(2)))
+        study.designs[next(name for name in names if name not in study.designs)] = stored
+    start_design(study)
 
 
 def start_check(study: OpenStudy, check: Check) -> None:

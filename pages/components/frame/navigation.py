@@ -12,7 +12,7 @@ from .assets import ROOT
 from .background import keep_work_off_pages
 from .notices import plain
 from .sending import send_pending
-from .session import current_study, remember
+from .session import current_study, remember, take_notice
 
 QUESTIONS = {
     "Data": "Did it read my files rightly, and which gauges can I trust?",
@@ -31,7 +31,10 @@ def _script(title: str) -> Path:
 def current_page() -> Any:
     """Declare the pages, and return the one that the address names."""
     st.set_page_config(
-        page_icon=str(ROOT / "assets" / "icon.svg"), layout="wide", initial_sidebar_state=300
+        page_icon=str(ROOT / "assets" / "icon.svg"),
+        layout="wide",
+        initial_sidebar_state=300,
+        menu_items={"About": f"Gaugeplan {service.VERSION}"},
     )
     st.logo(str(ROOT / "assets" / "logo.svg"), size="large")
     st.session_state.routed = True
@@ -96,7 +99,7 @@ def begin(title: str, heading: str | None = None) -> None:
         if study.has_files:
             remember(study)
     notices = st.container(key="notices")
-    for text in filter(None, (st.session_state.pop("notice", None), study.save_error)):
+    for text in filter(None, (take_notice(), study.save_error)):
         notices.error(plain(text), icon=":material/error:")
 
 

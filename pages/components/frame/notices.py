@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import streamlit as st
 
@@ -20,6 +21,10 @@ _ASKED = {
     "rain_as": "The values are",
     "statuses": "It means",
     "costs": "Its cost",
+    "bad_rows": "These rows",
+    "missing_codes": "Codes for no value",
+    "header_row": "The header is in line",
+    "status_column": "The column of the status",
     "grid_start": "Time of the first field",
     "grid_step_min": "Minutes from one field to the next",
 }
@@ -55,12 +60,19 @@ def refusals() -> Iterator[None]:
         st.toast(plain(error), icon=":material/error:", duration="long")
 
 
+def _choice(key: str, choice: str) -> str:
+    """The names of a file's columns, layers and variables are shown as they are spelled there."""
+    is_spelled = key.endswith(("column", "layer", "variable", "time_zone"))
+    return ORDER_NAMES.get(choice) or (choice if is_spelled else choice.replace("_", " "))
+
+
 def _ask(question: Question) -> None:
     name = f"answer.{question.file}.{question.key}"
 
     def answer(for_all: bool) -> None:
         if value := st.session_state.get(name):
-            value = int(value) if question.key.endswith("_min") and value.isdigit() else value
+            if question.key.endswith(("_min", "_row")) and value.isdecimal():
+                value = int(value)
             with refusals():
                 if for_all and question.common_key:
                     current_study().change("reading", **{question.common_key: value})
@@ -71,10 +83,10 @@ def _ask(question: Question) -> None:
     with st.form(f"form.{name}"):
         st.info(plain(f"{question.file}: {question.problem}"), icon=":material/help:")
         label = _ASKED.get(key := question.key.split(".")[0], key.replace("_", " ").capitalize())
-        if key.endswith("columns"):
+        if key.endswith("columns") or key == "missing_codes":
             st.multiselect(label, question.choices, key=name)
         elif question.choices:
-            st.selectbox(label, question.choices, None, lambda c: ORDER_NAMES.get(c, c), key=name)
+            st.selectbox(label, question.choices, None, partial(_choice, key), key=name)
         else:
             st.text_input(label, key=name)
         with st.container(horizontal=True):

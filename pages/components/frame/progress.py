@@ -7,13 +7,14 @@ from typing import Any
 import streamlit as st
 
 from core import service
+from core.messages import listing
 from core.outputs.outcome import Outcome
 from core.service import OpenStudy
 
 from .background import went_without
 from .navigation import link_to
 from .notices import plain, problems
-from .session import current_study
+from .session import current_study, start_over
 
 
 def prepared(
@@ -31,7 +32,7 @@ def prepared(
             _watch("fits", study.outcome)
             st.stop()
     if went_without() and service.is_prepared(study):
-        st.rerun()
+        start_over()
     if job.is_cancelled:
         st.info("Cancelled. Change the files or settings, or start it again.")
     if job.error or job.is_cancelled:
@@ -48,6 +49,9 @@ def prepared(
 
 def require_inputs(label: str = "Reading the files", stages: Sequence[service.Stage] = ()) -> None:
     """End a later page here, with the way on, while the files cannot be used."""
+    if unsorted := current_study().unsorted:
+        names = listing([file.name for file in unsorted], 3)
+        st.warning(plain(f"Not used until given a role on the Data page: {names}."))
     if not current_study().pipeline.files.basin:
         st.info("There is no basin yet. Add your files, or load the example.")
         link_to("Data", "Go to Data")

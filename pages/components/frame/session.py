@@ -3,6 +3,7 @@
 import json
 import re
 import secrets
+from typing import NoReturn
 
 import streamlit as st
 
@@ -73,3 +74,15 @@ def remember(study: OpenStudy) -> None:
             f"<script>document.cookie = {json.dumps(f'{cookie};samesite=strict')}</script>",
             unsafe_allow_javascript=True,
         )
+
+
+def take_notice() -> str | None:
+    """What a callback or the run before has left for the top of the page."""
+    st.session_state.shown_notice = st.session_state.pop("notice", None)
+    return st.session_state.shown_notice
+
+
+def start_over() -> NoReturn:
+    """Run the page again, and keep the notice that the user has had no time to read."""
+    st.session_state.notice = st.session_state.get("notice") or st.session_state.get("shown_notice")
+    st.rerun()
