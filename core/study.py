@@ -110,12 +110,17 @@ class Study:
         *,
         risk: Risk | None = None,
         progress: Progress | None = None,
+        again: bool = False,
     ) -> Result:
-        """Fit, simulate, choose and check. `progress(share, label)` may raise `Cancelled`."""
+        """Fit, simulate, choose and check. `progress(share, label)` may raise `Cancelled`.
+
+        A stored result for the same settings is returned as it is, unless it is asked for `again`.
+        """
         settings = settings or self.settings
         settings = settings.changed("design", risk="custom") if risk else settings
         pipeline = replace(self._pipeline, settings=settings, custom_risk=risk)
-        outcome = complete(pipeline, progress or no_progress, None if risk else self._saved.outcome)
+        known = None if risk or again else self._saved.outcome
+        outcome = complete(pipeline, progress or no_progress, known)
         self._saved = pipeline.saved(replace(self._saved, outcome=outcome))
         return Result(outcome, self._saved)
 

@@ -18,6 +18,7 @@ from pages.components.results.design_proof import proof
 from pages.components.results.design_view import design_view
 from pages.components.results.named_designs import named_designs
 from pages.components.results.network_view import network_view
+from pages.components.results.release_notice import release_notice
 
 begin("Design")
 require_inputs("Fitting the model", [Pipeline.scenario])
@@ -60,6 +61,7 @@ if outcome:
         )
         if verdict and verdict.warning:
             st.warning(plain(verdict.text), icon=":material/warning:")
+        release_notice(study, outcome)
     design_view()
     with st.container():
         if is_final:  # The later checks report under the map, which then stays where it is.

@@ -22,6 +22,7 @@ from ..inputs import Basin, Cells, Network
 from ..messages import Note
 from ..settings import Settings
 from ..times import YEAR_S
+from ..version import VERSION
 
 _NEAR_KM = 1.0
 
@@ -63,6 +64,8 @@ class Outcome:
     floods: tuple[FloodScore, ...] = ()
     year_s: float = YEAR_S
     """The time that a calendar year holds of the season."""
+    version: str = VERSION
+    """Of the release that made it."""
 
     @property
     def level_mm(self) -> float:

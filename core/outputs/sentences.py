@@ -13,6 +13,7 @@ from ..times import YEAR_S
 from ..times import as_text as as_text
 from ..times import duration_text as duration_text
 from .outcome import Outcome
+from .release import other_release
 
 _LONG_RECORDS = (
     "The model weighs only the storms that a gauge sees. It cannot weigh the worth of a long "
@@ -232,6 +233,8 @@ def replay_sentence(replay: Replay) -> str:
 def further_notes(outcome: Outcome) -> list[Note]:
     """The outcome's notes, with those of its later checks and of manual stations nearby."""
     notes = [*outcome.notes, *(outcome.uncertainty.notes if outcome.uncertainty else ())]
+    if differs := other_release(outcome):
+        notes.insert(0, warn(differs))
     if (replay := outcome.replay) and replay.predicted > max(
         replay.networks["design"].interval[1], replay.networks["design"].detection + 0.05
     ):

@@ -17,6 +17,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
     comparison, calibration = outcome.comparison, outcome.calibration
     today, extended = map(asdict, outcome.intervals) if outcome.intervals else ({}, {})
     return {
+        "version": outcome.version,
         "headline": headline(outcome),
         "cells": outcome.cells.in_basin,
         "cell_km": outcome.cells.size_km,

@@ -30,6 +30,8 @@ def _from_1(manifest: Manifest) -> None:
 def _from_2(manifest: Manifest) -> None:
     """Format 3 adds the keys below."""
     for result in _results(manifest):
+        # The second release saved the first one's results anew, but gave them no intervals.
+        result["version"] = "0.2.0" if result["intervals"] else "0.1.0"
         result["year_s"] = YEAR_S
 
 

@@ -12,7 +12,7 @@ from core.service import OpenStudy
 from ..forms.controls import bound
 from ..frame.notices import plain
 from ..frame.sending import download
-from ..frame.session import current_study, own_study
+from ..frame.session import current_study, own_study, start_over
 from .uploads import ADD_UP, MEASURED, ROLES, box_key, give, open_file, taken, twin_notice
 
 WANTED = {
@@ -30,10 +30,11 @@ def drop_box() -> None:
         "Drop all your files here",
         accept_multiple_files=True,
         key=box_key("any"),
-        on_change=_sort,
+        on_change=_receive,
         help="Tables, workbooks, shapes and grids, zipped or not; also a saved study or settings. "
         "Each is sorted by its content, and you can correct that.",
     )
+    _sort_new()
     _ask_about_unsorted()
     files = current_study().pipeline.files
     wanted = [f"- **{ROLES[r]}**: {text}" for r, text in WANTED.items() if not getattr(files, r)]
@@ -48,19 +49,54 @@ def drop_box() -> None:
             )
 
 
-def _unsorted() -> list[list[File]]:
-    return st.session_state.setdefault("unsorted", [])
-
-
-def _sort() -> None:
+def _receive() -> None:
+    """The files are saved before anything looks into them."""
     dropped = taken("any")
-    own = {suffix: [f for f in dropped if f.suffix == suffix] for suffix in (".gaugeplan", ".toml")}
-    for file in own[".gaugeplan"]:
-        open_file(file, is_study=True)
-    sets = data_sets([file for file in dropped if file.suffix not in own])
-    roles = [role_of(files) for files in sets]
+    for file in dropped:
+        if file.suffix == ".gaugeplan":
+            open_file(file, is_study=True)
+    current_study().receive(file for file in dropped if file.suffix != ".gaugeplan")
+
+
+def _asked() -> set[tuple[str, str]]:
+    """The unsorted files, by name and digest, whose role is left to the user."""
+    return st.session_state.setdefault("asked", set())
+
+
+def _ask(study: OpenStudy, files: list[File]) -> None:
+    _asked().update((file.name, file.digest) for file in files)
+    study.receive(files)
+
+
+def _sort_new() -> None:
+    """The files are looked into in the queue. After a reload or a restart, that goes on."""
+    arrived = current_study()
+    _asked().intersection_update((file.name, file.digest) for file in arrived.unsorted)
+    new = [file for file in arrived.unsorted if (file.name, file.digest) not in _asked()]
+    if not new:
+        return
+    sets = data_sets([file for file in new if file.suffix != ".toml"])
+    roles = arrived.pipeline.memory.call(_roles_of, sets)
+    arrived.pipeline.memory.pop(_roles_of.__name__, None)
+    if set(new) <= set(arrived.unsorted):  # Another tab may have been quicker.
+        arrived.take_unsorted(new)
+        _sort(sets, roles)
+        for file in new:
+            if file.suffix == ".toml":
+                open_file(file, is_study=False)
+    current_study().save()
+    arrived.save()
+    start_over()
+
+
+def _roles_of(sets: list[list[File]]) -> list[str | None]:
+    return [role_of(files) for files in sets]
+
+
+def _sort(sets: list[list[File]], roles: list[str | None]) -> None:
     study = own_study() if set(roles) & set(MEASURED) else current_study()
     by_role: dict[str, list[File]] = {}
+    unknown: list[File] = []
     for files, role in zip(sets, roles, strict=True):
         role = role or _role_beside(files[0])
         if role and role not in ADD_UP:
@@ -71,11 +107,10 @@ def _sort() -> None:
         if role:
             by_role.setdefault(role, []).extend(files)
         else:
-            _unsorted().append(files)
+            unknown += files
     for role, files in by_role.items():
         give(study, role, files)
-    for file in own[".toml"]:
-        open_file(file, is_study=False)
+    _ask(study, unknown)
 
 
 def _role_beside(file: File) -> str | None:
@@ -89,13 +124,20 @@ def _role_beside(file: File) -> str | None:
 
 def _ask_about_unsorted() -> None:
     def answer(files: list[File], role: str | None) -> None:
-        _unsorted()[:] = [other for other in _unsorted() if other is not files]
+        before = current_study()
+        before.take_unsorted(files)
         if role:
-            _assign(own_study() if role in MEASURED else current_study(), role, files)
+            study = own_study() if role in MEASURED else before
+            _assign(study, role, files)
+            if study is not before:  # The other files leave the example too.
+                study.receive(before.unsorted)
+                before.take_unsorted(before.unsorted)
+                before.save()
 
-    if _unsorted():
-        st.warning("Say what these files are for. Until then they are neither used nor saved.")
-    for number, files in enumerate(_unsorted()):
+    unsorted = data_sets(current_study().unsorted)
+    if unsorted:
+        st.warning("Say what these files are for. Until then they are not used.")
+    for number, files in enumerate(unsorted):
         _row(files, None, f"unsorted.{number}.{files[0].digest}", partial(answer, files))
 
 
@@ -124,7 +166,7 @@ def _assign(study: OpenStudy, role: str, files: list[File]) -> None:
     before = getattr(study.pipeline.files, role)
     give(study, role, files)
     after = getattr(study.pipeline.files, role)
-    _unsorted().extend(data_sets([f for f in before if isinstance(f, File) and f not in after]))
+    _ask(study, [f for f in before if isinstance(f, File) and f not in after])
 
 
 def _row(
