@@ -12,15 +12,17 @@ from ..arrays import Floats, Ints, Mask
 from ..inputs import Basin, Candidates, Cells, Land
 from ..messages import GaugeplanError, Note, listing, warn
 from ..settings import DesignSettings
+from .ground_land import UsableLand, usable_land
 from .scenario import Scenario
 
 Sites = Sequence[int]
-_SLACK = 1e-9
+_SLACK, _SAME_KM = 1e-9, 0.002
 
 
 @dataclass(frozen=True, eq=False)
 class Constraints:
-    """A site is a number into these arrays: a cell's centre, a candidate or a pinned point."""
+    """A site is a number into these arrays: a candidate, a pinned point, or the place that stands
+    for a cell. That is its centre or, with data of the ground, its best place."""
 
     cell: Ints
     xy_km: Floats
@@ -74,6 +76,8 @@ def lay_constraints(scenario: Scenario, land: Land, settings: DesignSettings) ->
     gauges_km, existing = scenario.today_km, scenario.existing
     candidates, excluded = land.candidates, land.excluded
     xy_km, ids, cost, notes = _places(basin, cells, candidates, settings)
+    if (usable := usable_land(land, cells, settings)) and not candidates:
+        xy_km = usable.xy_km
     if manual := _upgrades(scenario, settings, set(ids)):
         own_km = scenario.fit.evidence.network.positions_km(manual)
         # They come first, and so win a tie with the centre of their cell.
@@ -91,8 +95,12 @@ def lay_constraints(scenario: Scenario, land: Land, settings: DesignSettings) ->
             and basin.distances_km(point[None])[0] > settings.buffer_km
         ):
             raise _bad_pin(settings.pin[len(pinned)], "lies outside the basin and its buffer")
+        if usable and (why := _moves_pin(land, usable, point, own, xy_km[: len(manual)])):
+            point = usable.xy_km[own]
+            moved = f"{why}, and moves to the best place of its cell."
+            notes.append(warn(f"{_pin_text(settings.pin[len(pinned)])} {moved}"))
         distances = np.where(cell == own, np.linalg.norm(xy_km - point, axis=1), np.inf)
-        if distances.min() > (np.inf if candidates else 0.002) or np.isinf(distances.min()):
+        if distances.min() > (np.inf if candidates else _SAME_KM) or np.isinf(distances.min()):
             xy_km, cell, ids = np.vstack([xy_km, point]), np.append(cell, own), (*ids, "")
             cost, distances = np.append(cost, np.median(cost)), np.append(distances, 0)
         pinned.append(int(np.argmin(distances)))
@@ -113,6 +121,10 @@ def lay_constraints(scenario: Scenario, land: Land, settings: DesignSettings) ->
                     "position."
                 )
             )
+    if usable:
+        broken = _broken_rules(land, usable, xy_km, len(manual))
+        closed |= broken
+        notes += _unusable_candidates(candidates, ids, broken)
     is_free = ~np.any(list(closed.values()), axis=0)
     if settings.min_spacing_km and len(gauges_km):
         near = KDTree(gauges_km).query(xy_km)[0] < settings.min_spacing_km - _SLACK
@@ -156,6 +168,46 @@ def lay_constraints(scenario: Scenario, land: Land, settings: DesignSettings) ->
     return constraints
 
 
+def _broken_rules(land: Land, usable: UsableLand, xy_km: Floats, manual: int) -> dict[str, Mask]:
+    """The first places are `manual` stations, which stand already. Then come the cells'."""
+    assert land.ground is not None
+    broken = usable.rules.broken(land.ground.at(xy_km))
+    if not land.candidates:
+        lacks_place = np.zeros(len(xy_km), bool)
+        lacks_place[manual : manual + len(usable.has_place)] = ~usable.has_place
+        broken["is in a cell without usable land"] = lacks_place
+    return {why: mask & (np.arange(len(xy_km)) >= manual) for why, mask in broken.items()}
+
+
+def _moves_pin(land: Land, usable: UsableLand, point: Floats, cell: int, manual_km: Floats) -> str:
+    """The rule that a pinned point breaks, if its cell has a place that keeps them all."""
+    assert land.ground is not None
+    is_station = (np.linalg.norm(manual_km - point, axis=1) <= _SAME_KM).any()
+    if land.candidates or is_station or not usable.has_place[cell]:
+        return ""
+    broken = usable.rules.broken(land.ground.at(point[None]))
+    return next((why for why, mask in broken.items() if mask[0]), "")
+
+
+def _unusable_candidates(
+    candidates: Candidates | None, ids: tuple[str, ...], broken: dict[str, Mask]
+) -> list[Note]:
+    if candidates is None:
+        return []
+    found = {
+        why: [ids[row] for row in np.flatnonzero(mask) if ids[row]] for why, mask in broken.items()
+    }
+    text = "; ".join(f"{listing(names)} ({why[3:]})" for why, names in found.items() if names)
+    if np.any(list(broken.values()), axis=0).all():
+        raise GaugeplanError(
+            f"{candidates.name}: no candidate keeps the rules of the ground: {text}. Loosen that "
+            "rule under Where to build, or list other places."
+        )
+    return (
+        [warn(f"{candidates.name}: left out by the rules of the ground: {text}.")] if text else []
+    )
+
+
 def _closable(scenario: Scenario, settings: DesignSettings) -> tuple[int, ...]:
     """The basin's own gauges, less those marked to keep. Neighbours are not ours to close."""
     stations = scenario.fit.evidence.network.stations
@@ -188,11 +240,12 @@ def _upgrades(scenario: Scenario, settings: DesignSettings, listed: set[str]) ->
     return {station: cost for station, cost in costs.items() if cost is not None}
 
 
+def _pin_text(lonlat: list[float]) -> str:
+    return f"The site pinned at {lonlat[0]:.4f}, {lonlat[1]:.4f}"
+
+
 def _bad_pin(lonlat: list[float], problem: str) -> GaugeplanError:
-    return GaugeplanError(
-        f"The site pinned at {lonlat[0]:.4f}, {lonlat[1]:.4f} {problem}. Remove the pin, or relax "
-        "the rule."
-    )
+    return GaugeplanError(f"{_pin_text(lonlat)} {problem}. Remove the pin, or relax the rule.")
 
 
 def _places(

@@ -29,6 +29,8 @@ class Files:
     """Rivers or roads for the maps."""
     rain_map: tuple[File, ...] = ()
     zones: tuple[File, ...] = ()
+    ground: tuple[File | Absent, ...] = ()
+    """OpenStreetMap extracts and layers of roads."""
 
     def __bool__(self) -> bool:
         return any(getattr(self, role.name) for role in fields(self))

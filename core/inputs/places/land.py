@@ -11,6 +11,7 @@ from ...messages import GaugeplanError, Note
 from ..files.file import File
 from ..files.options import Options
 from ..files.vector import read_layers, to_lonlat
+from ..ground.ground import Ground
 from ..tables.preview import Preview, shown_on_failure
 from .basin import enclosed
 from .costs import read_costs
@@ -43,6 +44,7 @@ class Land:
     candidates: Candidates | None = None
     excluded: Areas | None = None
     zones: Zones | None = None
+    ground: Ground | None = None
 
 
 def read_candidates(files: Sequence[File], options: Options) -> Candidates:

@@ -1,0 +1,1 @@
+"""Roads, water, forest, buildings and terrain: what decides whether one can build on a place."""

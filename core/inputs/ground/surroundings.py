@@ -1,0 +1,78 @@
+"""The ground in one window, with as much detail as a map of that window can show."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from ...arrays import Floats, Singles
+from .cover import Lattice
+from .features import Features
+from .ground import Ground
+
+_WIDEST_KM = {
+    "motorway": np.inf,
+    "river": np.inf,
+    "lake": np.inf,
+    "main_road": 300,
+    "road": 25,
+    "stream": 25,
+    "village": 25,
+    "track": 12,
+    "forest": 12,
+    "path": 6,
+    "building": 6,
+}
+"""Each kind is shown on maps up to this wide."""
+_PIXELS, _MOST_WIDTHS = 1200, 200
+"""The detail of shapes, and how long a kind's lines may be in all, in widths of the map."""
+
+
+@dataclass(frozen=True, eq=False)
+class Surroundings:
+    """Pictures are rows from the north, and fill the bounds."""
+
+    bounds_km: Floats
+    features: dict[str, Features]
+    heights_m: Singles | None
+    land: NDArray[np.uint8] | None = None
+    """For each pixel, whether a gauge may stand there. See `design.ground_rules`."""
+    credit: str = ""
+
+
+def surroundings_of(ground: Ground, bounds_km: Floats, pixels: int) -> Surroundings:
+    """`pixels` is the most heights along the longer side."""
+    width_km, heights_m = float(np.ptp(bounds_km, axis=0).max()), None
+    if terrain := ground.terrain:
+        pixels = int(np.clip(2000 * width_km / terrain.pixel_m, 24, pixels))
+    lattice = Lattice.over(bounds_km, pixels)
+    bounds_km = np.reshape(lattice.edges_km, (2, 2))
+    if terrain:
+        heights_m = terrain.height_m(lattice.xy_km).reshape(lattice.shape).astype(np.float32)
+    widest_km = _WIDEST_KM if "main_road" in ground.features else _WIDEST_KM | {"road": np.inf}
+    features = {
+        kind: _generalised(kind, found.within(bounds_km), width_km)
+        for kind, found in ground.features.items()
+        if width_km <= widest_km[kind]
+    }
+    shown = {kind: found for kind, found in features.items() if len(found.shapes)}
+    return Surroundings(bounds_km, shown, heights_m, credit=ground.cut.credit if ground.cut else "")
+
+
+def _generalised(kind: str, found: Features, width_km: float) -> Features:
+    """Close maps keep the names of roads. On wider ones their pieces are joined."""
+    shapes, pixel_km = found.shapes, width_km / _PIXELS
+    if kind == "village" or not len(shapes):
+        return found
+    if kind in ("lake", "forest", "building"):
+        shapes = shapes[shapely.area(shapes) > (pixel_km * (1 if kind == "building" else 3)) ** 2]
+    elif width_km <= _WIDEST_KM["path"]:
+        return Features.of(shapely.simplify(shapes, pixel_km), found.names)
+    else:
+        lines = shapely.get_parts(shapes)
+        lines = shapely.multilinestrings(lines[shapely.get_type_id(lines) == 1])
+        shapes = shapely.get_parts(shapely.line_merge(lines))
+        shapes = shapes[np.argsort(-shapely.length(shapes), kind="stable")]
+        shapes = shapes[np.cumsum(shapely.length(shapes)) <= _MOST_WIDTHS * width_km]
+    return Features.of(shapely.simplify(shapes, pixel_km))
