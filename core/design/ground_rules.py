@@ -13,7 +13,7 @@ from ..settings import DesignSettings
 
 RULED_OUT, USABLE, UNCHECKED = 0, 1, 2
 """What a map says of land. Unchecked land lacks the data for one of the rules."""
-USUAL_SLOPE_DEG, USUAL_ROAD_M = 19.0, 300.0
+_USUAL_SLOPE_DEG, _USUAL_ROAD_M = 19.0, 300.0
 """The slope is the limit of the two best classes of site in WMO-No. 8, for precipitation."""
 
 
@@ -90,3 +90,9 @@ class Rules:
     def verdicts(self, facts: Facts) -> NDArray[np.uint8]:
         if_kept = np.where(self.unchecked(facts), UNCHECKED, USABLE)
         return np.where(self.kept(facts), if_kept, RULED_OUT).astype(np.uint8)
+
+
+def usual_rules(ground: Ground) -> dict[str, float]:
+    """The settings to propose, as far as the data can tell them."""
+    found = {"max_slope_deg": _USUAL_SLOPE_DEG} if ground.terrain and ground.terrain.is_fine else {}
+    return found | ({"max_road_m": _USUAL_ROAD_M} if ground.cut else {})

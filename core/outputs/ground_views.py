@@ -35,20 +35,19 @@ def is_area(outcome: Outcome, index: int) -> bool:
     return not (site.id or is_own_point or is_real(outcome, index))
 
 
-def cell_decimals(outcome: Outcome) -> int:
-    """Enough to name a fifth of a cell."""
+def known_decimals(outcome: Outcome, index: int) -> int:
+    """For a reader: a point to a metre, and an area to a fifth of its cell."""
+    if not is_area(outcome, index):
+        return PLACE_DECIMALS
     return max(math.ceil(math.log10(5 * _KM_A_DEGREE / outcome.cells.size_km)), 1)
 
 
 def site_lonlat(outcome: Outcome) -> Floats:
-    """No finer than each place is known, unless rounding could take it across a rule's edge."""
-    design, lonlat = outcome.settings.design, outcome.basin.plane.to_lonlat(outcome.plan.sites_km)
-    has_edges = design.min_spacing_km or Rules.of(design) or "exclude" in outcome.fit["files"]
-    for index, exact in enumerate(lonlat):
-        decimals = PLACE_DECIMALS if is_real(outcome, index) else _GIVEN_DECIMALS
-        if is_area(outcome, index) and not (has_edges or outcome.plan.sites[index].is_pinned):
-            decimals = cell_decimals(outcome)
-        lonlat[index] = exact.round(decimals)
+    """For files, where they must name the same point as x and y, and keep any spacing."""
+    lonlat = outcome.basin.plane.to_lonlat(outcome.plan.sites_km)
+    for index, site in enumerate(outcome.plan.sites):
+        is_given = site.id or site.is_pinned or outcome.settings.design.min_spacing_km
+        lonlat[index] = lonlat[index].round(_GIVEN_DECIMALS if is_given else PLACE_DECIMALS)
     return lonlat
 
 

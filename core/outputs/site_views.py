@@ -7,7 +7,9 @@ import pandas as pd
 import shapely
 
 from ..arrays import Floats
+from ..design.ground_land import PLACE_DECIMALS
 from ..messages import counted, rounded
+from . import ground_views as ground
 from .cartography import Surface
 from .outcome import Outcome
 from .sentences import steps_word
@@ -80,28 +82,72 @@ class Card:
     gain: str
     nearest_gauge: str
     leeway: str
+    terrain: str
+    road: str
+    """This and the terrain are empty where nothing is known."""
+    alternatives: tuple["Alternative", ...]
+
+
+@dataclass(frozen=True)
+class Alternative:
+    name: str
+    way: str
+    """From the site."""
+    position: str
+    terrain: str
+    road: str
+    loss: str
 
 
 def site_cards(outcome: Outcome) -> list[Card]:
     cards = []
-    for row, site in zip(site_table(outcome).itertuples(), outcome.plan.sites, strict=True):
-        xy_km = np.array([site.x_km, site.y_km])
+    for index, row in enumerate(site_table(outcome).itertuples()):
+        site, xy_km = outcome.plan.sites[index], outcome.plan.sites_km[index]
+        position = position_text(outcome, xy_km, ground.known_decimals(outcome, index))
+        place = outcome.siting.sites[index].place if outcome.siting else None
+        terrain, road = (ground.terrain_text(place), ground.road_text(place)) if place else ("", "")
+        if ground.is_area(outcome, index):
+            position += f", {ground.ANYWHERE} (a cell of {outcome.cells.size_km:g} km)"
+            terrain = terrain and f"At the cell's centre: {terrain}"
         cards.append(
             Card(
-                f"Site {row.rank}" + (f": {site.id}" if site.id else ""),
-                str(locate(outcome, xy_km)),
-                position_text(outcome, xy_km),
-                f"{100 * row.gain:.1f} points, to {row.detection:.1%} of events seen",
-                _gauge_text(outcome, row.nearest_station, row.nearest_station_km),
-                f"{rounded(row.leeway_km2)} km²",
+                title=f"Site {row.rank}" + (f": {site.id}" if site.id else ""),
+                where=str(locate(outcome, xy_km)),
+                position=position,
+                gain=f"{100 * row.gain:.1f} points, to {row.detection:.1%} of events seen",
+                nearest_gauge=_gauge_text(outcome, row.nearest_station, row.nearest_station_km),
+                leeway=f"{rounded(row.leeway_km2)} km²",
+                terrain=terrain,
+                road=road,
+                alternatives=_alternatives(outcome, index),
             )
         )
     return cards
 
 
-def position_text(outcome: Outcome, xy_km: Floats) -> str:
+def _alternatives(outcome: Outcome, index: int) -> tuple[Alternative, ...]:
+    if outcome.siting is None:
+        return ()
+    site, found = outcome.siting.sites[index], []
+    for letter, place in zip(ground.LETTERS, site.alternatives, strict=False):
+        metres, direction = ground.way_between(site.place, place)
+        found.append(
+            Alternative(
+                name=letter,
+                way=f"{ground.metres_text(metres)} {direction}",
+                position=position_text(outcome, ground.places_km([place])[0], PLACE_DECIMALS),
+                terrain=ground.terrain_text(place),
+                road=ground.road_text(place),
+                loss=ground.loss_text(place),
+            )
+        )
+    return tuple(found)
+
+
+def position_text(outcome: Outcome, xy_km: Floats, decimals: int = 4) -> str:
     lon, lat = outcome.basin.plane.to_lonlat(xy_km)[0]
-    return f"{abs(lat):.4f}°{'NS'[int(lat < 0)]}, {abs(lon):.4f}°{'EW'[int(lon < 0)]}"
+    north = f"{abs(lat):.{decimals}f}°{'NS'[int(lat < 0)]}"
+    return f"{north}, {abs(lon):.{decimals}f}°{'EW'[int(lon < 0)]}"
 
 
 def _gauge_text(outcome: Outcome, gauge: str, km: float) -> str:
@@ -120,7 +166,7 @@ def short_table(outcome: Outcome) -> pd.DataFrame:
         {
             "Site": [f"{rank}{pin}" for rank, pin in zip(table["rank"], pins, strict=True)],
             "Near": [
-                site.id or place or card.position
+                site.id or place or card.position.partition(f", {ground.ANYWHERE}")[0]
                 for site, place, card in zip(
                     outcome.plan.sites, table.nearest_place, cards, strict=True
                 )

@@ -1,5 +1,7 @@
 """Real places under the rules of the ground."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pyogrio
@@ -13,6 +15,7 @@ from core.inputs.files.archives import unpack
 from core.inputs.files.file import load
 from core.messages import GaugeplanError
 from core.outputs.ground_views import ANYWHERE, alternative_table, rules_sentence
+from core.outputs.site_views import site_cards
 from core.outputs.summary import summary
 from core.outputs.tables import site_table
 from core.pipeline import design
@@ -81,10 +84,12 @@ def test_forest_and_excluded_areas():
 
 
 def test_without_ground_a_site_is_an_area():
-    table = site_table(design(ground_pipeline({"ground": (), "covariate": ()})))
-    assert set(table.place) == {ANYWHERE}
-    assert table.lat.equals(table.lat.round(3))
-    assert np.abs(from_lonlat(table) % 1 - 0.5).max() < 0.06
+    outcome = design(ground_pipeline({"ground": (), "covariate": ()}))
+    table = site_table(outcome)
+    assert set(zip(table.place, table.within_m, strict=True)) == {(ANYWHERE, 500)}
+    assert re.fullmatch(
+        rf"\d+\.\d{{3}}°N, \d+\.\d{{3}}°E, {ANYWHERE} .*", site_cards(outcome)[0].position
+    )
     assert table.slope_deg.isna().all()
 
 

@@ -1,6 +1,10 @@
 """The controls of where a gauge may be built."""
 
+from typing import Any
+
 import streamlit as st
+
+from core.outputs import figures
 
 from ..data.uploads import upload_box
 from ..frame.session import current_study
@@ -9,7 +13,61 @@ from .controls import number, or_none, setting
 _MOST_PINS = 200
 
 
+def _proposed_rules() -> dict[str, Any]:
+    """The usual rules of the ground that the files allow, while none is set."""
+    study = current_study()
+    design, ground = study.settings.design, or_none(lambda: study.pipeline.inputs.ground)
+    if ground is None or figures.Rules.of(design):
+        return {}
+    return figures.usual_rules(ground)
+
+
+def offer_rules() -> None:
+    if rules := _proposed_rules():
+        st.button(
+            "Keep to usable land",
+            icon=":material/landscape:",
+            help=f"Land that is {figures.Rules(**rules)}. Change it under Where to build.",
+            on_click=current_study().change,
+            args=("design",),
+            kwargs=rules,
+            width="stretch",
+        )
+
+
+def _ground_form() -> None:
+    left, right = st.columns(2)
+    with left:
+        upload_box(
+            "ground",
+            "Roads or OpenStreetMap",
+            "An extract (.osm.pbf) of up to 1 GB, or any layer of roads. With an extract, no site "
+            "lies in water or on a building.",
+        )
+        st.checkbox("Keep out of forest", **setting("design", "avoid_forest"))
+    with right:
+        number(
+            "design",
+            "max_slope_deg",
+            "Steepest slope (°)",
+            step=1.0,
+            format="%.4g",
+            placeholder="no rule",
+            help="Needs a map of elevation. The WMO's best sites lie on 19° or less.",
+        )
+        number(
+            "design",
+            "max_road_m",
+            "Farthest way from a road (m)",
+            step=50.0,
+            format="%.6g",
+            placeholder="no rule",
+            help="In a straight line, from a road or a track that a vehicle can take.",
+        )
+
+
 def siting_form() -> None:
+    _ground_form()
     left, right = st.columns(2)
     with left:
         upload_box(

@@ -43,9 +43,12 @@ def site_card(
             card = study.pipeline.memory.call(figures.site_cards, outcome)[state.picked]
             lines = [
                 f"**{plain(card.title)}** · {plain(card.where or card.position)}",
+                *([plain(card.position)] if card.where else []),
+                *map(plain, filter(None, [card.terrain, card.road])),
                 f"Gain: {card.gain}",
                 f"Nearest gauge: {plain(card.nearest_gauge)}",
                 f"Leeway: {card.leeway}",
+                *(f"Or {one.name}: {one.way}, {one.loss}" for one in card.alternatives),
                 ":gray[Click another place to try it there.]",
             ]
             st.markdown("  \n".join(f":small[{line}]" for line in lines))
