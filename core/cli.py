@@ -23,7 +23,7 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-_TAKE_SEVERAL = ("--series", "--grid", "--covariate", "--rain-map")
+_TAKE_SEVERAL = ("--series", "--grid", "--covariate", "--rain-map", "--ground")
 
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
 Unit = Annotated[
@@ -117,6 +117,7 @@ def design(
     candidates: Annotated[Path | None, _file("The allowed sites: id, lon, lat, cost.")] = None,
     exclude: Annotated[Path | None, _file("Areas in which no site may lie.")] = None,
     zones: Annotated[Path | None, _file("Sub-catchments, perhaps with name and weight.")] = None,
+    ground: Annotated[list[Path] | None, _file("An OpenStreetMap extract, or roads.")] = None,
     study: Annotated[Path | None, _file("A saved study, in place of the files above.")] = None,
     again: Annotated[
         bool, typer.Option("--again", help="Make a study's stored result anew, with this release.")
@@ -154,10 +155,13 @@ def design(
         "candidates": candidates,
         "exclude": exclude,
         "zones": zones,
+        "ground": ground,
     }
     if (basin is None) == (study is None) or (study and any(files.values())):
         raise GaugeplanError("Give either --basin with the other input files, or --study alone.")
-    several = [path for paths in (series, grid, rain_map, covariate) for path in paths or ()]
+    several = [
+        path for paths in (series, grid, rain_map, covariate, ground) for path in paths or ()
+    ]
     _check_out(out, [basin, stations, *several, candidates, exclude, zones, settings])
     opened = (
         Study.open(study, scheduler=scheduler)

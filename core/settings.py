@@ -164,6 +164,9 @@ class DesignSettings(Section):
     search: Literal["sequential", "swap", "lookahead"] = "sequential"
     start: Literal["best", "boundary", "random"] = "best"
     min_spacing_km: float = Field(default=0.0, ge=0)
+    max_slope_deg: float | None = Field(default=None, ge=0, le=90)
+    max_road_m: float | None = Field(default=None, ge=0, le=100_000)
+    avoid_forest: bool = False
     pin: list[Point] = []
     forbid: list[Point] = []
     shapes: int | None = Field(default=None, ge=1000)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .inputs import Files
 from .inputs.files.file import load
+from .inputs.ground.extract import load_ground
 from .inputs.radar.sources import on_disk
 from .messages import Progress, no_progress
 from .model.risks import Risk
@@ -77,6 +78,7 @@ class Study:
         scheduler: str | None = None,
         rain_map: Paths = None,
         zones: Paths = None,
+        ground: Paths = None,
     ) -> None:
         roles = {
             "basin": basin,
@@ -89,7 +91,9 @@ class Study:
             "zones": zones,
         }
         files = {role: load(_listed(paths)) for role, paths in roles.items()}
-        self._saved = SavedStudy(Files(**files, grid=on_disk(_listed(grid))))
+        self._saved = SavedStudy(
+            Files(**files, grid=on_disk(_listed(grid)), ground=load_ground(_listed(ground)))
+        )
         self._pipeline = Pipeline.of(self._saved, scheduler)
 
     @classmethod

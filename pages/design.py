@@ -3,6 +3,7 @@
 import streamlit as st
 
 from core import service
+from core.outputs import figures
 from core.outputs.sentences import further_notes, headline, paper_sentence, small_print
 from core.pipeline import Pipeline
 from pages.components.forms.controls import or_none
@@ -68,6 +69,8 @@ if outcome:
             design_status(study, outcome)
         if beside := paper_sentence(outcome):
             st.markdown(beside if study.is_current else f":gray[{beside}]")
+        if rules := figures.rules_sentence(outcome):
+            st.markdown(rules if study.is_current else f":gray[{rules}]")
         st.caption(small_print(outcome))
         show_notes(
             note for note in further_notes(outcome) if not (note == verdict and note.warning)

@@ -59,7 +59,9 @@ def fit_extremes(evidence: Evidence, thresholds: Thresholds, given: MarginSettin
     name, plane = given.covariate or next(iter(offered), None), evidence.basin.plane
     used: tuple[Field, ...] = (offered[name],) if name else ()
     if not (sample and found and found.ids):
-        margins = given_margins(thresholds.quantile, found, bool(used), given)
+        is_for_ground = given.slope is None and given.location == "auto"
+        serving = [one for one in used if not (is_for_ground and one.kind == "elevation")]
+        margins = given_margins(thresholds.quantile, found, bool(serving), given)
         return Extremes(margins, name, used, plane, ())
     notes: list[Note] = []
     if name and given.learn_from_heavy_rain:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..messages import GaugeplanError
 from . import gis
+from .ground_views import alternative_table
 from .network import closure_table
 from .outcome import Outcome
 from .report import report
@@ -27,6 +28,7 @@ EXPORTS: dict[str, Callable[[Outcome], bytes]] = {
     "stations-excel-en.csv": lambda outcome: to_csv(site_table(outcome), "en"),
     "stations-excel-de.csv": lambda outcome: to_csv(site_table(outcome), "de"),
     "closures.csv": lambda outcome: to_csv(closure_table(outcome)),
+    "alternatives.csv": lambda outcome: to_csv(alternative_table(outcome)),
     "stations.geojson": gis.geojson,
     "stations.gpkg": gis.geopackage,
     "stations.gpx": gis.gpx,

@@ -7,18 +7,23 @@ from xml.etree import ElementTree
 
 import geopandas
 import numpy as np
+import pandas as pd
 import shapely
 from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
 from ..inputs.places.projection import LONLAT
 from .cartography import as_image, cell_patch
+from .ground_views import alternative_table
 from .outcome import Outcome
 from .tables import export_crs, locate, site_table
 
 
 def _sites(outcome: Outcome) -> geopandas.GeoDataFrame:
-    table = site_table(outcome)
+    return _points(site_table(outcome))
+
+
+def _points(table: pd.DataFrame) -> geopandas.GeoDataFrame:
     return geopandas.GeoDataFrame(
         table, geometry=geopandas.points_from_xy(table.lon, table.lat), crs=LONLAT
     )
@@ -46,6 +51,8 @@ def geopackage(outcome: Outcome) -> bytes:
         ),
         "basin": layer([outcome.basin.outline_km]),
     }
+    if len(others := alternative_table(outcome)):
+        layers["alternatives"] = _points(others)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "stations.gpkg"
         for name, features in layers.items():
@@ -64,6 +71,10 @@ def gpx(outcome: Outcome) -> bytes:
         ElementTree.SubElement(point, "name").text = re.sub(r"[\x00-\x1f]", " ", site.id)
         words = [f"Site {site.rank}, gain {100 * site.gain:.1f} points", locate(outcome, xy_km)]
         ElementTree.SubElement(point, "desc").text = ". ".join(filter(None, map(str, words)))
+    for other in alternative_table(outcome).itertuples():
+        point = ElementTree.SubElement(root, "wpt", lat=f"{other.lat:.5f}", lon=f"{other.lon:.5f}")
+        ElementTree.SubElement(point, "name").text = other.alternative
+        ElementTree.SubElement(point, "desc").text = f"Alternative to site {other.rank}"
     return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
 
 

@@ -14,6 +14,7 @@ from ..checks.replay import Replay
 from ..checks.uncertainty import Uncertainty
 from ..design.alarms import AlarmLevel
 from ..design.comparison import Comparison
+from ..design.ground_sites import Siting
 from ..design.maps import Maps
 from ..design.plan import Plan
 from ..design.reliability import Failure, ZoneScore
@@ -62,6 +63,7 @@ class Outcome:
     zones: tuple[ZoneScore, ...] = ()
     failures: tuple[Failure, ...] = ()
     floods: tuple[FloodScore, ...] = ()
+    siting: Siting | None = None
     year_s: float = YEAR_S
     """The time that a calendar year holds of the season."""
     version: str = VERSION

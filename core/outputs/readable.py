@@ -15,6 +15,7 @@ from . import network as network
 from .cautions import correlations as correlations
 from .gauges import coverage as coverage
 from .gauges import gauge_table as gauge_table
+from .ground_views import known_decimals
 from .outcome import Outcome
 from .sentences import percent
 from .tables import site_table, yearly
@@ -34,11 +35,12 @@ def _has_false_alarms(outcome: Outcome) -> bool:
 
 def sites(outcome: Outcome) -> pd.DataFrame:
     table, design = site_table(outcome), outcome.settings.design
+    decimals = [known_decimals(outcome, index) for index in range(len(table))]
     columns = {
         "Site": table["rank"].astype(str) + table.pinned.map({True: " pin", False: ""}).astype(str),
         "Id": table.id if any(site.id for site in outcome.plan.sites) else None,
-        "Longitude": table.lon.map("{:.4f}".format),
-        "Latitude": table.lat.map("{:.4f}".format),
+        "Longitude": [f"{lon:.{n}f}" for lon, n in zip(table.lon, decimals, strict=True)],
+        "Latitude": [f"{lat:.{n}f}" for lat, n in zip(table.lat, decimals, strict=True)],
         "Events seen": table.detection.map("{:.1%}".format),
         "Gain (points)": (100 * table.gain).map("{:.1f}".format),
         "False alarms": table.false_alarm_ratio.map("{:.1%}".format)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .ground_views import ground_summary
 from .network import finished_ids
 from .outcome import Outcome
 from .sentences import further_notes, headline
@@ -52,6 +53,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
             | {"existing": zone.existing.detection, "extended": zone.extended.detection}
             for zone in outcome.zones
         ],
+        "ground": ground_summary(outcome),
         "closed": outcome.closed_ids,
         "curve": None
         if plan.curve is None

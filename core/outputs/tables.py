@@ -12,6 +12,7 @@ from ..design.scorer import Score
 from ..inputs.places.projection import Plane, parse_crs, reproject
 from ..settings import Settings
 from .gazetteer import Whereabouts, whereabouts
+from .ground_views import ground_columns, site_lonlat
 from .outcome import Outcome
 
 
@@ -30,7 +31,7 @@ def site_table(outcome: Outcome) -> pd.DataFrame:
     xy_km = plan.sites_km
     crs_name, crs = export_crs(outcome.settings, plane)
     lonlat, xy = (
-        plane.to_lonlat(xy_km),
+        site_lonlat(outcome),
         reproject(1000 * xy_km, plane.crs, crs).round(6 if crs.is_geographic else 1),
     )
     scores = pd.DataFrame(map(vars, plan.scores))
@@ -41,8 +42,8 @@ def site_table(outcome: Outcome) -> pd.DataFrame:
         {
             "rank": np.arange(1, len(plan.sites) + 1),
             "id": [site.id or name for site, name in zip(plan.sites, made_up, strict=True)],
-            "lon": lonlat[:, 0].round(7),
-            "lat": lonlat[:, 1].round(7),
+            "lon": lonlat[:, 0],
+            "lat": lonlat[:, 1],
             "x": xy[:, 0],
             "y": xy[:, 1],
             "crs": crs_name,
@@ -78,13 +79,16 @@ def site_table(outcome: Outcome) -> pd.DataFrame:
         nearest_place_km=np.round([one.km for one in places], 1),
         direction_from_place=[one.direction for one in places],
         elevation_m=np.round([one.elevation_m for one in places]),
-    )
+    ).assign(**ground_columns(outcome))
 
 
 def locate(outcome: Outcome, xy_km: Floats) -> Whereabouts:
-    """A point of the basin in words. The elevation is that of its cell's centre."""
+    """A point of the basin in words. The elevation is a site's own, or else its cell's."""
     heights = outcome.maps.elevation_m if outcome.maps else None
     height = np.nan if heights is None else float(heights[outcome.cells.nearest(xy_km)[0]])
+    for site in outcome.siting.sites if outcome.siting else ():
+        if site.place.height_m is not None and (site.place.x_km, site.place.y_km) == tuple(xy_km):
+            height = site.place.height_m
     return whereabouts(outcome.basin, xy_km, height)
 
 

@@ -15,6 +15,8 @@ from ..inputs.gauges.record import Record, combine
 from ..inputs.gauges.screening import Flag, Screened, screen
 from ..inputs.gauges.series import SeriesFile
 from ..inputs.gauges.windows import in_windows, window_origin_s
+from ..inputs.ground.cut import Cut, bounds_around, cut_ground, cut_key, saved_cut
+from ..inputs.ground.ground import Ground, lay_ground
 from ..inputs.maps.covariate import read_covariates
 from ..inputs.maps.rain_maps import with_rain_maps
 from ..inputs.maps.sheet import Covariate
@@ -107,7 +109,27 @@ class Inputs:
     def land(self) -> Land:
         zones = self.files.zones or (self.files.basin if self.settings.zones.from_basin else ())
         excluded = self._read(read_excluded, self.files.exclude)
-        return Land(self.candidates, excluded, self._read(read_zones, zones))
+        return Land(self.candidates, excluded, self._read(read_zones, zones), self.ground)
+
+    def read_ground(self, progress: Progress = no_progress) -> Cut | None:
+        """The cut of the ground's files. A saved one serves where its extract is gone."""
+        if not (files := self.files.ground):
+            return None
+        basin, options = self.basin, self._options(files)
+        bounds_km = bounds_around(basin, self.settings.design.buffer_km)
+        key = cut_key(files, basin, bounds_km, options)
+        if saved := saved_cut(files, key, self.memory.get("ground")):
+            return saved
+        return self.memory.remembered(
+            "ground", key, lambda: cut_ground(files, basin, bounds_km, options, progress)
+        )
+
+    @property
+    def ground(self) -> Ground | None:
+        maps, cut = self.covariate_file, self.read_ground()
+        if not (maps or cut):
+            return None
+        return self.memory.call(lay_ground, self.basin, self.settings.design.buffer_km, maps, cut)
 
     @property
     def backdrop(self) -> Areas | None:
@@ -233,6 +255,7 @@ class Inputs:
             *self.covariate_maps,
             land.candidates,
             land.excluded,
+            land.ground,
         )
         rain = (land.zones, *self.series_files, self.network, self.screened, record, self.radar)
         read = (*files, *rain, storms if storms is not record else None)

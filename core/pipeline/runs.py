@@ -47,7 +47,8 @@ def design(pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
     given, inputs = pipeline.settings, pipeline.inputs
     progress(0, "Reading the files")
     export_crs(given, inputs.basin.plane)
-    inputs.read_radar(part_of(progress, 0.02, 0.2))
+    inputs.read_ground(part_of(progress, 0, 0.1))
+    inputs.read_radar(part_of(progress, 0.1, 0.2))
     notes = [*pipeline.input_notes(), *(flag.note for flag in inputs.flags)]
     for more in (pipeline.margin_notes, pipeline.dependence_notes, pipeline.weakening_notes):
         progress(0.2, "Fitting the model")
@@ -56,7 +57,9 @@ def design(pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
     notes += [*cautions.design_notes(scenario, given.design), *watch.notes]
     calibration = pipeline.calibration()
     notes += [calibration.verdict, *calibration.notes] if calibration else []
-    plan, evidence = pipeline.plan(part_of(progress, 0.25, 1)), scenario.fit.evidence
+    plan, evidence = pipeline.plan(part_of(progress, 0.25, 0.9)), scenario.fit.evidence
+    siting = pipeline.siting(part_of(progress, 0.9, 1))
+    notes += siting.notes if siting else ()
     checked = [level.level_mm for level in (calibration.levels if calibration else ())]
     resolved = resolved_settings(scenario, given, plan.shapes)
     scorer, extended = pipeline.simulation().scoring, plan.network
@@ -84,6 +87,7 @@ def design(pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
         zones=zone_scores(scorer, plan),
         failures=failures(scorer, plan),
         year_s=evidence.year_s,
+        siting=siting,
     )
 
 

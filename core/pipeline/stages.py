@@ -7,12 +7,14 @@ from typing import Self
 from ..checks.calibration import Calibration, Criterion, calibrate, criterion
 from ..design.comparison import Comparison, compare
 from ..design.constraints import Constraints, lay_constraints
+from ..design.ground_sites import Siting, survey_sites
 from ..design.plan import Plan, plan_sites
 from ..design.scenario import Scenario, lay_scenario, risk_of, terms_of
 from ..design.simulation import Simulation, simulate, under
 from ..design.watch import WATCH_TERMS, Watch, lay_watch
 from ..fit import Fit, extremogram_of, quarter_shares, radar_lags, source_of, weakened
 from ..inputs import Cells, Files, lay_cells
+from ..inputs.ground.cut import Cut
 from ..messages import Note, Progress, no_progress, part_of
 from ..model.dependence import Dependence, fit_dependence
 from ..model.extremes import Extremes, MarginMap, fit_extremes, map_margins
@@ -50,12 +52,15 @@ class Pipeline:
     @classmethod
     def of(cls, saved: SavedStudy, scheduler: str | None = None) -> Self:
         memory = Memory(radar=saved.radar) if saved.radar else Memory()
+        memory |= {"ground": saved.ground} if saved.ground else {}
         return cls(saved.files, scheduler, saved.settings, memory=memory)
 
     def saved(self, base: SavedStudy) -> SavedStudy:
         """`base` with these files and settings, and with what the files cannot give again."""
         radar = self.memory.get("radar") if self.files.grid else None
-        return replace(base, files=self.files, settings=self.settings, radar=radar)
+        cut = self.memory.get("ground") if self.files.ground else None
+        ground = cut if cut and isinstance(cut[1], Cut) else None
+        return replace(base, files=self.files, settings=self.settings, radar=radar, ground=ground)
 
     def with_(self, *, files: Files | None = None, settings: Settings | None = None) -> Self:
         """A copy that shares the memory, and so redoes only what the change touches."""
@@ -167,6 +172,18 @@ class Pipeline:
         given = (simulation, constraints, self.cells(), self.quantile().value, self.settings.design)
         return self.memory.remembered(
             "plan", given, lambda: plan_sites(*given, part_of(progress, 0.7, 1))
+        )
+
+    def siting(self, progress: Progress = no_progress) -> Siting | None:
+        """The ground at the plan's sites."""
+        return survey_sites(
+            scenario=self.scenario(),
+            land=self.inputs.land,
+            simulation=self.simulation(),
+            constraints=self.constraints(),
+            plan=self.plan(),
+            settings=self.settings.design,
+            progress=progress,
         )
 
     def comparison(self, progress: Progress = no_progress) -> Comparison:

@@ -144,7 +144,8 @@ def prepare(study: OpenStudy, label: str, stages: Sequence[Stage]) -> Job:
             progress(0.05, "Reading the files")
             getattr(pipeline.inputs, name)
         if pipeline.files.basin:
-            pipeline.inputs.read_radar(part_of(progress, 0.1, 0.7))
+            pipeline.inputs.read_ground(part_of(progress, 0.1, 0.4))
+            pipeline.inputs.read_radar(part_of(progress, 0.4, 0.7))
             for number, stage in enumerate(stages):
                 progress(0.7 + 0.3 * number / len(stages), label)
                 with suppress(GaugeplanError):

@@ -13,18 +13,22 @@ from ..checks.variants import Variant
 from ..design.alarms import AlarmLevel
 from ..design.closing import Closure
 from ..design.comparison import Baseline, Comparison
+from ..design.ground_sites import Place, SiteGround, Siting
 from ..design.maps import Maps
 from ..design.plan import Plan, Site
 from ..design.reliability import Failure, ZoneScore
 from ..design.scorer import Score
 from ..inputs import Basin, Cells, Network, Plane, Reduction, Station
+from ..inputs.ground.cut import Cut
+from ..inputs.ground.features import Features
+from ..inputs.ground.surroundings import Surroundings
 from ..messages import Note
 from ..outputs.outcome import Outcome
 
 _KEYS: dict[type, str] = {
     Outcome: """origin given settings basin cells network thresholds_mm step_s fit plan notes
         calibration comparison replay no_replay missed uncertainty duration_s alarm_levels
-        by_the_paper intervals maps zones failures floods version year_s""",
+        by_the_paper intervals maps zones failures floods version year_s siting""",
     Basin: "name plane outline_km area_km2 features notes",
     Plane: "name",
     Note: "text warning",
@@ -56,6 +60,13 @@ _KEYS: dict[type, str] = {
     Failure: "availability loss",
     FloodScore: "duration_s level_mm area_km2 existing extended best problem",
     Interval: "low high",
+    Siting: "sites overview usable_share free_detection notes",
+    SiteGround: "place is_real alternatives surroundings",
+    Place: """x_km y_km height_m slope_deg horizon_deg road_m road_kind road_name
+        road_azimuth_deg in_forest loss""",
+    Surroundings: "bounds_km features heights_m land credit",
+    Features: "wkb names",
+    Cut: "name features cover credit notes",
     Reduction: """name step_s shape xy_km in_basin starts_s floor_mm kept pixel value_mm pattern
         patterns period sums heavy_steps heavy_mm notes duration_s""",
 }

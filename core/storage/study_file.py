@@ -16,6 +16,7 @@ from pyproj.exceptions import ProjError
 
 from ..inputs import File, Files, Reduction
 from ..inputs.files import limits
+from ..inputs.ground.cut import KEPT_BYTES, Cut
 from ..inputs.radar.sources import Absent, DiskFile, Source
 from ..messages import GaugeplanError
 from ..outputs.outcome import Outcome
@@ -46,6 +47,8 @@ class SavedStudy:
     is_example: bool = False
     unsorted: tuple[File, ...] = ()
     """Uploads that have no role yet."""
+    ground: tuple[str, Cut] | None = None
+    """The cut of the ground's files, with its digest."""
 
 
 def contents(saved: SavedStudy, *, with_radar_files: bool) -> tuple[bytes, Members]:
@@ -64,7 +67,10 @@ def contents(saved: SavedStudy, *, with_radar_files: bool) -> tuple[bytes, Membe
 
     def entry(role: str, file: Source | Absent) -> dict[str, Any]:
         found: dict[str, Any] = {"name": file.name, "digest": file.digest}
-        if isinstance(file, File) and (role != "grid" or with_radar_files):
+        is_cut = role == "ground" and saved.ground is not None
+        if isinstance(file, File) and (
+            with_radar_files or not (role == "grid" or (is_cut and len(file.data) > KEPT_BYTES))
+        ):
             found["member"] = f"files/{file.digest}"
             members[found["member"]] = lambda: file.data
         elif isinstance(file, DiskFile) and with_radar_files:
@@ -82,6 +88,7 @@ def contents(saved: SavedStudy, *, with_radar_files: bool) -> tuple[bytes, Membe
         },
         "unsorted": [entry("unsorted", file) for file in saved.unsorted],
         "radar": reduction and {"key": key, "reduction": once(reduction)},
+        "ground": saved.ground and {"key": saved.ground[0], "cut": once(saved.ground[1])},
         "result": once(saved.outcome),
         "designs": {name: once(outcome) for name, outcome in saved.designs.items()},
     }
@@ -100,7 +107,7 @@ def restore(
         return content
 
     def file(role: str, entry: dict[str, Any]) -> Source | Absent:
-        if "member" in entry or role != "grid":
+        if "member" in entry or role not in ("grid", "ground"):
             return File(str(entry["name"]), checked(entry["member"]))
         if (
             radar_folder
@@ -132,6 +139,8 @@ def restore(
             files=Files(**files),
             settings=settings,
             radar=radar,
+            ground=(cut := manifest.get("ground"))
+            and (str(cut["key"]), decode(Cut, cut["cut"], checked)),
             outcome=outcome,
             designs=designs,
             is_example=bool(manifest.get("is_example")),

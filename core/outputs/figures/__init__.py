@@ -1,7 +1,9 @@
 """Plotly figures, in a module for each page that shows them, and what the maps are made of."""
 
+from ...design.ground_rules import Rules, usual_rules
 from ..basemap import basemap_of
 from ..gauge_history import gauge_history
+from ..ground_views import rules_sentence
 from ..legend import legend
 from ..relief import relief_of
 from ..scene import Scene

@@ -23,9 +23,10 @@ ROLES = {
     "candidates": "Candidate sites",
     "exclude": "Excluded areas",
     "zones": "Zones",
-    "backdrop": "Rivers or roads",
+    "ground": "Roads or OpenStreetMap",
+    "backdrop": "Lines for the map only",
 }
-ADD_UP = ("series", "grid", "rain_map", "covariate")
+ADD_UP = ("series", "grid", "rain_map", "covariate", "ground")
 """The roles in which a further file joins the others. In the rest it takes their place."""
 MEASURED = ("basin", "stations", *ADD_UP)
 """The roles in which a user's file never joins the example's."""

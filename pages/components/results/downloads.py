@@ -62,4 +62,7 @@ def design_downloads(outcome: Outcome, current: bool) -> None:
                 if outcome.plan.closures:
                     make = partial(EXPORTS["closures.csv"], outcome)
                     download("Gauges to give up (CSV)", "closures.csv", make, disabled=not current)
+                if outcome.siting and any(site.alternatives for site in outcome.siting.sites):
+                    make = partial(EXPORTS["alternatives.csv"], outcome)
+                    download("Alternatives (CSV)", "alternatives.csv", make, disabled=not current)
                 study_download()
