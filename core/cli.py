@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from . import environment, log
+from . import cli_studies, environment, log
 from .messages import GaugeplanError, Progress, Question
 from .version import VERSION
 
@@ -23,6 +23,7 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
+app.add_typer(cli_studies.app, name="studies")
 _TAKE_SEVERAL = ("--series", "--grid", "--covariate", "--rain-map", "--ground")
 
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]

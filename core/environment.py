@@ -81,5 +81,5 @@ def volume_problem() -> str | None:
     except OSError as error:
         return f"The data volume cannot be written: {error.strerror}."
     if free_bytes < _LEAST_FREE_BYTES:
-        return f"The data volume is full: {free_bytes / 1e6:.0f} MB are free."
+        return f"The data volume is full: under {_LEAST_FREE_BYTES / 1e6:.0f} MB are free."
     return None

@@ -57,7 +57,7 @@ def trouble(name: str, /, **facts: object) -> None:
     _logger.warning(line(name, **facts))
 
 
-def own_fault(error: Exception, where: str) -> str:
+def own_fault(error: BaseException, where: str) -> str:
     """Log a fault with its traceback, and return what to tell the user."""
     reference = secrets.token_hex(3).upper()
     if "interpreter shutdown" not in str(error):  # A stopping server refuses new threads.

@@ -7,6 +7,8 @@ from typing import Any, ClassVar, TypeVar
 from ..messages import GaugeplanError
 
 T = TypeVar("T")
+STORED = ("radar", "ground")
+"""The results that are saved with a study, since their files may be gone."""
 SHAPES = ("simulation", "under", "plan")
 """The results that hold the simulated storms."""
 

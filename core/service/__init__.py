@@ -4,13 +4,15 @@ from .. import log
 from ..outputs.release import other_release
 from ..pipeline.memory import Memory
 from ..version import VERSION
+from .custody import give_copy
 from .jobs import Job
+from .lists import User, known_users, remember_study, studies_of, welcome_user
 from .open_study import OpenStudy
 from .operator import radar_folder, retention_days, setting, sign_in_has_ended
-from .recent import forget_study, recent_studies, remember_study
+from .quota import usage
 from .sign_in import closed, sign_in_method
 from .steps import steps_of
-from .studies import delete, find, hold, start_tidying
+from .studies import delete, find, hold
 from .tasks import (
     PATIENCE_S,
     Check,
@@ -26,4 +28,5 @@ from .tasks import (
     start_design,
     was_tried,
 )
+from .tidying import start_tidying
 from .trials import Trial, can_try, try_site, with_storms

@@ -16,8 +16,14 @@ from ..pipeline import Pipeline, origin
 from ..settings import NEW_STUDY, Settings
 from ..storage.store import SHORT_ID, new_token, study_id
 from ..storage.study_file import SavedStudy, from_file, to_file
-from . import operator
+from . import operator, quota
 from .jobs import Job
+
+
+def name_of(given: str | None, basin_file: str | None, is_example: bool) -> str:
+    """The user's name for a study, or else what it starts from."""
+    unnamed = f"Unnamed study of {basin_file}" if basin_file else "Unnamed study"
+    return given or ("Synthetic example" if is_example else unnamed)
 
 
 @dataclass(eq=False)
@@ -35,9 +41,13 @@ class OpenStudy:
     last_seen: float = field(default_factory=time.monotonic)
     save_error: str | None = None
     is_deleted: bool = False
+    revision: int = 0
+    """Counts the changes, so that a tab knows when another has overtaken it."""
     reading_turn: threading.Lock = field(default_factory=threading.Lock)
     """Held while its files are read, so that none is read twice."""
     _on_disk: object = None
+    _noted: object = None
+    _touched: float = field(default_factory=time.monotonic)
     _logged: set[str] = field(default_factory=set)
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
@@ -77,12 +87,9 @@ class OpenStudy:
 
     @property
     def name(self) -> str:
-        """The user's name for it, or else what it starts from."""
         basin = self.pipeline.files.basin
-        unnamed = f"Unnamed study of {basin[0].name}" if basin else "Unnamed study"
-        return self.settings.export.study_name or (
-            "Synthetic example" if self.is_example else unnamed
-        )
+        given = self.settings.export.study_name
+        return name_of(given, basin[0].name if basin else None, self.is_example)
 
     @property
     def is_current(self) -> bool:
@@ -122,14 +129,40 @@ class OpenStudy:
             saved = self.saved
             state = vars(saved)
             is_empty = self._on_disk is None and not self.has_files and saved.settings == NEW_STUDY
-            if state == self._on_disk or is_empty or self.is_deleted:
+            if state == self._on_disk or is_empty or self.is_gone:
+                self.save_error = None
                 return
             self._log_uploads()
             try:
+                quota.check(self.id, self.owner, self._uploads())
                 operator.store().save(self.token, self.owner, saved)
                 self._on_disk, self.save_error = state, None
             except GaugeplanError as error:
+                if str(error) != self.save_error:
+                    why = getattr(error.__cause__, "strerror", "over the quota")
+                    log.trouble("unsaved", study=self.id[:SHORT_ID], user=self.owner, why=why)
                 self.save_error = str(error)
+
+    @property
+    def is_gone(self) -> bool:
+        """Whether it was deleted, also by the operator or by its age, or was handed over."""
+        was_saved = self._on_disk is not None
+        return self.is_deleted or (was_saved and not operator.store().holds(self.token, self.owner))
+
+    def see(self) -> None:
+        """A study in use neither leaves the memory nor expires."""
+        self.last_seen = time.monotonic()
+        if self.last_seen > self._touched + 60:
+            self._touched = self.last_seen
+            operator.store().touch(self.token, self.owner)
+
+    def note_changes(self) -> int:
+        """The revision, which is a new one if anything has changed since this was last asked."""
+        state = (self.pipeline.files, self.settings, tuple(self.designs))
+        if state != self._noted:
+            self._noted = state
+            self.revision += 1
+        return self.revision
 
     def _log_uploads(self) -> None:
         """Each once, whichever box it came through and whatever role it is given."""
@@ -144,10 +177,11 @@ class OpenStudy:
 
     def delete(self) -> None:
         with self._lock:
+            operator.store().delete(self.id)
             self.is_deleted = True
             for job in self.jobs.values():
                 job.is_cancelled = True
-            operator.store().delete(self.token, self.owner)
+        self.log("deletion")
 
     def use(self, settings: Settings) -> None:
         self.pipeline = self.pipeline.with_(settings=settings)

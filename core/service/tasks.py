@@ -62,11 +62,12 @@ def _submit(
             if is_reading:
                 own.memory.update(begun.memory)
             try:
-                make_room(_queue("designs").running_bytes)
+                make_room(_queue("designs").running_bytes, spared=study)
                 run(own, progress)
             finally:
                 _hand_back(study, own, with_readings=is_reading)
                 study.save()
+                make_room(_queue("designs").running_bytes - needs_bytes, spared=study)
 
     job = Job(key, work, label, needs_bytes, group=study.token if is_reading else None)
     study.jobs[queue] = _queue(queue).submit(job)

@@ -10,16 +10,15 @@ import os
 import re
 import secrets
 import shutil
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..messages import GaugeplanError
-from ..times import DAY_S
 from .study_file import MANIFEST, SavedStudy, contents, restore
 
 SHORT_ID = 12
 """So many characters of its id name a study in the log and for the operator."""
+ID_PATTERN = "[0-9a-f]" * 64
 _TOKEN = re.compile(r"[0-9a-f]{32}")
 _MEMBER = re.compile(rf"{re.escape(MANIFEST)}|(files|arrays)/[0-9a-f]{{64}}(\.npy)?")
 
@@ -53,7 +52,7 @@ class Store:
                 if not (folder / name).exists():
                     write_safely(folder / name, make())
             write_safely(folder / MANIFEST, manifest)
-            for path in folder.glob("*/*"):
+            for path in [*folder.glob("*/*"), *folder.glob("*.part")]:
                 if path.relative_to(folder).as_posix() not in members:
                     path.unlink(missing_ok=True)
         except OSError as error:
@@ -64,37 +63,63 @@ class Store:
 
     def load(self, token: str, owner: str) -> SavedStudy | None:
         """None if there is no such study."""
-        folder = self._folder(token, owner)
-        if not _TOKEN.fullmatch(token) or not (folder / MANIFEST).is_file():
+        if not self.holds(token, owner):
             return None
+        self.touch(token, owner)
+        return self.read(study_id(token, owner))
 
-        def read(name: str) -> bytes:
+    def read(self, id: str) -> SavedStudy:
+        def member(name: str) -> bytes:
             if not _MEMBER.fullmatch(name):
                 raise ValueError("an unknown member")
-            return (folder / name).read_bytes()
+            return (self.root / id / name).read_bytes()
 
+        return restore("The saved study", member, self.radar_folder)
+
+    def touch(self, token: str, owner: str) -> None:
+        """Note that a study is in use, without a change to its content."""
         with contextlib.suppress(OSError):
-            (folder / MANIFEST).touch()
-        return restore("The saved study", read, self.radar_folder)
+            os.utime(self._folder(token, owner) / MANIFEST)
 
     def holds(self, token: str, owner: str) -> bool:
-        return (self._folder(token, owner) / MANIFEST).is_file()
+        return bool(_TOKEN.fullmatch(token)) and (self._folder(token, owner) / MANIFEST).is_file()
 
-    def delete(self, token: str, owner: str) -> None:
-        shutil.rmtree(self._folder(token, owner), ignore_errors=True)
+    def has_file(self, id: str, digest: str) -> bool:
+        return (self.root / id / "files" / digest).exists()
 
-    def expire(self, days: float) -> None:
-        """Delete the studies that nobody has opened or changed for so long."""
-        for folder in self.root.glob("[0-9a-f]" * 64):
+    def ids(self) -> list[str]:
+        return sorted(folder.name for folder in self.root.glob(ID_PATTERN))
+
+    def size_bytes(self, id: str) -> int:
+        total = 0
+        for path in (self.root / id).rglob("*"):
             with contextlib.suppress(OSError):
-                used = max(path.stat().st_mtime for path in (folder, *folder.glob(MANIFEST)))
-                if used < time.time() - DAY_S * days:
-                    shutil.rmtree(folder)
+                total += path.stat().st_size if path.is_file() else 0
+        return total
+
+    def stat(self, id: str) -> os.stat_result:
+        """Of the manifest or, where the first save was cut short, of the folder."""
+        manifest = self.root / id / MANIFEST
+        return (manifest if manifest.exists() else manifest.parent).stat()
+
+    def move(self, id: str, token: str, owner: str) -> None:
+        """Put a study under another key and owner. Its content is not touched."""
+        (self.root / id).rename(self._folder(token, owner))
+
+    def delete(self, id: str) -> None:
+        try:
+            shutil.rmtree(self.root / id)
+        except FileNotFoundError:
+            pass
+        except OSError as error:
+            raise GaugeplanError(
+                f"The server could not delete the study ({error.strerror}). Tell the operator."
+            ) from error
 
 
 def write_safely(path: Path, content: bytes) -> None:
     path.parent.mkdir(exist_ok=True)
-    scratch = path.with_name(f"{path.name}.part")
+    scratch = path.with_name(f"{path.name}.{secrets.token_hex(4)}.part")
     try:
         with scratch.open("wb") as stream:
             stream.write(content)

@@ -163,8 +163,8 @@ def _damaged(name: str, error: Exception) -> GaugeplanError:
     )
 
 
-def to_file(saved: SavedStudy) -> bytes:
-    manifest, members = contents(saved, with_radar_files=False)
+def to_file(saved: SavedStudy, *, with_radar_files: bool = False) -> bytes:
+    manifest, members = contents(saved, with_radar_files=with_radar_files)
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         for name, make in {MANIFEST: lambda: manifest, **members}.items():
@@ -172,10 +172,10 @@ def to_file(saved: SavedStudy) -> bytes:
     return content.getvalue()
 
 
-def from_file(file: File) -> SavedStudy:
+def from_file(file: File, radar_folder: Path | None = None) -> SavedStudy:
     try:
         archive = zipfile.ZipFile(io.BytesIO(file.data))
     except _DAMAGE as error:
         raise _damaged(file.name, error) from error
     limits.UNPACKED_BYTES.check(sum(entry.file_size for entry in archive.infolist()), file.name)
-    return restore(file.name, archive.read)
+    return restore(file.name, archive.read, radar_folder)

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from core.inputs import File
 from core.pipeline import Pipeline
 from core.storage.store import Store, new_token
 from core.storage.study_file import SavedStudy, from_file, to_file
+from core.version import VERSION
 from pages.components.frame.navigation import QUESTIONS
 from tests.builders import GIVEN, REFERENCE, ROOT, command, folder_files, text_file
 from tests.pages.browser import (
@@ -32,6 +34,8 @@ from tests.pages.browser import (
     site_at,
     upload,
 )
+from tests.pages.test_background import RAIN
+from tests.storage.test_releases import UNSIGNED, released_volume
 
 ODD_NAME = "<b>[a](b) :smile: -> =1+1"
 
@@ -112,7 +116,7 @@ def test_pin_cancel_reload_restart_and_a_second_user(tmp_path, data_volume):
             expect(other.get_by_text("There is no basin yet")).to_be_visible()
             open_page(other, "Data")
             expect(other.get_by_role("button", name="Load the example")).to_be_visible()
-            expect(other.get_by_text("Your recent studies")).to_have_count(0)
+            expect(other.get_by_text("Your studies")).to_have_count(0)
             open_valley(other, tmp_path, GIVEN.changed("design", cell_km=1, shapes=2_000_000))
             open_page(other, "Design")
             click(other, "Place the gauges")
@@ -218,6 +222,74 @@ def test_oidc_guards_pages_deep_links_and_downloads(tmp_path):
         stranger, _ = new_user(browser, page.url)
         expect(stranger.get_by_text("Sign in to use Gaugeplan")).to_be_visible()
         expect(stranger.get_by_text("Today's")).to_have_count(0)
+
+
+def test_secrets_with_a_byte_order_mark_close_the_app(tmp_path, data_volume):
+    released_volume(data_volume)
+    (tmp_path / ".streamlit").mkdir()
+    (tmp_path / ".streamlit" / "secrets.toml").write_text("[auth]\nclient_id = 'a'", "utf-8-sig")
+    port, log = free_port(), tmp_path / "server.log"
+    serve = [sys.executable, "-m", "core", "serve", "--port", str(port)]
+    env = os.environ | {"PYTHONPATH": str(ROOT)}
+    with listening(serve, port, log, cwd=tmp_path, env=env), chromium() as browser:
+        page, _ = new_user(browser, f"http://127.0.0.1:{port}/design?study={UNSIGNED}")
+        expect(page.get_by_text("Gaugeplan is closed")).to_be_visible()
+        expect(page.get_by_text(QUESTIONS["Design"])).to_have_count(0)
+    assert "starts with a byte-order mark" in log.read_text()
+
+
+def test_an_upload_outlasts_a_stop_in_the_middle_of_its_reading(tmp_path):
+    """The first server never gets to the end of it."""
+    rain, port = tmp_path / "rain.csv", free_port()
+    rain.write_bytes(RAIN.data)
+    (tmp_path / "sitecustomize.py").write_text(
+        "import sys, time\n"
+        "if 'run' in sys.orig_argv:\n"
+        "    import core.pipeline.reading as reading\n"
+        "    reading.read_series = lambda *_: time.sleep(600)\n"
+    )
+    with chromium() as browser:
+        with server(tmp_path, env={"PYTHONPATH": f"{tmp_path}:{ROOT}"}, port=port) as address:
+            page, _ = new_user(browser, address)
+            upload(page, REFERENCE / "valley" / "basin.geojson", rain)
+            expect(page.get_by_test_id("stProgress")).to_contain_text("Reading the files")
+            link = page.url
+            page.close()
+        with server(tmp_path, port=port):
+            page, _ = new_user(browser, link)
+            expect(
+                page.get_by_test_id("stCaptionContainer").get_by_text("rain.csv")
+            ).to_be_visible()
+
+
+def test_a_colleague_gets_a_copy_and_the_log_tells_all_but_the_keys(tmp_path):
+    with server(tmp_path, env={"GAUGEPLAN_SIGN_IN": "proxy"}) as address, chromium() as browser:
+        colleague, _ = new_user(browser, address, extra_http_headers={"X-Forwarded-User": "two"})
+        expect(colleague.get_by_text("Signed in as two")).to_be_visible()
+        page, _ = new_user(browser, address, extra_http_headers={"X-Forwarded-User": "one"})
+        open_valley(page, tmp_path)
+        key = page.url.split("study=")[1]
+        click(page, "This study")
+        download(page, "Its settings")
+        page.get_by_role("combobox", name="A copy for a colleague").click()
+        page.get_by_role("option", name="two").click()
+        click(page, "Give the copy")
+        expect(page.get_by_text("two now has a copy")).to_be_visible()
+        page.get_by_text("I want to delete it").click()
+        click(page, "Delete it for good")
+        expect(page.get_by_role("button", name="Load the example")).to_be_visible()
+        colleague.reload()
+        click(colleague, "from one")
+        expect(colleague.get_by_text("has 3 gauges in it")).to_be_visible()
+        page.get_by_test_id("stMainMenu").click()
+        page.get_by_text("About").click()
+        expect(page.get_by_text(f"Gaugeplan {VERSION}")).to_be_visible()
+    log = (tmp_path / "server.log").read_text()
+    events = re.findall(r"^\S+Z INFO (\S+) .*user=one", log, re.MULTILINE)
+    once = ["sign-in", "upload", "download", "copy", "deletion"]
+    assert [event for event in events if event != "job"] == once
+    assert "job" in events
+    assert key not in log
 
 
 def test_a_study_in_many_parts_holds_the_design_that_was_just_kept(tmp_path, data_volume):

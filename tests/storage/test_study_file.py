@@ -3,7 +3,6 @@ import errno
 import json
 import os
 import shutil
-import time
 import zipfile
 from pathlib import Path
 
@@ -91,20 +90,21 @@ def test_a_path_in_an_uploaded_study_is_never_followed():
     assert from_file(zipped(changed(files={"grid": [grid]}))).files.grid == (Absent("r.nc", "d"),)
 
 
-def test_the_shelf_keeps_owners_apart_deletes_and_expires(tmp_path):
+def test_the_store_keeps_owners_apart_and_deletes(tmp_path):
     store, token = Store(tmp_path), new_token()
     store.save(token, "one", VALLEY)
     assert store.load(token, "one").files == VALLEY.files
     assert store.load(token, "two") is store.load("../..", "one") is None
-    store.expire(days=1)
-    assert store.load(token, "one")
-    for path in tmp_path.rglob("*"):
-        os.utime(path, (0, time.time() - 2 * 86400))
-    store.expire(days=1)
+    store.delete(*store.ids())
     assert not list(tmp_path.iterdir())
-    store.save(token, "one", VALLEY)
-    store.delete(token, "one")
-    assert not list(tmp_path.iterdir())
+
+
+def test_a_lost_member_is_reported_without_a_path_of_the_server(tmp_path):
+    store, token = Store(tmp_path), new_token()
+    store.save(token, "", VALLEY)
+    next(tmp_path.glob("*/files/*")).unlink()
+    with pytest.raises(GaugeplanError, match=r"cut short \(No such file or directory\)"):
+        store.load(token, "")
 
 
 def test_a_full_disk_or_a_kill_at_any_write_leaves_a_whole_state(tmp_path, monkeypatch):

@@ -14,6 +14,8 @@ from ..results.downloads import study_download
 from .radar_picker import radar_picker
 from .uploads import box_key, open_file, taken
 
+_MOST_IN_VIEW = 7
+
 
 def _open(name: str) -> None:
     for file in taken(name):
@@ -21,17 +23,17 @@ def _open(name: str) -> None:
 
 
 def recent_studies() -> None:
-    """The visitor's other studies, the latest first."""
+    """All of the visitor's other studies, the latest first."""
     study = current_study()
-    others = [
-        one for one in service.recent_studies(visitor(), study.owner) if one.token != study.token
-    ]
-    if others:
-        st.markdown("**Your recent studies**")
-    with st.container(gap=None):
+    others = [one for one in service.studies_of(visitor(), study.owner) if one.token != study.token]
+    if not others:
+        return
+    st.markdown("**Your studies**")
+    with st.container(gap=None, height=300 if len(others) > _MOST_IN_VIEW else "content"):
         for one in others:
+            colour = "orange" if one.expires_soon else "gray"
             st.button(
-                f"{plain(one.name)} :gray[· {one.day}]",
+                f"{plain(one.name)} :{colour}[· expires {one.last_day}]",
                 key=f"recent.{one.token}",
                 type="tertiary",
                 icon=":material/history:",
@@ -79,26 +81,56 @@ def study_menu() -> None:
                 recent_studies()
         if study.pipeline.files:
             with st.popover("This study"):
-                who = (
-                    "Only you can open it."
-                    if signin.method()
-                    else "Whoever has the address can open and change it."
-                )
-                st.write(
-                    "It is saved as you work, under this page's address and among your recent "
-                    f"studies. {who} It is deleted {service.retention_days():g} days after it was "
-                    "last opened."
-                )
-                with st.container(horizontal=True):
-                    study_download()
-                    download("Its settings", "settings.toml", study.settings.to_toml().encode)
-                if st.button("Start a new study", help="This one stays under its address."):
-                    start_again()
-                    st.rerun()
-                if st.checkbox("I want to delete it from the server"):
-                    st.button(
-                        "Delete it for good", on_click=delete_current, icon=":material/delete:"
-                    )
+                _this_study(study)
         radar_picker()
+        if study.owner:
+            st.caption(f"Signed in as {plain(st.session_state.user.name)}", width="content")
         if signin.method() == "oidc":
             st.button("Sign out", on_click=st.logout, type="tertiary")
+
+
+def _this_study(study: OpenStudy) -> None:
+    who = (
+        "Only you can open it."
+        if study.owner
+        else "Whoever has the address can open and change it."
+    )
+    st.write(
+        f"It is saved as you work, under this page's address and among your studies. {who} It is "
+        f"deleted {service.retention_days():g} days after it was last opened."
+    )
+    if room := service.usage(study.owner):
+        whose = "Your" if study.owner else "All"
+        st.caption(f"{whose} studies take {room[0] / 1e9:.2f} of the {room[1] / 1e9:g} GB allowed.")
+    with st.container(horizontal=True):
+        study_download()
+        download("Its settings", "settings.toml", study.settings.to_toml().encode)
+    if study.owner:
+        _copy_form(study)
+    if st.button("Start a new study", help="This one stays under its address."):
+        start_again()
+        st.rerun()
+    if st.checkbox("I want to delete it from the server"):
+        st.button("Delete it for good", on_click=delete_current, icon=":material/delete:")
+
+
+def _copy_form(study: OpenStudy) -> None:
+    colleagues = {user.id: user for user in service.known_users() if user.id != study.owner}
+
+    def give() -> None:
+        if colleague := colleagues.get(st.session_state.colleague):
+            with refusals():
+                service.give_copy(current_study(), colleague)
+                st.toast(plain(f"{colleague.name} now has a copy among their studies."))
+            st.session_state.colleague = None
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = st.selectbox(
+            "A copy for a colleague",
+            colleagues,
+            None,
+            lambda id: str(colleagues[id]),
+            key="colleague",
+            placeholder="one who has signed in before",
+        )
+        st.button("Give the copy", on_click=give, disabled=chosen is None)

@@ -4,15 +4,16 @@ from pathlib import Path
 from typing import Any
 
 import streamlit as st
+from streamlit import error_util
 
 from core import service
-from core.messages import GaugeplanError
+from core.messages import GaugeplanError, listing
 
 from .assets import ROOT
 from .background import keep_work_off_pages
 from .notices import plain
 from .sending import send_pending
-from .session import current_study, remember, take_notice
+from .session import claim_changes, current_study, is_overtaken, remember, take_notice, visitor
 
 QUESTIONS = {
     "Data": "Did it read my files rightly, and which gauges can I trust?",
@@ -47,6 +48,8 @@ def run_page(page: Any) -> None:
     """Run a page for a signed-in user. A fault of ours goes to the log, and the work is kept."""
     st.html(ROOT / "assets" / "dashboard.css")
     service.log.start()
+    # Streamlit's own hook, `on_script_error`, is not to be had under `streamlit run app.py`.
+    error_util.show_uncaught_app_exception = _show_fault
     service.start_tidying()
     try:
         study = current_study()
@@ -56,6 +59,7 @@ def run_page(page: Any) -> None:
             page.run()
         finally:
             study.save()
+            claim_changes(study)
         if study.save_error and study.save_error != known_error:
             st.rerun()
     except GaugeplanError as error:
@@ -63,6 +67,14 @@ def run_page(page: Any) -> None:
     except Exception as error:
         text = service.log.own_fault(error, f"The page {page.title}")
         st.error(text, icon=":material/bug_report:")
+
+
+def _show_fault(ex: BaseException) -> None:
+    """For callbacks and fragments, which run outside `run_page`."""
+    if isinstance(ex, GaugeplanError):
+        st.error(plain(ex), icon=":material/error:")
+    else:
+        st.exception(RuntimeError(service.log.own_fault(ex, "A control")))
 
 
 def _go_home() -> None:
@@ -80,6 +92,7 @@ def begin(title: str, heading: str | None = None) -> None:
         st.rerun()
     keep_work_off_pages()
     study = current_study()
+    is_overtaken(study)
     if (study.has_files or "study" in st.query_params) and st.query_params.get(
         "study"
     ) != study.token:
@@ -101,6 +114,23 @@ def begin(title: str, heading: str | None = None) -> None:
     notices = st.container(key="notices")
     for text in filter(None, (take_notice(), study.save_error)):
         notices.error(plain(text), icon=":material/error:")
+    if st.session_state.setdefault("first_page", title) == title or title == "Data":
+        with notices:
+            _expiry_warning(study)
+
+
+def _expiry_warning(study: service.OpenStudy) -> None:
+    listed = service.studies_of(visitor(), study.owner)
+    due = [one for one in listed if one.expires_soon and one.token != study.token]
+    if due:
+        due.sort(key=lambda one: one.expires_s)
+        names = listing([f"“{one.name}” on {one.last_day}" for one in due], 3)
+        st.warning(
+            plain(
+                f"Unless you open them on the Data page, these studies will be deleted: {names}."
+            ),
+            icon=":material/schedule:",
+        )
 
 
 def _steps(study: service.OpenStudy, title: str) -> None:

@@ -15,6 +15,7 @@ import streamlit as st
 
 from .assets import asset
 from .notices import problems
+from .session import current_study, is_overtaken
 
 PART_BYTES = 8_000_000
 
@@ -37,11 +38,14 @@ def download(
         clicked.discard(label)
     st.button(label, on_click=clicked.add, args=(label,), disabled=disabled, **look)
     if label in clicked:
+        if is_overtaken(study := current_study()):  # A fragment runs without the page's check.
+            st.rerun()
         with problems(stop=False):
             with st.spinner("Making the file"):
                 clicked.discard(label)
                 if (file := _Sending(name, make())) not in queue:
                     queue.append(file)
+                    study.log("download", file=name, bytes=len(file.content))
             # The parts leave from the top of the page, so that closing a menu does not stop them.
             st.rerun()
 

@@ -26,6 +26,12 @@ def current_study() -> OpenStudy:
                 "This link holds no study of yours: it was empty, was deleted, or has expired. "
                 "This is a new one."
             )
+        elif token and not study and st.session_state.get("listed") == token:
+            st.session_state.pop("clicked_downloads", None)
+            st.session_state.notice = (
+                "The study that this tab showed is gone: it was deleted in another tab or by the "
+                "operator, was handed over, or has expired. This is a new one."
+            )
     except GaugeplanError as error:
         st.session_state.notice = str(error)
     return switch_to(study or OpenStudy(owner=owner))
@@ -47,16 +53,40 @@ def own_study() -> OpenStudy:
 
 
 def delete_current() -> None:
-    study = current_study()
-    service.delete(study)
-    service.forget_study(visitor(), study)
-    start_again()
+    try:
+        service.delete(current_study())
+        start_again()
+    except GaugeplanError as error:
+        st.session_state.notice = str(error)
+
+
+def is_overtaken(study: OpenStudy) -> bool:
+    """Whether another tab has changed the study since this one showed it. If so, it says so.
+
+    A download that was asked for meanwhile is dropped: it would not hold what the user saw.
+    """
+    token, revision = st.session_state.get("revision", (None, 0))
+    overtaken = token == study.token and revision != study.revision
+    st.session_state.revision = study.token, study.note_changes()
+    if overtaken:
+        clicked = st.session_state.pop("clicked_downloads", None)
+        st.session_state.notice = (
+            "This study was changed in another tab or by someone else. The page now shows it as "
+            f"it is.{' Nothing was downloaded: look at it, and ask again.' if clicked else ''}"
+        )
+    return overtaken
+
+
+def claim_changes(study: OpenStudy) -> None:
+    """What changed while this tab's page ran is its own work, unless another has noted it."""
+    if st.session_state.get("revision") == (study.token, study.revision):
+        st.session_state.revision = study.token, study.note_changes()
 
 
 def visitor() -> str:
-    """Whose recent studies to list: the user's or, without sign-in, this browser's."""
+    """Whose studies to list: the user's or, without sign-in, this browser's."""
     if owner := signed_in_user():
-        return f"user:{owner}"
+        return service.User(owner).visitor
     if "browser" not in st.session_state:
         known = str(st.context.cookies.get(_COOKIE))
         is_ours = re.fullmatch("[0-9a-f]{32}", known)
@@ -65,8 +95,9 @@ def visitor() -> str:
 
 
 def remember(study: OpenStudy) -> None:
-    """List a study among the visitor's recent ones."""
-    service.remember_study(visitor(), study)
+    """List a study among the visitor's own."""
+    service.remember_study(visitor(), study.owner, study.token, study.name)
+    st.session_state.listed = study.token
     if not study.owner:
         path = f"/{st.get_option('server.baseUrlPath').strip('/')}"
         cookie = f"{_COOKIE}={st.session_state.browser};path={path};max-age={_COOKIE_S}"

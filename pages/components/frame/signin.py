@@ -23,21 +23,35 @@ def method() -> str | None:
 
 
 def signed_in_user() -> str:
-    """Who is there; "" without sign-in. For anyone else the page ends here."""
+    """The id of who is there; "" without sign-in. For anyone else the page ends here."""
     how = method()
     if how is None:
         return ""
-    user = None
-    if how == "proxy":
-        user = st.context.headers.get(service.setting("USER_HEADER") or "X-Forwarded-User")
-        if not user:
-            st.error("You are not signed in. Open Gaugeplan at your office's usual address for it.")
-    elif st.user.is_logged_in and not service.sign_in_has_ended(st.user.get("iat")):
-        user = f"{st.user.get('iss')}:{st.user['sub']}"
-    else:
-        ended = "Your sign-in has ended, and your work is saved. " if st.user.is_logged_in else ""
+    user = _by_proxy() if how == "proxy" else _by_oidc()
+    if st.session_state.get("user") != user:
+        st.session_state.user = user
+        service.welcome_user(user)
+    return user.id
+
+
+def _by_proxy() -> service.User:
+    name = st.context.headers.get(service.setting("USER_HEADER") or "X-Forwarded-User")
+    if not name:
+        st.error("You are not signed in. Open Gaugeplan at your office's usual address for it.")
+        st.stop()
+    return service.User(name, name)
+
+
+def _by_oidc() -> service.User:
+    claims = st.user
+    if not claims.is_logged_in or service.sign_in_has_ended(claims.get("iat")):
+        ended = "Your sign-in has ended, and your work is saved. " if claims.is_logged_in else ""
         st.info(f"{ended}Sign in to use Gaugeplan.")
         st.button("Sign in", type="primary", on_click=st.login)
-    if not user:
         st.stop()
-    return user
+    names = map(claims.get, ("name", "preferred_username", "email", "sub"))
+    return service.User(
+        id=f"{claims.get('iss')}:{claims['sub']}",
+        name=str(next(filter(None, names))),
+        email=str(claims.get("email") or ""),
+    )
