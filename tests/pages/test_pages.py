@@ -10,7 +10,7 @@ from streamlit.testing.v1 import AppTest
 from core.inputs.evidence import Files
 from core.outputs.sentences import headline
 from core.pipeline import Pipeline
-from core.service import operator, studies
+from core.service import operator, studies, tidying
 from core.service.open_study import OpenStudy
 from core.storage.store import new_token
 from pages.components.data import drop_box
@@ -238,7 +238,7 @@ def test_memory_returns_when_people_leave_and_their_work_does_not_go_with_it():
         study_of(app).outcome.plan.sites,
     )
     study_of(app).last_seen -= 3600
-    studies.tidy()
+    tidying.tidy()
     assert shapes() is None
     assert (app.session_state.token, "") not in studies._open
     assert study_of(app.run()).outcome.plan.sites == sites
