@@ -5,6 +5,7 @@ import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
+from typing import Any
 
 from ..inputs.evidence import Evidence, Files
 from ..inputs.files.file import File
@@ -34,7 +35,8 @@ from ..inputs.places.stations import StationList, read_stations
 from ..inputs.places.zones import read_zones
 from ..inputs.radar.archive import index_archive
 from ..inputs.radar.faults import find_faults
-from ..inputs.radar.quality import Cleaned, clean
+from ..inputs.radar.findings import quality_figures, quality_notes
+from ..inputs.radar.quality import RadarQuality, control_radar
 from ..inputs.radar.reduce import reduce_archive
 from ..inputs.radar.reduction import Reduction
 from ..inputs.radar.sources import Absent, Source
@@ -229,16 +231,30 @@ class Inputs:
         return self.memory["radar"][1] if self.files.grid else None
 
     @property
-    def _cleaned(self) -> Cleaned | None:
+    def radar_quality(self) -> RadarQuality | None:
         if (raw := self.read_radar()) is None:
             return None
         faults = self.memory.call(find_faults, raw)
-        return self.memory.call(clean, raw, faults, self.basin.plane, self.settings.radar)
+        return self.memory.call(
+            control_radar,
+            raw,
+            faults,
+            self.record,
+            self.network,
+            self.basin.plane,
+            self.settings.radar,
+        )
 
     @property
     def radar(self) -> Reduction | None:
         """Without its clutter and blocked beams, and without what the user has masked."""
-        return cleaned.radar if (cleaned := self._cleaned) else None
+        return quality.radar if (quality := self.radar_quality) else None
+
+    @property
+    def radar_figures(self) -> dict[str, Any]:
+        """What the radar's quality control adds to a result's figures."""
+        quality = self.radar_quality
+        return {"radar_quality": quality_figures(quality)} if quality else {}
 
     @property
     def evidence(self) -> Evidence:
@@ -259,7 +275,9 @@ class Inputs:
         )
         rain = (land.zones, *self.series_files, self.network, self.screened, record, self.radar)
         read = (*files, *rain, storms if storms is not record else None)
-        return [*self._unused_answers, *(note for one in read if one for note in one.notes)]
+        said = [note for one in read if one for note in one.notes]
+        found = quality_notes(quality) if (quality := self.radar_quality) else []
+        return [*self._unused_answers, *said, *found]
 
     @property
     def _unused_answers(self) -> list[Note]:

@@ -8,9 +8,8 @@ import numpy as np
 from scipy import ndimage
 
 from ...arrays import Floats, Mask
-from ...times import DAY_S
 from .reduction import WET_MM, Reduction
-from .surroundings import DIRECTIONS, around, median_of, patches, shifted
+from .surroundings import DIRECTIONS, TOUCHING, around, median_of, patches, shifted
 
 _RINGS_KM = (3.0, 8.0)
 """Echo is held against the pixels this far away, which lie outside small and large patches."""
@@ -33,7 +32,7 @@ def find_clutter(radar: Reduction) -> Mask:
     suspect = np.zeros(radar.shape, dtype=bool)
     for ring in sorted({max(1, round(km / radar.pixel_km)) for km in _RINGS_KM}):
         suspect |= _echoes_when_dry(radar, ring, wet)
-    clutter = _spots(mean, radar.pixel_km)
+    clutter = spots(mean, radar.pixel_km)
     for patch in patches(suspect):
         if _has_sharp_edge(patch, mean) or _has_sharp_edge(patch, wet):
             clutter |= patch
@@ -51,7 +50,7 @@ def _echoes_when_dry(radar: Reduction, ring: int, wet: Floats) -> Mask:
     is_often = (excess >= _SURE_EXCESS) & (days >= 1.5 * usual_days)
     sure = (is_often & (is_much | is_wet_often)) | (is_mostly_alone & (days >= _FEWEST_DAYS))
     likely = (excess > 0) & (is_much | is_wet_often)
-    return ndimage.binary_dilation(sure, np.ones((3, 3)), iterations=ring, mask=likely)
+    return ndimage.binary_dilation(sure, TOUCHING, iterations=ring, mask=likely)
 
 
 def _lone_echo(radar: Reduction, ring: int) -> tuple[Floats, Floats]:
@@ -64,7 +63,7 @@ def _lone_echo(radar: Reduction, ring: int) -> tuple[Floats, Floats]:
     offsets = np.rint(ring * DIRECTIONS / np.hypot(*DIRECTIONS.T)[:, None]).astype(int)
     # The column after the last pixel stands for all that lies outside the window.
     rings = [np.nan_to_num(shifted(numbers, *by), nan=size).astype(int).ravel() for by in offsets]
-    day = np.unique(radar.starts_s // DAY_S, return_inverse=True)[1]
+    day = np.unique(radar.days, return_inverse=True)[1]
     was_alone = np.zeros((day[-1] + 1, size), dtype=bool)
     alone_mm, all_mm = np.zeros((2, size))
     means = np.where(radar.mean_mm > 0, radar.mean_mm, np.nan)[:size].astype(np.float32)
@@ -88,7 +87,7 @@ def _lone_echo(radar: Reduction, ring: int) -> tuple[Floats, Floats]:
     return radar.on_grid(days + unknown), radar.on_grid(share + unknown)
 
 
-def _spots(mean: Floats, pixel_km: float) -> Mask:
+def spots(mean: Floats, pixel_km: float) -> Mask:
     """The pixels that are far wetter than all around. A ridge goes on in some direction."""
     factor = _SPOT_FACTOR if pixel_km <= _SPOT_PIXEL_KM else 2 * _SPOT_FACTOR
     background = median_of(around(mean, 3, 7))

@@ -4,13 +4,17 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from scipy import ndimage
 
 from ...arrays import Floats, Ints, Mask
-from .clutter import find_clutter
+from .clutter import find_clutter, spots
+from .edges import find_edges, steady_map
 from .reduction import Reduction
-from .surroundings import around, median_of, patches
+from .surroundings import TOUCHING, filled_in, median_of, patches
 
 FaultKind = Literal["clutter", "blocked", "seam"]
+_FEWEST_WET_DAYS = 5
+"""With fewer, the shape of a single shower would pass for a fault."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,14 +28,35 @@ class Fault:
 
 
 def find_faults(radar: Reduction) -> tuple[Fault, ...]:
+    """The gravest first."""
+    if len(np.unique(radar.days[radar.kept > 0])) < _FEWEST_WET_DAYS:
+        return ()
     clutter, mean = find_clutter(radar), radar.on_grid(radar.mean_mm)
-    sound = median_of(around(np.where(clutter, np.nan, mean), 4, 9))
+    log_mean = np.where(clutter, np.nan, steady_map(radar))
+    edges = find_edges(log_mean, radar.pixel_km)
+    # A filter that removes clutter can leave blind spots, which are spots of dryness.
+    blocked = edges.blocked | spots(np.exp(-log_mean), radar.pixel_km)
+    sound = filled_in(np.where(clutter | blocked, np.nan, mean))
     ratios = mean / np.where(sound > 0, sound, np.nan)
-    return tuple(_fault(radar, "clutter", patch, ratios) for patch in patches(clutter))
+    found = (
+        *_faults(radar, "clutter", clutter, ratios),
+        *_faults(radar, "blocked", blocked, ratios),
+        *_faults(radar, "seam", edges.seams, np.exp(edges.jump)),
+    )
+
+    def gravity(fault: Fault) -> tuple[bool, float]:
+        return bool(radar.in_basin[fault.pixels].any()), len(fault.pixels) * abs(fault.ratio - 1)
+
+    return tuple(sorted(found, key=gravity, reverse=True))
 
 
-def _fault(radar: Reduction, kind: FaultKind, patch: Mask, ratios: Floats) -> Fault:
-    pixels = np.flatnonzero(patch)
-    xy_km = radar.xy_km[pixels]
-    middle_km = xy_km[np.argmin(np.linalg.norm(xy_km - xy_km.mean(axis=0), axis=1))]
-    return Fault(kind, pixels, middle_km, float(median_of(ratios[patch])))
+def _faults(radar: Reduction, kind: FaultKind, found: Mask, ratios: Floats) -> list[Fault]:
+    """Pixels that touch, or nearly, make one fault."""
+    faults = []
+    for patch in patches(ndimage.binary_dilation(found, TOUCHING)):
+        pixels = np.flatnonzero(patch & found)
+        xy_km = radar.xy_km[pixels]
+        middle_km = xy_km[np.argmin(np.linalg.norm(xy_km - xy_km.mean(axis=0), axis=1))]
+        ratio = np.nan_to_num(median_of(ratios.ravel()[pixels]), nan=1)
+        faults.append(Fault(kind, pixels, middle_km, float(ratio)))
+    return faults

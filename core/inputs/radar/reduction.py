@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 
 from ...arrays import Floats, Ints, Mask, Singles
 from ...messages import Note
+from ...times import DAY_S
 from ..gauges.record import Record
 
 WET_MM = 0.1
@@ -57,6 +58,11 @@ class Reduction:
     @property
     def pixel_km(self) -> float:
         return float(np.sqrt(abs(np.linalg.det(self.axes_km))))
+
+    @cached_property
+    def days(self) -> Ints:
+        """For each step, the day that holds its middle, counted from 1970."""
+        return (self.starts_s + self.step_s // 2) // DAY_S
 
     @property
     def left_out(self) -> Mask:

@@ -9,6 +9,7 @@ from ...arrays import Floats, Mask
 
 DIRECTIONS = np.array([(0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)])
 """In rows and columns. The last four are the opposites of the first."""
+TOUCHING = np.ones((3, 3), dtype=bool)
 
 
 def shifted(values: Floats, rows: int, columns: int) -> Floats:
@@ -31,5 +32,13 @@ def median_of(layers: Floats, fewest: int = 1) -> Floats:
 
 def patches(mask: Mask) -> Iterator[Mask]:
     """The groups of pixels that touch, if only at a corner."""
-    labels, count = ndimage.label(mask, np.ones((3, 3)))
+    labels, count = ndimage.label(mask, TOUCHING)
     return (labels == label for label in range(1, count + 1))
+
+
+def filled_in(values: Floats) -> Floats:
+    """Each unknown value as the median around the nearest known one."""
+    nearest = ndimage.distance_transform_edt(
+        np.isnan(values), return_distances=False, return_indices=True
+    )
+    return np.where(np.isnan(values), median_of(around(values, 2, 5))[tuple(nearest)], values)

@@ -11,6 +11,7 @@ from scipy.ndimage import gaussian_filter
 
 from core.inputs.evidence import Files
 from core.inputs.files.file import File
+from core.inputs.radar.sources import on_disk
 from core.pipeline import Pipeline
 from tests.builders import geojson, text_file
 
@@ -44,7 +45,7 @@ def lonlat(row, column):
     return list(Transformer.from_crs(32632, 4326, always_xy=True).transform(X[column], Y[row]))
 
 
-def study_of(rain, gauges=None):
+def study_of(rain, gauges=None, folder=None):
     """`gauges` holds the true rain by (row, column)."""
     days = pd.date_range("2020-01-01", periods=len(rain), name="time")
     variables = {
@@ -53,6 +54,9 @@ def study_of(rain, gauges=None):
     }
     grid = xr.Dataset(variables, {"time": days, "y": Y, "x": X}).to_netcdf(engine="scipy")
     files = {"basin": _BASIN, "grid": (File("radar.nc", bytes(grid)),)}
+    if folder:
+        (folder / "radar.nc").write_bytes(grid)
+        files["grid"] = on_disk([folder / "radar.nc"])
     if gauges:
         ids = [f"G{row}_{column}" for row, column in gauges]
         places = pd.DataFrame(

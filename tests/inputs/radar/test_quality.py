@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from core.inputs.radar import reduce
+from core.inputs.radar.findings import quality_figures
 from core.messages import GaugeplanError
 from core.model.lag_counts import count_lags
 from tests.builders import with_settings
@@ -11,6 +12,21 @@ from tests.inputs.radar.made_up import COLUMNS, ROWS, left_out, lonlat, showers,
 
 MAST = (ROWS == 12) & (COLUMNS == 20)
 WIND_FARM = np.hypot(ROWS - 28, COLUMNS - 12) < 2.5
+
+BEAM = np.abs(np.arctan2(ROWS + 3, COLUMNS + 8) - 0.5) < 0.07
+GAUGES = [(8, 8), (10, 30), (20, 20), (31, 9), (30, 31), (25, 14)]
+
+
+def with_gauges(radar, truth, more=()):
+    return study_of(radar, {at: truth[:, *at] for at in (*GAUGES, *more)})
+
+
+def figures_of(study):
+    return quality_figures(study.inputs.radar_quality)
+
+
+def warnings_of(study):
+    return " ".join(note.text for note in study.inputs.notes if note.warning)
 
 
 @pytest.fixture(params=["all values", "the heaviest values"])
@@ -92,3 +108,71 @@ def test_masking_everything_is_refused():
     study = with_settings(study_of(showers()), "radar", mask_periods=[["2019-01-01", "2030-01-01"]])
     with pytest.raises(GaugeplanError, match="nothing is left of the radar"):
         _ = study.inputs.radar
+
+
+@pytest.mark.parametrize("passes", [0, 0.4, 0.6])
+def test_a_blocked_beam_does_not_read_as_a_dry_place(passes):
+    study = study_of(showers() * np.where(BEAM, passes, 1))
+    assert np.sum(left_out(study) ^ BEAM) <= 0.05 * BEAM.sum()
+    (fault,) = figures_of(study)["faults"]
+    assert (fault["kind"], fault["ratio"]) == ("blocked", pytest.approx(passes, abs=0.08))
+    radar = study.inputs.radar
+    read_there = radar.mean_mm[radar.pixels_at(radar.xy_km[BEAM.ravel()])]
+    assert read_there.mean() == pytest.approx(showers()[:, BEAM].mean(), rel=0.1)
+
+
+def test_a_gauge_decides_whether_a_dry_strip_is_real():
+    strip, inside = showers() * np.where(BEAM, 0.4, 1), (12, 20)
+    assert BEAM[inside]
+    assert not left_out(with_gauges(strip, strip, [inside])).any()
+    assert left_out(with_gauges(strip, showers(), [inside]))[inside]
+
+
+def test_a_seam_is_told_and_kept():
+    study = study_of(showers() * np.where(ROWS + 0.4 * COLUMNS > 28, 1.6, 1))
+    (fault,) = figures_of(study)["faults"]
+    assert (fault["kind"], fault["ratio"]) == ("seam", pytest.approx(1.6, rel=0.1))
+    assert not left_out(study).any()
+    assert "seam" in warnings_of(study)
+
+
+@pytest.mark.parametrize("days", [400, 800])
+def test_radar_over_gauge_counts_only_the_time_that_both_have(days):
+    radar, truth = 0.6 * showers(days), showers(days)
+    radar[:, 8, 8] *= 1.25
+    radar[40:95] = truth[200:275] = np.nan
+    figures = figures_of(with_gauges(radar, truth))
+    expected = {f"G{row}_{column}": 0.6 for row, column in GAUGES} | {"G8_8": 0.75}
+    # A long record is compared by months, of which a gauge may lack a tenth.
+    assert figures["radar_over_gauge"] == pytest.approx(expected, rel=0.03 if days > 730 else 1e-6)
+    assert figures["spells"] == figures["faults"] == []
+
+
+def test_spells_of_false_missing_and_frozen_echo(kept):
+    truth = showers()
+    truth[99:111], truth[199:203] = 0, 0
+    truth[[100, 104, 109]] = 80 * np.random.default_rng(0).uniform(1, 2, (3, 1, 1))
+    radar = truth.copy()
+    radar[100:110], radar[200], radar[201] = 0, 30, 35
+    truth[300:304] = 30 * np.random.default_rng(0).uniform(1, 2, (4, 1, 1))
+    radar[300:304] = truth[300]
+    study = with_gauges(radar, truth)
+    found = [tuple(spell.values())[:3] for spell in figures_of(study)["spells"]]
+    assert found == [
+        ("missing", "2020-04-10", "2020-04-19"),
+        ("false", "2020-07-19", "2020-07-20"),
+        ("frozen", "2020-10-28", "2020-10-30"),
+    ]
+    assert "from 2020-04-10 to 2020-04-19" in warnings_of(study)
+    masked = with_settings(study, "radar", mask_periods=[list(spell[1:]) for spell in found])
+    assert "mask those days" not in warnings_of(masked)
+
+
+def test_clocks_that_differ_by_a_day_make_no_spell():
+    assert figures_of(with_gauges(np.roll(showers(), 1, axis=0), showers()))["spells"] == []
+
+
+def test_a_gauge_at_which_the_radar_is_far_off_is_named():
+    truth = showers()
+    truth[:, 20, 20] *= 2.5
+    assert "at G20_20 (0.4)" in warnings_of(with_gauges(showers(), truth))
