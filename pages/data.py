@@ -12,6 +12,7 @@ from pages.components.data.drop_box import drop_box, held_files
 from pages.components.data.file_preview import file_previews
 from pages.components.data.gauge_view import gauge_view
 from pages.components.data.quality_form import quality_form, undo_quality, working_form
+from pages.components.data.radar_quality import radar_quality, undo_radar_button
 from pages.components.data.reading_form import reading_form
 from pages.components.data.study_menu import study_menu
 from pages.components.data.uploads import upload_box
@@ -71,6 +72,7 @@ if pipeline.settings.quality != QualitySettings():
         type="tertiary",
         icon=":material/undo:",
     )
+undo_radar_button(pipeline)
 prepared("Reading the files", [Pipeline.cells], after_error=lambda: file_previews(pipeline))
 if not pipeline.files.basin:
     st.info("Now add the basin's outline.")
@@ -110,6 +112,7 @@ with right, problems(stop=False):
     link_to("Design", "Or go straight to the design")
 
 file_previews(pipeline)
+radar_quality(pipeline)
 if record:
     st.markdown("##### Quality control")
     quality_form(pipeline)

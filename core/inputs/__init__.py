@@ -17,6 +17,9 @@ from .places.projection import Plane
 from .places.stations import Station
 from .places.statuses import STATUSES
 from .places.zones import Zones
+from .radar.faults import Fault
+from .radar.findings import FAULT_NAMES, fault_text, spell_text
+from .radar.quality import RadarQuality
 from .radar.reduction import Reduction
 from .radar.sources import Absent, is_zarr_folder, on_disk
 from .sorting import data_sets, role_of

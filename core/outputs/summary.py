@@ -65,6 +65,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         "margins": settings.margins.model_dump(exclude_none=True) | fit["margins"],
         "dependence": settings.dependence.model_dump(exclude_none=True) | fit["dependence"],
         "radar": fit["radar"],
+        "radar_quality": fit.get("radar_quality"),
         "upper_bound": comparison and comparison.upper_bound,
         "baselines": asdict(comparison)["baselines"] if comparison else {},
         "calibration": [asdict(level) for level in calibration.levels] if calibration else [],

@@ -73,7 +73,7 @@ def design(pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
         replace(evidence.network, series={}),
         scenario.margin_map.local.location_mm,
         evidence.step_s,
-        fit_figures(scenario, pipeline.lags(), pipeline.files),
+        fit_figures(scenario, pipeline.lags(), pipeline.files) | inputs.radar_figures,
         plan,
         tuple(dict.fromkeys([*notes, *plan.notes, *cautions.site_notes(scenario, plan)])),
         calibration,

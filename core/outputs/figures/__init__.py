@@ -23,4 +23,5 @@ from .dependence import add_radar_curve, ellipses, extremogram, lag_figure, lag_
 from .design import alarm_curves, detection_curve, network_curve
 from .extremes import own_fits, quantile_plot, return_levels, stability, thresholds_by_covariate
 from .method import additions, by_length, curves
+from .radar import radar_findings, radar_over_gauge
 from .records import double_mass, record_plot, timeline
