@@ -1,6 +1,5 @@
 """Say what files are and how they were read, without a study around them."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -10,27 +9,23 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .inputs.files.archives import is_workbook, unpack
 from .inputs.files.file import File, load
 from .inputs.files.options import Options
-from .inputs.files.vector import read_layers, vector_format
 from .inputs.gauges.climate import yearly_mm
 from .inputs.gauges.reader import read_series
 from .inputs.gauges.record import merged
 from .inputs.gauges.screening import describe, faults
-from .inputs.gauges.series import NoRain, Series
+from .inputs.gauges.series import Series
 from .inputs.maps.covariate import read_covariates
-from .inputs.maps.formats import is_covariate
 from .inputs.places.basin import read_basin
-from .inputs.places.land import Candidates, read_candidates
+from .inputs.places.land import read_candidates
 from .inputs.places.stations import read_stations
 from .inputs.radar.archive import index_archive
-from .inputs.radar.formats import is_grid_format
-from .inputs.radar.sources import Source, expanded, on_disk
-from .inputs.radar.stack import NotAGrid
+from .inputs.radar.sources import on_disk
 from .inputs.radar.survey import survey
-from .inputs.tables.preview import Preview, preview_of, roles_in
-from .messages import GaugeplanError, Note, Question, no_progress, warn
+from .inputs.sorting import RASTER, SHAPES, kind_of
+from .inputs.tables.preview import Preview
+from .messages import Note, no_progress, warn
 from .settings import Settings
 
 Report = dict[str, Any]
@@ -40,48 +35,18 @@ _MOST_SHOWN = 10
 def inspect_paths(paths: Sequence[Path], settings: Settings) -> Report:
     """One report on files of one kind."""
     options, sources = Options(settings.reading, settings.files), on_disk(paths)
-    first = next(
-        (m for m in expanded(sources[0]) if not m.name.lower().endswith(".prj")), sources[0]
-    )
-    if is_covariate(first, options):
-        return _covariates(load(paths), options)
-    if is_grid_format(first) and not (isinstance(first, File) and is_workbook(first)):
-        return _grid_or_gauges(sources, paths, options)
+    kind = kind_of(sources, options)
+    if kind in ("grid", RASTER):
+        figures, notes = survey(index_archive(sources, options, None, no_progress))
+        return {"kind": "grid"} | figures | _said(notes)
     files = load(paths)
-    if any(vector_format(file) for file in unpack(files)):
-        layers = read_layers(files, options)
-        points = all(layer.features.geom_type.str.contains("Point").all() for layer in layers)
-        return (_stations if points else _basin)(files, options)
-    return _table(files, options)
-
-
-def _table(files: Sequence[File], options: Options) -> Report:
-    """Records or a list of places. If neither can be read, the error is that of the likelier."""
-    try:
-        return _series(files, options)
-    except GaugeplanError as error:
-        if "rain" in (roles := roles_in(error)):
-            raise
-        try:
-            return _stations(files, options)
-        except GaugeplanError as other:
-            listed = preview_of(other)
-            # A list has a row for each place; records have one for each time.
-            if "longitude" in roles_in(other) and "stands twice" not in str(other):
-                raise other from None
-            undated = (
-                isinstance(error, NoRain) and "time" not in roles and "month" not in str(error)
-            )
-            has_one_axis = isinstance(other, Question) and other.key == "y_column"
-            if listed and undated and (has_one_axis or _has_degrees(listed)):
-                raise other from None
-            raise error from None
-
-
-def _has_degrees(shown: Preview) -> bool:
-    """Whether two columns hold numbers as fine or as large as coordinates are."""
-    fine = re.compile(r".*(\d[.,]\d{3}|\d°|\d{6}).*").fullmatch
-    return sum(any(map(fine, cells)) for cells in zip(*shown.rows, strict=True)) >= 2
+    if kind in ("covariate", "rain_map"):
+        return _covariates(files, options)
+    if kind in ("basin", SHAPES):
+        return _basin(files, options)
+    if kind in ("stations", "candidates"):
+        return _stations(files, options, has_costs=kind == "candidates")
+    return _series(files, options)
 
 
 def _columns(previews: Iterable[Preview | None]) -> Report:
@@ -95,7 +60,7 @@ def _columns(previews: Iterable[Preview | None]) -> Report:
                 "first_rows": shown.rows,
             }
             for shown in previews
-            if shown
+            if shown and shown.uses
         }
     }
 
@@ -155,14 +120,14 @@ def _figures(pieces: list[Series]) -> Report:
     }
 
 
-def _stations(files: Sequence[File], options: Options) -> Report:
+def _stations(files: Sequence[File], options: Options, *, has_costs: bool) -> Report:
     listed = read_stations(files, options)
     rows = [
         {key: value for key, value in vars(one).items() if value not in (None, "")}
         for one in listed.stations
     ]
     notes, previews = listed.notes, listed.previews
-    if (sites := _priced(files, options)) and sites.costs is not None:
+    if has_costs and (sites := read_candidates(files, options)).costs is not None:
         costs = dict(zip(sites.ids, sites.costs.tolist(), strict=True))
         rows = [row | {"cost": costs[row["id"]]} for row in rows]
         notes, previews = sites.notes, sites.previews
@@ -178,16 +143,6 @@ def _stations(files: Sequence[File], options: Options) -> Report:
         | _columns(previews)
         | _said(notes)
     )
-
-
-def _priced(files: Sequence[File], options: Options) -> Candidates | None:
-    """The list as candidate sites, unless it repeats an id, as only a station list may."""
-    try:
-        return read_candidates(files, options)
-    except GaugeplanError as error:
-        if "stands twice" in str(error):
-            return None
-        raise
 
 
 def _covariates(files: Sequence[File], options: Options) -> Report:
@@ -215,16 +170,6 @@ def _basin(files: Sequence[File], options: Options) -> Report:
         "centroid_lat": round(float(lat), 5),
         "design_crs": basin.plane.name,
     } | _said(basin.notes)
-
-
-def _grid_or_gauges(sources: Sequence[Source], paths: Sequence[Path], options: Options) -> Report:
-    try:
-        figures, notes = survey(index_archive(sources, options, None, no_progress))
-    except NotAGrid as error:
-        if error.is_grid_point:
-            raise
-        return _series(load(paths), options)
-    return {"kind": "grid"} | figures | _said(notes)
 
 
 def as_text(report: Report) -> str:

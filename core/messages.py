@@ -28,7 +28,7 @@ class Question(GaugeplanError):
     """A file leaves something unsaid. `key` is the reading option that answers it."""
 
     FLAGS = ("unit", "crs", "date_order", "grid_unit", "grid_crs", "grid_start", "grid_step_min")
-    _COMMON = (*FLAGS, "time_zone", "repeats", "absent", "blanks")
+    _COMMON = (*FLAGS, "time_zone", "repeats", "absent", "blanks", "bad_rows")
 
     def __init__(
         self,

@@ -29,6 +29,7 @@ class Reading(Section):
     absent: Literal["missing", "zero"] | None = None
     blanks: Literal["missing", "zero"] | None = None
     missing_codes: list[str] | None = None
+    bad_rows: Literal["leave_out"] | None = None
     encoding: str | None = None
     grid_unit: str | None = None
     grid_crs: str | None = None
@@ -40,6 +41,13 @@ class Reading(Section):
 class FileReading(Reading):
     """How to read one file. These win over what the file says."""
 
+    sheet: str | None = None
+    separator: str | None = Field(default=None, pattern=r"^(tab|spaces|[\t!#-/:-@\\^_|~])$")
+    header_row: int | None = Field(default=None, ge=0)
+    """The number of its line; 0 where there is none."""
+    first_row: int | None = Field(default=None, ge=1)
+    last_row: int | None = Field(default=None, ge=1)
+    time_format: str | None = None
     time_columns: list[str] | None = None
     value_columns: list[str] | None = None
     id_column: str | None = None

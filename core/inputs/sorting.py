@@ -3,33 +3,34 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from ..messages import GaugeplanError, Question, no_progress
 from ..reading_settings import Reading
-from .files.archives import is_workbook, unpack
+from .files.archives import is_workbook
 from .files.file import COMPANIONS, File
 from .files.options import Options
 from .files.vector import read_layers, vector_format
-from .gauges.reader import read_series
+from .gauges.sidecars import is_metadata
 from .maps.formats import is_covariate, read_sheet
 from .maps.sheet import judge_kind
-from .places.land import read_candidates
-from .places.stations import read_stations
+from .places.costs import is_cost_name
 from .radar.archive import index_archive
 from .radar.formats import is_grid_format
-from .radar.sources import expanded
+from .radar.sources import Source, expanded
 from .radar.stack import NotAGrid
-from .tables.preview import roles_in
+from .table_kind import kind_of_table
 
-_FIRST_MEMBERS, _FIRST_BYTES = 20, 200_000
+RASTER, SHAPES = "raster", "shapes"
+"""The kinds of file whose format is known, but not what they are for."""
+_FIRST_MEMBERS, _LARGEST_MAP_BYTES = 20, 500_000_000
 _DATED = re.compile(r"(19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d")
 _LEAST_YEARLY_MM = 100
-# The user is asked for these when the file is read. No guess here outlasts the sorting.
-_AS_IF_ANSWERED = Options(Reading(crs="EPSG:3857"))
-_NO_OPTIONS = Options()
+# The user is asked for it when the file is read. No guess here outlasts the sorting.
+_ANY_CRS = Reading(crs="EPSG:3857")
 
 
 def data_sets(files: Sequence[File]) -> list[list[File]]:
@@ -48,42 +49,56 @@ def data_sets(files: Sequence[File]) -> list[list[File]]:
 def role_of(data_set: Sequence[File]) -> str | None:
     """A role of `Files`, or None where it cannot be told. Any polygon counts as a basin."""
     try:
-        members = (one for one in expanded(data_set[0]) if not one.name.lower().endswith(".prj"))
-        first = next(members, None)
-        if not isinstance(first, File):
-            return None
-        if is_covariate(first, _NO_OPTIONS):
-            return "covariate"
-        if is_grid_format(first) and not is_workbook(first):
-            return _of_grid(first)
-        some = list(islice(unpack(data_set), _FIRST_MEMBERS))
-        return _of_shapes(data_set) if any(map(vector_format, some)) else _of_table(some)
+        kind = kind_of(data_set, Options())
     except GaugeplanError:
         return None
+    return None if kind in (RASTER, SHAPES) else kind
 
 
-def _of_grid(file: File) -> str | None:
+def kind_of(sources: Sequence[Source], options: Options) -> str | None:
+    """The one decision on what files are: a role, or else their format. No reader is tried."""
+    members = list(islice((one for source in sources for one in expanded(source)), _FIRST_MEMBERS))
+    for one in members:
+        if is_covariate(one, options):
+            return "covariate"
+        if is_grid_format(one) and not (isinstance(one, File) and is_workbook(one)):
+            return _of_grid(one, options)
+    files = [File(one.name, one.data) for one in members]
+    if any(map(vector_format, files)):
+        return _of_shapes([File(one.name, one.data) for one in sources], options)
+    found = None
+    for file in [file for file in files if not is_metadata(file)] or files:
+        found = kind_of_table(file, options) or found
+        if found == "series":
+            break
+    return found
+
+
+def _of_grid(source: Source, options: Options) -> str:
     """A map without a date is one of the ground. A field with little rain could be either."""
-    if not _DATED.search(file.name):
-        try:
-            sheet = read_sheet(file, (), _NO_OPTIONS)
-        except GaugeplanError as error:
-            if isinstance(error, Question) and error.key == "crs":
-                is_rain = judge_kind(file.name, "", "", None)[0] == "mean_rain"
-                return None if is_rain else _of_stack(file, or_else=None)
-        else:
-            if sheet and sheet.kind == "elevation":
-                return "covariate"
-            if sheet and np.nansum(sheet.values > _LEAST_YEARLY_MM) > np.sum(sheet.values >= 0) / 2:
-                return "rain_map" if sheet.kind == "mean_rain" else "covariate"
-            if sheet:
-                return _of_stack(file, or_else=None)
-    return _of_stack(file, or_else="grid")
-
-
-def _of_stack(file: File, or_else: str | None) -> str | None:
+    given = options.of(source.name)
+    is_large = not isinstance(source, File) and (
+        source.version[0] > _LARGEST_MAP_BYTES or source.path.is_dir()
+    )
+    if is_large or _DATED.search(source.name) or given.unit or given.grid_unit or given.grid_start:
+        return _of_stack(source, options, or_else="grid")
     try:
-        index_archive([file], _NO_OPTIONS, None, no_progress)
+        sheet = read_sheet(File(source.name, source.data), (), options)
+    except GaugeplanError as error:
+        lacks_crs = isinstance(error, Question) and error.key == "crs"
+        if lacks_crs and judge_kind(source.name, "", "", None)[0] == "mean_rain":
+            return RASTER
+        return _of_stack(source, options, or_else=RASTER if lacks_crs else "grid")
+    if sheet and sheet.kind == "elevation":
+        return "covariate"
+    if sheet and np.nansum(sheet.values > _LEAST_YEARLY_MM) > np.sum(sheet.values >= 0) / 2:
+        return "rain_map" if sheet.kind == "mean_rain" else "covariate"
+    return _of_stack(source, options, or_else=RASTER if sheet else "grid")
+
+
+def _of_stack(source: Source, options: Options, or_else: str) -> str:
+    try:
+        index_archive([source], options, None, no_progress)
     except NotAGrid as error:
         return "grid" if error.is_grid_point else "series"
     except GaugeplanError:
@@ -91,42 +106,12 @@ def _of_stack(file: File, or_else: str | None) -> str | None:
     return "grid"
 
 
-def _of_shapes(files: Sequence[File]) -> str | None:
-    layers = read_layers(files, _AS_IF_ANSWERED)
+def _of_shapes(files: Sequence[File], options: Options) -> str:
+    layers = read_layers(files, replace(options, common=_ANY_CRS))
     kinds = " ".join(str(kind) for layer in layers for kind in set(layer.features.geom_type))
     if "Polygon" in kinds:
         return "basin"
-    return None if "Line" in kinds else _of_places(files)
-
-
-def _of_table(files: Sequence[File]) -> str | None:
-    try:
-        read_series([_beginning(file) for file in files], _NO_OPTIONS)
-    except GaugeplanError as error:
-        return "series" if "rain" in roles_in(error) else _of_places(files) or _if_timed(error)
-    return "series"
-
-
-def _of_places(files: Sequence[File]) -> str | None:
-    try:
-        read_stations(files, _NO_OPTIONS)
-    except GaugeplanError as error:
-        is_list = "longitude" in roles_in(error) or getattr(error, "key", "") == "crs"
-        if not is_list or "stands twice" in str(error):
-            return None
-    try:
-        return "stations" if read_candidates(files, _NO_OPTIONS).costs is None else "candidates"
-    except GaugeplanError as error:
-        return "candidates" if "cost" in roles_in(error) else "stations"
-
-
-def _if_timed(error: GaugeplanError) -> str | None:
-    return "series" if "time" in roles_in(error) or isinstance(error, Question) else None
-
-
-def _beginning(file: File) -> File:
-    """Enough of a long text to tell what it is."""
-    start = file.data[:_FIRST_BYTES]
-    if len(file.data) <= _FIRST_BYTES or b"\0" in start or start.lstrip()[:1] in b"<{[":
-        return file
-    return File(file.name, start[: start.rfind(b"\n") + 1] or start)
+    if "Line" in kinds:
+        return SHAPES
+    names = (str(name) for layer in layers for name in layer.attributes)
+    return "candidates" if any(map(is_cost_name, names)) else "stations"

@@ -9,6 +9,7 @@ from core.inputs.files.file import load
 from core.inputs.files.options import Options
 from core.inputs.gauges.reader import read_series
 from core.inputs.maps.covariate import read_covariates
+from core.inputs.sorting import role_of
 from core.settings import Settings
 from core.times import as_text
 from tests.builders import command
@@ -64,6 +65,42 @@ def test_none_is_misread(traps, capsys):
         for key, value in (case.get("right", {}) | CORRECTED.get(name, {})).items():
             is_number = isinstance(value, int | float)
             assert found[key] == (pytest.approx(value, abs=1e-3) if is_number else value), name
+
+
+NO_RAIN = {
+    "empty_column_as_gauge.csv": "no column behaves like rain: Medición",
+    "level_with_position_above.csv": "no column behaves like rain",
+    "temperature_rows_as_list.csv": "TEMPERATURA",
+    "wind_thrice_daily.csv": "Velocidad del Viento",
+}
+WARNED = {
+    "ncdc_3240_flag_q.dat": "doubts: 1, up to 88.9 mm, the first on 2001-01-01 04:00",
+    "noaa_hpcp_flag_r.csv": "doubts: 1, up to 88.9 mm, the first on 2010-07-14 15:00",
+    "empty_29_february.csv": "line 61",
+    "zero_zero.csv": "4 rows without a position",
+}
+
+
+def test_further_tables_and_lists_are_right_unasked(shared, monkeypatch, capsys):
+    monkeypatch.chdir(shared / "traps" / "more")
+    cases = json.loads((shared / "traps" / "more" / "expected.json").read_text())
+    for name, case in cases.items():
+        if case["kind"] not in ("series", "stations"):
+            continue
+        assert role_of(load([name])) == case["kind"], name
+        status = command("inspect", name, *case.get("flags", ()), "--json")
+        out, err = capsys.readouterr()
+        if "should_refuse" in case:
+            assert (status, NO_RAIN[name] in err) == (2, True), err
+            continue
+        assert status == 0, err
+        report = json.loads(out)
+        warnings = " ".join(report["warnings"])
+        assert WARNED.get(name, "") in warnings
+        assert "totals over several steps" not in warnings
+        for key, value in case.get("right", {}).items():
+            wanted = pytest.approx(value, abs=0.005) if isinstance(value, int | float) else value
+            assert figures(report)[key] == wanted, name
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,10 @@ _MARKS = (
 )
 _OTHER_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "mac_roman"]
 _NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[a-z][£¥¹³¿¾„”ƒŠšŸ\ufffd][a-z]|\ufffd")
+_CONTROL = re.compile(rb"\0{1,4}|[\x01-\x08\x0e-\x19]")
+_FORMATS = (
+    "Export a table as CSV, a raster as GeoTIFF or NetCDF, and shapes as GeoPackage or GeoJSON."
+)
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
@@ -27,8 +31,8 @@ def as_utf8(file: File, encoding: str | None = None) -> tuple[bytes, list[Note]]
     head = data[:2000]
     if not marked and max(head[0::2].count(0), head[1::2].count(0)) > 0.45 * len(head):
         marked = "utf-16-le" if head[1::2].count(0) > head[0::2].count(0) else "utf-16-be"
-    if not marked and b"\0" in head.rstrip(b"\0"):
-        raise GaugeplanError(f"{file.name}: this is not a text table. Export the data as CSV.")
+    if not marked and len(_CONTROL.findall(head.strip(b"\0"))) > 2 + len(head) / 50:
+        raise GaugeplanError(f"{file.name}: this is in no format that is read. {_FORMATS}")
     if marked or not _is_utf8(data):
         if not (chosen := marked or encoding):
             chosen = _code_page(data)
@@ -46,6 +50,11 @@ def as_utf8(file: File, encoding: str | None = None) -> tuple[bytes, list[Note]]
     if b"\xef" in data:  # Looking for one byte is many times quicker.
         data = data.replace(codecs.BOM_UTF8, b"")
     data = data.rstrip(b"\x1a\0")
+    if (nul := data.find(b"\0")) >= 0:
+        line = data.count(b"\n", 0, nul) + 1
+        notes.append(Note(f"{file.name}: passed over NUL bytes, first in line {line}.", True))
+        # Inside a number one may have taken a digit's place, so that cell stays unreadable.
+        data = re.sub(rb"(?<=[\d.])\0+(?=[\d.])", "\ufffd".encode(), data).replace(b"\0", b"")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data, notes
@@ -64,12 +73,23 @@ def _code_page(data: bytes) -> str:
     lenient = words.decode(errors="replace")
     if len(re.findall(r"[^\x00-\x7f\ufffd]", lenient)) > lenient.count("\ufffd"):
         return "utf-8"
+    if _is_japanese(data[:20_000]):
+        return "cp932"
     if not _NOT_WESTERN.search(words.decode("cp1252", errors="replace")):
         return "cp1252"
     if script := _cyrillic_or_greek(words):
         return script
     best = charset_normalizer.from_bytes(words, cp_isolation=_OTHER_PAGES).best()
     return best.encoding if best else "cp1252"
+
+
+def _is_japanese(data: bytes) -> bool:
+    """Most characters of Shift JIS begin with a byte that Western text has singly, if at all."""
+    pairs = re.findall(rb"(?:[\x81-\x9f][\x40-\xfc]){2,}", data)
+    high = len(re.findall(rb"[\x80-\xff]", data))
+    return (
+        sum(map(len, pairs)) > 0.8 * high and "\ufffd" not in data.decode("cp932", "replace")[:-1]
+    )
 
 
 def _cyrillic_or_greek(words: bytes) -> str | None:

@@ -17,7 +17,9 @@ _MISSING = re.compile(
     re.IGNORECASE,
 )
 _TRACE = re.compile(r"t|tr\.?|traces?|spur(en)?|tracc(e|ia)|trazas?|ip|< ?0[.,]\d+", re.IGNORECASE)
-_NINES = re.compile(r"-9{2,}(\.9*)?|9{4,}(\.9*)?|999\.9+|99\.99|-777|-888|-7777|-8888|-32768")
+_NINES = re.compile(
+    r"-9{2,}(\.9*)?|9{4,}(\.9*)?|999\.9+|99\.99|-777|-888|-7777|-?8888|-32768|-?[\d.]+e\+[23]\d"
+)
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ def parse_amounts(
     """Each row's value in the file's unit, with the missing codes and traces that were met."""
     values = np.empty(len(column.texts))
     missing_numbers = {parse_number(code) for code in codes.missing}
-    missing, traces = set(), set()
+    missing, traces, unread = set(), set(), set()
     for index, text in enumerate(column.texts):
         number = _number(text, mark)
         if number is None:
@@ -75,11 +77,15 @@ def parse_amounts(
             values[index] = 0
             traces.add(text)
         elif number is None:
-            raise table.error(
-                column.first_row(index),
-                f'"{text}" in the column "{column.name}" is not an amount of rain. Correct it or, '
-                "if it stands for a missing value, add it to missing_codes under [reading].",
-            )
+            values[index] = np.nan
+            unread.add(text)
         else:
             values[index] = number
+    if unread:
+        fault = table.fault(
+            column.where(unread.__contains__),
+            lambda row: f'"{column[row]}" in the column "{column.name}" is not an amount of rain',
+            "Correct it or, if it stands for a missing value, add it to missing_codes.",
+        )
+        table.bad.add(fault, len(column.codes))
     return values[column.codes], missing - {""}, traces

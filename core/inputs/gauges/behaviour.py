@@ -88,9 +88,8 @@ def _as_amounts(seconds: Ints, values: Floats) -> Behaviour:
         skewed &= wet.std() > 0.72 * wet.mean()
     # A few wild values must not make all the others look small.
     low = np.mean(values <= np.minimum(values, np.quantile(wet, 0.99)).mean() / 4)
-    is_scattered = gaps.sum() > 1.4 * np.quantile(gaps, 0.2) * len(gaps)
-    only_wet = is_scattered and len(wet) > 0.9 * len(values)
-    if only_wet and wet.max() >= 1.6 * middle and _is_fitful(wet, 0.4):
+    only_wet = len(wet) > 0.9 * len(values) and _is_scattered(seconds)
+    if only_wet and wet.max() >= 1.6 * middle and (middle == levels[0] or _is_fitful(wet, 0.4)):
         return Behaviour("scattered", "amounts at scattered times")
     if low < (0.25 if step_s > 12 * HOUR_S else 0.35) and not (skewed and _is_fitful(values, 0.6)):
         return Behaviour("other", "seldom near zero")
@@ -105,6 +104,17 @@ def _as_amounts(seconds: Ints, values: Floats) -> Behaviour:
     if np.mean(values <= middle / 50) < 0.1:
         return Behaviour("wet", "skewed, but hardly ever dry")
     return Behaviour("rain", "mostly dry, with a heavy tail")
+
+
+def _is_scattered(seconds: Ints) -> bool:
+    """Whether many steps have no row: not for a few long gaps, nor for fixed hours of reading."""
+    gaps, clocks = np.diff(seconds), len(np.unique(seconds % DAY_S))
+    if 1 < clocks < len(seconds) / 5 and len(seconds) > 0.8 * clocks * len(
+        np.unique(seconds // DAY_S)
+    ):
+        return False
+    step_s = np.quantile(gaps, 0.2)
+    return bool(gaps.sum() > 1.4 * step_s * len(gaps) and np.mean(gaps > step_s) > 0.02)
 
 
 def _is_fitful(values: Floats, least: float) -> bool:

@@ -30,6 +30,17 @@ def unlikely(series: Sequence[Series], is_assumed: bool) -> str | None:
     return reasons[0] if 2 * len(reasons) > len(judged) else None
 
 
+def unlikely_code(series: Sequence[Series]) -> str | None:
+    """A highest value that repeats far above all others, so that no unit would mend the record."""
+    values = np.concatenate([one.values_mm[one.values_mm > 0] for one in series[:20]])
+    levels, counts = np.unique(values, return_counts=True)
+    return (
+        f"{levels[-1]:.10g}"
+        if len(levels) > 1 < counts[-1] and levels[-1] > 4 * levels[-2]
+        else None
+    )
+
+
 def _implausible(series: Series, is_assumed: bool) -> str | None:
     wet = series.values_mm > 0
     amounts = series.values_mm[wet]

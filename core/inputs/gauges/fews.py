@@ -18,6 +18,24 @@ from .series import NoRain, Place, SeriesFile
 from .time_axis import fixed_zone
 
 Element = ElementTree.Element
+_RAIN = re.compile(r"([PN]|MAP)(?![a-z]|[._-]?(air|atm|baro))", re.IGNORECASE)
+_ZONES = {
+    "AST": "America/Anchorage",
+    "PST": "America/Los_Angeles",
+    "MST": "America/Denver",
+    "CST": "America/Chicago",
+    "EST": "America/New_York",
+    "IET": "America/Indiana/Indianapolis",
+    "CNT": "America/St_Johns",
+    "AGT": "America/Argentina/Buenos_Aires",
+    "BET": "America/Sao_Paulo",
+    "AZT": "Asia/Baku",
+    "NET": "Asia/Yerevan",
+    "AET": "Australia/Sydney",
+    "AWT": "Australia/Perth",
+    "NST": "Pacific/Auckland",
+}
+"""The format's own names of zones with summer time. Its WET, CET, MET and EET are the usual."""
 
 
 def is_fews(data: bytes) -> bool:
@@ -38,10 +56,17 @@ def read_fews(file: File, options: Options) -> list[SeriesFile]:
         ) from error
     blocks = [(_keys(series), series) for series in root.iterfind("{*}series")]
     blocks = [block for block in blocks if block[1].find("{*}event") is not None]
+    forecasts = {keys["parameterId"] for keys, series in blocks if _is_forecast(keys, series)}
+    blocks = [block for block in blocks if not _is_forecast(*block)]
+    if forecasts and not blocks:
+        raise NoRain(f"{file.name}: this is a forecast, not a record. Export the measured rain.")
     chosen = _parameters(file.name, [keys for keys, _ in blocks], options)
     hours = parse_number((root.findtext("{*}timeZone") or "").strip())
     zone = root.findtext("{*}daylightSavingObservingTimeZone")
-    zone = zone.strip() if zone else None if hours is None else fixed_zone(round(3600 * hours))
+    if zone := (zone or "").strip():
+        zone = _ZONES.get(zone, zone)
+    else:
+        zone = None if hours is None else fixed_zone(round(3600 * hours))
     found = [
         _block(file.name, keys, series, zone, options)
         for keys, series in blocks
@@ -49,7 +74,21 @@ def read_fews(file: File, options: Options) -> list[SeriesFile]:
     ]
     if others := sorted({keys["parameterId"] for keys, _ in blocks} - set(chosen)):
         found[0].notes.append(warn(f"{file.name}: passed over as not rain: {listing(others)}."))
+    if forecasts:
+        found[0].notes.append(warn(f"{file.name}: passed over as forecasts: {listing(forecasts)}."))
     return found
+
+
+def _is_forecast(keys: dict[str, str], series: Element) -> bool:
+    """A member of an ensemble, a parameter that is called so, or values after the run's time."""
+    run, last = series.find("{*}header/{*}forecastDate"), series.findall("{*}event")[-1]
+    is_ahead = run is not None and _time(last) > _time(run)
+    is_named = {"fc", "fcst", "forecast", "sim", "simulated"} & set(words_in(keys["parameterId"]))
+    return bool(is_ahead or is_named or keys.keys() & {"ensembleId", "ensembleMemberIndex"})
+
+
+def _time(element: Element) -> str:
+    return f"{element.get('date', '')} {element.get('time', '')}"
 
 
 def _keys(series: Element) -> dict[str, str]:
@@ -63,7 +102,8 @@ def _parameters(name: str, headers: list[dict[str, str]], options: Options) -> l
     if chosen := [key for key in options.of(name).value_columns or () if key in held]:
         return chosen
     depths = [k["parameterId"] for k in headers if (u := find_unit(k["units"])) and u.mm < 1000]
-    rain = [key for key in held if words.says_rain(key) or words_in(key)[:1] in (["p"], ["n"])]
+    possible = [k["parameterId"] for k in headers if not words.is_foreign_unit(k["units"])]
+    rain = [key for key in held if key in possible and (words.says_rain(key) or _RAIN.match(key))]
     if len(rain) == 1:
         return rain
     if rain or depths:
@@ -78,12 +118,10 @@ def _parameters(name: str, headers: list[dict[str, str]], options: Options) -> l
 def _block(
     name: str, keys: dict[str, str], series: Element, zone: str | None, options: Options
 ) -> SeriesFile:
-    if "ensembleId" in keys or "ensembleMemberIndex" in keys:
-        raise GaugeplanError(f"{name}: this is a forecast ensemble. Export the measured rain.")
-    events = [event.attrib for event in series.iterfind("{*}event")]
+    events = series.findall("{*}event")
     gauge = keys.get("locationId") or File(name, b"").stem
     columns = {
-        "time": [f"{event.get('date', '')} {event.get('time', '')}" for event in events],
+        "time": [_time(event) for event in events],
         "id": [gauge] * len(events),
         "value": ["" if event.get("flag") == "9" else event.get("value", "") for event in events],
         "flag": [event.get("flag", "") for event in events],

@@ -9,13 +9,14 @@ from ...messages import Note, Question, listing, warn
 from ...reading_settings import FileReading
 from ..files import limits
 from ..files.options import Options
+from ..tables.bad_rows import BadLines
 from ..tables.preview import Use, preview, shown_on_failure
 from ..tables.rain_units import find_unit
 from ..tables.table import Table
 from .amounts import parse_amounts
 from .behaviour import behaviour
 from .blanks import fill_blanks
-from .climate import unlikely
+from .climate import unlikely, unlikely_code
 from .layout import Layout, find_layout
 from .marks import day_start_s, marked_rows
 from .naming import is_named_by_header, names_of, place_of
@@ -78,6 +79,7 @@ def _read(table: Table, given: Options, provider: Provider, uses: dict[int, Use]
                 series.append(replace(one, values_mm=in_mm(one.values_mm, unit, one.step_s)))
     if not series:
         raise NoRain(f"{table.name}: no gauge has a record of rain. Check the station column.")
+    reader.notes += table.bad.settled(table.name, options.bad_rows)
     notes = reader.notes + _held_against_nature(series, is_assumed, reader.tip)
     notes += [
         Note(f"{table.name}: taken as {name}: {listing(sorted(texts))}.")
@@ -107,6 +109,9 @@ def _held_against_nature(series: list[Series], is_assumed: bool, tip: float | No
         problem = "each row counts one tip, and the file does not say how much rain that is."
         raise Question(file, "unit", problem, ("0.1mm", "0.2mm", "0.5mm", "0.01inch", "mm"))
     doubt = unlikely(series, is_assumed)
+    if doubt and is_assumed and (code := unlikely_code(series)):
+        problem = f"{code} comes again and again, and is more rain than can fall. Is it a code?"
+        raise Question(file, "missing_codes", problem, (code,))
     if doubt and is_assumed:
         raise Question(file, "unit", f"no unit is named, and mm is unlikely: {doubt}.", UNITS)
     return [warn(f"{file}: {doubt}. Check the unit.")] if doubt else []
@@ -186,7 +191,13 @@ class _Gauges:
 
     def _steps(self, gauge: str, rows: Ints, column: Floats, marked: dict[str, Mask]) -> Series:
         layout, file, rain = self.layout, self.layout.table.name, self.layout.rain
-        axis = self._axis(gauge, rows)
+        try:
+            axis = self._axis(gauge, rows)
+        except BadLines as fault:
+            is_routine = self.provider.reports_between and "step" in fault.remedy
+            layout.table.bad.add(fault, len(rows), is_harmless=is_routine)
+            kept = ~np.isin(layout.table.lines[rows], list(fault.problems))
+            return self._steps(gauge, rows[kept], column, marked)
         values, conflicts = on_axis(axis, column.take(rows), self.options, file)
         withheld = {
             why: np.flatnonzero(np.logical_or.reduceat(mask[rows][axis.order], axis.starts))

@@ -71,6 +71,7 @@ def read_gsdr(file: File, options: Options) -> list[SeriesFile]:
     starts = {"start": 0, "end": -step_s, None: None}[options.own(file.name).time_label]
     values = in_mm(values, unit, step_s)
     series = Series(keys["station id"], file.name, stamps, values, step_s, starts, place)
+    notes += table.bad.settled(file.name, given.bad_rows)
     notes.append(Note(f"{file.name}: read as GSDR; times are {how}."))
     return [SeriesFile(file.name, "GSDR", [series], notes)]
 

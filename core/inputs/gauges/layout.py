@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
 from ...arrays import Ints
 from ...messages import GaugeplanError, Note, Question, counted, listing, warn
@@ -11,11 +12,11 @@ from ...reading_settings import FileReading
 from ..tables import vocabulary as words
 from ..tables.preview import Use
 from ..tables.stamps import Stamps
-from ..tables.table import Table
+from ..tables.table import Table, column_of
 from . import roles
 from .amounts import Codes
 from .providers import PLAIN, Provider, Rain, matching
-from .row_times import ending_column, row_stamps
+from .row_times import dated_rows, ending_column
 from .series import NoRain
 from .station_column import rows_by_gauge, station_column
 from .time_columns import monthly, time_columns
@@ -50,17 +51,27 @@ def find_layout(
     chosen = [table.index(name) for name in options.value_columns or ()]
     rain, values = _provided(table, chosen, provider)
     time = time_columns(table, options)
-    table = _without_footer(table, time[0])
-    ends = None if rain or options.time_columns else ending_column(table, time, options.date_order)
-    time = time if ends is None else [ends]
     uses |= {index: Use("time", place=place) for place, index in enumerate(time)}
-    stamps = row_stamps(table, time, options.date_order)
+    table, stamps = dated_rows(table, time, options)
+    is_open = not (rain or options.time_columns or options.time_format)
+    if (ends := ending_column(table, time, options.date_order) if is_open else None) is not None:
+        uses |= {time[0]: Use(), ends: Use("time")}
+        time = [ends]
+        table, stamps = dated_rows(table, time, options)
     roles.check_breakpoints(table, time, stamps.seconds)
     if rain and not options.id_column:
         gauge: int | None = matching(table.header, provider.id)[0]
     else:
         gauge = station_column(table, time, stamps.seconds, options)
     uses |= {} if gauge is None else {gauge: Use("station")}
+    if gauge is not None and (unnamed := table.columns[gauge].where("".__eq__)).any():
+        problem = f'the column "{table.header[gauge]}" is empty'
+        table = table.without(
+            table.fault(unnamed, lambda _: problem, "Name the station in every row.")
+        )
+        table, stamps = dated_rows(table, time, options)
+    if gauge is not None:
+        table = _gauges_of_a_site(table, gauge, provider, stamps.seconds)
     gauges = rows_by_gauge(table, gauge)
     if rain:
         return Layout(table, stamps, gauge, gauges, values, rain)
@@ -83,7 +94,7 @@ def find_layout(
 
 def _notes(table: Table, found: roles.Profile, values: list[int], chosen: bool) -> list[Note]:
     notes = []
-    unused = [i for i in found if i not in values and any(table.columns[i].texts)]
+    unused = [i for i in found if i not in values and (table.header[i] or found[i].why != "empty")]
     if unused:
         rain = listing(table.labels[index] for index in values)
         text = f"the rain is in {rain}; not read as rain: {roles.reasons(table, found, unused)}."
@@ -142,14 +153,22 @@ def _rain_rows(table: Table, provider: Provider) -> Table:
     return table.select(column.codes == rain).noting(note)
 
 
-def _without_footer(table: Table, date: int) -> Table:
-    """Drop the totals and remarks that stand under the last dated row."""
-    dates, end = table.columns[date], len(table.lines)
-    while end > max(1, len(table.lines) - 20) and not re.match(
-        r"(\w+\.?,? )?\d\d?\D?\w", dates[end - 1]
-    ):
-        end -= 1
-    if end == len(table.lines):
+def _gauges_of_a_site(table: Table, site: int, provider: Provider, seconds: Ints) -> Table:
+    """Where two gauges of one site report at the same times, the lesser gets an id of its own."""
+    own = matching(table.header, provider.gauge_id) if provider.gauge_id else []
+    if not own or len(table.columns[own[0]].texts) == 1:
         return table
-    note = Note(f"{table.name}: passed over the rows without a date from line {table.lines[end]}.")
-    return table.select(np.arange(len(table.lines)) < end).noting(note)
+    rows = pd.DataFrame({"site": table.columns[site].rows(), "own": table.columns[own[0]].rows()})
+    rows["time"] = seconds
+    twice = rows.drop_duplicates().duplicated(["site", "time"], keep=False)
+    rivals = rows.loc[twice.index[twice], ["site", "own"]].drop_duplicates()
+    sizes = rows.value_counts(["site", "own"], sort=False).loc[pd.MultiIndex.from_frame(rivals)]
+    lesser = sizes.index.difference(sizes.groupby("site").idxmax().tolist())
+    if lesser.empty:
+        return table
+    is_lesser = pd.MultiIndex.from_frame(rows[["site", "own"]]).isin(lesser)
+    ids = rows.site.mask(is_lesser, rows.site + "_" + rows.own)
+    columns = list(table.columns)
+    columns[site] = column_of(table.header[site], ids)
+    text = f"second gauges at a site are read apart, as {listing(ids[is_lesser].unique())}."
+    return replace(table, columns=columns).noting(warn(f"{table.name}: {text}"))

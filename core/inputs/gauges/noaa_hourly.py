@@ -11,7 +11,7 @@ from ..tables.table import Table
 from .amounts import Codes
 from .from_table import series_from_table
 from .providers import MULTI_DAY, Mark, Provider, Rain, matching
-from .row_times import row_stamps
+from .row_times import dated_rows
 from .series import Series, SeriesFile
 from .time_axis import in_utc
 
@@ -24,8 +24,8 @@ _PROVIDER = Provider(
     codes=Codes(missing=("25399.75", "25399.746")),
     marks=(
         Mark(_FLAGS, "A.*", MULTI_DAY),
-        Mark("quality flag", "[Qq]"),
-        Mark("hpcp_attributes", ".?,[Qq].*"),
+        Mark("quality flag", "[QqR]"),
+        Mark("hpcp_attributes", ".?,[QqR].*"),
     ),
     convention="hours end at their local standard time; an hour without a row is dry, unless it "
     "lies in a flagged gap or in a month without rows.",
@@ -47,7 +47,9 @@ def read_noaa_hourly(table: Table, options: Options) -> SeriesFile:
     zone = options.of(table.name).time_zone
     own = options.own(table.name).model_copy(update={"time_zone": "UTC"})
     read = series_from_table(table, Options(options.common, {table.name: own}), _PROVIDER)
-    stamps = row_stamps(table, matching(table.header, "date"), None).seconds
+    table = table.select(~np.isin(table.lines, list(table.bad.problems)))
+    table, dated = dated_rows(table, matching(table.header, "date"), own)
+    stamps = dated.seconds
     flag = np.array([text.split(",")[0].strip() for text in table.columns[flags[0]].rows()])
     ids = np.array(table.columns[table.index("station")].rows())
     series = [_filled(one, stamps[ids == one.id], flag[ids == one.id]) for one in read.series]
@@ -63,6 +65,8 @@ def with_noaa_names(table: Table) -> Table:
         return table
     names = {"COOPID": "STATION", "time": "DATE", "HOUR": "HPCP", "F": "Measurement Flag"}
     columns = [replace(table.columns[table.header.index(old)], name=names[old]) for old in names]
+    second = [column for column in table.columns if column.name == "F"][1:]
+    columns += [replace(column, name="Quality Flag") for column in second]
     in_hundredths = set(table.columns[table.header.index("UN")].texts) <= {"HI", "HT"}
     return replace(table, columns=columns, units=["", "", "0.01 inch" * in_hundredths, ""])
 

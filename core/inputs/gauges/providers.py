@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from ...arrays import Ints
 from ...messages import Note, warn
 from ...times import DAY_S, HOUR_S
+from ..tables.vocabulary import says_rain
 from .amounts import Codes
 
 MULTI_DAY, DOUBTED = "totals over several steps", "values that the provider doubts"
@@ -60,6 +61,10 @@ class Provider:
     """The column whose cells end in the time of day at which a daily gauge was read."""
     only: tuple[str, str] | None = None
     """A column, and its content in the rows that are read."""
+    gauge_id: str = ""
+    """The column that tells the gauges of one site apart."""
+    reports_between: bool = False
+    """Whether rows between the steps give the amount so far, and can be left out."""
     convention: str = ""
     """Shown to the user as an assumption."""
 
@@ -99,7 +104,14 @@ _GHCN_MARKS = (
 )
 _GHCN_DAY = "a day is the date on which the gauge was read."
 
-PLAIN = Provider("table", marks=(Mark(r"period\b.*|days? accum.*", _SEVERAL, MULTI_DAY),))
+_IN_HOURS = r".*\b(h|hrs?|hours?)\b"
+PLAIN = Provider(
+    "table",
+    marks=(
+        Mark(rf"period\b(?!{_IN_HOURS}).*|days? accum.*", _SEVERAL, MULTI_DAY),
+        Mark(rf"period\b{_IN_HOURS}.*", r"([4-9]\d|[1-9]\d\d+)(\.0)?", MULTI_DAY),
+    ),
+)
 PROVIDERS = (
     Provider(
         "MeteoSwiss",
@@ -198,6 +210,7 @@ PROVIDERS = (
         id="src_id",
         rain=(Rain("prcp_amt", HOUR_S),),
         zone=_utc,
+        gauge_id="id",
         only=("ob_hour_count", r"1(\.0)?"),
         convention="hours are UTC and end their step.",
     ),
@@ -207,6 +220,7 @@ PROVIDERS = (
         id="src_id",
         rain=(daily("prcp_amt", 0),),
         marks=(Mark("ob_day_cnt", _SEVERAL, MULTI_DAY),),
+        gauge_id="id",
         read_at="ob_end_ctime",
         convention="a day ends on its date, at the time of the reading.",
     ),
@@ -228,6 +242,15 @@ PROVIDERS = (
         tidy_id=lambda number: number.zfill(6),
         marks=PLAIN.marks,
         convention="a day ends at 09:00 local time on its date.",
+    ),
+    Provider(
+        "Iowa Environmental Mesonet",
+        needs=("valid", "p01i"),
+        id="station",
+        rain=(Rain("p01i", HOUR_S),),
+        unit="inch",
+        reports_between=True,
+        convention="the routine report of each hour ends it.",
     ),
     Provider(
         "USGS",
@@ -254,5 +277,8 @@ def provider_of(header: Sequence[str]) -> Provider:
     """The provider whose columns a table has; `PLAIN` if none."""
     for provider in PROVIDERS:
         if all(matching(header, pattern) for pattern in (provider.id, *provider.needs)):
-            return provider
+            is_renamed = any(map(says_rain, header)) and not any(
+                matching(header, rain.column) for rain in provider.rain
+            )
+            return PLAIN if is_renamed else provider
     return PLAIN

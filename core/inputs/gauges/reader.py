@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ..files.options import Options
 from ..files.text import as_utf8
 from ..tables import vocabulary as words
 from ..tables.arrow import is_parquet
-from ..tables.preview import preview_of
+from ..tables.preview import Preview, preview, preview_of, shown_on_failure
 from ..tables.reader import NoHeader, read_tables
 from ..tables.table import Table
 from . import headed
@@ -48,8 +49,9 @@ def read_series(files: Iterable[File], options: Options) -> list[SeriesFile]:
             beside.append(file.name)
             continue
         try:
-            for read in _read_file(file, options, rainless):
-                found.append(_sharing_stamps(read, found))
+            with shown_on_failure(partial(Preview, file.name)):
+                for read in _read_file(file, options, rainless):
+                    found.append(_sharing_stamps(read, found))
         except (NoHeader, NoRain) as error:
             rainless.append(error)
         limits.GAUGES.check(len({one.id for read in found for one in read.series}), file.name)
@@ -92,15 +94,18 @@ def _read_file(
         return
     parts, notes = [file], list[Note]()
     if not is_workbook(file) and not is_parquet(file.data):
-        data, notes = as_utf8(file, options.of(file.name).encoding)
+        given = options.of(file.name)
+        data, notes = as_utf8(file, given.encoding)
         file = File(file.name, data)
         if read := headed.reader_of(data):
             yield from read(file, options)
             return
-        parts = as_tables(file)
+        is_framed = given.header_row is not None or given.first_row or given.last_row
+        parts = [file] if is_framed else as_tables(file)
     for part in parts:
         try:
-            tables = read_tables(part, words.is_record_header, _WANTED)
+            with shown_on_failure(partial(Preview, file.name)):
+                tables = read_tables(part, words.is_record_header, _WANTED, options)
         except NoHeader as error:
             rainless.append(error)
             continue
@@ -112,7 +117,8 @@ def _read_file(
 
 
 def _read_table(table: Table, options: Options) -> SeriesFile:
-    table = with_noaa_names(unfolded(table, options.of(table.name)))
+    with shown_on_failure(partial(preview, table, {})):
+        table = with_noaa_names(unfolded(table, options.of(table.name)))
     if is_noaa_hourly(table):
         return read_noaa_hourly(table, options)
     return series_from_table(table, options, provider_of(table.header))

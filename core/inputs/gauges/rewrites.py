@@ -2,6 +2,7 @@
 
 import calendar
 import re
+from collections.abc import Callable
 
 from ...messages import GaugeplanError
 from ..files.file import File
@@ -17,14 +18,18 @@ _GHCN_ROW = re.compile(
 _BLOCK_HEADER = re.compile(rb"^(?:stn[; \t]|agency_cd\t).*$", re.MULTILINE)
 
 
+def ghcn_rewriter(data: bytes) -> Callable[[File], File] | None:
+    head = data[:3000].decode(errors="replace").lstrip("\n")
+    if _DLY.match(head):
+        return _from_dly
+    lines = head.replace('"', "").splitlines()[1:4]
+    return _from_ghcn_csv if lines and all(map(_GHCN_ROW.match, lines)) else None
+
+
 def as_tables(file: File) -> list[File]:
     """A text file as one or more files with a single table each. Line numbers are kept."""
-    head = file.data[:3000].decode(errors="replace").lstrip("\n")
-    if _DLY.match(head):
-        return [_from_dly(file)]
-    lines = head.replace('"', "").splitlines()[1:4]
-    if lines and all(map(_GHCN_ROW.match, lines)):
-        return [_from_ghcn_csv(file)]
+    if rewrite := ghcn_rewriter(file.data):
+        return [rewrite(file)]
     if not re.search(rb"^(stn|agency_cd)\b", file.data[:200_000], re.MULTILINE):
         return [file]
     # IDAweb and USGS stack one table for each station, and the columns can differ.

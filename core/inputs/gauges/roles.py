@@ -7,13 +7,15 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...messages import GaugeplanError, Question, listing
+from ..files.text import words_in
 from ..tables import vocabulary as words
 from ..tables.table import Column, Table
 from .amounts import Codes, numbers_in
 from .behaviour import FEWEST, Behaviour, behaviour
 from .series import NoRain
 from .station_column import counts_rows
-from .time_columns import holds_dates
+from .time_columns import holds_dates, is_date_part
+from .totals import only_rises
 
 _PLACE_WORDS = (words.NAME, words.LON, words.LAT, words.ELEVATION)
 _UNSURE = ("scattered", "wet", "dry", "few", "flag")
@@ -30,16 +32,26 @@ def profile(table: Table, index: int, seconds: Ints, gauges: list[Ints], codes: 
         return Behaviour("label", "dates")
     if counts_rows(column):
         return Behaviour("label", "a count of rows")
+    if is_date_part(column, seconds):
+        return Behaviour("label", "a part of the date")
     values, is_word = numbers_in(column, codes)
     rows = gauges[0] if len(gauges) == 1 else np.concatenate(gauges)
     if is_word.any() and is_word[column.codes[rows]].sum() > 9 * np.sum(
         values[column.codes[rows]] >= 0
     ):
         return Behaviour("label", "text")
-    if not any(column.texts) and not column.name:
+    if not any(column.texts):
         return Behaviour("label", "empty")
+    if not column.name and any(table.header) and np.mean(values[column.codes] >= 0) < 0.02:
+        return Behaviour("label", "notes in the margin")
     found = [behaviour(seconds[rows], values[column.codes[rows]]) for rows in gauges]
     best = min(found, key=lambda one: _RANKS.index(one.kind))
+    if (
+        not best.is_rain
+        and words.says_rain(column.name)
+        and only_rises(values[column.codes[gauges[0]]])
+    ):
+        return Behaviour("total", "a running total: it only rises")
     whole = not np.any(values % 1 > 0)
     if _describes(column) and (whole or not best.is_rain):
         return Behaviour("label", "a code")
@@ -89,6 +101,11 @@ def rain_columns(table: Table, found: Profile, is_long: bool, rows: Ints) -> lis
         chosen = _among_quantities(found, possible, named, weather, said)
     else:
         chosen = _among_gauges(found, possible, named, weather)
+    if not said and (other := _other_quantity(table)):
+        raise NoRain(
+            f'{table.name}: the file says "{other}", which is not rain. Export the rain or, if '
+            "this is rain all the same, name its column (value_columns)."
+        )
     chosen = _without_totals(table, sorted(chosen), found, rows)
     if not chosen:
         raise _no_rain(table, found, said)
@@ -105,8 +122,18 @@ def rain_columns(table: Table, found: Profile, is_long: bool, rows: Ints) -> lis
     doubted = ("wet", "flag", "dry") if of_one_place and not is_long else ("wet", "flag")
     if not named and all(found[index].kind in doubted for index in chosen):
         raise _which(table, chosen, f"no column is clearly rain: {reasons(table, found, chosen)}.")
-    _check_twins(table, [i for i in chosen if i in said or of_one_place or len(chosen) == 2], rows)
-    return chosen
+    alike = [i for i in chosen if i in said or of_one_place or len(chosen) == 2]
+    parts = _parts_of_another(table, alike, rows)
+    return [index for index in chosen if index not in parts]
+
+
+def _other_quantity(table: Table) -> str | None:
+    """The title or the constant column that names what was measured, unless any says rain."""
+    lines = [line.strip(' #\t,;"') for line in table.preamble[:100]]
+    lines += [f"{one.name}: {one.texts[0]}" for one in table.columns if len(one.texts) == 1]
+    keyed = (line for line in lines if set(words_in(line)[:2]) & set(words.VARIABLE))
+    other = next(filter(words.is_other_weather, keyed), None)
+    return None if any(words.says_rain(w) for line in lines for w in words_in(line)) else other
 
 
 def _among_quantities(
@@ -114,10 +141,11 @@ def _among_quantities(
 ) -> list[int]:
     """Beside other weather, snowfall is like rain too, and a column of zeros is seldom a gauge."""
     fit = [index for index in possible if found[index].is_rain]
+    filled = [index for index in possible if found[index].why != "empty"]
     # "P" or "N" may be one gauge among several.
     if named and (set(named) & set(said) or len(fit) < 3):
         return named
-    return [index for index in fit if index not in weather] or fit or possible
+    return [index for index in fit if index not in weather] or fit or filled
 
 
 def _among_gauges(
@@ -138,7 +166,8 @@ def reasons(table: Table, found: Profile, columns: Sequence[int]) -> str:
 
 
 def _no_rain(table: Table, found: Profile, said: list[int]) -> GaugeplanError:
-    numeric = [i for i, one in found.items() if one.kind != "label"]
+    places = [words.find(table.header, names) for names in _PLACE_WORDS]
+    numeric = [i for i, one in found.items() if one.kind != "label" and i not in places]
     if not numeric:
         return NoRain(f"{table.name}: there is no column of rain. Export it with the times.")
     problem = f"no column behaves like rain: {reasons(table, found, numeric)}."
@@ -168,19 +197,32 @@ def _without_totals(table: Table, chosen: list[int], found: Profile, rows: Ints)
     return [index for index in chosen if index not in doubles]
 
 
-def _check_twins(table: Table, columns: list[int], rows: Ints) -> None:
-    """A column that is wet whenever another is may be its intensity, its duration or its sum."""
-    if len(columns) > 6 or table.stations:
-        return
+def _parts_of_another(table: Table, columns: list[int], rows: Ints) -> set[int]:
+    """A column that is wet only when another is may be its peak, its duration or its liquid part.
+
+    Where its name does not say so, the user is asked.
+    """
+    if len(columns) > 6:
+        return set()
     wet = {index: _values(table, index, rows) > 0 for index in columns}
-    for one, other in permutations(columns, 2):
-        telling = wet[one].sum() >= FEWEST and wet[other].mean() < 0.7
-        if telling and wet[other][wet[one]].mean() > 0.995:
+    twins = [
+        (one, other)
+        for one, other in permutations(wet, 2)
+        if not table.stations or table.stations[one] == table.stations[other]
+        if wet[one].sum() >= FEWEST and wet[other].mean() < 0.7
+        if wet[other][wet[one]].mean() > 0.995
+    ]
+    parts = {
+        one for one, other in twins if words.is_part_of(table.header[one], table.header[other])
+    }
+    for one, other in twins:
+        if not {one, other} & parts:
             problem = (
                 f"{table.labels[other]} is never zero when {table.labels[one]} is wet, so they "
                 "may be the same rain twice. Which columns are to be read?"
             )
             raise _which(table, columns, problem)
+    return parts
 
 
 def check_names(table: Table, values: list[int], is_long: bool) -> None:

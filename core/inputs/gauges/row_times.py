@@ -1,6 +1,7 @@
 """The time of each row, from one column or several."""
 
 import re
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -8,17 +9,61 @@ import pandas as pd
 
 from ...arrays import Ints
 from ...messages import GaugeplanError, Note
+from ...reading_settings import FileReading
 from ...times import DAY_S, as_text
 from ..tables import vocabulary as words
+from ..tables.bad_rows import BadLines
 from ..tables.numbers import parse_number
-from ..tables.stamps import Stamps, parse_stamps
+from ..tables.stamps import Stamps, invalid_times, parse_formatted, parse_stamps
 from ..tables.table import Table
 from .time_columns import SERIAL, UNIX_MS, counted_in, holds_dates, holds_ordinal_dates
 
 _SERIAL_OF_1970 = 25569
+_DATE_LIKE = re.compile(r"(\w+\.?,? )?\d\d?\D?\w|\d$")
+_TOTAL = re.compile(r"\b(\w*tota+l\w*|\w*summ?[ae]?|som+[ae]?|mean|average|mittel\w*)\b", re.I)
 
 
-def row_stamps(table: Table, time: list[int], order: str | None) -> Stamps:
+def dated_rows(table: Table, time: list[int], options: FileReading) -> tuple[Table, Stamps]:
+    """The rows that have a time. One without is no loss if it is a total, or holds no amount."""
+    table = _without_footer(table, time[0])
+    while True:
+        try:
+            return table, row_stamps(table, time, options.date_order, options.time_format)
+        except BadLines as fault:
+            cells = pd.DataFrame({index: table.columns[index].codes for index in time})
+            same = cells.groupby(time, sort=False).ngroup().to_numpy()
+            first = table.lines[np.unique(same, return_index=True)[1]][same]
+            bad = np.isin(first, list(fault.problems))
+            problems = {
+                int(a): fault.problems[b] for a, b in zip(table.lines[bad], first[bad], strict=True)
+            }
+            is_harmless = _hold_no_rain(table.select(bad), time)
+            table = table.without(
+                BadLines(table.name, problems, fault.remedy), is_harmless=is_harmless
+            )
+
+
+def _hold_no_rain(rows: Table, time: list[int]) -> bool:
+    dates = [column for index, column in enumerate(rows.columns) if index in time]
+    others = [column for index, column in enumerate(rows.columns) if index not in time]
+    is_total = np.any([column.where(_TOTAL.search) for column in rows.columns], axis=0)
+    is_wet = np.any([c.where(lambda text: (parse_number(text) or 0) > 0) for c in others], axis=0)
+    is_date = dates[0].where(lambda text: text[:1].isdigit())
+    return bool(np.all(is_total | (is_date & ~is_wet)))
+
+
+def _without_footer(table: Table, date: int) -> Table:
+    """Drop the totals and remarks that stand under the last dated row."""
+    dates, end = table.columns[date], len(table.lines)
+    while end > max(1, len(table.lines) - 20) and not _DATE_LIKE.match(dates[end - 1]):
+        end -= 1
+    if end == len(table.lines):
+        return table
+    note = Note(f"{table.name}: passed over the rows without a date from line {table.lines[end]}.")
+    return table.select(np.arange(len(table.lines)) < end).noting(note)
+
+
+def row_stamps(table: Table, time: list[int], order: str | None, form: str | None = None) -> Stamps:
     """The stamp of every row, from one column or several."""
     columns = [table.columns[index] for index in time]
     if (zone := words.find(table.header, words.ZONE)) is not None:
@@ -33,6 +78,10 @@ def row_stamps(table: Table, time: list[int], order: str | None) -> Stamps:
     parts = [np.array(column.texts, dtype=object)[column.codes[first_rows]] for column in columns]
     lines, notes = table.lines[first_rows], []
     clock, parts = parts[len(time) :], parts[: len(time)]
+    if form:
+        whole = [" ".join(cells) for cells in zip(*parts, strict=True)]
+        stamps = parse_formatted(whole, form, table.name, lambda index: lines[index])
+        return replace(stamps, seconds=stamps.seconds[codes])
     if counts := counted_in(columns[0]):
         moments = _from_numbers(table, parts[0], first_rows, counts)
         notes.append(
@@ -75,8 +124,7 @@ def ending_column(table: Table, time: list[int], order: str | None) -> int | Non
 def _numbers(table: Table, texts: np.ndarray, rows: Ints) -> np.ndarray:
     numbers = np.array([parse_number(text) for text in texts], dtype=float)
     if np.isnan(numbers).any():
-        at = int(np.argmax(np.isnan(numbers)))
-        raise table.error(rows[at], f'"{texts[at]}" is not a time like the others. Correct it.')
+        raise invalid_times(texts.tolist(), np.isnan(numbers), table.name, table.lines[rows].item)
     return numbers
 
 
@@ -100,8 +148,8 @@ def _from_ordinal(table: Table, years: np.ndarray, days: np.ndarray, rows: Ints)
     year = (_numbers(table, years, rows).astype(np.int64) - 1970).astype("datetime64[Y]")
     dates = year.astype("datetime64[D]") + _numbers(table, days, rows).astype(np.int64) - 1
     if (wrong := dates.astype("datetime64[Y]") != year).any():
-        at = int(np.argmax(wrong))
-        raise table.error(rows[at], f"{years[at]} has no day {days[at]}. Correct it.")
+        texts = [f"{one}, day {day}" for one, day in zip(years, days, strict=True)]
+        raise invalid_times(texts, wrong, table.name, table.lines[rows].item)
     return np.asarray(dates.astype(str), dtype=object)
 
 

@@ -14,7 +14,7 @@ from ..tables.numbers import parse_number
 from ..tables.preview import NONE
 from ..tables.table import Column, Table
 from .amounts import is_amount
-from .time_columns import holds_dates
+from .time_columns import holds_dates, is_date_part
 
 _INDEX_NAMES = ("", "index", "unnamed: 0", "#", "id", "nr", "no", "row")
 _MOST_ROWS = 400_000
@@ -43,6 +43,7 @@ def station_column(
     if (named := words.find(table.header, words.ID + words.NAME, skip)) is not None:
         return named
     fit = [i for i in fit if not _describes(table.columns[i]) and "" not in table.columns[i].texts]
+    fit = [index for index in fit if not is_date_part(table.columns[index], seconds)]
     # In a table that is sorted by gauge, the first rows are all of one.
     rows = np.arange(len(seconds))
     if len(rows) > _MOST_ROWS and fit:
@@ -119,9 +120,6 @@ def rows_by_gauge(table: Table, index: int | None) -> list[Ints]:
         return [np.arange(len(table.lines))]
     ids = table.columns[index]
     limits.GAUGES.check(len(ids.texts), table.name)
-    if "" in ids.texts:
-        problem = f'the column "{ids.name}" is empty. Name the station in every row.'
-        raise table.error(ids.first_row(ids.texts.index("")), problem)
     order: np.ndarray
     if np.all(ids.codes[1:] >= ids.codes[:-1]):
         order = np.arange(len(ids.codes), dtype=np.int32)

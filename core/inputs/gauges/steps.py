@@ -11,8 +11,9 @@ from ...times import duration_text
 from .behaviour import FEWEST, means_dry
 from .providers import MULTI_DAY
 from .series import Series
+from .time_axis import commonest
 from .tips import are_tips, is_irregular, summed_tips
-from .totals import amounts_in, is_running_total
+from .totals import amounts_in, is_running_total, only_rises
 
 _JUDGED = 20_000
 
@@ -31,7 +32,9 @@ def from_tips(
             return None
         if given or is_running_total(seconds, values):
             values = amounts_in(seconds, values, None)[0]
-        if not are_tips(seconds, values):
+        gaps = np.diff(np.unique(seconds)).astype(np.int64)
+        has_no_step = np.all(values > 0) and np.mean(gaps % commonest(gaps) > 0) > 0.3
+        if not (has_no_step or are_tips(seconds, values)):
             return None
     if not len(values):
         return None
@@ -53,7 +56,9 @@ def as_amounts(series: Series, given: RainAs | None) -> tuple[Series, list[Note]
         # Some hundreds of wet steps are enough to judge by.
         enough = np.sum(np.diff(values[:_JUDGED]) > 0) > 300
         known = np.flatnonzero(values[: _JUDGED if enough else None] >= 0)
-        if not is_running_total(series.stamps_s[known], values[known]):
+        if not (
+            is_running_total(series.stamps_s[known], values[known]) or only_rises(values[known])
+        ):
             return series, []
         if len(known) < FEWEST:
             problem = f"the values of {series.id} seem to add up, but are too few to be sure."

@@ -12,6 +12,7 @@ from ...messages import GaugeplanError, Note, Question, counted, warn
 from ...reading_settings import FileReading
 from ...times import DAY_S, as_text, duration_text
 from ..files import limits
+from ..tables.bad_rows import BadLines
 
 _SUMMER_TIME_ZONES = (
     "Europe/Berlin",
@@ -186,9 +187,8 @@ def _step(
     ):
         stray = widest if widest + 1 == fewer else widest + 1
         years = gaps[widest] / DAY_S / 365.25
-        raise error(
-            stray, f"lies {years:,.0f} years from the rest of the record. Correct the year."
-        )
+        problem = f"{as_text(stamps[stray])} lies {years:,.0f} years from the rest of the record"
+        raise BadLines(file, {int(lines[stray]): problem}, "Correct the year.")
     stated = step_s is not None
     if step_s is None:
         step_s = commonest(gaps)
@@ -198,11 +198,12 @@ def _step(
             gaps = np.diff(stamps)
     if step_s > 27 * DAY_S:
         raise error(1, "follows its row after a month or more. Use daily or shorter totals.")
-    if (uneven := gaps % step_s != 0).any():
-        raise error(
-            int(np.argmax(uneven)) + 1,
-            f"does not fit the record's step of {duration_text(step_s)}. Correct the time or, if "
-            "the step changes, put each part in a file of its own.",
+    if np.any(gaps % step_s):
+        off = np.flatnonzero(stamps % step_s != commonest(stamps % step_s)).tolist()
+        misfit = f"does not fit the record's step of {duration_text(step_s)}"
+        remedy = "Correct the time or, if the step changes, put each part in a file of its own."
+        raise BadLines(
+            file, {int(lines[at]): f"{as_text(stamps[at])} {misfit}" for at in off}, remedy
         )
     runs = np.flatnonzero(np.diff(gaps, prepend=0, append=0))
     coarser = (np.diff(runs) >= _OTHER_STEP_RUN) & (gaps[runs[:-1]] > step_s)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ...messages import GaugeplanError
 from ...reading_settings import FileReading
 from ..tables import vocabulary as words
@@ -31,6 +31,23 @@ def holds_dates(column: Column, *, compact: bool = True) -> bool:
 def holds_ordinal_dates(column: Column) -> bool:
     """Whether the cells are a year and its day, as 2024-031."""
     return len(column.texts) > 2 and all(map(_ORDINAL.fullmatch, column.sample() or [""]))
+
+
+def is_date_part(column: Column, seconds: Ints) -> bool:
+    """Whether a column only repeats the year, month, week, day or hour of the rows' times."""
+    rows = np.unique(np.linspace(0, len(seconds) - 1, 400, dtype=int))
+    numbers = np.array([parse_number(column[row]) for row in rows], dtype=float)
+    if len(rows) < 8 or len(column.texts) == 1 or np.mean(numbers > 0) < 0.5 or np.any(numbers % 1 > 0):
+        return False
+    # A stamp at midnight may count to the day that it ends.
+    for times in (pd.to_datetime(seconds[rows] - back, unit="s") for back in (0, 1)):
+        year, month, day = times.year, times.month, times.day_of_year
+        parts = [year, month, day, times.day, times.hour, times.minute, times.quarter]
+        parts += [100 * year + month, 1000 * year + day, year + (month > 9), year + (month > 10)]
+        parts += [times.isocalendar().week.to_numpy(int), times.day_of_week + 1]
+        if any(np.mean(numbers == part) > 0.9 for part in parts):
+            return True
+    return False
 
 
 def counted_in(column: Column) -> str | None:
@@ -68,6 +85,10 @@ def time_columns(table: Table, options: FileReading) -> list[int]:
     if options.time_columns:
         return [table.index(name) for name in options.time_columns]
     found = date_columns(table)
+    if options.time_format:  # As many columns as the form needs, from the date on.
+        parts, start = len(options.time_format.split()), min(found, default=0)
+        counts = np.cumsum([len(column[0].split()) for column in table.columns[start:]])
+        return list(range(start, start + 1 + int(np.argmax(counts >= parts))))
     if found and is_month(table, found):
         raise monthly(table)
     if not found:

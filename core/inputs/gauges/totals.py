@@ -34,6 +34,16 @@ def is_running_total(seconds: Ints, values: Floats) -> bool:
     return bool(len(falls) <= rises.sum() / 4 or after_holds)
 
 
+def only_rises(values: Floats) -> bool:
+    """Whether values climb from nil and never fall back, as the total of a single storm does."""
+    values = values[values >= 0]
+    if len(values) < 12:
+        return False
+    highest = np.maximum.accumulate(values)
+    rises = np.sum(np.diff(highest) > 0)
+    return bool(rises >= 8 and max(values[0] / 5, np.max(highest - values)) < highest[-1] / 50)
+
+
 def _is_filling_bucket(values: Floats) -> bool:
     """A weighing gauge's level trembles, but never falls far, and rises in few steps."""
     highest = np.maximum.accumulate(values)

@@ -9,18 +9,20 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Ints
-from ...messages import Note, Question
+from ...messages import GaugeplanError, Note, Question
 from ...reading_settings import FileReading
 from ...times import DAY_S, HOUR_S, duration_text
 from ..files import limits
 from ..files.text import words_in
 from ..tables import vocabulary as words
 from ..tables.numbers import parse_number
+from ..tables.stamps import calendar_days, month_named
 from ..tables.table import Column, Table, column_of
 from .row_times import row_stamps
-from .time_columns import date_columns, is_month
+from .time_columns import date_columns, is_month, monthly
 
 _NUMBERED = re.compile(r"(\D*?)(\d\d?)(?:[:h]?(\d\d)(?::00)?)?(\D.*)?")
+_NO_SUCH_DAY = "there is rain on a day that the month does not have. Check the row."
 Slots = dict[int, int]
 """Columns by the day of the month, or by the minute of the day."""
 
@@ -32,6 +34,8 @@ def unfolded(table: Table, options: FileReading) -> Table:
     chosen = set(options.value_columns or ())
     if options.columns_are == "gauges" or len(chosen) > 1:
         return table
+    if months := _month_columns(table):
+        return _days_by_month(table, months)
     groups = _numbered(table.header)
     if any(table.header) and not groups:
         return table
@@ -50,6 +54,52 @@ def unfolded(table: Table, options: FileReading) -> Table:
     if len(dated.lines) < len(table.lines):
         dated = dated.noting(Note(f"{table.name}: passed over the rows without a date."))
     return _long(dated, date, starts, name, groups)
+
+
+def _month_columns(table: Table) -> list[int]:
+    """Twelve columns in a row that are called after the months, from whichever comes first."""
+    named = [month_named(name) if len(name) < 15 else None for name in table.header[:40]]
+    for start in range(len(named) - 11):
+        if set(named[start : start + 12]) == set(range(1, 13)):
+            return list(range(start, start + 12))
+    return []
+
+
+def _days_by_month(table: Table, months: list[int]) -> Table:
+    """A row for each day of the month. The year is in a column, or else in the title."""
+    front = table.columns[: months[0]]
+    numbers = [{int(text) for text in column.texts if text.isdecimal()} for column in front]
+    day = next((c for c, n in zip(front, numbers, strict=True) if n == set(range(1, 32))), None)
+    year = next(
+        (c for c, n in zip(front, numbers, strict=True) if 1750 < min(n, default=0) < 2100), None
+    )
+    if day is None:
+        raise monthly(table)
+    titled = set(re.findall(r"\b(?:18|19|20)\d\d\b", " ".join([*table.preamble, table.title])))
+    if month_named(table.header[months[0]]) != 1 or (year is None and len(titled) != 1):
+        raise GaugeplanError(
+            f"{table.name}: there is a column for each month, but their year is not clear. Begin "
+            "with January, and add a column of years."
+        )
+    year = year or column_of("", list(titled) * len(table.lines))
+    rows = np.repeat(np.arange(len(table.lines)), 12)
+    is_day = day.where(str.isdecimal)[rows]
+    month = [str(month_named(table.header[index])) for index in months] * len(table.lines)
+    columns = [
+        replace(year, name="year").select(rows[is_day]),
+        column_of("month", month).select(is_day),
+        replace(day, name="day").select(rows[is_day]),
+        _stacked("value", [table.columns[index] for index in months], is_day),
+        *(c.select(rows[is_day]) for c in front if c not in (day, year) and _describes_gauge(c)),
+    ]
+    long = replace(table, columns=columns, lines=table.lines[rows[is_day]], units=[], stations=[])
+    years, months_, days = (
+        np.array([parse_number(t) or 0 for t in c.texts], int)[c.codes] for c in columns[:3]
+    )
+    exists = calendar_days(years, months_, days)[1]
+    if (wet := ~exists & columns[3].where(lambda text: 0 < (parse_number(text) or 0) < 99)).any():
+        raise long.error(int(np.argmax(wet)), _NO_SUCH_DAY)
+    return long.select(exists).noting(Note(f"{table.name}: read as days by months."))
 
 
 def _numbered(header: list[str]) -> dict[str, Slots]:
@@ -149,14 +199,14 @@ def _long(
 
     padding = stacked("", indices, ~exists)
     if (wet := padding.where(lambda text: 0 < (parse_number(text) or 0) < 99)).any():
-        problem = "there is rain on a day that the month does not have. Check the row."
-        raise table.error(rows[~exists][np.argmax(wet)], problem)
+        raise table.error(rows[~exists][np.argmax(wet)], _NO_SUCH_DAY)
     label = name.rstrip(":") if name.rstrip(":") == "HOUR" or words.says_rain(name) else "value"
     columns = [_times(seconds.ravel()[exists]), stacked(label, indices)]
-    # A flag that follows each value stays with it.
-    if min(np.diff(indices)) > 1 and indices[-1] + 1 < len(table.columns):
-        flag = re.sub(r"\d+", "", table.header[indices[0] + 1])
-        columns.append(stacked(flag, [index + 1 for index in indices]))
+    # The flags that follow each value stay with it.
+    for after in range(1, min(3, *np.diff(indices), len(table.columns) - indices[-1])):
+        flag = re.sub(r"\d+", "", table.header[indices[0] + after])
+        if after == 1 or flag == columns[-1].name:
+            columns.append(stacked(flag, [index + after for index in indices]))
     # Of the other columns, only those can name or place a gauge that are no sums of the row.
     for index, column in enumerate(table.columns[: min(min(g.values()) for g in groups.values())]):
         if index not in date and _describes_gauge(column):

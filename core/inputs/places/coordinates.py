@@ -1,6 +1,7 @@
 """The longitude and latitude of a table's rows."""
 
 import re
+from functools import partial
 
 import numpy as np
 from pyproj import CRS
@@ -12,7 +13,7 @@ from ..files.text import words_in
 from ..tables import vocabulary as words
 from ..tables.numbers import parse_number
 from ..tables.preview import Use
-from ..tables.table import Table
+from ..tables.table import Column, Table
 from .angles import in_degrees, parse_angle
 from .projection import LONLAT, parse_crs, reproject
 
@@ -21,6 +22,7 @@ _LETTERS = ("EWO", "NS")
 _PARTS = (r"min\w*|m", r"se[ckg]\w*|s")
 _HEMISPHERES = {"w": "W", "west": "W", "oeste": "W", "ouest": "W", "ovest": "W"}
 _HEMISPHERES |= {"s": "S", "south": "S", "sur": "S", "sud": "S", "sul": "S"}
+_ZERO = re.compile(r"-?0+([.,]0*)?")
 _ABSENT = re.compile(r"|[-?.]+|n/?a|nan|null|none|-9{3,}(\.[09]*)?", re.IGNORECASE)
 
 
@@ -77,13 +79,13 @@ def located(table: Table, options: Options, uses: dict[int, Use]) -> tuple[Table
     is_named |= words.find(names, words.LON + words.LAT) is not None
     if not (is_named or any(marked for _, marked in read)) or np.median(np.abs(points)) > 360:
         return _projected(table, points, names, options)
-    if (wrong := np.abs(points) > (360, 90)).any():
-        row = int(np.argmax(wrong.any(axis=1)))
-        raise table.error(
-            row,
-            f"longitude {points[row, 0]:g}, latitude {points[row, 1]:g} is not on Earth. "
+    if (wrong := (np.abs(points[:, 0]) > 360) | (np.abs(points[:, 1]) > 90)).any():
+        fault = table.fault(
+            wrong,
+            lambda row: "longitude {:g}, latitude {:g} is not on Earth".format(*points[row]),
             "Check whether the two are swapped.",
         )
+        table, points = table.without(fault), points[~wrong]
     points[:, 0] -= 360 * (points[:, 0] > 180)
     return table.noting(*_position_notes(table, points, indices, read[0][1])), points
 
@@ -101,10 +103,16 @@ def _without_remarks(table: Table) -> Table:
 
 def _placed_rows(table: Table, indices: tuple[int, int]) -> Table:
     absent = np.array([table.columns[index].where(_ABSENT.fullmatch) for index in indices])
-    if (half := absent[0] != absent[1]).any() or absent.all():
-        row = int(np.argmax(half))
-        name = table.header[indices[int(absent[1, row])]]
-        raise table.error(row, f'the coordinate is missing in "{name}". Fill it in.')
+    absent |= np.all([table.columns[index].where(_ZERO.fullmatch) for index in indices], axis=0)
+    if absent.all(axis=1).any():
+        name = table.header[indices[int(absent[1].all())]]
+        raise table.error(0, f'the coordinate is missing in "{name}". Fill it in.')
+    for axis, index in enumerate(indices):
+        column = table.columns[index]
+        unread = column.where(lambda text: parse_number(text) is None and not parse_angle(text))
+        if (bad := (unread | absent[axis]) & ~absent.all(axis=0)).any():
+            fault = table.fault(bad, partial(_no_coordinate, column, axis), "Correct it.")
+            return _placed_rows(table.without(fault), indices)
     lost = [table.columns[0][row] for row in np.flatnonzero(absent[0]).tolist()]
     # Rows without a number that come first look like a second row of the header.
     if not any(table.under(index) for index in indices):
@@ -115,6 +123,12 @@ def _placed_rows(table: Table, indices: tuple[int, int]) -> Table:
         f"{table.name}: {counted(len(lost), 'row')} without a position left out: {listing(lost)}."
     )
     return table.select(~absent[0]).noting(warn(text))
+
+
+def _no_coordinate(column: Column, axis: int, row: int) -> str:
+    if _ABSENT.fullmatch(column[row]):
+        return f'the coordinate is missing in "{column.name}"'
+    return f'"{column[row]}" is not a {_AXES[axis]} in "{column.name}"'
 
 
 def _read_axis(

@@ -16,6 +16,7 @@ from ..tables.table import Column, Table
 from .statuses import answer_key
 
 _WORD = re.compile(r"\w*(costs?|kosten|preis)|price|couts?|prix|cost[oe]s?|custo|precio|prezzo")
+_MONEY = re.compile(r"[$€£¥₹]|\b(EUR|CHF|USD|GBP)\b")
 _SIGNS = {"€": "EUR", "£": "GBP", "$": "USD", "FR": "CHF", "SFR": "CHF"}
 _CURRENCY = r"[A-Z]{0,2}[$€£¥₹]|(?!MIO|MRD|TSD)[A-Z]{3}|S?Fr\.?|kr\.?|zł|Kč|[Ee]uros?"
 _PRICE = re.compile(
@@ -32,19 +33,33 @@ def split_price(text: str) -> tuple[str, str]:
     return match["number"], _SIGNS.get(currency, currency[:3])
 
 
-def _cost_column(table: Table, chosen: str | None, taken: Collection[int]) -> int | None:
-    if chosen is not None:
-        return None if chosen in ("", NONE) and NONE not in table.labels else table.index(chosen)
+def _is_price(text: str) -> bool:
+    return parse_number(split_price(text)[0]) is not None
+
+
+def is_cost_name(header: str) -> bool:
+    """The cost of an upgrade belongs to a station, not to a candidate site."""
+    return any(map(_WORD.fullmatch, words_in(header))) and "upgrade" not in fold(header)
+
+
+def cost_columns(table: Table, taken: Collection[int]) -> list[int]:
+    """Those that are called so, or else those that hold amounts of money."""
     free = [(i, column) for i, column in enumerate(table.columns) if i not in taken]
-    found = [i for i, column in free if any(map(_WORD.fullmatch, words_in(column.name)))]
+    found = [i for i, column in free if is_cost_name(column.name)]
     exact = [index for index in found if _WORD.fullmatch(fold(table.header[index]))]
     priced = [
         index
         for index, column in free
-        if re.search(r"[$€£¥₹]|\b(EUR|CHF|USD|GBP)\b", " ".join([column.name, *column.texts[:5]]))
+        if _MONEY.search(" ".join([column.name, *column.texts[:5]]))
+        if column.where(_is_price).sum() > column.where(bool).sum() / 2
     ]
-    found = (exact if len(exact) == 1 else found) or priced
-    if len(found) > 1:
+    return (exact if len(exact) == 1 else found) or priced
+
+
+def _cost_column(table: Table, chosen: str | None, taken: Collection[int]) -> int | None:
+    if chosen is not None:
+        return None if chosen in ("", NONE) and NONE not in table.labels else table.index(chosen)
+    if len(found := cost_columns(table, taken)) > 1:
         choices = (*(table.labels[index] for index in found), NONE)
         raise Question(table.name, "cost_column", "several columns could be the cost.", choices)
     return found[0] if found else None

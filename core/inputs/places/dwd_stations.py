@@ -12,14 +12,17 @@ from ..files.text import as_utf8
 from ..tables.table import Table, table_of
 
 _ROW = re.compile(r" *(\d+) +\d{8} +(\d{8}) +(-?\d+) +(-?[\d.]+) +(-?[\d.]+) +(.+?)(?: {2,}.*)? *")
+_HEADER = re.compile(rb"\W*Stations_id +von_datum +bis_datum", re.IGNORECASE)
 _SILENT_DAYS = 365
+
+
+def is_dwd_list(file: File) -> bool:
+    return bool(_HEADER.match(file.data[:200].replace(b"\0", b"")))
 
 
 def dwd_station_table(file: File) -> Table | None:
     """The list as an ordinary table, or None if the file is something else."""
-    if not re.match(
-        rb"\W*Stations_id +von_datum +bis_datum", file.data[:200].replace(b"\0", b""), re.IGNORECASE
-    ):
+    if not is_dwd_list(file):
         return None
     rows = {}
     for number, line in enumerate(as_utf8(file)[0].decode().split("\n")[1:], start=2):

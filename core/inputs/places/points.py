@@ -68,12 +68,19 @@ def read_points(files: Sequence[File], options: Options) -> list[Points]:
                 table, lonlat = located(table, options, uses)
             table, index = _id_column(table, options, uses)
             uses[index] = Use("id")
-            ids = table.columns[index].rows()
-            if "" in ids:
-                problem = f'"{table.labels[index]}" is empty. Give every row an id.'
-                raise table.error(ids.index(""), problem)
-        found.append(Points(table, ids, lonlat, uses))
+            table, lonlat = _with_ids(table, index, lonlat)
+            table = table.noting(*table.bad.settled(table.name, options.of(table.name).bad_rows))
+        found.append(Points(table, table.columns[index].rows(), lonlat, uses))
     return found
+
+
+def _with_ids(table: Table, index: int, lonlat: Floats) -> tuple[Table, Floats]:
+    if (named := table.columns[index].where(bool)).all():
+        return table, lonlat
+    problem = f'"{table.labels[index]}" is empty'
+    return table.without(table.fault(~named, lambda _: problem, "Give every row an id.")), lonlat[
+        named
+    ]
 
 
 def _tables(file: File, options: Options) -> list[Table]:
@@ -85,7 +92,8 @@ def _tables(file: File, options: Options) -> list[Table]:
     def is_header(cells: Sequence[str]) -> bool:
         return bool(named and named <= set(map(str.casefold, cells))) or is_station_header(cells)
 
-    return read_tables(file, is_header, _WANTED, chosen.encoding)
+    with shown_on_failure(partial(Preview, file.name)):
+        return read_tables(file, is_header, _WANTED, options)
 
 
 def _point_layers(files: Sequence[File], options: Options) -> list[tuple[Table, Floats | None]]:

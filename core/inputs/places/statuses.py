@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -23,12 +24,18 @@ _WORKING = (
 _CLOSED = (
     r"closed|ina[ck]?tt?i(ve?|f|ef|v[ao])|geschlossen|gesloten|stillgelegt|aufgehoben|fermee?"
     r"|chius[ao]|cerrad[ao]|discontinued|decommissioned|dismantled|removed|abandoned|dismess[ao]"
+    r"|suspend\w+|desativad[ao]|clausurad[ao]"
 )
 _NOT = r"not?|non|nicht|niet|out|ausser|hors|fuera|fuori|buiten"
 _YES, _NO = r"y|yes|true|wahr|j|ja|oui|si|sim|x|10?", r"n|no|false|falsch|nein|nee|non|nao|00?"
 _HEADER = r"status|statut|zustand|situa[cz]\w+"
 _HEADER_OR_REGION = r"stato|estado|etat|state"
-_END = r"end|ende|bis|until|to|fin|fine|closed|closure|closing|fermeture|baja"
+_MANUAL = r"manu[ae]l\w*|[ck]onven[tc]ion[ae]l\w*|convenzional\w+|handmatig"
+_END = (
+    r"end|ende|einde?|bis|until|till?|to|hasta|fi[nm]|fine|stop|clos(ed|ure|ing)|fermeture|baja"
+    r"|suspension|last|letzte\w?|dernier\w?|ultim[ao]|period"
+)
+_UPKEEP = r"(inspe|calib|kalib|maint|wartung|visit|servic|check|updat|modif|chang|edit|revis)\w*"
 _SILENT_DAYS = 365
 
 
@@ -42,7 +49,7 @@ def _meaning(text: str) -> Status | None:
         return "closed" if has(_WORKING) and not has("auto.*|telemet.*") else None
     if has(_CLOSED):
         return "closed"
-    return "manual" if has(r"manu[ae]l\w*") else "automatic" if has(_WORKING) else None
+    return "manual" if has(_MANUAL) else "automatic" if has(_WORKING) else None
 
 
 def _header_has(column: Column, pattern: str) -> bool:
@@ -75,9 +82,12 @@ def _tells_status(column: Column) -> bool:
     if _header_has(column, _HEADER) and not any(map(looks_like_date, column.texts)):
         return True
     few = len(column.texts) <= 12 and known > 0
-    return bool(
-        few and (2 * known >= column.where(bool).sum() or _header_has(column, _HEADER_OR_REGION))
+    # Beside "automatic", the other words of a few classes are other kinds of gauge.
+    is_kind = 3 * len(column.texts) <= len(column.codes) and any(
+        re.match("automat|telemet", fold(text)) for text in column.texts
     )
+    is_named = _header_has(column, _HEADER_OR_REGION)
+    return bool(few and (2 * known >= column.where(bool).sum() or is_kind or is_named))
 
 
 def read_statuses(
@@ -92,6 +102,10 @@ def read_statuses(
         return ["automatic"] * len(table.lines), []
     else:
         columns = [table.index(options.status_column)]
+        if _end_days(table.columns[columns[0]]) is not None:
+            ranks = np.zeros(len(table.lines), dtype=int)
+            notes = _close_ended(table, columns[0], ranks, uses)
+            return [STATUSES[rank] for rank in ranks], notes
     ranks, notes, asked = np.zeros(len(table.lines), dtype=int), [], []
     for index in columns:
         column = table.columns[index]
@@ -109,8 +123,11 @@ def read_statuses(
         line = table.lines[column.first_row(column.texts.index(text))]
         problem = f'"{text}" in line {line} of "{column.name}" is not a status that is known.'
         raise Question(table.name, answer_key("statuses", text), problem, STATUSES)
-    if not columns:
-        notes += _without_status(table, free, ranks, uses)
+    if options.status_column is None and STATUSES.index("closed") not in ranks:
+        if (end := _end_column(table, free)) is not None:
+            notes += _close_ended(table, end, ranks, uses)
+        elif not columns:
+            notes += _unread_statuses(table, free)
     return [STATUSES[rank] for rank in ranks], notes
 
 
@@ -120,24 +137,44 @@ def answer_key(table: str, text: str) -> str:
     return f"{table}.{word}" if word.isascii() else f'{table}."{word}"'
 
 
-def _without_status(
-    table: Table, free: list[int], ranks: np.ndarray, uses: dict[int, Use]
-) -> list[Note]:
-    """Close the stations whose records have ended, and name columns that might tell more."""
-    for index in free:
-        column = table.columns[index]
-        filled = [text for text in column.texts if text]
-        if filled and _header_has(column, _END) and (ends := _end_days(column)) is not None:
-            still_open = np.isnan(ends).any()
-            today = pd.Timestamp.now().timestamp() / 86400
-            closed = ends < (today if still_open else min(today, np.nanmax(ends)) - _SILENT_DAYS)
-            ranks[closed] = STATUSES.index("closed")
-            uses[index] = Use("status", "the end of the record")
-            text = (
-                f"{counted(int(closed.sum()), 'station')} taken as closed, by the end in "
-                f'"{column.name}". To count all, set status_column = "none".'
-            )
-            return [warn(f"{table.name}: {text}")] if closed.any() else []
+def _end_column(table: Table, free: list[int]) -> int | None:
+    """The column that is called the end of the records. One that only looks so is asked about."""
+    dated = {
+        index: days
+        for index in free
+        if not _header_has(table.columns[index], _UPKEEP)
+        if (days := _end_days(table.columns[index])) is not None
+    }
+    if named := [index for index in dated if _header_has(table.columns[index], _END)]:
+        return named[0]
+    for start, end in combinations(dated, 2):
+        ends = dated[end]
+        is_later = np.mean(ends > dated[start]) > 0.8 * np.mean(~np.isnan(ends))
+        goes_on = ~(ends < np.nanmax(ends) - _SILENT_DAYS)
+        is_plain = not any(re.search(r"[^\W\d]{5}.*\d", text) for text in table.columns[end].texts)
+        if is_later and is_plain and len(ends) >= 10 and 0.1 < np.mean(goes_on) < 1:
+            problem = f'"{table.labels[end]}" may say when each station closed. If so, choose it.'
+            raise Question(table.name, "status_column", problem, (table.labels[end], NONE))
+    return None
+
+
+def _close_ended(table: Table, index: int, ranks: np.ndarray, uses: dict[int, Use]) -> list[Note]:
+    column = table.columns[index]
+    ends = np.array(_end_days(column))
+    still_open = np.isnan(ends).any()
+    today = pd.Timestamp.now().timestamp() / 86400
+    closed = ends < (today if still_open else min(today, np.nanmax(ends)) - _SILENT_DAYS)
+    ranks[closed] = STATUSES.index("closed")
+    uses[index] = Use("status", "the end of the record")
+    text = (
+        f"{counted(int(closed.sum()), 'station')} taken as closed, by the end in "
+        f'"{column.name}". To count all, set status_column = "none".'
+    )
+    return [warn(f"{table.name}: {text}")] if closed.any() else []
+
+
+def _unread_statuses(table: Table, free: list[int]) -> list[Note]:
+    """Name the columns that might tell more."""
     doubted = [
         table.labels[index]
         for index in free
@@ -157,8 +194,9 @@ def _end_days(column: Column) -> np.ndarray | None:
     """Each row's date in days since 1970; the end of its year, unless the year comes first."""
     days = []
     for text in column.texts:
-        first = re.match(r"(\d{4})-?(\d\d)-?(\d\d)", text)
-        year = re.search(r"(?<!\d)(1[89]|2\d|99)\d\d(?!\d)", text)
+        text = re.sub(r"^\d{4} ?[-–/] ?(?=\d{4}$|\D*$)", "", text)  # A span of years.
+        first = re.match(r"((?:1[789]|2\d|99)\d\d)-?([01]\d)-?([0-3]\d)", text)
+        year = re.search(r"(?<!\d)(1[789]|2\d|99)\d\d(?!\d)", text)
         if first:
             days.append(
                 (int(first[1]) - 1970) * 365.25 + 30.4 * (int(first[2]) - 1) + int(first[3])

@@ -44,21 +44,52 @@ class Dialect:
     """Further rows of labels around the header."""
     commented: int = 0
     """How many rows between the header and the data are commented out."""
+    header_line: int = 0
 
 
-def find_dialect(data: bytes, is_header: IsHeader) -> Dialect | None:
+def find_dialect(data: bytes, is_header: IsHeader, given: str | None = None) -> Dialect | None:
     """The dialect under which a header is followed by the most rows of its width."""
     raw = data[:_HEAD_BYTES].split(b"\n")[:_HEAD_LINES]
     lines = [line.decode(errors="replace") for line in raw]
     offsets = [0, *accumulate(len(line) + 1 for line in raw)]
     best: tuple[float, Dialect] | None = None
-    for separator in _SEPARATORS:
+    for separator in _separators(given):
         found = _try(lines, offsets, separator, is_header)
         if found and (best is None or found[0] > best[0] + 0.3):
             best = found
         if best and best[0] > 0.7:
             break
     return best[1] if best else None
+
+
+def _separators(given: str | None) -> Sequence[str | None]:
+    return [{"tab": "\t", "spaces": None}.get(given, given)] if given else _SEPARATORS
+
+
+def dialect_from_top(data: bytes, has_header: bool, given: str | None) -> Dialect:
+    """That of a text whose first line the user says is the header, or else the first row."""
+    lines = data[:_HEAD_BYTES].decode(errors="replace").split("\n")[:150]
+    top = lines[0].lstrip("# ") if re.match(COMMENT + "[^,;|\t]", lines[0]) else lines[0]
+
+    def fit(separator: str | None) -> int:
+        width = len(split_line(top, separator))
+        return sum(1 < width == len(split_line(line, separator)) for line in lines)
+
+    separator = max(_separators(given), key=lambda mark: fit(mark) / (1 if mark else 2))
+    rows = [split_line(line, separator) or [line] for line in (top, *lines[1:])]
+    body = rows[has_header:] or rows
+    header = rows[0] if has_header else [""] * len(rows[0])
+    return Dialect(
+        separator=separator,
+        header=header,
+        preamble=[],
+        line=1 + has_header,
+        offset=data.find(b"\n") + 1 or len(data) if has_header else 0,
+        widest=max(map(len, body)),
+        joins_clock=separator is None and len(body[0]) > len(header),
+        is_sure=True,
+        header_line=int(has_header),
+    )
 
 
 def _sorted_lines(
@@ -79,7 +110,7 @@ def _sorted_lines(
             line = " ".join(lines[number : taken + 1])
         is_comment = re.match(COMMENT, line)
         keeps_mark = not is_comment or re.match(r"#[,;|\t]", line)
-        cells = _split(line if keeps_mark else line.lstrip(" #"), separator)
+        cells = split_line(line if keeps_mark else line.lstrip(" #"), separator)
         if not any(cells) or len(cells) < 2:
             continue
         rows[number] = cells
@@ -140,6 +171,7 @@ def _try(
         [rows[number] for number in above if len(rows[number]) == len(header)],
         [rows[number] for number in between if number not in commented],
         len(commented),
+        0 if top is None else top + 1,
     )
     # A header of unknown words is weaker evidence: a title with a comma in it looks the same.
     return fitting * (1 if top in headers else 0.5 if top is None else 0.65), dialect
@@ -210,7 +242,7 @@ def _with_row_names(header: list[str], line: str, body: list[list[str]]) -> list
     return ["", *header] if distinct and (dated or line.startswith('"')) else header
 
 
-def _split(line: str, separator: str | None) -> list[str]:
+def split_line(line: str, separator: str | None) -> list[str]:
     if separator is None:
         line = line.replace("\t", " ").strip()
     elif separator not in line:

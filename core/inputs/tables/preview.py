@@ -10,7 +10,7 @@ from .table import Table
 UNUSED = "not used"
 NONE = "none"
 """In place of a column's name in a setting: there is no such column."""
-_ROWS = 6
+_ROWS = 10
 
 
 @dataclass(frozen=True)
@@ -29,10 +29,14 @@ class Use:
 @dataclass(frozen=True)
 class Preview:
     name: str
-    uses: dict[str, Use]
-    """By column."""
-    rows: list[list[str]]
+    uses: dict[str, Use] = field(default_factory=dict)
+    """By column; empty where no table was found."""
+    rows: list[list[str]] = field(default_factory=list)
     """The first ones."""
+    lines: tuple[int, int, int] = (0, 0, 0)
+    """Those of the header, the first row and the last."""
+    bad: dict[int, str] = field(default_factory=dict)
+    """What is wrong with some lines."""
 
 
 def preview(table: Table, uses: Mapping[int, Use]) -> Preview:
@@ -41,6 +45,8 @@ def preview(table: Table, uses: Mapping[int, Use]) -> Preview:
         table.name,
         {label: uses.get(index, Use()) for index, label in enumerate(table.labels)},
         [[column[row] for column in table.columns] for row in rows],
+        (table.header_line, int(table.lines[0]), int(table.lines[-1])),
+        dict(table.bad.problems),
     )
 
 
@@ -56,8 +62,3 @@ def shown_on_failure(show: Callable[[], Preview]) -> Iterator[None]:
 
 def preview_of(error: GaugeplanError) -> Preview | None:
     return vars(error).get("preview")
-
-
-def roles_in(error: GaugeplanError) -> list[str]:
-    """What the columns had been taken for when the reading failed."""
-    return [use.role for use in shown.uses.values()] if (shown := preview_of(error)) else []

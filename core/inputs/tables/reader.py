@@ -16,15 +16,16 @@ from ...messages import GaugeplanError, Note, counted, listing, warn
 from ..files import limits
 from ..files.archives import is_workbook
 from ..files.file import File
-from ..files.text import as_utf8
-from .aligned import with_tabs
+from ..files.options import Options
 from .arrow import even_columns, is_parquet, parquet_table
-from .dialect import COMMENT, Dialect, IsHeader, find_dialect
+from .bad_rows import BadLines
+from .dialect import COMMENT, Dialect, IsHeader, split_line
+from .framing import Frame, find_frames
 from .headers import column_names
-from .table import Column, Table
-from .workbook import sheets_as_text
+from .numbers import parse_number
+from .table import Column, Table, column_of
 
-_CHUNK_CELLS = 1_000_000
+_CHUNK_CELLS, _FIRST_BYTES, _FIRST_ROWS = 1_000_000, 200_000, 2000
 _COMMENT = re.compile(f"^{COMMENT}.*$".encode(), re.MULTILINE)
 
 
@@ -32,44 +33,39 @@ class NoHeader(GaugeplanError):
     """The file is not the kind of table that was looked for."""
 
 
-def read_tables(
-    file: File, is_header: IsHeader, wanted: str, encoding: str | None = None
-) -> list[Table]:
-    """The file's table, or that of each sheet which has one. `wanted` describes the header."""
+def read_tables(file: File, is_header: IsHeader, wanted: str, options: Options) -> list[Table]:
+    """The file's table, or that of each sheet or block. `wanted` describes the header."""
     if is_parquet(file.data):
         return [parquet_table(file)]
-    if is_workbook(file):
-        sheets = sheets_as_text(file)
-        notes: list[Note] = []
-    else:
-        data, notes = as_utf8(file, encoding)
-        sheets = {file.stem: with_tabs(data)}
-    dialects = {title: find_dialect(data, is_header) for title, data in sheets.items()}
-    if any(dialect and dialect.is_sure for dialect in dialects.values()):
-        dialects = {title: d if d and d.is_sure else None for title, d in dialects.items()}
-    if skipped := [title for title, dialect in dialects.items() if dialect is None]:
-        if len(skipped) == len(sheets):
-            raise NoHeader(
-                f"{file.name}: found no table: no rows of dates or numbers in columns. {wanted}"
-            )
-        notes.append(Note(f"{file.name}: sheets that were passed over: {listing(skipped)}."))
-    several = len(sheets) - len(skipped) > 1
-    tables = [
-        _parse(
-            f"{file.name}/{title}" if several else file.name,
-            title if several else file.stem,
-            sheets[title],
-            dialect,
+    if not (frames := find_frames(file, is_header, options)):
+        raise NoHeader(
+            f"{file.name}: found no table: no rows of dates or numbers in columns. {wanted}"
         )
-        for title, dialect in dialects.items()
-        if dialect
-    ]
-    return [replace(tables[0], notes=(*notes, *tables[0].notes)), *tables[1:]]
+    return [_parse(frame) for frame in frames]
 
 
-def _parse(name: str, title: str, data: bytes, dialect: Dialect) -> Table:
+def first_rows(file: File, is_header: IsHeader, options: Options) -> list[Table]:
+    """The beginning of each table, whatever is wrong with its rows."""
+    if is_parquet(file.data):
+        return [table.select(table.lines <= _FIRST_ROWS) for table in [parquet_table(file)]]
+    if not is_workbook(file) and not options.own(file.name).header_row:
+        file = File(file.name, file.data[:_FIRST_BYTES])
+    tables = []
+    for frame in find_frames(file, is_header, options):
+        dialect = frame.dialect
+        lines = frame.data[dialect.offset :][:_FIRST_BYTES].decode(errors="replace").split("\n")
+        rows = [
+            row for line in lines[:_FIRST_ROWS] if any(row := split_line(line, dialect.separator))
+        ]
+        columns = list(map(column_of, dialect.header, zip_longest(*rows, fillvalue="")))
+        tables += [Table(frame.name, frame.title, columns, np.arange(len(rows)))] if columns else []
+    return tables
+
+
+def _parse(frame: Frame) -> Table:
+    name, data, dialect = frame.name, frame.data, frame.dialect
     limits.COLUMNS.check(len(dialect.header), name)
-    body, notes, comments = data, [], 0
+    body, notes, comments = data, list(frame.notes), 0
     if data.find(b"#", dialect.offset) >= 0:
         rest, comments = _COMMENT.subn(b"", data[dialect.offset :])
         body = data[: dialect.offset] + rest
@@ -88,7 +84,9 @@ def _parse(name: str, title: str, data: bytes, dialect: Dialect) -> Table:
     lines = np.arange(dialect.line, dialect.line + rows, dtype=np.int32)
     under = zip_longest(*dialect.under, fillvalue="")
     units = ["\n".join(filter(None, cells)) for cells in under]
-    table = Table(name, title, columns, lines, dialect.preamble, units)
+    table = Table(
+        name, frame.title, columns, lines, dialect.preamble, units, header_line=dialect.header_line
+    )
     empty, repeated = np.ones((2, rows), dtype=bool)
     for column in columns:
         empty &= _equals(column, "")
@@ -96,22 +94,11 @@ def _parse(name: str, title: str, data: bytes, dialect: Dialect) -> Table:
     table = table.select(~(empty | repeated))
     if not len(table.lines):
         raise GaugeplanError(f"{name}: there are no rows under the header. Export the data again.")
-    for column in table.columns[len(dialect.header) :]:
-        filled = column.where(bool)
-        is_remark = dialect.separator is None and "".join(column.texts).isalpha()
-        if filled.any() and is_remark:
-            line = table.lines[np.argmax(filled)]
-            notes.append(
-                Note(f"{name}: passed over words after the last column, from line {line}.")
-            )
-        elif filled.any():
-            error = table.error(int(np.argmax(filled)), _too_many_cells(dialect))
-            raise error if dialect.is_sure else NoHeader(str(error))
-    table = replace(table, columns=table.columns[: len(dialect.header)])
+    table = _within_header(table, dialect)
     notes += [] if even else _short_rows(table, body, dialect)
     names, stations = column_names(dialect)
     columns = [replace(c, name=text) for c, text in zip(table.columns, names, strict=True)]
-    return replace(table, columns=columns, notes=tuple(notes), stations=stations)
+    return replace(table, columns=columns, notes=(*notes, *table.notes), stations=stations)
 
 
 def _equals(column: Column, text: str) -> Mask:
@@ -120,15 +107,33 @@ def _equals(column: Column, text: str) -> Mask:
     return np.asarray(column.codes == column.texts.index(text))
 
 
-def _too_many_cells(dialect: Dialect) -> str:
-    return (
-        f"the row has more cells than the header's {len(dialect.header)}. Look for a stray "
-        "separator, or a decimal comma in a file that is separated by commas."
-    )
+def _within_header(table: Table, dialect: Dialect) -> Table:
+    """Words beyond the last column are a note in the margin. Numbers there are out of place."""
+    margin = table.columns[len(dialect.header) :]
+    table = replace(table, columns=table.columns[: len(dialect.header)])
+    if not any(any(column.texts) for column in margin):
+        return table
+    filled = np.any([column.where(bool) for column in margin], axis=0)
+    is_number = table.columns[-1].where(lambda text: parse_number(text) is not None)
+    shifted = margin[0].where(lambda text: re.fullmatch(r"[-+\d.,:/ ]+", text))
+    if np.mean(is_number) < 0.5:  # The words may be the last column's own.
+        shifted |= filled & is_number
+    if (noted := table.lines[filled & ~shifted]).size:
+        text = f"passed over words after the last column, in line {listing(noted)}."
+        table = table.noting(Note(f"{table.name}: {text}"))
+    if not shifted.any():
+        return table
+    problem = f"the row has more cells than the header's {len(dialect.header)}"
+    remedy = "Look for a stray separator, or a decimal comma in a file that is separated by commas."
+    try:
+        return table.without(table.fault(shifted, lambda _: problem, remedy))
+    except BadLines as error:
+        raise error if dialect.is_sure else NoHeader(str(error)) from None
 
 
 def _columns(name: str, body: bytes, dialect: Dialect) -> list[Column]:
     """The header's columns, and spare ones that catch rows which are too long."""
+    limits.COLUMNS.check(dialect.widest, name)
     if dialect.joins_clock:
         body = body[: dialect.offset] + re.sub(
             rb"(?<=\d) +(?=\d{1,2}:\d\d)", b"T", body[dialect.offset :]
@@ -159,10 +164,11 @@ def _columns(name: str, body: bytes, dialect: Dialect) -> list[Column]:
                 ]
                 pieces[index].append(np.array(renamed, np.min_scalar_type(-len(places)))[codes])
     except (pd.errors.ParserError, csv.Error) as error:
-        place = re.search(r"(line|row) (\d+)", str(error))
-        line = f", line {dialect.line + int(place[2]) - (place[1] == 'line')}" if place else ""
-        unclosed = "a quotation mark is never closed. Remove or close it."
-        problem = unclosed if "inside string" in str(error) else _too_many_cells(dialect)
+        if wider := re.search(r"saw (\d+)", str(error)):
+            return _columns(name, body, replace(dialect, widest=max(int(wider[1]), width + 5)))
+        row = re.search(r"row (\d+)", str(error))
+        line = f", line {dialect.line + int(row[1])}" if row else ""
+        problem = "a quotation mark is never closed. Remove or close it."
         kind = GaugeplanError if dialect.is_sure else NoHeader
         raise kind(f"{name}{line}: {problem}") from error
     header = dialect.header + [""] * (width - len(dialect.header))

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -14,9 +15,10 @@ from ...arrays import Ints, Mask
 from ...messages import GaugeplanError, Note, Question
 from ...times import DAY_S
 from ..files.text import fold
+from .bad_rows import BadLines
 
-_MONTHS = """jan|gen|ene feb|fev mar|maer|mrz apr|avr|abr may|mai|mag jun|juin|giu jul|juil|lug
-    aug|aou|ago sep|set oct|okt|ott nov dec|dez|dic""".split()
+_MONTHS = """jan|gen|ene feb|fev mar|maa|maer|mrz|mrt apr|avr|abr may|mai|mag|mei jun|juin|giu
+    jul|juil|lug aug|aou|ago sep|set oct|okt|ott|out nov dec|dez|dic""".split()
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1}
 _ZONE_HOURS |= {"cest": 2, "mesz": 2, "eet": 2, "eest": 3, "est": -5, "edt": -4, "cst": -6}
 _ZONE_HOURS |= {"cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "akst": -9, "akdt": -8}
@@ -56,6 +58,33 @@ class Stamps:
     notes: list[Note]
 
 
+def invalid_times(
+    texts: Sequence[str], bad: Mask, file: str, line_of: Callable[[int], int]
+) -> BadLines:
+    places = np.flatnonzero(bad).tolist()
+    problems = {int(line_of(at)): f'"{texts[at]}" is not a valid date and time' for at in places}
+    return BadLines(file, problems, "Correct it, or give the form of the times (time_format).")
+
+
+def parse_formatted(
+    texts: Sequence[str], form: str, file: str, line_of: Callable[[int], int]
+) -> Stamps:
+    """Parse texts in the form that the user gave, such as %d.%m.%Y %H:%M."""
+    is_midnight = [bool(re.search(r"\D24:00(:00)?$", text)) for text in texts]
+    plain = [re.sub(r"(?<=\D)24(?=:00(:00)?$)", "00", text) for text in texts]
+    try:
+        times = pd.to_datetime(plain, format=form, errors="coerce", utc=True).tz_localize(None)
+    except (ValueError, re.error) as error:
+        problem = f'"{form}" is not a form of times. Write it like %d.%m.%Y %H:%M.'
+        raise GaugeplanError(f"{file}: {problem}") from error
+    if times.hasnans:
+        raise invalid_times(texts, times.isna(), file, line_of)
+    if "%y" in form:
+        times = times.where(times <= pd.Timestamp.now(), times - pd.DateOffset(years=100))
+    seconds = times.to_numpy("datetime64[s]").astype(np.int64) + DAY_S * np.array(is_midnight)
+    return Stamps(seconds, "%z" in form, [Note(f"{file}: times are read as {form}, as given.")])
+
+
 def parse_stamps(
     texts: Sequence[str], order: str | None, file: str, line_of: Callable[[int], int]
 ) -> Stamps:
@@ -68,7 +97,6 @@ def parse_stamps(
         plain = pa.array(texts, pa.string()).cast(pa.timestamp("s"))
         return Stamps(np.array(plain.cast(pa.int64())), False, [])
     parts, matched = _split(texts)
-    invalid = "is not a valid date and time. Correct it; the form 2024-01-31 14:00 is always read."
 
     def number(name: str) -> Ints:
         digits = pc.utf8_lpad(parts.field(name), 1, "0")
@@ -84,7 +112,7 @@ def parse_stamps(
     clock = hour * 3600 + minute * 60 + second + (number("tenth") >= 5)
     matched &= (minute < 60) & (second < 60) & (clock <= DAY_S)
     if not matched.all():
-        raise error(int(np.argmin(matched)), invalid)
+        raise invalid_times(texts, ~matched, file, line_of)
 
     fields = np.array([number("a"), number("b"), number("c")])
     year_first, year_last = length("a") > 2, length("c") > 2
@@ -93,7 +121,7 @@ def parse_stamps(
         del readings["ymd"]
     unreadable = ~np.any([valid for _, valid in readings.values()], axis=0)
     if unreadable.any():
-        raise error(int(np.argmax(unreadable)), invalid)
+        raise invalid_times(texts, unreadable, file, line_of)
     notes = []
     if year_first.all():
         days = readings["dmy"][0]
@@ -149,11 +177,13 @@ def _without_words(text: str) -> str:
         rf"(?:[^\W\d]+\.?,? )?{day}[-/. ]*(?:de )?{word}[-/, ]*(?:de )?{year}",
         rf"(?:[^\W\d]+\.?,? )?{word} {day},? {year}",
     ):
-        if match := re.match(pattern, text):
-            for month, names in enumerate(_MONTHS, start=1):
-                if re.match(names, fold(match["month"])):
-                    return f"{match['year']:0>4}-{month}-{match['day']}{text[match.end() :]}"
+        if (match := re.match(pattern, text)) and (month := month_named(match["month"])):
+            return f"{match['year']:0>4}-{month}-{match['day']}{text[match.end() :]}"
     return text
+
+
+def month_named(word: str) -> int | None:
+    return next((n for n, names in enumerate(_MONTHS, 1) if re.match(names, fold(word))), None)
 
 
 def _full_years(years: Ints) -> Ints:

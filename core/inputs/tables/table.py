@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ...arrays import Ints, Mask
 from ...messages import GaugeplanError, Note, listing
+from .bad_rows import BadLines, BadRows
 from .numbers import decimal_mark
 
 
@@ -70,6 +71,9 @@ class Table:
     notes: tuple[Note, ...] = ()
     stations: list[str] = field(default_factory=list)
     """For each column, where a row of the header names the stations."""
+    header_line: int = 0
+    bad: BadRows = field(default_factory=BadRows)
+    """Shared by all tables that are made from this one."""
 
     @property
     def header(self) -> list[str]:
@@ -103,6 +107,15 @@ class Table:
 
     def error(self, row: int, problem: str) -> GaugeplanError:
         return GaugeplanError(f"{self.name}, line {self.lines[row]}: {problem}")
+
+    def fault(self, rows: Mask, problem: Callable[[int], str], remedy: str) -> BadLines:
+        problems = {int(self.lines[row]): problem(row) for row in np.flatnonzero(rows).tolist()}
+        return BadLines(self.name, problems, remedy)
+
+    def without(self, fault: BadLines, *, is_harmless: bool = False) -> "Table":
+        """The table without some bad rows, which are taken down."""
+        self.bad.add(fault, len(self.lines), is_harmless=is_harmless)
+        return self.select(~np.isin(self.lines, list(fault.problems)))
 
     def index(self, name: str) -> int:
         """The column that a user named."""

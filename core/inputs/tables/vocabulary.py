@@ -55,11 +55,12 @@ ELEVATION = """elevation elev altitude alt alti height hohe hoehe stationshoehe 
 
 _RAIN_WORD = re.compile(
     r"rain(fall)?|precip\w*|prcp|ppt|rr|nieders\w*|regen(menge|hohe|summe)?|pluies?|pluvio\w*"
-    r"|pioggia|lluvia|chuva|neerslag|nederb\w*|nedb.r|opady?"
+    r"|pioggia|lluvia|chuva|neerslag|nederb\w*|nedb.r|opady?|.*降[水雨]量.*"
 )
 _ABOUT_RAIN = re.compile(
     r"\w*(dur|duration|dauer|duree|durata|duracion)|hours|days|prob\w*|type|form|ind|indicator|q|j"
 )
+_PEAK = re.compile(r"max|máx|peak|spitze|intens|最大|최대", re.IGNORECASE)
 _FOREIGN_UNIT = re.compile(
     r"[°º].*|deg(rees?)? ?[cf]?|%|.*m\^?[3³].*|l/s|cfs|cumecs|[hk]?pa|mb(ar)?|m?v|volts?|[kcf]"
     r"|[km]?[wj]h? ?/? ?c?m\^?-?[2²]|m/s|km/h|mph|knots|kts?|s|min|h|hours|dbz|mm ?hg|in ?hg",
@@ -74,7 +75,8 @@ _ASIDE = re.compile(
 _WEATHER = re.compile(
     r"(air|luft|mean|max|min)?(temp|temperat.*|t|tmax|tmin|tavg|tmean|wind|windspeed|winddir.*"
     r"|windgeschw.*|vent|vento|viento|humid.*|umidita|humedad|feuchte|rh|pressure|druck|pression.?"
-    r"|presion|snow|snowdepth|schnee|schneehoe?he|neige|discharge|abfluss|debit|flow|pet|radiation)"
+    r"|presion|snow|snowdepth|schnee|schneehoe?he|neige|discharge|abfluss|debit|flow|pet|radiation"
+    r"|evapora.*|verdunstung|caudal|wasserstand)"
 )
 _TIME_WORDS = {*DATE, *YEAR}
 _BRACKETS = re.compile(r"\s*[(\[][^)\]]*[)\]]")
@@ -119,6 +121,18 @@ def says_rain(header: str) -> bool:
 def is_about_rain(header: str) -> bool:
     """Whether a header names the rain's duration, kind or quality."""
     return any(map(_RAIN_WORD.fullmatch, words_in(header))) and not says_rain(header)
+
+
+def is_part_of(header: str, whole: str) -> bool:
+    """Whether a header names the peak or the liquid part of what another names."""
+    if _PEAK.search(header):
+        return not _PEAK.search(whole)
+    is_liquid = {"rain", "rainfall", "showers", "regen"} >= set(words_in(header)) - {
+        "total",
+        "sum",
+        "mm",
+    }
+    return is_liquid and any(word.startswith(("precip", "nieders")) for word in words_in(whole))
 
 
 def is_foreign_unit(text: str) -> bool:

@@ -5,20 +5,20 @@ from contextlib import suppress
 from typing import Any
 
 from ...messages import GaugeplanError
-from ..files.archives import is_workbook, unpack
+from ..files.archives import unpack
 from ..files.file import File
-from . import vocabulary as words
-from .arrow import is_parquet
-from .preview import NONE, UNUSED, Preview
-from .reader import read_tables
+from ..files.options import Options
+from ..tables import vocabulary as words
+from ..tables.preview import NONE, UNUSED, Preview
+from ..tables.reader import first_rows
 
-ROLES = {
+COLUMN_ROLES = {
     "series": ("time", "station", "rain", UNUSED),
     "stations": ("id", "longitude", "latitude", "status", UNUSED),
     "candidates": ("id", "longitude", "latitude", "cost", UNUSED),
 }
 """What a column can be, by the kind of file."""
-KEYS = {
+ROLE_KEYS = {
     "time": "time_columns",
     "rain": "value_columns",
     "station": "id_column",
@@ -29,7 +29,6 @@ KEYS = {
     "cost": "cost_column",
 }
 _OPTIONAL = ("station", "status", "cost")
-_HEAD_BYTES = 100_000
 
 
 def with_role(shown: Preview, column: str, role: str) -> dict[str, Any]:
@@ -43,19 +42,19 @@ def with_role(shown: Preview, column: str, role: str) -> dict[str, Any]:
     if role == old:
         return options
     if old in ("time", "rain"):
-        options[KEYS[old]] = others(old) or None
+        options[ROLE_KEYS[old]] = others(old) or None
     elif old in _OPTIONAL:
-        options[KEYS[old]] = next(iter(others(old)), NONE)
+        options[ROLE_KEYS[old]] = next(iter(others(old)), NONE)
     elif {old, role} == {"longitude", "latitude"}:
-        options[KEYS[old]] = next(iter(others(role)), None)
-    elif old in KEYS:
-        options[KEYS[old]] = None
-    if role == UNUSED and options.get(KEYS.get(old, "")) is None:
+        options[ROLE_KEYS[old]] = next(iter(others(role)), None)
+    elif old in ROLE_KEYS:
+        options[ROLE_KEYS[old]] = None
+    if role == UNUSED and options.get(ROLE_KEYS.get(old, "")) is None:
         raise GaugeplanError(f"Give another column the role of {old} instead.")
     if role == "time" or (role == "rain" and not others("station")):
-        options[KEYS[role]] = [*others(role), column]
+        options[ROLE_KEYS[role]] = [*others(role), column]
     elif role != UNUSED:
-        options[KEYS[role]] = [column] if role == "rain" else column
+        options[ROLE_KEYS[role]] = [column] if role == "rain" else column
     return options
 
 
@@ -63,10 +62,8 @@ def same_layout(files: Sequence[File], name: str) -> list[str]:
     """The tables in some files that have the same columns as the named one, which is among them."""
     labels: dict[str, list[str]] = {}
     for file in unpack(files):
-        if len(file.data) > _HEAD_BYTES and not is_workbook(file) and not is_parquet(file.data):
-            file = File(file.name, file.data[: file.data.rfind(b"\n", 0, _HEAD_BYTES) // 2 * 2])
         with suppress(GaugeplanError):
-            tables = read_tables(file, words.is_record_header, "")
+            tables = first_rows(file, words.is_record_header, Options())
             labels |= {table.name: table.labels for table in tables}
     alike = [other for other in labels if labels[other] == labels.get(name)]
     return alike or [name]

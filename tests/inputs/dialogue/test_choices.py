@@ -2,9 +2,9 @@
 
 import pytest
 
+from core.inputs.dialogue.choices import same_layout, with_role
 from core.inputs.places.land import read_candidates
 from core.inputs.places.stations import read_stations
-from core.inputs.tables.choices import same_layout, with_role
 from core.messages import GaugeplanError
 from tests.builders import options, text_file
 

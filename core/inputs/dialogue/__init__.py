@@ -1,0 +1,1 @@
+"""What the import dialogue needs beside the readers: a file's lines, and the user's answers."""
