@@ -8,7 +8,7 @@ import streamlit as st
 from core.inputs import COMPANIONS, Absent, File
 from core.messages import GaugeplanError, listing
 from core.service import OpenStudy
-from core.settings import parse_settings
+from core.settings import Settings, parse_settings
 
 from ..frame.notices import plain
 from ..frame.session import current_study, own_study, switch_to
@@ -52,10 +52,21 @@ def open_file(file: File, *, is_study: bool) -> None:
         if is_study:
             switch_to(OpenStudy.from_file(file, current_study().owner))
         else:
-            current_study().use_under_its_name(parse_settings(file.data, file.name))
+            _use(parse_settings(file.data, file.name))
         st.toast("Opened")
     except GaugeplanError as error:
         st.session_state.notice = str(error)
+
+
+def _use(settings: Settings) -> None:
+    """A file of nothing but answers adds to the study's settings. Any other takes their place."""
+    study = current_study()
+    if settings.model_fields_set and settings.model_fields_set <= {"reading", "files"}:
+        answers = settings.model_dump(exclude_none=True)
+        study.change("reading", **answers["reading"])
+        study.change("files", **answers["files"])
+    else:
+        study.use_under_its_name(settings)
 
 
 def _receive(role: str) -> None:
