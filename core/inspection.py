@@ -16,6 +16,7 @@ from .inputs.gauges.reader import read_series
 from .inputs.gauges.record import merged
 from .inputs.gauges.screening import describe, faults
 from .inputs.gauges.series import Series
+from .inputs.ground.cut import describe as describe_ground
 from .inputs.maps.covariate import read_covariates
 from .inputs.places.basin import read_basin
 from .inputs.places.land import read_candidates
@@ -42,6 +43,10 @@ def inspect_paths(paths: Sequence[Path], settings: Settings) -> Report:
     files = load(paths)
     if kind in ("covariate", "rain_map"):
         return _covariates(files, options)
+    if kind == "ground":
+        report = describe_ground(files, options)
+        notes = report.pop("notes")
+        return report | _said(notes)
     if kind in ("basin", SHAPES):
         return _basin(files, options)
     if kind in ("stations", "candidates"):

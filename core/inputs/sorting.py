@@ -15,6 +15,7 @@ from .files.file import COMPANIONS, File
 from .files.options import Options
 from .files.vector import read_layers, vector_format
 from .gauges.sidecars import is_metadata
+from .ground.recognise import are_roads, is_extract
 from .maps.formats import is_covariate, read_sheet
 from .maps.sheet import judge_kind
 from .places.costs import is_cost_name
@@ -64,6 +65,8 @@ def kind_of(sources: Sequence[Source], options: Options) -> str | None:
         if is_grid_format(one) and not (isinstance(one, File) and is_workbook(one)):
             return _of_grid(one, options)
     files = [File(one.name, one.data) for one in members]
+    if any(map(is_extract, files)):
+        return "ground"
     if any(map(vector_format, files)):
         return _of_shapes([File(one.name, one.data) for one in sources], options)
     found = None
@@ -108,6 +111,8 @@ def _of_stack(source: Source, options: Options, or_else: str) -> str:
 
 def _of_shapes(files: Sequence[File], options: Options) -> str:
     layers = read_layers(files, replace(options, common=_ANY_CRS))
+    if are_roads(layers):
+        return "ground"
     kinds = " ".join(str(kind) for layer in layers for kind in set(layer.features.geom_type))
     if "Polygon" in kinds:
         return "basin"

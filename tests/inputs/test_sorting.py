@@ -26,3 +26,7 @@ def test_real_files_are_sorted_rightly_or_asked_about(shared):
     for name, role in roles.items():
         assert role in (None, expected[name]["kind"].replace("polygon", "basin")), name
     assert list(roles.values()).count(None) <= 3
+
+
+def test_an_extract_of_openstreetmap_is_the_ground(shared):
+    assert role_of(load([shared / "data" / "andorra" / "andorra.osm.pbf"])) == "ground"
