@@ -1,7 +1,11 @@
 """Files to evidence. The later stages and the pages import these names from here."""
 
+from .dialogue.carrying import answers_file, lasting
+from .dialogue.choices import COLUMN_ROLES, ROLE_KEYS, same_layout, with_role
+from .dialogue.raw_lines import RawLines, raw_lines
 from .evidence import Evidence, Files
 from .files.file import COMPANIONS, File
+from .files.options import Options
 from .gauges.climate import yearly_mm
 from .gauges.record import Record
 from .gauges.screening import LEFT_OUT_UNLESS_KEPT, MASKABLE, Flag
@@ -23,7 +27,6 @@ from .radar.quality import RadarQuality
 from .radar.reduction import Reduction
 from .radar.sources import Absent, is_zarr_folder, on_disk
 from .sorting import data_sets, role_of
-from .tables import choices
 from .tables.preview import Preview, Use, preview_of
 from .tables.stamps import ORDER_NAMES
 from .templates import TEMPLATES
