@@ -34,8 +34,8 @@ def carry_over(name: str, change: Callable[..., None]) -> None:
 
 def _take_from_a_study(name: str, change: Callable[..., None]) -> None:
     study = current_study()
-    recent = service.recent_studies(visitor(), study.owner)
-    labels = {one.token: f"{one.name}, {one.day}" for one in recent} | {study.token: "This study"}
+    recent = service.studies_of(visitor(), study.owner)
+    labels = {one.token: one.name for one in recent} | {study.token: "This study"}
     token = st.selectbox(
         "Take answers from the study", labels, None, labels.__getitem__, key="carry.study"
     )
