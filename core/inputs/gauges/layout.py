@@ -160,13 +160,11 @@ def _gauges_of_a_site(table: Table, site: int, provider: Provider, seconds: Ints
         return table
     rows = pd.DataFrame({"site": table.columns[site].rows(), "own": table.columns[own[0]].rows()})
     rows["time"] = seconds
-    twice = rows.drop_duplicates().duplicated(["site", "time"], keep=False)
-    rivals = rows.loc[twice.index[twice], ["site", "own"]].drop_duplicates()
-    sizes = rows.value_counts(["site", "own"], sort=False).loc[pd.MultiIndex.from_frame(rivals)]
-    lesser = sizes.index.difference(sizes.groupby("site").idxmax().tolist())
-    if lesser.empty:
+    rows["size"] = rows.groupby(["site", "own"]).time.transform("size")
+    ranked = rows.sort_values(["size", "own"], ascending=False)
+    rows["is_second"] = ranked.own != ranked.groupby(["site", "time"]).own.transform("first")
+    if not (is_lesser := rows.groupby(["site", "own"]).is_second.transform("any")).any():
         return table
-    is_lesser = pd.MultiIndex.from_frame(rows[["site", "own"]]).isin(lesser)
     ids = rows.site.mask(is_lesser, rows.site + "_" + rows.own)
     columns = list(table.columns)
     columns[site] = column_of(table.header[site], ids)

@@ -30,25 +30,22 @@ def dated_rows(table: Table, time: list[int], options: FileReading) -> tuple[Tab
         try:
             return table, row_stamps(table, time, options.date_order, options.time_format)
         except BadLines as fault:
-            cells = pd.DataFrame({index: table.columns[index].codes for index in time})
-            same = cells.groupby(time, sort=False).ngroup().to_numpy()
-            first = table.lines[np.unique(same, return_index=True)[1]][same]
-            bad = np.isin(first, list(fault.problems))
-            problems = {
-                int(a): fault.problems[b] for a, b in zip(table.lines[bad], first[bad], strict=True)
-            }
-            is_harmless = _hold_no_rain(table.select(bad), time)
-            table = table.without(
-                BadLines(table.name, problems, fault.remedy), is_harmless=is_harmless
-            )
+            table = _without_times(table, time, fault)
+
+
+def _without_times(table: Table, time: list[int], fault: BadLines) -> Table:
+    """The fault names only the first line of each bad time."""
+    first = pd.Series(table.lines).groupby([table.columns[i].codes for i in time]).transform("min")
+    bad = first.isin(fault.problems).to_numpy()
+    every = table.fault(bad, lambda row: fault.problems[first[row]], fault.remedy)
+    return table.without(every, is_harmless=_hold_no_rain(table.select(bad), time))
 
 
 def _hold_no_rain(rows: Table, time: list[int]) -> bool:
-    dates = [column for index, column in enumerate(rows.columns) if index in time]
     others = [column for index, column in enumerate(rows.columns) if index not in time]
     is_total = np.any([column.where(_TOTAL.search) for column in rows.columns], axis=0)
     is_wet = np.any([c.where(lambda text: (parse_number(text) or 0) > 0) for c in others], axis=0)
-    is_date = dates[0].where(lambda text: text[:1].isdigit())
+    is_date = rows.columns[time[0]].where(lambda text: text[:1].isdigit())
     return bool(np.all(is_total | (is_date & ~is_wet)))
 
 

@@ -100,18 +100,16 @@ def _comes_in_blocks(column: Column, seconds: Ints) -> bool:
         return False
     if any(is_amount(text) and not parse_number(text) for text in column.texts):
         return False
-    months = seconds[[starts - 1, starts]].astype("datetime64[s]").astype("datetime64[M]")
     numbers = [parse_number(text) or 0 for text in column.texts]
-    of_calendar = max(numbers) <= 366 or 1800 < min(numbers) < 2100
-    days = seconds[[starts - 1, starts]] // 86400
-    is_date = np.all(months[0] != months[1]) or (len(starts) > 2 and np.all(days[0] != days[1]))
+    months = seconds[[starts - 1, starts]].astype("datetime64[s]").astype("datetime64[M]")
+    is_calendar = 0 < min(numbers) <= max(numbers) < 2100 and np.all(months[0] != months[1])
     is_level = (
         len(starts) > 2
         and min(numbers) > 0
         and np.ptp(np.diff(starts)) > 0
         and (np.all(np.diff(numbers) > 0))
     )
-    return not (min(numbers) > 0 and of_calendar and is_date) and not is_level
+    return not is_calendar and not is_level
 
 
 def rows_by_gauge(table: Table, index: int | None) -> list[Ints]:

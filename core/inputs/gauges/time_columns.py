@@ -77,7 +77,7 @@ def _numbers(column: Column) -> Floats:
     return np.array([number for number in numbers if number is not None])
 
 
-def _within(table: Table, index: int, low: int, high: int) -> bool:
+def holds_range(table: Table, index: int, low: int, high: int) -> bool:
     """Whether a column exists and holds whole numbers in a range."""
     if not 0 <= index < len(table.columns) or len(table.columns[index].texts) > high - low + 5:
         return False
@@ -151,17 +151,17 @@ def _parts(table: Table) -> list[int]:
         return int(np.count_nonzero(np.diff(table.columns[index].codes)))
 
     for year in range(min(len(table.columns), 12)):
-        if not _within(table, year, 1750, 2100):
+        if not holds_range(table, year, 1750, 2100):
             continue
         for pair in ((year + 1, year + 2), (year - 1, year - 2)):
-            if all(_within(table, index, 1, 31) for index in pair):
+            if all(holds_range(table, index, 1, 31) for index in pair):
                 month, day = sorted(pair, key=changes)
-                if _within(table, month, 1, 12) and changes(day) > changes(month):
+                if holds_range(table, month, 1, 12) and changes(day) > changes(month):
                     return [year, month, day]
         for beside in (year + 1, year - 1):
-            if _within(table, beside, 1, 12) and len(table.columns[beside].texts) > 1:
+            if holds_range(table, beside, 1, 12) and len(table.columns[beside].texts) > 1:
                 return [year, beside]
-            if _within(table, beside, 1, 366) and _numbers(table.columns[beside]).max() > 31:
+            if holds_range(table, beside, 1, 366) and _numbers(table.columns[beside]).max() > 31:
                 return [year, beside]
     return []
 
@@ -171,7 +171,7 @@ def is_month(table: Table, date: list[int]) -> bool:
     if len(date) != 2:
         return False
     spelled = (looks_like_date(f"1 {text} 2000") for text in table.columns[date[1]].sample(12))
-    return _within(table, date[1], 1, 12) or all(spelled)
+    return holds_range(table, date[1], 1, 12) or all(spelled)
 
 
 def monthly(table: Table) -> NoRain:
@@ -184,15 +184,9 @@ def monthly(table: Table) -> NoRain:
 def _undated(table: Table) -> GaugeplanError:
     if any(re.fullmatch(r"(18|19|20)\d\d[-/.]?(0\d|1[0-2])", c[0]) for c in table.columns[:1]):
         return monthly(table)
-    if (named := words.find(table.header, words.DATE)) is not None:
-        return table.error(
-            0,
-            f'"{table.columns[named][0]}" in the column "{table.header[named]}" is not a date. '
-            "Write times as 2024-01-31 14:00.",
-        )
     return NoRain(
-        f"{table.name}: no column was recognised as dates. Name them (time_columns), or give one "
-        "column of times such as 2024-01-31 14:00."
+        f"{table.name}: no column was recognised as dates. Name them (time_columns) and their "
+        "form (time_format), or write times as 2024-01-31 14:00."
     )
 
 
@@ -223,9 +217,9 @@ def _clock_columns(table: Table, date: list[int]) -> list[int]:
     if clock is None:
         return []
     minute = words.find(header, words.MINUTE, skip=date)
-    if minute is not None and not _within(table, minute, 0, 60):
+    if minute is not None and not holds_range(table, minute, 0, 60):
         minute = None  # The lowest temperature.
-    if minute is None and _within(table, clock, 0, 24) and _within(table, clock + 1, 0, 59):
+    if minute is None and holds_range(table, clock, 0, 24) and holds_range(table, clock + 1, 0, 59):
         name = header[clock + 1]
         unnamed = name.lower() in ("", "mm") or _holds_minutes(columns[clock + 1])
         minute = clock + 1 if unnamed and len(header) > clock + 2 else None
@@ -239,7 +233,7 @@ def _holds_minutes(column: Column) -> bool:
 
 def _holds_hours(table: Table, index: int, date: list[int]) -> bool:
     """Whether whole numbers go round the clock, as 0 to 23 or as 0010 to 2400."""
-    if not _within(table, index, 0, 2400) or not _repeats(table, date):
+    if not holds_range(table, index, 0, 2400) or not _repeats(table, date):
         return False
     column = table.columns[index]
     if words.find([column.name], words.ID) is not None:

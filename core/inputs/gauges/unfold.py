@@ -8,21 +8,22 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ...arrays import Ints
+from ...arrays import Ints, Mask
 from ...messages import GaugeplanError, Note, Question
 from ...reading_settings import FileReading
-from ...times import DAY_S, HOUR_S, duration_text
+from ...times import DAY_S, HOUR_S
 from ..files import limits
 from ..files.text import words_in
 from ..tables import vocabulary as words
+from ..tables.bad_rows import BadLines
 from ..tables.numbers import parse_number
 from ..tables.stamps import calendar_days, month_named
 from ..tables.table import Column, Table, column_of
 from .row_times import row_stamps
-from .time_columns import date_columns, is_month, monthly
+from .time_columns import date_columns, holds_range, is_month, monthly
 
 _NUMBERED = re.compile(r"(\D*?)(\d\d?)(?:[:h]?(\d\d)(?::00)?)?(\D.*)?")
-_NO_SUCH_DAY = "there is rain on a day that the month does not have. Check the row."
+_NO_SUCH_DAY = "there is rain on a day that the month does not have"
 Slots = dict[int, int]
 """Columns by the day of the month, or by the minute of the day."""
 
@@ -53,7 +54,13 @@ def unfolded(table: Table, options: FileReading) -> Table:
         return table
     if len(dated.lines) < len(table.lines):
         dated = dated.noting(Note(f"{table.name}: passed over the rows without a date."))
-    return _long(dated, date, starts, name, groups)
+    limits.VALUES.check(len(starts) * len(slots), table.name)
+    places = np.array(list(slots))
+    seconds = np.add.outer(starts, (places - 1) * DAY_S if by_day else places * 60)
+    month = seconds.astype("datetime64[s]").astype("datetime64[M]")
+    exists = (month == month[:, :1]) | (not by_day)
+    front = [i for i in range(min(min(g.values()) for g in groups.values())) if i not in date]
+    return _long(dated, front, seconds, exists, list(slots.values()), name)
 
 
 def _month_columns(table: Table) -> list[int]:
@@ -67,39 +74,24 @@ def _month_columns(table: Table) -> list[int]:
 
 def _days_by_month(table: Table, months: list[int]) -> Table:
     """A row for each day of the month. The year is in a column, or else in the title."""
-    front = table.columns[: months[0]]
-    numbers = [{int(text) for text in column.texts if text.isdecimal()} for column in front]
-    day = next((c for c, n in zip(front, numbers, strict=True) if n == set(range(1, 32))), None)
-    year = next(
-        (c for c, n in zip(front, numbers, strict=True) if 1750 < min(n, default=0) < 2100), None
+    front = range(months[0])
+    day = next(
+        (i for i in front if holds_range(table, i, 1, 31) and "31" in table.columns[i].texts), None
     )
+    year = next((i for i in front if holds_range(table, i, 1750, 2100)), None)
     if day is None:
         raise monthly(table)
     titled = set(re.findall(r"\b(?:18|19|20)\d\d\b", " ".join([*table.preamble, table.title])))
     if month_named(table.header[months[0]]) != 1 or (year is None and len(titled) != 1):
+        problem = "there is a column for each month, but their year is not clear."
         raise GaugeplanError(
-            f"{table.name}: there is a column for each month, but their year is not clear. Begin "
-            "with January, and add a column of years."
+            f"{table.name}: {problem} Begin with January, and add a column of years."
         )
-    year = year or column_of("", list(titled) * len(table.lines))
-    rows = np.repeat(np.arange(len(table.lines)), 12)
-    is_day = day.where(str.isdecimal)[rows]
-    month = [str(month_named(table.header[index])) for index in months] * len(table.lines)
-    columns = [
-        replace(year, name="year").select(rows[is_day]),
-        column_of("month", month).select(is_day),
-        replace(day, name="day").select(rows[is_day]),
-        _stacked("value", [table.columns[index] for index in months], is_day),
-        *(c.select(rows[is_day]) for c in front if c not in (day, year) and _describes_gauge(c)),
-    ]
-    long = replace(table, columns=columns, lines=table.lines[rows[is_day]], units=[], stations=[])
-    years, months_, days = (
-        np.array([parse_number(t) or 0 for t in c.texts], int)[c.codes] for c in columns[:3]
-    )
-    exists = calendar_days(years, months_, days)[1]
-    if (wet := ~exists & columns[3].where(lambda text: 0 < (parse_number(text) or 0) < 99)).any():
-        raise long.error(int(np.argmax(wet)), _NO_SUCH_DAY)
-    return long.select(exists).noting(Note(f"{table.name}: read as days by months."))
+    table = table.select(table.columns[day].where(str.isdecimal))
+    years = np.array(list(titled) if year is None else table.columns[year].rows(), dtype=float)
+    dates = np.array(table.columns[day].rows(), dtype=int)
+    days, exists = calendar_days(years.astype(int)[:, None], np.arange(1, 13), dates[:, None])
+    return _long(table, [i for i in front if i not in (day, year)], days * DAY_S, exists, months)
 
 
 def _numbered(header: list[str]) -> dict[str, Slots]:
@@ -183,23 +175,18 @@ def _times(seconds: Ints) -> Column:
 
 
 def _long(
-    table: Table, date: list[int], starts: Ints, name: str, groups: dict[str, Slots]
+    table: Table, front: list[int], seconds: Ints, exists: Mask, indices: list[int], name: str = ""
 ) -> Table:
-    slots = groups[name]
-    places, indices = np.array(list(slots)), list(slots.values())
-    by_day = len(slots) == 31
-    limits.VALUES.check(len(starts) * len(slots), table.name)
-    seconds = np.add.outer(starts, (places - 1) * DAY_S if by_day else places * 60)
-    months = seconds.astype("datetime64[s]").astype("datetime64[M]")
-    exists = (months == months[:, :1] if by_day else np.ones(seconds.shape, bool)).ravel()
-    rows = np.repeat(np.arange(len(starts)), len(slots))
+    """`seconds` has the time of each cell in the columns `indices`, where that time `exists`."""
+    rows, exists = np.repeat(np.arange(len(seconds)), len(indices)), exists.ravel()
 
     def stacked(label: str, columns: list[int], kept: np.ndarray = exists) -> Column:
         return _stacked(label, [table.columns[index] for index in columns], kept)
 
     padding = stacked("", indices, ~exists)
     if (wet := padding.where(lambda text: 0 < (parse_number(text) or 0) < 99)).any():
-        raise table.error(rows[~exists][np.argmax(wet)], _NO_SUCH_DAY)
+        problems = dict.fromkeys(table.lines[rows[~exists][wet]].tolist(), _NO_SUCH_DAY)
+        table.bad.add(BadLines(table.name, problems, "Check the row."), len(table.lines))
     label = name.rstrip(":") if name.rstrip(":") == "HOUR" or words.says_rain(name) else "value"
     columns = [_times(seconds.ravel()[exists]), stacked(label, indices)]
     # The flags that follow each value stay with it.
@@ -208,16 +195,10 @@ def _long(
         if after == 1 or flag == columns[-1].name:
             columns.append(stacked(flag, [index + after for index in indices]))
     # Of the other columns, only those can name or place a gauge that are no sums of the row.
-    for index, column in enumerate(table.columns[: min(min(g.values()) for g in groups.values())]):
-        if index not in date and _describes_gauge(column):
-            columns.append(column.select(rows[exists]))
-    step = (
-        "a day"
-        if by_day
-        else duration_text(int(places[1] - places[0]) * 60).replace("1 hour", "an hour")
-    )
+    described = (table.columns[index] for index in front)
+    columns += [column.select(rows[exists]) for column in described if _describes_gauge(column)]
     first, last = (table.labels[index] for index in (indices[0], indices[-1]))
-    note = Note(f"{table.name}: the columns from {first} to {last} are read as steps of {step}.")
+    note = Note(f"{table.name}: the columns from {first} to {last} are read as steps of time.")
     long = replace(table, columns=columns, lines=table.lines[rows[exists]], units=[], stations=[])
     return long.noting(note)
 

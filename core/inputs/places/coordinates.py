@@ -70,7 +70,7 @@ def located(table: Table, options: Options, uses: dict[int, Use]) -> tuple[Table
     """The rows that have a position, and their longitude and latitude."""
     indices = _axes(table, options)
     uses |= {index: Use(axis) for index, axis in zip(indices, _AXES, strict=True)}
-    table = _placed_rows(_without_remarks(table), indices)
+    table = _placed_rows(table, indices)
     mark = table.decimal_mark(indices)
     read = [_read_axis(table, index, axis, mark, uses) for axis, index in enumerate(indices)]
     points = np.column_stack([values for values, _ in read])
@@ -88,17 +88,6 @@ def located(table: Table, options: Options, uses: dict[int, Use]) -> tuple[Table
         table, points = table.without(fault), points[~wrong]
     points[:, 0] -= 360 * (points[:, 0] > 180)
     return table.noting(*_position_notes(table, points, indices, read[0][1])), points
-
-
-def _without_remarks(table: Table) -> Table:
-    """Remarks under the list fill the first cell alone."""
-    filled = sum((column.where(bool).astype(int) for column in table.columns), np.zeros(1, int))
-    listed = np.flatnonzero(filled > 1)
-    rest = range(listed[-1] + 1, len(filled)) if len(listed) else ()
-    if not rest or not all(" " in table.columns[0][row] for row in rest):
-        return table
-    note = Note(f"{table.name}: passed over the remarks from line {table.lines[rest[0]]}.")
-    return table.select(np.arange(len(filled)) < rest[0]).noting(note)
 
 
 def _placed_rows(table: Table, indices: tuple[int, int]) -> Table:

@@ -1,19 +1,14 @@
 """DWD's station lists, whose columns are aligned with spaces and whose names contain them."""
 
-import datetime
 import re
 
-import numpy as np
-import pandas as pd
-
-from ...messages import GaugeplanError, Note
+from ...messages import GaugeplanError
 from ..files.file import File
 from ..files.text import as_utf8
 from ..tables.table import Table, table_of
 
 _ROW = re.compile(r" *(\d+) +\d{8} +(\d{8}) +(-?\d+) +(-?[\d.]+) +(-?[\d.]+) +(.+?)(?: {2,}.*)? *")
 _HEADER = re.compile(rb"\W*Stations_id +von_datum +bis_datum", re.IGNORECASE)
-_SILENT_DAYS = 365
 
 
 def is_dwd_list(file: File) -> bool:
@@ -35,18 +30,12 @@ def dwd_station_table(file: File) -> Table | None:
     if not rows:
         return None
     ids, ends, heights, lats, lons, names = zip(*rows.values(), strict=True)
-    last_days = pd.to_datetime(list(ends), format="%Y%m%d", errors="coerce")
-    silent = last_days < last_days.max() - datetime.timedelta(days=_SILENT_DAYS)
     cells = {
         "id": [number.zfill(5) for number in ids],
         "name": names,
         "lon": lons,
         "lat": lats,
         "elevation": heights,
-        "status": np.where(silent, "closed", "automatic"),
+        "bis_datum": ends,
     }
-    note = Note(
-        f"{file.name}: stations whose data end over a year before the list's are closed; all "
-        "others are taken as automatic."
-    )
-    return table_of(file.name, file.stem, cells, rows).noting(note)
+    return table_of(file.name, file.stem, cells, rows)

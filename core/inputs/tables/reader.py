@@ -37,11 +37,12 @@ def read_tables(file: File, is_header: IsHeader, wanted: str, options: Options) 
     """The file's table, or that of each sheet or block. `wanted` describes the header."""
     if is_parquet(file.data):
         return [parquet_table(file)]
-    if not (frames := find_frames(file, is_header, options)):
+    frames, notes = find_frames(file, is_header, options)
+    if not frames:
         raise NoHeader(
             f"{file.name}: found no table: no rows of dates or numbers in columns. {wanted}"
         )
-    return [_parse(frame) for frame in frames]
+    return [_parse(name, frame).noting(*notes) for name, frame in frames.items()]
 
 
 def first_rows(file: File, is_header: IsHeader, options: Options) -> list[Table]:
@@ -51,21 +52,21 @@ def first_rows(file: File, is_header: IsHeader, options: Options) -> list[Table]
     if not is_workbook(file) and not options.own(file.name).header_row:
         file = File(file.name, file.data[:_FIRST_BYTES])
     tables = []
-    for frame in find_frames(file, is_header, options):
+    for name, frame in find_frames(file, is_header, options)[0].items():
         dialect = frame.dialect
         lines = frame.data[dialect.offset :][:_FIRST_BYTES].decode(errors="replace").split("\n")
         rows = [
             row for line in lines[:_FIRST_ROWS] if any(row := split_line(line, dialect.separator))
         ]
         columns = list(map(column_of, dialect.header, zip_longest(*rows, fillvalue="")))
-        tables += [Table(frame.name, frame.title, columns, np.arange(len(rows)))] if columns else []
+        tables += [Table(name, frame.title, columns, np.arange(len(rows)))] if columns else []
     return tables
 
 
-def _parse(frame: Frame) -> Table:
-    name, data, dialect = frame.name, frame.data, frame.dialect
+def _parse(name: str, frame: Frame) -> Table:
+    data, dialect = frame.data, frame.dialect
     limits.COLUMNS.check(len(dialect.header), name)
-    body, notes, comments = data, list(frame.notes), 0
+    body, notes, comments = data, [], 0
     if data.find(b"#", dialect.offset) >= 0:
         rest, comments = _COMMENT.subn(b"", data[dialect.offset :])
         body = data[: dialect.offset] + rest
@@ -94,8 +95,10 @@ def _parse(frame: Frame) -> Table:
     table = table.select(~(empty | repeated))
     if not len(table.lines):
         raise GaugeplanError(f"{name}: there are no rows under the header. Export the data again.")
+    if frame.is_part:
+        notes.append(Note(f"{name}: only lines {lines[0]} to {table.lines[-1]} are read."))
     table = _within_header(table, dialect)
-    notes += [] if even else _short_rows(table, body, dialect)
+    table = table if even else _short_rows(table, body, dialect)
     names, stations = column_names(dialect)
     columns = [replace(c, name=text) for c, text in zip(table.columns, names, strict=True)]
     return replace(table, columns=columns, notes=(*notes, *table.notes), stations=stations)
@@ -178,47 +181,28 @@ def _columns(name: str, body: bytes, dialect: Dialect) -> list[Column]:
     ]
 
 
-def _short_rows(table: Table, body: bytes, dialect: Dialect) -> list[Note]:
-    """Rows that end early: refused where spaces separate, since any cell may be the absent one."""
+def _short_rows(table: Table, body: bytes, dialect: Dialect) -> Table:
+    """Rows that end early: bad where spaces separate, since any cell may be the absent one."""
     named = [i for i, column in enumerate(table.columns) if column.name or not any(dialect.header)]
     blank = _equals(table.columns[named[-1]], "") if named else np.zeros(0, dtype=bool)
     if not blank.any():
-        return []
+        return table
     if dialect.separator is None:
         blank &= table.columns[0].where(lambda text: re.search(r"\d", text))
-        # Days to a row: the shorter months end early.
-        if len(named) > 2 and blank.any() and len(named) not in (33, 34):
-            raise table.error(
-                int(np.argmax(blank)),
-                "a cell is empty, and with spaces as separators it is not clear which. Write a "
-                "code such as -999 for missing values, or separate with commas.",
-            )
-        return []
-    characters = np.frombuffer(body, dtype=np.uint8)
-    starts = range(dialect.offset, len(body), 1 << 24)
-    breaks = [
-        start + np.flatnonzero(characters[start : start + (1 << 24)] == ord("\n"))
-        for start in starts
-    ]
-    ends = np.concatenate(
-        [[dialect.offset], *breaks, [len(body)]], dtype=np.uint32, casting="unsafe"
-    )
-    rows = table.lines[blank] - dialect.line
+        if len(named) in (1, 2, 33, 34) or not blank.any():  # Days to a row: some months end early.
+            return table
+        problem = "a cell is empty, and with spaces as separators it is not clear which"
+        remedy = "Write a code such as -999 for missing values, or separate with commas."
+        return table.without(table.fault(blank, lambda _: problem, remedy))
     # A last column of remarks is no loss.
     if not any(re.match(r"[-+.,]?\d", text) for text in table.columns[named[-1]].texts):
         named = named[:-1] or named
     separator = dialect.separator.encode()
-    short = [
-        row + dialect.line
-        for row in rows[rows < len(ends) - 1].tolist()
-        if 0 < body.count(separator, ends[row], ends[row + 1]) < named[-1]
-    ]
-    if not short:
-        return []
-    return [
-        warn(
-            f"{table.name}: {counted(len(short), 'row')} with fewer cells than the header, first "
-            f"in line {short[0]}. The last cells are taken as missing. Check that the file is "
-            "whole."
-        )
-    ]
+    lines = enumerate(io.BytesIO(body[dialect.offset :]), start=dialect.line)
+    if not (short := [n for n, line in lines if 0 < line.count(separator) < named[-1]]):
+        return table
+    text = (
+        f"{counted(len(short), 'row')} with fewer cells than the header, first in line {short[0]}."
+    )
+    remedy = "The last cells are taken as missing. Check that the file is whole."
+    return table.noting(warn(f"{table.name}: {text} {remedy}"))

@@ -106,7 +106,13 @@ def lines_view(raw: RawLines, preview: Preview, trouble: int | None, height: int
             "In the file": [text.replace("\t", " ⇥ ") for text in raw.lines.values()],
         }
     )
-    st.dataframe(lines, hide_index=True, height=height, row_height=26)
+    narrow = {"Line": st.column_config.Column(width=55), "Is": st.column_config.Column(width=70)}
+    wide = {
+        "In the file": st.column_config.Column(
+            width=500 + 3 * max(map(len, raw.lines.values()), default=0)
+        )
+    }
+    st.dataframe(lines, hide_index=True, height=height, row_height=26, column_config=narrow | wide)
 
 
 def bad_rows(preview: Preview, answer: str | None, is_refused: bool, change: Change) -> None:

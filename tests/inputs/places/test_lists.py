@@ -189,3 +189,36 @@ def test_records_that_the_list_lacks_or_places_elsewhere_are_warned_of():
     warnings = " ".join(note.text for note in notes if note.warning)
     assert "other positions for A (11 km)" in warnings
     assert "lacks B" in warnings
+
+
+def statuses_under(header, cell, **own):
+    rows = "".join(f"G{n},8.{n},47.{n},{cell(n)}\n" for n in range(1, 13))
+    found = read_stations([text_file(f"id,lon,lat,{header}\n{rows}")], options(own))
+    return [station.status for station in found.stations[:2]]
+
+
+@pytest.mark.parametrize(
+    ("header", "ended", "open_"),
+    [
+        ("First Year,Last Year", "1950,1984", "1950,2024"),
+        ("period", "1950-1984", "1950-"),
+        ("type,FechaSuspension", "automatic,15/04/1990", "automatic,"),
+    ],
+)
+def test_the_end_of_the_records_closes_a_station(header, ended, open_):
+    assert statuses_under(header, lambda n: ended if n % 2 else open_) == ["closed", "automatic"]
+
+
+def test_years_under_unknown_words_are_asked_about_but_those_of_upkeep_are_not():
+    def years(n):
+        return f"1950,{1984 if n % 2 else 2024}"
+
+    with pytest.raises(Question, match="may say when each station closed"):
+        statuses_under("alku,loppu", years)
+    assert statuses_under("alku,loppu", years, status_column="loppu") == ["closed", "automatic"]
+    assert statuses_under("built,last inspection", years) == ["automatic"] * 2
+
+
+def test_other_kinds_beside_a_few_automatic_gauges_are_asked_about():
+    with pytest.raises(Question, match="Hellmann"):
+        statuses_under("kind", lambda n: "Hellmann" if n % 4 else "automatic")
