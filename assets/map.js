@@ -1,7 +1,7 @@
 // A basin's map as SVG. Python sends the scene in km; the view and the labels are worked out here.
-// Python puts tiles.js before this file.
+// Python puts tiles.js and map_picture.js before this file.
 
-const MARGIN = 26, DRAG = 5, PLAY_MS = 800, FONT = "11.5px sans-serif";
+const MARGIN = 26, DRAG = 5, PLAY_MS = 800, REST_MS = 350, FONT = "11.5px sans-serif";
 const ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font: FONT });
 
 function add(parent, tag, attributes = {}, text = "") {
@@ -34,27 +34,57 @@ class BasinMap {
       event.preventDefault();
       this.zoom(event.deltaY < 0 ? 1.25 : 0.8, this.pointer(event));
     };
-    const [closer, further, whole] = root.querySelectorAll("button");
+    const [closer, further, whole, tilt, save] = root.querySelectorAll("button");
     closer.onclick = () => this.zoom(1.6);
     further.onclick = () => this.zoom(1 / 1.6);
     whole.onclick = () => { this.view = null; this.draw(); };
+    tilt.onclick = () => this.send("tilt", true);
+    save.onclick = () => this.save();
     const page = new ResizeObserver(() => (root.isConnected ? this.fit() : page.disconnect()));
     page.observe(root.closest(".stMainBlockContainer") ?? root);
     new ResizeObserver(() => this.draw()).observe(root.querySelector(".sheet"));
   }
 
-  show(scene, send) {
+  save() {
+    const { basemap } = this.scene;
+    savePicture(this.root, basemap && !this.tiles.isPrivate ? this.tiles.canvas : null);
+    if (basemap && this.tiles.isPrivate) this.say("The picture lacks the basemap: its server does not share it.", [8, 28]);
+  }
+
+  show(scene, send, keep) {
     if (String(scene.bounds) !== String(this.scene?.bounds)) this.view = null;
-    Object.assign(this, { scene, send, values: null });
+    Object.assign(this, { scene, send, keep, values: null });
     this.root.classList.toggle("fills", !scene.height);
     this.root.classList.toggle("tiled", Boolean(scene.basemap));
     this.fit();
     this.svg.style.cursor = scene.clickable ? "crosshair" : "grab";
     this.root.querySelector(".credit").textContent = scene.credit;
-    this.root.querySelector(".map-legend").innerHTML = scene.legend; // Python has escaped it.
+    this.showLegend(this.legend ?? scene.legend);
     this.draw();
     clearTimeout(this.timer);
     if (scene.tick !== null) this.timer = setTimeout(() => send("tick", scene.tick), PLAY_MS);
+  }
+
+  showLegend(html) {
+    if (html !== this.legend) this.root.querySelector(".map-legend").innerHTML = html; // Python has escaped it.
+    this.legend = html;
+  }
+
+  // The closest ground that holds the view. Once the view rests, Python is asked for a closer one.
+  ground() {
+    const [west, north] = this.toKm([0, 0]), [east, south] = this.toKm([this.width, this.height]);
+    const widthOf = ({ bounds }) => bounds[1][0] - bounds[0][0], whole = this.scene.grounds.at(-1);
+    const holds = ({ bounds: [low, high] }) => low[0] <= west && low[1] <= south && high[0] >= east && high[1] >= north;
+    const found = this.view && this.scene.grounds.find(holds) || whole, spare = (east - west) / 8;
+    const isNear = whole && this.view && east - west < widthOf(whole) / 1.5;
+    clearTimeout(this.rest);
+    if (isNear && (found === whole || widthOf(found) > 1.7 * (east - west))) {
+      const corners = [[west - spare, south - spare], [east + spare, north + spare]];
+      if (String(corners) !== this.asked) {
+        this.rest = setTimeout(() => { this.asked = String(corners); this.keep("view", corners); }, REST_MS);
+      }
+    }
+    return found ?? { lines: [], names: [] };
   }
 
   // A map without a height reaches to the bottom of the first screen, whatever stands above it.
@@ -122,7 +152,10 @@ class BasinMap {
   }
 
   hover(at) {
-    const text = this.hit(at)?.tip ?? this.valueAt(this.toKm(at));
+    this.say(this.hit(at)?.tip ?? this.valueAt(this.toKm(at)), at);
+  }
+
+  say(text, at) {
     this.tip.hidden = !text;
     this.tip.textContent = text;
     this.tip.style.left = `${Math.max(0, Math.min(at[0] + 12, this.width - this.tip.offsetWidth))}px`;
@@ -145,11 +178,14 @@ class BasinMap {
     this.drawn = this.current;
     this.paintTiles();
     this.svg.replaceChildren();
-    for (const name of ["surface", "relief"]) if (this.scene[name]) this.drawPicture(name);
-    this.scene.lines.forEach((lines) => this.drawLines(lines));
+    const ground = this.ground(), pictures = { surface: this.scene.surface, relief: ground.relief, land: ground.land };
+    for (const [name, picture] of Object.entries(pictures)) if (picture) this.drawPicture(name, picture);
+    ground.lines.forEach((lines) => this.drawLines(lines, false));
+    this.scene.lines.forEach((lines) => this.drawLines(lines, Boolean(lines.label)));
+    this.showLegend(ground.legend ?? this.scene.legend);
     const labels = add(this.svg, "g", { class: "labels" });
     this.marks = this.scene.points.flatMap((points) => this.drawPoints(points));
-    this.drawLabels(labels);
+    this.drawLabels(labels, [...this.scene.towns, ...ground.names]);
     const km = roundBelow(this.width / this.drawn.scale / 5), length = km * this.drawn.scale;
     add(this.svg, "path", { class: "scale", d: `M12 ${this.height - 16}v6h${length}v-6` });
     add(this.svg, "text", { x: 18, y: this.height - 15 }, `${+km.toPrecision(1)} km`);
@@ -160,15 +196,14 @@ class BasinMap {
     if (basemap) this.tiles.paint(basemap, this.width, this.height, (pixel) => this.toKm(pixel));
   }
 
-  drawPicture(name) {
-    const { address, edges_km: [west, south, east, north] } = this.scene[name];
+  drawPicture(name, { address, edges_km: [west, south, east, north] }) {
     const [x, y] = this.toPixels([west, north]), [right, bottom] = this.toPixels([east, south]);
     add(this.svg, "image", {
       class: name, href: address, x, y, width: right - x, height: bottom - y, preserveAspectRatio: "none",
     });
   }
 
-  drawLines({ label, paths_km: paths, colour, width, has_arrows: arrows }) {
+  drawLines({ label, paths_km: paths, colour, width, has_arrows: arrows, fill, dash }, hasHalo) {
     const d = paths.map((path) => {
       const pixels = path.map((point) => this.toPixels(point));
       if (!arrows) return `M${pixels.join("L")}`;
@@ -177,11 +212,14 @@ class BasinMap {
       const end = back([x1, y1], Math.min(11, Math.hypot(x1 - x0, y1 - y0)), 0);
       return `M${pixels[0]}L${end}M${back(end, 9, 0.5)}L${end}L${back(end, 9, -0.5)}`;
     }).join("");
-    if (label) add(this.svg, "path", { d, stroke: "#fff", "stroke-width": width + 2, opacity: 0.7 });
-    add(this.svg, "path", { d, stroke: colour, "stroke-width": width, "data-label": label });
+    if (hasHalo) add(this.svg, "path", { d, stroke: "#fff", "stroke-width": width + 2, opacity: 0.7 });
+    add(this.svg, "path", {
+      d, stroke: colour, "stroke-width": width, "stroke-dasharray": dash, "data-label": label,
+      style: fill ? `fill: ${fill}; fill-rule: evenodd` : "",
+    });
   }
 
-  drawPoints({ mark, xy_km: xy, tips, labels, is_numbered: numbered }) {
+  drawPoints({ mark, xy_km: xy, tips, labels, signs, is_numbered: numbered }) {
     return xy.flatMap((point, index) => {
       const [x, y] = this.toPixels(point), radius = mark.radius;
       if (x < 0 || y < 0 || x > this.width || y > this.height) return [];
@@ -190,16 +228,16 @@ class BasinMap {
         cx: x, cy: y, r: radius, fill: mark.fill, stroke: isPicked ? "#1F2933" : mark.edge,
         "stroke-width": isPicked ? 3 : 2, class: numbered ? "site" : "",
       });
-      if (numbered) add(this.svg, "text", { x, y: y + 4, class: "number" }, index + 1);
+      if (signs[index]) add(this.svg, "text", { x, y: y + 4, class: "number" }, signs[index]);
       return [{ x, y, radius, index, numbered, tip: `${mark.label.split(",")[0]}: ${tips[index]}`, label: labels[index] }];
     });
   }
 
   // Gauges first, then towns by size. A label that finds no free side is left out.
-  drawLabels(group) {
+  drawLabels(group, towns) {
     const around = (x, y, r) => [x - r, y - r, x + r, y + r];
     const taken = this.marks.map(({ x, y, radius }) => around(x, y, radius + 1));
-    taken.push([0, this.height - 30, this.width, this.height], [this.width - 44, 0, this.width, 104]);
+    taken.push([0, this.height - 30, this.width, this.height], [this.width - 44, 0, this.width, 104], [0, 0, 160, 40]);
     const isFree = ([left, top, right, bottom]) =>
       left >= 0 && top >= 0 && right <= this.width && bottom <= this.height
       && taken.every((box) => right <= box[0] || left >= box[2] || bottom <= box[1] || top >= box[3]);
@@ -214,7 +252,7 @@ class BasinMap {
     const named = this.marks.filter((mark) => mark.label).reverse().slice(0, 300);
     const written = new Set(named.filter((m) => write(m.x, m.y, m.radius + 3, m.label, "gauge", 1)).map((m) => m.label));
     let left = (this.width * this.height) / 14000;
-    for (const [name, point] of this.scene.towns) {
+    for (const [name, point] of towns) {
       const [x, y] = this.toPixels(point);
       if (left <= 0 || written.has(name)) continue;
       // A town under a new site is named beside that site.
@@ -223,12 +261,13 @@ class BasinMap {
       if (!write(over?.x ?? x, over?.y ?? y, (over?.radius ?? 2) + 3, name, "town", 9)) continue;
       if (!over) add(group, "rect", { x: x - 2, y: y - 2, width: 4, height: 4 });
       taken.push(around(x, y, 4));
+      written.add(name);
       left -= 1;
     }
   }
 }
 
-export default function ({ parentElement, data, setTriggerValue }) {
+export default function ({ parentElement, data, setTriggerValue, setStateValue }) {
   const root = parentElement.querySelector(".basin-map");
-  (root.map ??= new BasinMap(root)).show(data, setTriggerValue);
+  (root.map ??= new BasinMap(root)).show(data, setTriggerValue, setStateValue);
 }

@@ -55,12 +55,20 @@ class Tiles {
   }
 
   picture(z, x, y) {
-    const src = this.address.replace(/{([zxy])}/g, (_, name) => ({ z, x, y })[name]);
+    const src = this.address.replace(/{([zxys])}/g, (_, name) => ({ z, x, y, s: "abc"[(x + y) % 3] })[name]);
     if (!this.pictures.has(src)) {
       if (this.pictures.size >= MOST_KEPT) this.pictures.delete(this.pictures.keys().next().value);
-      const arrived = () => (this.frame ||= requestAnimationFrame(() => { this.frame = 0; this.repaint(); }));
-      this.pictures.set(src, Object.assign(new Image(), { onload: arrived, onerror: arrived, src }));
+      this.fetch(src, !this.isPrivate);
     }
     return this.pictures.get(src);
+  }
+
+  // Only tiles that their server shares (CORS) can go into a saved picture. Others are still shown.
+  fetch(src, asShared) {
+    const picture = new Image();
+    const arrived = () => (this.frame ||= requestAnimationFrame(() => { this.frame = 0; this.repaint(); }));
+    picture.onload = () => { this[asShared ? "isShared" : "isPrivate"] = true; arrived(); };
+    picture.onerror = () => (asShared && !this.isShared ? this.fetch(src, false) : arrived());
+    this.pictures.set(src, Object.assign(picture, { crossOrigin: asShared ? "anonymous" : null, src }));
   }
 }

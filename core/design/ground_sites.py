@@ -32,8 +32,8 @@ _ALTERNATIVES, _FEWEST = 3, 2
 _APART_KM = (0.25, 0.1)
 """From each other, so that they are likely to have other owners; less only to have the fewest."""
 _NEAR_CELLS, _LOOKS_A_CELL, _KM_A_DRAWBACK, _LOSS_A_DRAWBACK = 25, 30, 0.5, 0.05
-_SHEET_SIDES, _LEAST_REACH_KM, _AREA_REACH_KM = np.array([1.65, 1]), 0.55, 4
-_SHEET_PIXELS, _OVERVIEW_PIXELS = 170, 480
+_SHEET_SIDES, _LEAST_REACH_KM, _AREA_REACH_KM = np.array([1.84, 1]), 0.55, 4
+_SHEET_PIXELS, _OVERVIEW_PIXELS = 170, 600
 _SHELTERED_DEG = 27
 """WMO-No. 8 wants obstacles to be twice as far away as they are high."""
 
@@ -232,7 +232,7 @@ def _sheet_bounds(
 ) -> Floats:
     """A real place with its road and alternatives, or else the whole leeway."""
     shown_km = np.array([(one.x_km, one.y_km) for one in (place, *others)])
-    spare_km = 0.15 + max((one.road_m or 0) / 1000 for one in (place, *others))
+    spare_km = 0.2 + max((one.road_m or 0) / 1000 for one in (place, *others))
     least_km = _LEAST_REACH_KM
     if leeway_km is not None:
         shown_km, spare_km, least_km = np.vstack([shown_km, leeway_km]), 2 * cell_km, _AREA_REACH_KM

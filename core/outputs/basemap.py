@@ -26,8 +26,8 @@ class Basemap(NamedTuple):
 
 
 def basemap_of(scene: Scene, address: str) -> Basemap | None:
-    """None unless the tiles are by {z}/{x}/{y}, and can be laid true."""
-    if set(re.findall(r"{(.*?)}", address)) != {"z", "x", "y"}:
+    """None unless the tiles are by {z}/{x}/{y}, perhaps on hosts {s}, and can be laid true."""
+    if set(re.findall(r"{(.*?)}", address)) - {"s"} != {"z", "x", "y"}:
         return None
     width_km = max(float(np.ptp(scene.bounds_km, axis=0).max()), _LEAST_WIDTH_KM)
     return next(filter(None, (_fit(scene, address, one * width_km) for one in _REACHES)), None)

@@ -39,6 +39,7 @@ NEW = Mark("New site, in order", RED, "#FFFFFF", 11)
 GIVEN_UP = Mark("Gauge to give up", ORANGE, INK, 7)
 ZONE = Mark("Zone’s name", PURPLE, PURPLE, 2)
 TRIED = Mark("Place tried", "#FFFFFF", RED, 7)
+ALTERNATIVE = Mark("Alternative", "#8A3C00", "#FFFFFF", 8)
 TOWN = Mark("Town", "#52606D", "#FFFFFF", 2)
 
 
@@ -99,11 +100,30 @@ class Surface:
         return np.array([rgb(colour) for colour in (*colours, BLANK)], np.uint8)[places]
 
 
+@dataclass(frozen=True, eq=False)
+class Lines:
+    label: str
+    """For the legend; empty for none."""
+    paths_km: list[Floats]
+    colour: str
+    width: float = 1.5
+    has_arrows: bool = False
+    fill: str = ""
+    """The colour of what the paths enclose."""
+    dash: str = ""
+    """The lengths of a dash and a gap."""
+
+
 class Picture(NamedTuple):
     address: str
     """A PNG in a data address."""
     edges_km: tuple[float, float, float, float]
     """West, south, east and north."""
+
+
+def edges_of(bounds_km: Floats) -> tuple[float, float, float, float]:
+    west, south, east, north = bounds_km.ravel().tolist()
+    return west, south, east, north
 
 
 def rgb(colour: str) -> list[int]:

@@ -7,11 +7,11 @@ import shapely
 
 from ..arrays import Floats
 from . import cartography as carto
-from .cartography import Mark
+from .cartography import Lines, Mark
 from .legend import legend
-from .scene import Lines, Scene
+from .scene import Scene
 
-_MARGIN, _LINE, _PIXELS_A_TOWN = 26, 13, 14000
+_MARGIN, _LINE, _PIXELS_A_TOWN, _MOST_ROAD_NAMES = 26, 13, 14000, 6
 _LETTER = 6.8
 """The reader's font is not known, so a letter is given ample room."""
 Box = tuple[float, float, float, float]
@@ -29,34 +29,41 @@ class Drawing:
     legend: str = ""
     pictures: list[tuple[str, Box, str]] = field(default_factory=list)
     lines: list[tuple[Lines, str]] = field(default_factory=list)
-    marks: list[tuple[Mark, float, float, int | None]] = field(default_factory=list)
+    marks: list[tuple[Mark, float, float, str]] = field(default_factory=list)
     labels: list[tuple[str, float, float, bool]] = field(default_factory=list)
 
 
 def draw(scene: Scene, width: int, height: int, bounds_km: Floats | None = None) -> Drawing:
-    """The whole scene, or the part within two corners."""
-    bounds_km = scene.bounds_km if bounds_km is None else bounds_km
+    """The whole scene within a margin, or the part within two corners without one."""
     size = np.array([width, height])
-    scale = float(np.min((size - 2 * _MARGIN) / np.ptp(bounds_km, axis=0)))
+    if bounds_km is None:
+        bounds_km = scene.bounds_km
+        scale = float(np.min((size - 2 * _MARGIN) / np.ptp(bounds_km, axis=0)))
+    else:
+        scale = float(np.max(size / np.ptp(bounds_km, axis=0)))
 
     def placed(xy_km: Floats) -> Floats:
         return ((xy_km - bounds_km.mean(axis=0)) * (scale, -scale) + size / 2).round(1)
 
     bar_km = carto.round_below(width / scale / 5)
     drawing = Drawing(width, height, scene.credit(), bar_km, round(bar_km * scale, 1))
+    backdrop = scene.backdrop
     colours = scene.colours and carto.as_picture(*scene.colours)
     for picture, style in (
         (colours, "image-rendering: pixelated; opacity: 0.85"),
         (scene.relief, ""),
+        (scene.land, ""),
     ):
         if picture:
             (left, bottom), (right, top) = placed(np.reshape(picture.edges_km, (2, 2))).tolist()
             drawing.pictures.append(
                 (picture.address, (left, top, right - left, bottom - top), style)
             )
-    for lines in scene.lines:
-        paths = [placed(path) for path in lines.paths_km]
-        drawing.lines.append((lines, _path(paths, size, lines.has_arrows)))
+    in_view = []
+    for lines in [*(backdrop.lines if backdrop else ()), *scene.lines]:
+        if path := _path([placed(path) for path in lines.paths_km], size, lines):
+            drawing.lines.append((lines, path))
+            in_view.append(lines)
     named, shown = [], []
     for points in scene.marks:
         pixels = placed(points.xy_km)
@@ -64,17 +71,26 @@ def draw(scene: Scene, width: int, height: int, bounds_km: Floats | None = None)
         shown += [points] if rows else []
         for row in rows:
             x, y = pixels[row].tolist()
-            drawing.marks.append((points.mark, x, y, row + 1 if points.is_numbered else None))
+            drawing.marks.append((points.mark, x, y, points.signs[row] if points.signs else ""))
             named += [(points.labels[row], x, y, points.mark.radius)] if points.labels else []
     towns = scene.towns()
-    _label(drawing, named[::-1], list(zip(towns.labels, placed(towns.xy_km).tolist(), strict=True)))
-    return replace(drawing, legend=legend(scene, shown))
+    places = [*zip(towns.labels, towns.xy_km, strict=True), *(backdrop.names if backdrop else ())]
+    roads = backdrop.road_names if backdrop else []
+    _label(
+        drawing,
+        gauges=named[::-1],
+        towns=[(name, placed(xy_km).tolist()) for name, xy_km in places],
+        roads=[(name, placed(xy_km).tolist()) for name, xy_km in roads],
+    )
+    return replace(drawing, legend=legend(scene, shown, in_view))
 
 
-def _path(paths: list[Floats], size: Floats, has_arrows: bool) -> str:
-    if has_arrows:
+def _path(paths: list[Floats], size: Floats, lines: Lines) -> str:
+    if lines.has_arrows:
         paths = [part for path in paths for part in _arrow(complex(*path[0]), complex(*path[-1]))]
-    seen = shapely.clip_by_rect(shapely.MultiLineString(paths), -5, -5, *(size + 5))
+    seen = shapely.MultiLineString(paths)
+    if not lines.fill:  # A ring that is cut open would be filled wrongly.
+        seen = shapely.clip_by_rect(seen, -5, -5, *(size + 5))
     return "".join(
         "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in line)
         for line in carto.outline_paths(seen, 0.3)
@@ -93,8 +109,9 @@ def _label(
     drawing: Drawing,
     gauges: list[tuple[str, float, float, float]],
     towns: list[tuple[str, list[float]]],
+    roads: list[tuple[str, list[float]]],
 ) -> None:
-    """Gauges first, then towns by size. A label that finds no free side is left out."""
+    """Gauges first, then towns by size, then roads. A label that finds no free side is left out."""
     taken = [_around(x, y, mark.radius + 1) for mark, x, y, _ in drawing.marks]
     taken += [(0, drawing.height - 30, drawing.width, drawing.height), (0, 0, 44, 28)]
 
@@ -121,18 +138,22 @@ def _label(
 
     written = {text for text, x, y, radius in gauges if write(text, x, y, radius + 3, False)}
     left = drawing.width * drawing.height // _PIXELS_A_TOWN
-    sites = [(x, y, mark.radius) for mark, x, y, number in drawing.marks if number]
+    sites = [(x, y, mark.radius) for mark, x, y, sign in drawing.marks if sign]
     for name, (x, y) in towns:
         if not left or name in written:
             continue
         # A town under a new site is named beside that site.
         over = next((s for s in sites if max(abs(s[0] - x), abs(s[1] - y)) < s[2] + 4), None)
         if over:
-            left -= write(name, over[0], over[1], over[2] + 3, True)
-        elif is_free(_around(x, y, 3)) and write(name, x, y, 5, True):
-            drawing.marks.append((carto.TOWN, x, y, None))
+            is_written = write(name, over[0], over[1], over[2] + 3, True)
+        elif is_written := is_free(_around(x, y, 3)) and write(name, x, y, 5, True):
+            drawing.marks.append((carto.TOWN, x, y, ""))
             taken.append(_around(x, y, 4))
+        if is_written:
+            written.add(name)
             left -= 1
+    for name, (x, y) in roads[:_MOST_ROAD_NAMES]:
+        write(name, x, y, 4, False)
 
 
 def _around(x: float, y: float, radius: float) -> Box:

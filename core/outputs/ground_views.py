@@ -123,9 +123,9 @@ def metres_text(metres: float) -> str:
     return f"{max(round(metres, -1), 10):.0f} m" if metres < 995 else f"{rounded(metres / 1000)} km"
 
 
-def terrain_text(place: Place) -> str:
+def terrain_text(place: Place, with_height: bool = False) -> str:
     parts = [
-        place.height_m is not None and f"{round(place.height_m, -1):,.0f} m high",
+        with_height and place.height_m is not None and f"{round(place.height_m, -1):,.0f} m high",
         place.slope_deg is not None and f"slope {place.slope_deg:.0f}°",
         place.horizon_deg is not None and f"horizon up to {place.horizon_deg:.0f}°",
         place.in_forest and "in forest",

@@ -1,30 +1,38 @@
 """Shaded relief, as a picture of shadows to lay over a map."""
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
+from scipy.ndimage import binary_opening, distance_transform_edt, gaussian_filter, zoom
 
-from ..arrays import Floats
-from ..inputs import Basin, Cells, Field
-from .cartography import Picture, as_image, as_png
+from ..arrays import Floats, Singles
+from ..inputs import Cells
+from .cartography import Picture, as_image, as_png, edges_of
 
-_PIXELS, _DARKEST = 420, 95
-_FULL_SLOPE = 0.03
+_DARKEST, _VOID_PIXELS = 100, 8
+_FEWEST_PIXELS = 200
+"""Printers do not smooth a coarser picture."""
+_STEEP_IS_DARK = 0.75
+"""So that a slope in the light still shows on pale paper."""
+_FULL_SLOPE = 0.05
 """Gentler land gets paler shadows, so that a plain does not look like hills."""
 
 
-def relief_of(basin: Basin, elevation: Field) -> Picture | None:
-    """From a map of elevation, in and around the basin."""
-    west, south, east, north = basin.outline_km.bounds
-    side = 1.8 * max(east - west, north - south)
-    offsets = side * ((np.arange(_PIXELS) + 0.5) / _PIXELS - 0.5)
-    x, y = (west + east) / 2, (south + north) / 2
-    points = np.stack(np.meshgrid(x + offsets, y - offsets), axis=-1).reshape(-1, 2)
-    heights = elevation.at(basin.plane, points).reshape(_PIXELS, _PIXELS)
-    edges = (x - side / 2, y - side / 2, x + side / 2, y + side / 2)
-    return _shaded(heights, side / _PIXELS, edges)
+def relief_of_heights(heights_m: Singles, bounds_km: Floats) -> Picture | None:
+    """From rows of heights that fill the bounds."""
+    pixel_km = float(np.ptp(bounds_km, axis=0)[0]) / heights_m.shape[1]
+    gaps = np.isnan(heights_m)
+    filled_m = np.where(binary_opening(gaps, iterations=_VOID_PIXELS), np.nan, filled(heights_m))
+    return _shaded(filled_m, pixel_km, edges_of(bounds_km))
+
+
+def filled(heights_m: Singles) -> Floats:
+    """Each gap takes the nearest height."""
+    gaps = np.isnan(heights_m)
+    nearest = distance_transform_edt(gaps, return_distances=False, return_indices=True)
+    return np.asarray(heights_m[*nearest], float)
 
 
 def relief_of_cells(cells: Cells, elevation_m: Floats) -> Picture | None:
+    """For a result of an earlier release, which holds no more of the ground."""
     heights, edges = as_image(cells, elevation_m.astype(float), np.nan)
     return _shaded(heights, cells.size_km, edges)
 
@@ -42,7 +50,11 @@ def _shaded(
     smooth = gaussian_filter(np.nan_to_num(heights_m), blur) / weights
     southward, eastward = np.gradient(smooth, 1000 * pixel_km)
     # Slopes at the edge of what is known are not real, so the shadows fade there.
-    facing = known * weights**12 * (southward + eastward) / np.sqrt(2)
+    facing = (southward + eastward) / np.sqrt(2) - _STEEP_IS_DARK * np.hypot(southward, eastward)
+    facing *= known * weights**12
     light = np.clip(facing / max(np.quantile(np.abs(facing[known]), 0.98), _FULL_SLOPE), -1, 1)
+    light = zoom(
+        light, max(_FEWEST_PIXELS // max(light.shape), 1), order=1, mode="nearest", grid_mode=True
+    )
     alpha = np.where(light < 0, -light, 0.6 * light) * _DARKEST
     return Picture(as_png(np.dstack([255 * (light > 0), alpha]).astype(np.uint8)), edges)

@@ -1,5 +1,6 @@
 """What a map holds, in the basin's plane. The page and the report each draw it in their way."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -9,25 +10,18 @@ import shapely
 
 from ..arrays import Floats
 from ..inputs import Basin, Cells, Network
+from ..inputs.ground.surroundings import Surroundings
 from . import cartography as carto
-from .cartography import Mark, Picture, Surface
+from .backdrop import Backdrop, backdrop_of
+from .cartography import Lines, Mark, Picture, Surface
 from .gazetteer import CREDIT, towns_around
+from .ground_views import LETTERS, loss_text, places_km
 from .outcome import Outcome
 from .sentences import percent
 from .style import INK, ORANGE, PURPLE, RED
 
 _MOST_PATHS, _MOST_TOWNS = 5000, 1500
 LEEWAY = "Leeway: nearly as good"
-
-
-@dataclass(frozen=True, eq=False)
-class Lines:
-    label: str
-    """For the legend; empty for none."""
-    paths_km: list[Floats]
-    colour: str
-    width: float = 1.5
-    has_arrows: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,16 +32,19 @@ class Points:
     labels: Sequence[str] = ()
     """Written beside the points, where there is room."""
     is_numbered: bool = False
+    signs: Sequence[str] = ()
+    """Written in the points."""
 
 
 @dataclass(eq=False)
 class Scene:
-    """Lines go over the colours and points over the lines, each in the order of their adding."""
+    """From the bottom up: colours, the ground, lines and points, each in the order of adding."""
 
     basin: Basin
     include_km: Floats | None = None
     colours: tuple[Cells, Surface] | None = None
     relief: Picture | None = None
+    backdrop: Backdrop | None = None
     focus_km: Floats | None = None
     """The town nearest to it is named before the larger ones."""
     lines: list[Lines] = field(default_factory=list)
@@ -63,14 +60,32 @@ class Scene:
         wide = [ring for ring in rings if _mean_width(ring) > self._detail_km]
         self.lines.append(Lines("", wide or rings, INK, 2))
 
-    def surface(self, cells: Cells, surface: Surface) -> Self:
-        self.colours = cells, surface
+    def surface(self, cells: Cells, surface: Surface | None) -> Self:
+        self.colours = (cells, surface) if surface else None
         return self
 
-    def outline(self, label: str, shape_km: Any, colour: str, width: float = 1.5) -> Self:
+    @property
+    def land(self) -> Picture | None:
+        """The usable land. Among the cells' colours it could not be told apart."""
+        return self.backdrop.land if self.backdrop and not self.colours else None
+
+    def ground(self, surroundings: Surroundings) -> Self:
+        self.backdrop = backdrop_of(surroundings)
+        self.relief = self.backdrop.relief
+        return self
+
+    def on(self, backdrop: Backdrop) -> Self:
+        """The same scene on another ground."""
+        other = copy.copy(self)
+        other.backdrop = backdrop
+        return other
+
+    def outline(
+        self, label: str, shape_km: Any, colour: str, width: float = 1.5, dash: str = ""
+    ) -> Self:
         """Lines, or the edges of areas."""
         if paths := carto.outline_paths(shape_km, self._detail_km)[:_MOST_PATHS]:
-            self.lines.append(Lines(label, paths, colour, width))
+            self.lines.append(Lines(label, paths, colour, width, dash=dash))
         return self
 
     def arrows(self, label: str, from_km: Floats, to_km: Floats, colour: str) -> Self:
@@ -88,7 +103,8 @@ class Scene:
         numbered: bool = False,
     ) -> Self:
         if len(xy_km):
-            self.marks.append(Points(mark, xy_km, names, labels, numbered))
+            signs = [str(row + 1) for row in range(len(xy_km))] if numbered else []
+            self.marks.append(Points(mark, xy_km, names, labels, numbered, signs))
         return self
 
     def stations(self, network: Network, buffer_km: float = 0, neighbours_km: float = 0) -> Self:
@@ -134,9 +150,14 @@ class Scene:
         return self.points(carto.ZONE, at_km, names, names)
 
     def leeway(self, outcome: Outcome, index: int) -> Self:
+        """With the site's alternatives."""
         patch = carto.cell_patch(outcome.cells, outcome.plan.sites[index].leeway)
         self.focus_km = outcome.plan.sites_km[index]
-        return self.outline(LEEWAY, patch, RED, 2.5)
+        if places := outcome.siting and outcome.siting.sites[index].alternatives:
+            tips = [loss_text(place) for place in places]
+            signs = list(LETTERS[: len(places)])
+            self.marks.append(Points(carto.ALTERNATIVE, places_km(places), tips, signs=signs))
+        return self.outline(LEEWAY, patch, RED, 2, dash="8 4")
 
     def towns(self) -> Points:
         """Those in and around the view, the largest first."""
@@ -159,10 +180,12 @@ class Scene:
         return lonlat
 
     def credit(self) -> str:
-        """Where the map is, and whose the towns are."""
+        """Where the map is, and whose the towns and the roads are."""
         lon, lat = self.basin.plane.to_lonlat(self.bounds_km.mean(axis=0))[0].round(2)
         centre = f"Basin at {carto.degrees_text(lat, 'NS')}, {carto.degrees_text(lon, 'EW')}"
-        return f"{centre} · {CREDIT}" if towns_around(self.basin).names else centre
+        towns = CREDIT if towns_around(self.basin).names else ""
+        ground = self.backdrop.surroundings.credit if self.backdrop else ""
+        return " · ".join(filter(None, [centre, towns, ground]))
 
 
 def _middle(area: shapely.Geometry, taken: shapely.Geometry) -> Floats:

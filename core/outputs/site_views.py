@@ -16,6 +16,7 @@ from .sentences import steps_word
 from .tables import locate, site_table
 
 COLOURINGS = {
+    "land": "Usable land",
     "gain": "Gain from one more gauge",
     "missed": "Chance that a storm is missed",
     "per_year": "How often heavy rain comes",
@@ -27,6 +28,8 @@ def colourings(outcome: Outcome) -> list[str]:
     """Those that this design has."""
     maps = outcome.maps
     found = ["gain", *(name for name in COLOURINGS if getattr(maps, name, None) is not None)]
+    if outcome.siting and outcome.siting.overview.land is not None:
+        found.insert(0, "land")
     return [*found, "zones"] if outcome.zones else found
 
 
@@ -50,8 +53,13 @@ def _zone_surface(outcome: Outcome, is_finished: bool) -> Surface:
     )
 
 
-def design_surface(outcome: Outcome, colouring: str, step: int) -> Surface:
-    """The colours with `step` sites built. Misses are known for today and for all the sites."""
+def design_surface(outcome: Outcome, colouring: str, step: int) -> Surface | None:
+    """The colours with `step` sites built. Misses are known for today and for all the sites.
+
+    The usable land shows where the cells have no colours.
+    """
+    if colouring == "land":
+        return None
     plan, maps, level = outcome.plan, outcome.maps, f"{outcome.level_mm:g} mm"
     if colouring == "zones":
         return _zone_surface(outcome, is_built(outcome, step))
@@ -108,7 +116,7 @@ def site_cards(outcome: Outcome) -> list[Card]:
         terrain, road = (ground.terrain_text(place), ground.road_text(place)) if place else ("", "")
         if ground.is_area(outcome, index):
             position += f", {ground.ANYWHERE} (a cell of {outcome.cells.size_km:g} km)"
-            terrain = terrain and f"At the cell's centre: {terrain}"
+            terrain = terrain and f"at the cell's centre: {terrain}"
         cards.append(
             Card(
                 title=f"Site {row.rank}" + (f": {site.id}" if site.id else ""),
@@ -117,7 +125,7 @@ def site_cards(outcome: Outcome) -> list[Card]:
                 gain=f"{100 * row.gain:.1f} points, to {row.detection:.1%} of events seen",
                 nearest_gauge=_gauge_text(outcome, row.nearest_station, row.nearest_station_km),
                 leeway=f"{rounded(row.leeway_km2)} km²",
-                terrain=terrain,
+                terrain=terrain[:1].upper() + terrain[1:],
                 road=road,
                 alternatives=_alternatives(outcome, index),
             )
@@ -136,7 +144,7 @@ def _alternatives(outcome: Outcome, index: int) -> tuple[Alternative, ...]:
                 name=letter,
                 way=f"{ground.metres_text(metres)} {direction}",
                 position=position_text(outcome, ground.places_km([place])[0], PLACE_DECIMALS),
-                terrain=ground.terrain_text(place),
+                terrain=ground.terrain_text(place, with_height=True),
                 road=ground.road_text(place),
                 loss=ground.loss_text(place),
             )

@@ -12,15 +12,20 @@ from PIL import Image
 from pyproj import Transformer
 
 from core.inputs import Cells, Files
+from core.inputs.ground.surroundings import surroundings_of
+from core.outputs.backdrop import backdrop_of
 from core.outputs.basemap import basemap_of
 from core.outputs.cartography import Surface, rgb
 from core.outputs.drawing import draw
+from core.outputs.field_sheets import field_sheets
 from core.outputs.gazetteer import towns_around, whereabouts
 from core.outputs.relief import relief_of_cells
 from core.outputs.scene import Scene
 from core.outputs.site_views import design_surface
+from core.outputs.terrain_model import terrain_model
 from core.pipeline import Pipeline, design
 from tests.builders import GIVEN, REFERENCE, folder_files, geojson
+from tests.ground_builders import ORIGIN_M, ground_pipeline, hillside
 
 
 def basin_at(lon, lat, half=0.2):
@@ -79,8 +84,9 @@ def test_a_hill_is_lit_from_the_north_west():
     heights = 1000 * np.exp(-np.sum((xy_km - 0.5) ** 2, axis=1) / 30)
     address = relief_of_cells(Cells(1, xy_km, len(xy_km)), heights).address
     shade = np.array(Image.open(io.BytesIO(base64.b64decode(address.split(",")[1]))))
-    assert (shade[7, 7, 0], shade[13, 13, 0]) == (255, 0)
-    assert shade[13, 13, 1] > 50
+    north_west, south_east = (shade[n * len(shade) // 3, n * len(shade) // 3] for n in (1, 2))
+    assert (north_west[0], south_east[0]) == (255, 0)
+    assert south_east[1] > 50
 
 
 def test_a_sliver_between_features_is_not_drawn_and_a_lake_is():
@@ -118,7 +124,7 @@ def test_the_colours_of_misses_and_of_frequency():
 )
 def test_tiles_lie_where_proj_puts_them(place):
     scene = Scene(basin_at(*place))
-    found = basemap_of(scene, "/{z}/{x}/{y}.png")
+    found = basemap_of(scene, "//{s}.tiles/{z}/{x}/{y}.png")
     ways = np.random.default_rng(0).uniform(-1, 1, (200, 2))
     to_mercator = Transformer.from_crs(scene.basin.plane.crs, 3857, always_xy=True)
     x_m, y_m = to_mercator.transform(*(1000 * (found.centre_km + found.reach_km * ways)).T)
@@ -133,3 +139,35 @@ def test_tiles_lie_where_proj_puts_them(place):
 )
 def test_a_basemap_that_we_cannot_lay_is_left_to_maplibre(lat, address):
     assert basemap_of(Scene(basin_at(11, lat)), address) is None
+
+
+@pytest.fixture(scope="module")
+def on_the_ground():
+    return design(ground_pipeline(max_slope_deg=15, max_road_m=250, add=1))
+
+
+def test_a_field_sheet_shows_the_road_the_land_and_the_alternatives(on_the_ground):
+    (sheet,) = field_sheets(on_the_ground)
+    letters = [one.name for one in sheet.card.alternatives]
+    assert {sign for *_, sign in sheet.map.marks} == {"1", *letters}
+    assert "K 7" in [text for text, *_ in sheet.map.labels]
+    assert all(word in sheet.map.legend for word in ("Usable land", "Main road", "Alternative"))
+    assert "OpenStreetMap" in sheet.map.credit
+    assert sheet.map.bar_km < 1
+
+
+def test_contours_lie_at_their_heights():
+    bounds_km = np.array([(4, 3), (6, 5)]) + ORIGIN_M / 1000
+    surroundings = surroundings_of(ground_pipeline().inputs.ground, bounds_km, 100)
+    contours = backdrop_of(surroundings).lines[0]
+    heights_m = hillside(*(np.vstack(contours.paths_km) - ORIGIN_M / 1000).T)
+    assert contours.label == "Contours, 100 m apart"
+    assert np.unique(heights_m.round(-2)).tolist() == list(range(600, 1700, 100))
+    assert heights_m == pytest.approx(heights_m.round(-2), abs=3)
+
+
+def test_the_tilted_terrain_rises_where_the_hillside_does(on_the_ground):
+    model = terrain_model(Scene(on_the_ground.basin).ground(on_the_ground.siting.overview))
+    plain, foot, high = model.at(np.array([(1, 4), (3, 4), (7, 4)]) + ORIGIN_M / 1000)
+    assert foot == pytest.approx(plain, abs=1)
+    assert (high - plain) / model.stretch == pytest.approx(hillside(7, 4) - 500, rel=0.02)

@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 from pyproj import Transformer
 
 from tests.builders import REFERENCE
-from tests.pages.browser import chromium, click, new_user, server, upload
+from tests.pages.browser import chromium, click, download, new_user, server, upload
 
 VALLEY, GREEN, RED, LAST_ZOOM = REFERENCE / "valley", (0, 255, 0), (255, 0, 0), 10
 
@@ -42,7 +42,7 @@ def tile_server():
                 body = json.dumps({"version": 8, "sources": {"a": source}, "layers": [layer]})
                 body = body.encode()
             else:
-                z, x, y = map(int, self.path.split("/")[1:])
+                z, x, y = map(int, self.path.partition("?")[0].split("/")[1:])
                 body = tile(z, x, y) if z <= LAST_ZOOM else b""
             self.send_response(200 if body else 404)
             self.send_header("Access-Control-Allow-Origin", "*")
@@ -83,14 +83,18 @@ def spots_are_under_the_gauges(page):
 
 
 def test_tiles_lie_under_our_own_map_also_beyond_their_last_zoom(tmp_path, tile_server):
-    env = {"GAUGEPLAN_TILES": tile_server + "/{z}/{x}/{y}"}
+    env = {"GAUGEPLAN_TILES": tile_server + "/{z}/{x}/{y}?{s}", "GAUGEPLAN_TILES_CREDIT": "<i>Ours"}
     with server(tmp_path, env=env) as address, chromium() as browser:
         page, outside = new_user(browser, address)
         upload(page, VALLEY / "basin.geojson", VALLEY / "stations.csv")
         expect(page.locator(".basin-map text.gauge")).to_have_count(4)
         eventually(lambda: spots_are_under_the_gauges(page))
+        expect(page.locator(".basin-map .credit")).to_contain_text("<i>Ours")
+        saved = np.asarray(Image.open(io.BytesIO(download(page, "Save picture"))).convert("RGB"))
+        assert (saved == GREEN).all(axis=2).mean() > 0.5
         click(page, "Zoom in")
         eventually(lambda: spots_are_under_the_gauges(page))
+    assert {url[-1] for url in outside} == set("abc")
     assert any(url.startswith(f"{tile_server}/{LAST_ZOOM + 1}/") for url in outside)
     assert all(url.startswith(tile_server) for url in outside)
 

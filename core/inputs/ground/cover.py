@@ -11,7 +11,7 @@ from scipy import ndimage
 from ...arrays import Floats, Mask
 from .features import Shapes
 
-_PIXELS = 500
+_PIXELS, _SLIVER_KM = 500, 1.0
 _FEWEST_TO_JUDGE = 100
 _GAPS = 12
 """An empty stretch is no chance gap if its radius is so many times the usual way between lines."""
@@ -57,6 +57,14 @@ class Lattice:
     def area_of(self, mask: Mask) -> shapely.Geometry:
         found = features.shapes(mask.astype(np.uint8), mask, transform=self._place)
         return shapely.union_all([shapely.geometry.shape(part) for part, _ in found])
+
+
+def with_slivers(cover_km: shapely.Geometry, basin_km: shapely.Geometry) -> shapely.Geometry:
+    """A thin rim that the data just miss counts as covered, or it would be free of every rule."""
+    near_km = cover_km.buffer(_SLIVER_KM)
+    rest_km = shapely.get_parts(basin_km - cover_km)
+    slivers_km = rest_km[shapely.covers(near_km, rest_km)]
+    return shapely.union_all([cover_km, *shapely.buffer(slivers_km, 0.01)])
 
 
 def mapped_area(

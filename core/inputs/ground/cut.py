@@ -32,7 +32,7 @@ CUT_VERTICES = Limit(
 )
 KEPT_BYTES = 20_000_000
 """A study file holds the cut, and beside it the ground's files up to this size."""
-_MARGIN_KM, _MARGIN_SHARE = 5, 0.15
+_MARGIN_KM, _MARGIN_SHARE = 5, 0.3
 _EMPTY_KM = {"extract": 3.0, "layer": 8.0}
 """The least radius of a stretch that is taken as not mapped. An extract holds more than roads."""
 _NAMED = (*DRIVABLE, "village")

@@ -13,6 +13,7 @@ from ...arrays import Floats, Mask
 from ...messages import Note, rounded, warn
 from ..maps.sheet import Covariate
 from ..places.basin import Basin
+from .cover import with_slivers
 from .cut import Cut, bounds_around
 from .features import DRIVABLE, Features
 from .terrain import COARSEST_M, Terrain, terrain_of
@@ -25,7 +26,7 @@ _CLEARANCES_M = {
 }
 """How near to each kind of feature a place counts as on it. Lines have no width of their own."""
 _ROAD_STEP_KM, _MOST_ROAD_POINTS = 0.015, 2_000_000
-_WHOLE = 0.99
+_WHOLE = 0.995
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,13 @@ class Ground:
     def cover(self) -> shapely.Geometry:
         """Where the roads are mapped."""
         area = shapely.segmentize(self.cut.cover, 0.01) if self.cut else shapely.Polygon()
-        return shapely.make_valid(shapely.transform(area, self.basin.plane.to_km))
+        area_km = shapely.make_valid(shapely.transform(area, self.basin.plane.to_km))
+        return with_slivers(area_km, self.basin.outline_km)
+
+    @cached_property
+    def _slope_cover(self) -> shapely.Geometry:
+        area_km = self.terrain.cover if self.terrain else shapely.Polygon()
+        return with_slivers(area_km, self.basin.outline_km)
 
     @cached_property
     def _road_points(self) -> KDTree:
@@ -82,7 +89,7 @@ class Ground:
         if self.terrain and len(xy_km):
             slope_deg = self.terrain.slope_deg(xy_km)
             in_void = np.isnan(slope_deg)
-            in_void[in_void] = shapely.contains_xy(self.terrain.cover, *xy_km[in_void].T)
+            in_void[in_void] = shapely.contains_xy(self._slope_cover, *xy_km[in_void].T)
         if self.cut:
             is_mapped = shapely.contains_xy(self.cover, *xy_km.T)
             road_m[is_mapped] = 1000 * self._road_points.query(xy_km[is_mapped])[0]
@@ -172,7 +179,7 @@ class Ground:
                 f"That needs elevation in pixels of {COARSEST_M} m or less."
             )
             yield Note(text, warning=has_rule)
-        if (share := self.share_of_basin(terrain.cover)) < _WHOLE:
+        if (share := self.share_of_basin(self._slope_cover)) < _WHOLE:
             text = (
                 f"{name} covers only {share:.0%} of the basin. Sites may go to the rest, where "
                 "the slope is not known. Add the missing tiles."

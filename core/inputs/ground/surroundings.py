@@ -49,7 +49,8 @@ def surroundings_of(ground: Ground, bounds_km: Floats, pixels: int) -> Surroundi
     lattice = Lattice.over(bounds_km, pixels)
     bounds_km = np.reshape(lattice.edges_km, (2, 2))
     if terrain:
-        heights_m = terrain.height_m(lattice.xy_km).reshape(lattice.shape).astype(np.float32)
+        quarters = np.round(4 * terrain.height_m(lattice.xy_km))  # They pack far better.
+        heights_m = (quarters / 4).reshape(lattice.shape).astype(np.float32)
     widest_km = _WIDEST_KM if "main_road" in ground.features else _WIDEST_KM | {"road": np.inf}
     features = {
         kind: _generalised(kind, found.within(bounds_km), width_km)

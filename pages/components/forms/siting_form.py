@@ -22,20 +22,26 @@ def _proposed_rules() -> dict[str, Any]:
     return figures.usual_rules(ground)
 
 
-def offer_rules() -> None:
+def offer_rules(key: str) -> None:
     if rules := _proposed_rules():
         st.button(
             "Keep to usable land",
+            key=key,
             icon=":material/landscape:",
             help=f"Land that is {figures.Rules(**rules)}. Change it under Where to build.",
-            on_click=current_study().change,
-            args=("design",),
-            kwargs=rules,
+            on_click=_adopt,
+            args=(rules,),
             width="stretch",
         )
 
 
+def _adopt(rules: dict[str, Any]) -> None:
+    current_study().change("design", **rules)
+    st.session_state.redesign = True
+
+
 def _ground_form() -> None:
+    offer_rules("rules.in_form")
     left, right = st.columns(2)
     with left:
         upload_box(
@@ -44,8 +50,7 @@ def _ground_form() -> None:
             "An extract (.osm.pbf) of up to 1 GB, or any layer of roads. With an extract, no site "
             "lies in water or on a building.",
         )
-        st.checkbox("Keep out of forest", **setting("design", "avoid_forest"))
-    with right:
+    with right, st.container(gap="xsmall"):
         number(
             "design",
             "max_slope_deg",
@@ -64,6 +69,7 @@ def _ground_form() -> None:
             placeholder="no rule",
             help="In a straight line, from a road or a track that a vehicle can take.",
         )
+        st.checkbox("Keep out of forest", **setting("design", "avoid_forest"))
 
 
 def siting_form() -> None:

@@ -11,16 +11,20 @@ from pydeck.bindings.json_tools import default_serialize
 
 from core.outputs.cartography import rgb
 
+ON_TOP = {"depthCompare": "always"}
+"""For what no ridge may hide."""
+
 
 class Deck(pdk.Deck):  # type: ignore[misc]
     """pydeck indents its JSON, which makes a map of many cells several times slower."""
 
     def to_json(self) -> str:
-
         return json.dumps(self, default=default_serialize, separators=(",", ":"))
 
 
-def path_layer(name: str, paths: Sequence[Any], colour: str, width: float) -> pdk.Layer:
+def path_layer(
+    name: str, paths: Sequence[Any], colour: str, width: float, **more: Any
+) -> pdk.Layer:
     return pdk.Layer(
         "PathLayer",
         [{"p": np.asarray(path).tolist()} for path in paths],
@@ -29,6 +33,8 @@ def path_layer(name: str, paths: Sequence[Any], colour: str, width: float) -> pd
         get_color=rgb(colour),
         width_min_pixels=width,
         width_max_pixels=width,
+        billboard=True,
+        **more,
     )
 
 
@@ -45,6 +51,7 @@ def text_layer(name: str, data: list[dict[str, Any]], colour: str, **more: Any) 
         character_set=pdk.types.String("auto"),
         font_family=pdk.types.String("sans-serif"),
         font_settings={"fontSize": 24},
+        parameters=ON_TOP,
         **more,
     )
 
@@ -52,7 +59,8 @@ def text_layer(name: str, data: list[dict[str, Any]], colour: str, **more: Any) 
 def map_style(address: str) -> str:
     """The operator's tile server: a MapLibre style, or tiles by {z}/{x}/{y}."""
     if "{z}" in address:
-        source = {"type": "raster", "tiles": [address], "tileSize": 256}
+        hosts = list(dict.fromkeys(address.replace("{s}", letter) for letter in "abc"))
+        source = {"type": "raster", "tiles": hosts, "tileSize": 256}
         style = {
             "version": 8,
             "sources": {"own": source},

@@ -8,6 +8,7 @@ from core.outputs import figures
 from core.outputs.outcome import Outcome
 from core.service import OpenStudy, Trial
 
+from ..forms.siting_form import offer_rules
 from ..frame.notices import plain, refusals
 from .map_state import MapState
 
@@ -32,6 +33,7 @@ def site_card(
     study: OpenStudy, outcome: Outcome, state: MapState, trial: Trial | str | None
 ) -> None:
     if trial is None and state.picked is None:
+        offer_rules("rules.beside_map")
         st.caption("Click a site to see its leeway, or any other place to try one more there.")
         return
     with st.container(border=True, gap="xsmall", key="card"):
@@ -41,6 +43,7 @@ def site_card(
             st.markdown(plain(trial))
         elif state.picked is not None:
             card = study.pipeline.memory.call(figures.site_cards, outcome)[state.picked]
+            others = "; ".join(f"**{one.name}** {one.way}" for one in card.alternatives)
             lines = [
                 f"**{plain(card.title)}** · {plain(card.where or card.position)}",
                 *([plain(card.position)] if card.where else []),
@@ -48,7 +51,7 @@ def site_card(
                 f"Gain: {card.gain}",
                 f"Nearest gauge: {plain(card.nearest_gauge)}",
                 f"Leeway: {card.leeway}",
-                *(f"Or {one.name}: {one.way}, {one.loss}" for one in card.alternatives),
+                *([f"Alternatives: {others}"] if others else []),
                 ":gray[Click another place to try it there.]",
             ]
             st.markdown("  \n".join(f":small[{line}]" for line in lines))
