@@ -4,7 +4,6 @@ from datetime import date
 from pathlib import Path
 
 import jinja2
-import numpy as np
 import pandas as pd
 
 from ..messages import Note, listing
@@ -12,15 +11,15 @@ from ..times import duration_text
 from . import readable, sentences
 from .decision import answers
 from .drawing import Drawing, draw
+from .field_sheets import field_sheets, network_scene
 from .gazetteer import is_example
+from .ground_views import rules_sentence
 from .outcome import Outcome
 from .relief import relief_of_cells
-from .scene import Scene
-from .site_views import Card, design_surface, site_cards
+from .site_views import Card, colourings, design_surface, site_cards
 from .tables import site_table
 
-_WIDTH, _HEIGHT, _SHEET_HEIGHT = 680, 450, 470
-_LEAST_REACH_KM = 4
+_WIDTH, _HEIGHT = 680, 450
 
 
 def report(outcome: Outcome) -> bytes:
@@ -31,7 +30,6 @@ def report(outcome: Outcome) -> bytes:
         trim_blocks=True,
     )
     cards, today = site_cards(outcome), date.today()
-    maps = [_site_map(outcome, index) for index in range(len(cards))]
     page = environment.get_template("report.html").render(
         outcome=outcome,
         name=outcome.settings.export.study_name or "New rain gauges",
@@ -43,7 +41,8 @@ def report(outcome: Outcome) -> bytes:
         map=_overview(outcome),
         zone_map=_zone_map(outcome) if outcome.zones else None,
         sites=_sites(outcome, cards),
-        sheets=list(zip(cards, site_table(outcome).itertuples(), maps, strict=True)),
+        sheets=field_sheets(outcome),
+        rules=rules_sentence(outcome),
         sentences=sentences,
         readable=readable,
         listing=listing,
@@ -68,28 +67,20 @@ def _sites(outcome: Outcome, cards: list[Card]) -> pd.DataFrame:
     return table
 
 
-def _scene(outcome: Outcome) -> Scene:
-    """What every map of the report shows."""
-    scene = Scene(outcome.basin, outcome.cells.xy_km[outcome.cells.in_basin :])
-    return scene.stations(outcome.network, *outcome.reach_km).sites(outcome)
-
-
 def _overview(outcome: Outcome) -> Drawing:
-    scene = _scene(outcome).surface(outcome.cells, design_surface(outcome, "gain", 0))
-    if outcome.maps and outcome.maps.elevation_m is not None:
+    scene = network_scene(outcome).surface(
+        outcome.cells, design_surface(outcome, colourings(outcome)[0], 0)
+    )
+    if outcome.siting:
+        scene.ground(outcome.siting.overview)
+    elif outcome.maps and outcome.maps.elevation_m is not None:
         scene.relief = relief_of_cells(outcome.cells, outcome.maps.elevation_m)
     return draw(scene, _WIDTH, _HEIGHT)
 
 
 def _zone_map(outcome: Outcome) -> Drawing:
     colours = design_surface(outcome, "zones", len(outcome.plan.sites))
-    scene = _scene(outcome).surface(outcome.cells, colours).zone_names(outcome, is_built=True)
+    scene = (
+        network_scene(outcome).surface(outcome.cells, colours).zone_names(outcome, is_built=True)
+    )
     return draw(scene, _WIDTH, _HEIGHT)
-
-
-def _site_map(outcome: Outcome, index: int) -> Drawing:
-    at_km, cells = outcome.plan.sites_km[index], outcome.cells
-    leeway_km = np.abs(cells.xy_km[list(outcome.plan.sites[index].leeway)] - at_km).max(initial=0)
-    reach_km = max(leeway_km + 2 * cells.size_km, _LEAST_REACH_KM)
-    bounds_km = np.array([at_km - reach_km, at_km + reach_km])
-    return draw(_scene(outcome).leeway(outcome, index), _WIDTH, _SHEET_HEIGHT, bounds_km)

@@ -1,12 +1,15 @@
 """Plotly figures, in a module for each page that shows them, and what the maps are made of."""
 
 from ...design.ground_rules import Rules, usual_rules
+from ...design.ground_sites import close_view
+from ...inputs.ground.surroundings import Surroundings
+from ..backdrop import Backdrop, backdrop_of
 from ..basemap import basemap_of
+from ..drawing import draw
 from ..gauge_history import gauge_history
 from ..ground_views import rules_sentence
 from ..legend import legend
-from ..relief import relief_of
-from ..scene import Scene
+from ..scene import Points, Scene
 from ..site_views import (
     COLOURINGS,
     colourings,
@@ -18,6 +21,7 @@ from ..site_views import (
 )
 from ..style import BLUE, INK
 from ..tables import locate
+from ..terrain_model import TerrainModel, as_gltf, terrain_model
 from .checks import calibration
 from .dependence import add_radar_curve, ellipses, extremogram, lag_figure, lag_mesh, storm_painter
 from .design import alarm_curves, detection_curve, network_curve

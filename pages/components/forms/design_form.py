@@ -7,7 +7,7 @@ from .controls import Parameter, number, or_none, setting
 from .event_form import alarm_form, event_form
 from .goal_form import goal_form
 from .network_form import network_form
-from .siting_form import offer_rules, siting_form
+from .siting_form import siting_form
 
 _CELL = Parameter(
     "design",
@@ -43,4 +43,3 @@ def design_form() -> None:
     ):
         with st.popover(label, width="stretch"):
             form()
-    offer_rules()

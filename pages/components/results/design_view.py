@@ -84,7 +84,7 @@ def _controls(outcome: Outcome, state: MapState) -> tuple[str, str]:
         "Colours",
         figures.colourings(outcome),
         format_func=figures.COLOURINGS.__getitem__,
-        key="colouring",
+        key="colouring" if "land" not in figures.colourings(outcome) else "land_colouring",
         label_visibility="collapsed",
     )
     mode = st.segmented_control(
