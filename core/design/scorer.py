@@ -51,42 +51,30 @@ def score(alarms: Floats, events: Floats, mean_alarms: float | None = None) -> S
     )
 
 
-class Scorer(ABC):
-    shapes: Shapes
-    events: Floats
-    """Each shape's chance of making an event."""
-    objective: Objective = "detection"
-    at_alarm: Shapes | None = None
-    """Shapes that count the alarms, where those have another variogram."""
+class Goal(ABC):
+    """What a search raises."""
+
     is_submodular = False
     """Whether a cell's gain can only fall as the network grows."""
     needs_swaps = False
     """Whether adding the best site each time is known to fall well short."""
 
-    def relaxed(self) -> "Scorer | None":
+    @property
+    @abstractmethod
+    def cells(self) -> int:
+        """How many there are to hold a gauge."""
+
+    def relaxed(self) -> "Goal | None":
         """An easier objective that leads a search out of a network too thin to gain."""
         return None
-
-    @abstractmethod
-    def score(self, network: Network) -> Score: ...
 
     @abstractmethod
     def value(self, network: Network) -> float:
         """The objective, as the searches see it."""
 
     @abstractmethod
-    def _gains(self, network: Network) -> Gains: ...
-
     def gains(self, network: Network) -> Gains:
         """A function that gives what one more gauge would add to the objective in some cells."""
-        of_some = self._gains(network)
-
-        def of_all(cells: Ints) -> Floats:
-            values = len(cells) * len(self.shapes)
-            tasks = 1 if values < _FEW_VALUES else 2 * math.ceil(values / _MANY_VALUES)
-            return np.concatenate(in_threads(of_some, np.array_split(cells, tasks)))
-
-        return of_all
 
     def surfaces(
         self, existing: Network, sites: Network, progress: Progress = no_progress
@@ -95,5 +83,34 @@ class Scorer(ABC):
         found = []
         for count in range(len(sites) + 1):
             progress(count / (len(sites) + 1), "Mapping the gains")
-            found.append(self.gains([*existing, *sites[:count]])(np.arange(self.shapes.cells)))
+            found.append(self.gains([*existing, *sites[:count]])(np.arange(self.cells)))
         return np.array(found)
+
+
+class Scorer(Goal):
+    shapes: Shapes
+    events: Floats
+    """Each shape's chance of making an event."""
+    objective: Objective = "detection"
+    at_alarm: Shapes | None = None
+    """Shapes that count the alarms, where those have another variogram."""
+
+    @property
+    def cells(self) -> int:
+        return self.shapes.cells
+
+    @abstractmethod
+    def score(self, network: Network) -> Score: ...
+
+    @abstractmethod
+    def _gains(self, network: Network) -> Gains: ...
+
+    def gains(self, network: Network) -> Gains:
+        of_some = self._gains(network)
+
+        def of_all(cells: Ints) -> Floats:
+            values = len(cells) * len(self.shapes)
+            tasks = 1 if values < _FEW_VALUES else 2 * math.ceil(values / _MANY_VALUES)
+            return np.concatenate(in_threads(of_some, np.array_split(cells, tasks)))
+
+        return of_all

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats, Mask
 from ..messages import Progress, no_progress
 from .constraints import Constraints, Sites
-from .scorer import Scorer
+from .scorer import Goal
 
 _NO_GAIN = 1e-8
 _FIRST_LOOK = 4
@@ -17,7 +17,7 @@ _MOST_SWAP_ROUNDS = 10
 
 
 def _best(
-    scorer: Scorer,
+    scorer: Goal,
     constraints: Constraints,
     sites: Sites,
     allowed: Mask,
@@ -48,13 +48,13 @@ def _best(
     return None if best is None else (best, float(bounds[best]))
 
 
-def _is_useless(scorer: Scorer, gain: float) -> bool:
+def _is_useless(scorer: Goal, gain: float) -> bool:
     """Under other objectives a step may lose, and still lead on to better networks."""
     return scorer.is_submodular and gain <= _NO_GAIN
 
 
 def one_by_one(
-    scorer: Scorer, constraints: Constraints, start: Sites, *, per_cost: bool = False
+    scorer: Goal, constraints: Constraints, start: Sites, *, per_cost: bool = False
 ) -> Iterator[int]:
     """The best site, then the best next one, and so on, while any is allowed and of use."""
     sites, bounds = list(start), np.full(len(constraints.cell), np.inf)
@@ -73,7 +73,7 @@ def one_by_one(
 
 
 def pair_by_pair(
-    scorer: Scorer,
+    scorer: Goal,
     constraints: Constraints,
     start: Sites,
     count: int,
@@ -92,7 +92,7 @@ def pair_by_pair(
 
 
 def _best_pair(
-    scorer: Scorer, constraints: Constraints, sites: list[int], report: Callable[[], None]
+    scorer: Goal, constraints: Constraints, sites: list[int], report: Callable[[], None]
 ) -> list[int]:
     """Exact where gains can only fall, since a pair then adds at most the sum of its two gains."""
     open_ = np.flatnonzero(constraints.allowed(sites))
@@ -115,7 +115,7 @@ def _best_pair(
 
 
 def swapped(
-    scorer: Scorer,
+    scorer: Goal,
     constraints: Constraints,
     sites: Sites,
     fixed: int,
@@ -145,7 +145,7 @@ def swapped(
 
 
 def building_order(
-    scorer: Scorer, constraints: Constraints, sites: list[int], fixed: int
+    scorer: Goal, constraints: Constraints, sites: list[int], fixed: int
 ) -> list[int]:
     """The sites after the fixed ones, each the most useful of those that are left."""
     among = replace(constraints, is_open=np.isin(np.arange(len(constraints.cell)), sites))
