@@ -20,6 +20,8 @@ CovariateName = Literal["file", "radar_mean", "radar_wet_mean", "radar_quantile"
 Source = Literal["gauges", "radar"]
 Preset = Literal["paper", "flood-warning"]
 Objective = Literal["detection", "csi"]
+"""What the simulated storms are scored by."""
+Search = Literal["sequential", "swap", "lookahead", "steady"]
 Point = Annotated[list[float], Field(min_length=2, max_length=2)]
 """Longitude and latitude."""
 Day = Annotated[datetime.date, Field(strict=False)]
@@ -144,7 +146,7 @@ class DesignSettings(Section):
 
     preset: Preset = "paper"
     risk: Literal["max", "mean", "min", "custom"] = "max"
-    objective: Objective | None = None
+    objective: Literal["detection", "csi", "areal"] | None = None
     level_mm: float | None = Field(default=None, gt=0)
     return_period_years: float | None = Field(default=None, gt=0, le=10_000)
     area_km2: float | None = Field(default=None, ge=0)
@@ -161,7 +163,7 @@ class DesignSettings(Section):
     budget: float | None = Field(default=None, ge=0)
     site_cost: float = Field(default=1.0, gt=0)
     buffer_km: float = Field(default=0.0, ge=0, le=500)
-    search: Literal["sequential", "swap", "lookahead"] = "sequential"
+    search: Search | None = None
     start: Literal["best", "boundary", "random"] = "best"
     min_spacing_km: float = Field(default=0.0, ge=0)
     max_slope_deg: float | None = Field(default=None, ge=0, le=90)
@@ -181,6 +183,11 @@ class DesignSettings(Section):
     @property
     def is_for_flood_warning(self) -> bool:
         return self.preset == "flood-warning" and self.risk == "max"
+
+    @property
+    def search_in_use(self) -> Search:
+        is_steady = self.is_for_flood_warning or self.objective == "areal"
+        return self.search or ("steady" if is_steady else "sequential")
 
     @property
     def most_sites(self) -> int:
@@ -225,6 +232,7 @@ class ExportSettings(Section):
 
     crs: str | None = None
     study_name: str | None = Field(default=None, max_length=120)
+    standard_km2: float | None = Field(default=None, gt=0)
 
 
 class Settings(Section):

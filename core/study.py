@@ -19,6 +19,7 @@ from .outputs.outcome import Outcome
 from .outputs.sentences import headline
 from .outputs.summary import summary
 from .outputs.tables import site_table
+from .outputs.weights import weight_table
 from .pipeline import Pipeline, complete
 from .settings import Settings
 from .storage.study_file import SavedStudy, from_file, to_file
@@ -46,6 +47,11 @@ class Result:
     def closures(self) -> pd.DataFrame:
         """The gauges to give up, as in closures.csv."""
         return closure_table(self._outcome)
+
+    @property
+    def weights(self) -> pd.DataFrame:
+        """The gauges' weights in the mean rain, as in weights.csv."""
+        return weight_table(self._outcome)
 
     @property
     def summary(self) -> dict[str, Any]:

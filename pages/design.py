@@ -4,7 +4,14 @@ import streamlit as st
 
 from core import service
 from core.outputs import figures
-from core.outputs.sentences import further_notes, headline, paper_sentence, small_print
+from core.outputs.sentences import (
+    firm_sentence,
+    further_notes,
+    headline,
+    paper_sentence,
+    second_line,
+    small_print,
+)
 from core.pipeline import Pipeline
 from pages.components.forms.controls import or_none
 from pages.components.forms.design_form import design_form
@@ -60,6 +67,8 @@ if outcome:
             f"#### {headline(outcome)}" if study.is_current else f":gray[{headline(outcome)}]",
             anchors=False,
         )
+        if second := second_line(outcome):
+            st.markdown(second if study.is_current else f":gray[{second}]")
         if verdict and verdict.warning:
             st.warning(plain(verdict.text), icon=":material/warning:")
         release_notice(study, outcome)
@@ -67,10 +76,9 @@ if outcome:
     with st.container():
         if is_final:  # The later checks report under the map, which then stays where it is.
             design_status(study, outcome)
-        if beside := paper_sentence(outcome):
-            st.markdown(beside if study.is_current else f":gray[{beside}]")
-        if rules := figures.rules_sentence(outcome):
-            st.markdown(rules if study.is_current else f":gray[{rules}]")
+        for sentence in (firm_sentence, figures.rules_sentence, paper_sentence):
+            if text := sentence(outcome):
+                st.markdown(text if study.is_current else f":gray[{text}]")
         st.caption(small_print(outcome))
         show_notes(
             note for note in further_notes(outcome) if not (note == verdict and note.warning)

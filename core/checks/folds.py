@@ -138,5 +138,7 @@ def _on_gauges(evidence: Evidence, settings: Settings, fold: int, sites: int) ->
     local = fit.extremes.at(xy_km, margins.scale_reference_mm or margins.location.intercept)
     constraints = Constraints(every, xy_km, ("",) * count, np.ones(count), is_hidden, today)
     add = max(1, min(sites or 10, int(is_hidden.sum()) // 3))
-    design = DesignSettings(add=add, search=settings.design.search)
+    design = DesignSettings(
+        add=add, search=settings.design.search_in_use, objective=settings.design.objective
+    )
     return _Setup(fit, Cells(1, xy_km, count), local, constraints, design, constraints.network)

@@ -31,27 +31,36 @@ def layouts(
     draws: int,
 ) -> dict[str, list[Layout]]:
     """Each baseline's layouts, of up to `most` sites. Only the random one has several."""
+
+    def at_random() -> Layout:
+        luck = rng.random(len(constraints.cell))
+        return _nested(_greedy(constraints, most, lambda _: luck))
+
+    usual = usual_layouts(constraints, cells, variogram, most)
+    randoms = [at_random() for _ in range(draws)]
+    return {name: [layout] for name, layout in usual.items()} | {"random": randoms}
+
+
+def usual_layouts(
+    constraints: Constraints, cells: Cells, variogram: Variogram, most: int
+) -> dict[str, Layout]:
+    """Those that take no luck. Large basins are sampled, and in the same way for every seed."""
+    rng = np.random.default_rng(0)
     basin_km = rng.permutation(cells.xy_km[: cells.in_basin])[:_MOST_TARGETS]
     gauges_km = cells.xy_km[list(constraints.existing)]
     farthest = _farthest(constraints, gauges_km, basin_km, most)
-
-    def nested(sites: list[int]) -> Layout:
-        return lambda count: sites[:count]
-
-    def at_random() -> list[int]:
-        luck = rng.random(len(constraints.cell))
-        return _greedy(constraints, most, lambda _: luck)
-
+    least_variance = _least_variance(constraints, gauges_km, basin_km, variogram, most, rng)
     return {
-        "farthest_point": [nested(farthest)],
-        "k_means": [
-            lambda count: _k_means(constraints, gauges_km, basin_km, farthest[:count], count)
-        ],
-        "kriging_variance": [
-            nested(_least_variance(constraints, gauges_km, basin_km, variogram, most, rng))
-        ],
-        "random": [nested(at_random()) for _ in range(draws)],
+        "farthest_point": _nested(farthest),
+        "k_means": lambda count: _k_means(
+            constraints, gauges_km, basin_km, farthest[:count], count
+        ),
+        "kriging_variance": _nested(least_variance),
     }
+
+
+def _nested(sites: list[int]) -> Layout:
+    return lambda count: sites[:count]
 
 
 def _greedy(

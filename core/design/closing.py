@@ -19,7 +19,7 @@ from ..settings import DesignSettings
 from ..threads import kept_threads
 from .choice import choose_sites
 from .constraints import Constraints, Sites
-from .scorer import Score, Scorer
+from .scorer import Goal, Score, Scorer
 from .searches import one_by_one
 from .simulation import Simulation
 
@@ -27,6 +27,7 @@ Closed = frozenset[int]
 _MOST_SETS = 300
 _WORK, _FEWEST_TRIES, _MOST_TRIES = 2e10, 4, 120
 _SITES_ON_THE_CURVE = 10
+_ALIKE = 0.002
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def choose_network(
     """The gauges to close, the least loss first, and the sites to add."""
     if not settings.close:
         return [], choose_sites(simulation, constraints, cells, settings, progress)
-    scorer, count = simulation.choosing, settings.close
+    scorer, count = simulation.goal(settings), settings.close
     closed = _best_closure(scorer, constraints, count, [])
     sites: list[int] = []
     if settings.most_sites:
@@ -59,14 +60,14 @@ def choose_network(
     return list(_least_losses(scorer, constraints, closed, [])), sites
 
 
-def _value(scorer: Scorer, constraints: Constraints, closed: Closed, sites: Sites) -> float:
-    """No detection makes up for keeping a gauge that a pin displaces."""
+def _value(scorer: Goal, constraints: Constraints, closed: Closed, sites: Sites) -> float:
+    """Nothing makes up for keeping a gauge that a pin displaces."""
     kept = [cell for row, cell in enumerate(constraints.network(sites)) if row not in closed]
-    return scorer.value(kept) - 2 * len(constraints.displaced - closed)
+    return scorer.value(kept) - 100 * len(constraints.displaced - closed)
 
 
 def _least_losses(
-    scorer: Scorer, constraints: Constraints, among: Closed, sites: Sites
+    scorer: Goal, constraints: Constraints, among: Closed, sites: Sites
 ) -> Iterator[int]:
     """The gauge that is missed least, then the next, and so on."""
     closed: Closed = frozenset()
@@ -82,7 +83,7 @@ def _exchanges(closed: Closed, closable: Sequence[int]) -> list[Closed]:
     ]
 
 
-def _best_closure(scorer: Scorer, constraints: Constraints, count: int, sites: Sites) -> Closed:
+def _best_closure(scorer: Goal, constraints: Constraints, count: int, sites: Sites) -> Closed:
     """Every set if they are few; else one by one, and then exchanges until none gains."""
     closable = constraints.closable
 
@@ -108,19 +109,27 @@ def _together(
     progress: Progress,
 ) -> tuple[Closed, list[int]]:
     """Choose sites for the most promising closures in turn, as many as a fixed work allows."""
-    scorer, count, closable = simulation.choosing, settings.close, constraints.closable
+    scorer, count, closable = simulation.goal(settings), settings.close, constraints.closable
     swapping, target = settings.model_copy(update={"search": "swap"}), settings.target_detection
-    work = len(constraints.cell) * len(scorer.shapes) * (1 + 2 * min(settings.most_sites, 50))
+    work = (
+        len(constraints.cell)
+        * len(simulation.choosing.shapes)
+        * (1 + 2 * min(settings.most_sites, 50))
+    )
     most = int(np.clip(_WORK / work / (1 + 4 * scorer.needs_swaps), _FEWEST_TRIES, _MOST_TRIES))
     tried: dict[Closed, list[int]] = {}
 
     def merit(closed: Closed) -> tuple[float, float]:
         """With a target, the cheapest sites that reach it."""
         sites, value = tried[closed], _value(scorer, constraints, closed, tried[closed])
-        is_short = target is None or value < target
+        is_short = (
+            target is None or _value(simulation.choosing, constraints, closed, sites) < target
+        )
         return -np.inf if is_short else -float(constraints.cost[sites].sum()), value
 
-    added_first = choose_sites(simulation, constraints, cells, settings, no_progress)
+    is_steady = settings.search_in_use == "steady"
+    plain = settings.model_copy(update={"search": "sequential"}) if is_steady else settings
+    added_first = choose_sites(simulation, constraints, cells, plain, no_progress)
     waiting = [first, _best_closure(scorer, constraints, count, added_first)]
     best, is_small = first, math.comb(len(closable), count) <= most
     waiting += map(frozenset, combinations(closable, count)) if is_small else ()
@@ -133,7 +142,21 @@ def _together(
             best, near = closed, _exchanges(closed, closable)
             near.sort(key=lambda one: -_value(scorer, constraints, one, sites))
             waiting[2 if closed == first else 1 : 0] = near
-    return best, tried[best]
+    if not is_steady:
+        return best, tried[best]
+    if settings.objective != "areal" and target is None:
+        alike = [one for one in tried if merit(one)[1] >= merit(best)[1] - _ALIKE]
+        best = max(alike, key=lambda one: _guided(simulation, constraints.without(one), tried[one]))
+    remaining = constraints.without(best)
+    return best, choose_sites(simulation, remaining, cells, settings, no_progress, tried[best])
+
+
+def _guided(simulation: Simulation, remaining: Constraints, sites: Sites) -> float:
+    """What the guide makes of a closure, with as many sites of its own choice."""
+    assert simulation.areal is not None
+    guide, pinned = simulation.areal.guide, list(remaining.pinned)
+    own = islice(one_by_one(guide, remaining, pinned), len(sites) - len(pinned))
+    return guide.value(remaining.network([*pinned, *own]))
 
 
 def score_closures(

@@ -6,14 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..messages import Progress
+from ..settings import DesignSettings
 from ..threads import single_threaded_blas
+from .areal_errors import krige
 from .baselines import Layout, layouts
 from .bound import upper_bound
 from .constraints import Constraints
 from .maximum_scorer import MaximumScorer
 from .plan import Plan
 from .scenario import Scenario
-from .scorer import Scorer
+from .scorer import Goal
+from .simulation import Simulation
 
 _RANDOM_DRAWS = 10
 
@@ -30,6 +33,7 @@ class Baseline:
     extra_gauges: int | None
     """How many more it needs to match the design, budget aside; None if no number tried did."""
     most_extra_tried: int
+    areal_error: float | None = None
 
 
 @dataclass(frozen=True)
@@ -39,18 +43,20 @@ class Comparison:
 
 
 def compare(
-    scorer: Scorer,
+    simulation: Simulation,
     constraints: Constraints,
     scenario: Scenario,
     plan: Plan,
-    seed: int,
+    settings: DesignSettings,
     progress: Progress,
 ) -> Comparison:
     count, cells, variogram = len(plan.chosen), scenario.cells, scenario.event.variogram
     if not count:
         return Comparison(None, {})
     constraints = constraints.without(plan.closed)
-    most, goal = count + max(20, min(2 * count, 60)), scorer.value(constraints.network(plan.chosen))
+    scorer, seed, most = simulation.scoring, settings.seed, count + max(20, min(2 * count, 60))
+    goal = simulation.goal(settings) if settings.objective == "areal" else scorer
+    ours = goal.value(constraints.network(plan.chosen))
     draws = _RANDOM_DRAWS if isinstance(scorer, MaximumScorer) else _RANDOM_DRAWS // 2
     progress(0, "Comparing with other layouts")
 
@@ -68,25 +74,40 @@ def compare(
                 [list(vars(scorer.score(constraints.network(one))).values()) for one in sites],
                 axis=0,
             )
-            extra = _extra_gauges(scorer, constraints, unlimited[name], goal, count, most)
+            extra = _extra_gauges(goal, constraints, unlimited[name], ours, count, most)
             detection, error, false_alarms, csi = scores.tolist()
             placed = round(sum(map(len, sites)) / len(sites))
             baselines[name] = Baseline(
-                placed, detection, error, false_alarms, csi, extra, most - count
+                sites=placed,
+                detection=detection,
+                standard_error=error,
+                false_alarm_ratio=false_alarms,
+                csi=csi,
+                extra_gauges=extra,
+                most_extra_tried=most - count,
+                areal_error=_areal_error(simulation, constraints, sites),
             )
         progress(0.5, "Bounding the best design")
         return Comparison(upper_bound(scorer, constraints, plan.chosen, seed), baselines)
 
 
+def _areal_error(
+    simulation: Simulation, constraints: Constraints, made: list[list[int]]
+) -> float | None:
+    if not (simulation.areal and simulation.areal.fitted):
+        return None
+    return float(np.mean([krige(simulation.areal, constraints, one).errors[0] for one in made]))
+
+
 def _extra_gauges(
-    scorer: Scorer, constraints: Constraints, made: list[Layout], goal: float, count: int, most: int
+    goal: Goal, constraints: Constraints, made: list[Layout], ours: float, count: int, most: int
 ) -> int | None:
     """By halving, as scores rise with the number of gauges nearly always."""
 
     def matches(number: int) -> bool:
         return bool(
-            np.mean([scorer.value(constraints.network(layout(number))) for layout in made])
-            >= goal - 1e-9
+            np.mean([goal.value(constraints.network(layout(number))) for layout in made])
+            >= ours - 1e-9
         )
 
     if matches(count):

@@ -12,9 +12,11 @@ from ..settings import DesignSettings, Objective
 from ..threads import kept_threads
 from .closing import Closure, choose_network, network_curve, score_closures
 from .constraints import Constraints
-from .leeway import leeway_of
-from .scorer import Score, Scorer
+from .leeway import Room, room_of
+from .scorer import Goal, Score, Scorer
 from .simulation import TARGET_ERROR, Simulation
+from .smoothing import Smoother, smoother_for
+from .steady import falling
 
 COMMON_EVENTS = 0.1
 
@@ -30,6 +32,8 @@ class Site:
     is_pinned: bool
     leeway: tuple[int, ...]
     """The cells around it, its own included, in which it would be nearly as good."""
+    is_firm: bool | None = None
+    """Whether no other gap in the network would do nearly as well. Older results do not say."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +49,8 @@ class Plan:
     scores: tuple[Score, ...]
     """The score after any closures, and then one for each site."""
     gains: Floats
-    """For each score, what a further gauge would add in each cell; NaN where none may go."""
+    """For each score, what a further gauge would add in each cell to the objective or, for the
+    catchment's rain, take off its error. NaN where none may go."""
     exceedance_probability: float
     shapes: int
     notes: tuple[Note, ...]
@@ -89,54 +94,86 @@ def plan_sites(
     closed, chosen = choose_network(
         simulation, constraints, cells, settings, part_of(progress, 0, 0.6)
     )
-    whole, constraints = constraints, constraints.without(frozenset(closed))
-    scores = [fresh.score(constraints.network(chosen[:count])) for count in range(len(chosen) + 1)]
-    gains = fresh.surfaces(
-        constraints.existing, constraints.cell[chosen].tolist(), part_of(progress, 0.6, 0.9)
-    )
-    gains = gains[:, : len(cells)]  # No site goes to a neighbour's cell.
-    for count, row in enumerate(gains):
-        taken = constraints.network(chosen[:count])
-        unlimited = replace(constraints, budget=np.inf).allowed(chosen[:count])
-        row[~np.isin(np.arange(len(row)), [*constraints.cell[unlimited], *taken])] = np.nan
+    remaining = constraints.without(frozenset(closed))
+    goal = simulation.goal(settings) if settings.objective == "areal" else fresh
+    smooth = smoother_for(goal, cells)
+    scores = _scores(fresh, remaining, chosen, settings)
+    gains = _gain_maps(goal, remaining, chosen, smooth, part_of(progress, 0.6, 0.9))
     sites: list[Site] = []
     for site in chosen:
         progress(0.9 + 0.1 * len(sites) / len(chosen), "Finding the room around each site")
-        x_km, y_km = constraints.xy_km[site].tolist()
-        leeway = leeway_of(fresh, constraints, cells, chosen, site)
-        sites.append(
-            Site(
-                int(constraints.cell[site]),
-                x_km,
-                y_km,
-                constraints.ids[site],
-                float(constraints.cost[site]),
-                site in constraints.pinned,
-                leeway,
-            )
-        )
-    before_closing = fresh.score(whole.existing) if closed else None
-    today = getattr(before_closing or scores[0], fresh.objective)
-    without = [
-        fresh.score(whole.existing[:row] + whole.existing[row + 1 :])
-        for row in range(len(whole.existing))
-    ]
-    notes += _shortfalls(constraints, chosen, scores, settings, fresh)
+        room = room_of(goal, remaining, cells, smooth, chosen, site, further=gains[-1])
+        sites.append(_site(remaining, site, room))
+    notes += _shortfalls(remaining, chosen, scores, settings, fresh)
     progress(1, "Finding the room around each site")
     return Plan(
-        fresh.objective,
-        whole.existing,
-        tuple(today - getattr(score, fresh.objective) for score in without),
-        tuple(chosen),
-        tuple(sites),
-        tuple(scores),
-        gains,
-        probability,
-        len(fresh.shapes),
-        tuple(notes),
-        score_closures(fresh, whole, closed, chosen),
-        before_closing,
-        network_curve(simulation, whole, len(chosen)) if closed else None,
+        objective=fresh.objective,
+        existing=constraints.existing,
+        contributions=_contributions(fresh, constraints.existing),
+        chosen=tuple(chosen),
+        sites=tuple(sites),
+        scores=tuple(scores),
+        gains=gains,
+        exceedance_probability=probability,
+        shapes=len(fresh.shapes),
+        notes=tuple(notes),
+        closures=score_closures(fresh, constraints, closed, chosen),
+        before_closing=fresh.score(constraints.existing) if closed else None,
+        curve=network_curve(simulation, constraints, len(chosen)) if closed else None,
+    )
+
+
+def _scores(
+    fresh: Scorer, constraints: Constraints, chosen: list[int], settings: DesignSettings
+) -> list[Score]:
+    """The steady search orders sites that gain alike by its guide, so they share their gain."""
+    scores = [fresh.score(constraints.network(chosen[:count])) for count in range(len(chosen) + 1)]
+    first = len(constraints.pinned) or int(not constraints.existing and settings.start != "best")
+    is_ordered = settings.search_in_use == "steady" and settings.objective != "areal"
+    if is_ordered and fresh.is_submodular and len(chosen) > first:
+        detections = falling(np.array([score.detection for score in scores[first:]]))
+        for count, detection in enumerate(detections.tolist(), start=first):
+            has_false_alarms = scores[count].csi != scores[count].detection
+            csi = scores[count].csi if has_false_alarms else detection
+            scores[count] = replace(scores[count], detection=detection, csi=csi)
+    return scores
+
+
+def _gain_maps(
+    goal: Goal, constraints: Constraints, chosen: list[int], smooth: Smoother, progress: Progress
+) -> Floats:
+    count = smooth.kernel.shape[0]  # No site goes to a neighbour's cell.
+    sites = constraints.cell[chosen].tolist()
+    gains = goal.surfaces(constraints.existing, sites, progress)[:, :count]
+    unlimited = replace(constraints, budget=np.inf)
+    for built, row in enumerate(gains):
+        is_allowed = np.isin(np.arange(count), constraints.cell[unlimited.allowed(chosen[:built])])
+        is_taken = np.isin(np.arange(count), constraints.network(chosen[:built]))
+        row[:] = np.where(is_taken, row, smooth(np.where(is_allowed, row, np.nan)))
+    return gains
+
+
+def _site(constraints: Constraints, site: int, room: Room) -> Site:
+    x_km, y_km = constraints.xy_km[site].tolist()
+    return Site(
+        cell=int(constraints.cell[site]),
+        x_km=x_km,
+        y_km=y_km,
+        id=constraints.ids[site],
+        cost=float(constraints.cost[site]),
+        is_pinned=site in constraints.pinned,
+        leeway=room.leeway,
+        is_firm=room.is_firm,
+    )
+
+
+def _contributions(fresh: Scorer, existing: tuple[int, ...]) -> tuple[float, ...]:
+    def value(network: tuple[int, ...]) -> float:
+        return float(getattr(fresh.score(network), fresh.objective))
+
+    today = value(existing)
+    return tuple(
+        today - value(existing[:row] + existing[row + 1 :]) for row in range(len(existing))
     )
 
 
@@ -176,7 +213,7 @@ def _why_no_more(constraints: Constraints, chosen: list[int], settings: DesignSe
     if len(chosen) == settings.most_sites:
         return "the number of sites is used up. Raise it"
     if constraints.allowed(chosen).any():
-        return "no further site adds any detection. Use smaller cells or a lower level"
+        return "no further site adds anything. Use smaller cells or a lower level"
     if replace(constraints, budget=np.inf).allowed(chosen).any():
         return "the budget is used up. Raise it"
     if constraints.spacing_km:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..inputs import Land
+from ..model.areal_variogram import fit_areal_variogram
 from ..settings import Settings
 from .closing import choose_network
 from .constraints import Constraints, lay_constraints
@@ -29,7 +30,10 @@ def redesign(scenario: Scenario, land: Land, settings: Settings) -> Redesign:
     design, event = settings.design, scenario.event
     model = (scenario.cells, scenario.local, event, scenario.objective)
     watch = lay_watch(scenario, land, design, settings.zones)
-    simulation = under(simulate(*model, design.shapes, design.seed), watch, event)
+    variogram = None
+    if design.objective == "areal":
+        variogram = fit_areal_variogram(scenario.fit.evidence, scenario.fit.source)
+    simulation = under(simulate(*model, design.shapes, design.seed), watch, event, variogram)
     constraints = lay_constraints(scenario, land, design)
     closed, sites = choose_network(simulation, constraints, scenario.margin_map.cells, design)
     return Redesign(simulation.scoring, constraints.without(frozenset(closed)), sites)

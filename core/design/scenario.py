@@ -57,7 +57,8 @@ class Scenario:
 
 def terms_of(design: DesignSettings) -> DesignSettings:
     """The settings that make the scenario. A change of any other needs no new simulation."""
-    return DesignSettings(**design.model_dump(include=_TERMS))
+    terms = _TERMS - {"objective"} if design.objective == "areal" else _TERMS
+    return DesignSettings(**design.model_dump(include=terms))
 
 
 def risk_of(design: DesignSettings, custom: Risk | None) -> Risk:
@@ -94,7 +95,8 @@ def lay_scenario(fit: Fit, margin_map: MarginMap, terms: DesignSettings, risk: R
         alarm_mm=terms.alarm_mm,
         year_s=evidence.year_s,
     )
-    objective = terms.objective or ("detection" if isinstance(risk, Maximum) else "csi")
+    usual: Objective = "detection" if isinstance(risk, Maximum) else "csi"
+    objective = usual if terms.objective is None or terms.objective == "areal" else terms.objective
     gauges = (neighbours_km, counted, is_neighbour, existing)
     return Scenario(fit, margin_map, cells, local, event, objective, area_km2, *gauges)
 

@@ -2,23 +2,25 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from ..inputs import Cells, round_size_for
 from ..messages import GaugeplanError, Progress, no_progress, part_of
+from ..model.areal_variogram import ArealVariogram
 from ..model.margins import LocalMargins
 from ..model.risks import Maximum
-from ..settings import Objective
+from ..settings import DesignSettings, Objective
 from ..simulation.events import Event
 from ..simulation.sampler import Sampler, draw_shapes, prepare_sampler
 from ..simulation.shapes import Shapes, packed_bytes
+from .areal_model import ArealModel
 from .maximum_scorer import MaximumScorer
 from .network_scorer import NetworkScorer
 from .risk_scorer import RiskScorer
-from .scorer import Scorer
+from .scorer import Goal, Scorer
 from .watch import Watch
 
 TARGET_ERROR = 0.002
@@ -34,6 +36,12 @@ class Simulation:
     scoring: Scorer
     extent: float
     """E[M]: how many times more often the basin has an event than a place passes its threshold."""
+    areal: ArealModel | None = None
+    """The same cells and margins, for all that takes no storms."""
+
+    def goal(self, settings: DesignSettings) -> Goal:
+        """What the sites are chosen for."""
+        return self.areal.goal if self.areal and settings.objective == "areal" else self.choosing
 
     @property
     def nbytes(self) -> int:
@@ -73,18 +81,22 @@ def simulate(
             f"No simulated storm reaches {event.level_mm:g} mm in the basin. Lower the level "
             "(level_mm)."
         )
-    return Simulation(choosing, scoring, float(event.weights.sum() * scoring.events.mean()))
+    extent = float(event.weights.sum() * scoring.events.mean())
+    return Simulation(choosing, scoring, extent, ArealModel(cells, margins, event))
 
 
-def under(simulation: Simulation, watch: Watch, event: Event) -> Simulation:
+def under(
+    simulation: Simulation, watch: Watch, event: Event, variogram: ArealVariogram | None = None
+) -> Simulation:
     """The same shapes, scored by zones, with outages or with several gauges to an alarm."""
+    areal = simulation.areal and replace(simulation.areal, watch=watch, fitted=variogram)
     if watch.is_plain:
-        return simulation
+        return replace(simulation, areal=areal)
     choosing, scoring = (
         NetworkScorer(one.shapes, watch, event.level_ratio, one.at_alarm)
         for one in (simulation.choosing, simulation.scoring)
     )
-    return Simulation(choosing, scoring, simulation.extent)
+    return Simulation(choosing, scoring, simulation.extent, areal)
 
 
 def scorer_for(

@@ -34,7 +34,7 @@ def _values_by_day(rain: Record | Reduction) -> Ints:
     if isinstance(rain, Record):
         counts = sum((~np.isnan(row) for row in rain.values_mm), np.zeros(1, int))
     else:
-        counts = rain.patterns.any(axis=1)[rain.pattern].astype(int)
+        counts = (rain.patterns.max(axis=1) > 0).astype(int)[rain.pattern]
     by_day = np.zeros(len(_CALENDAR), dtype=np.int64)
     for offset in range(max(rain.step_s // DAY_S, 1)):
         days = rain.starts_s // DAY_S + offset
@@ -48,5 +48,5 @@ def _pauses(by_day: Ints) -> Mask:
     usual = np.quantile(by_day[by_day > 0], 0.75) if by_day.any() else 0
     is_empty = by_day < _STRAY_SHARE * usual
     shifts = range(_SHORTEST_PAUSE_DAYS)
-    begins = np.all([np.roll(is_empty, -shift) for shift in shifts], axis=0)
-    return np.logical_or.reduce([np.roll(begins, shift) for shift in shifts])
+    begins = np.asarray(np.all([np.roll(is_empty, -shift) for shift in shifts], axis=0))
+    return np.asarray(np.any([np.roll(begins, shift) for shift in shifts], axis=0))

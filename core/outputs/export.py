@@ -15,6 +15,7 @@ from .report import report
 from .summary import summary
 from .tables import export_crs as export_crs
 from .tables import site_table, to_csv
+from .weights import weight_table
 
 
 def _summary(outcome: Outcome) -> bytes:
@@ -29,6 +30,7 @@ EXPORTS: dict[str, Callable[[Outcome], bytes]] = {
     "stations-excel-de.csv": lambda outcome: to_csv(site_table(outcome), "de"),
     "closures.csv": lambda outcome: to_csv(closure_table(outcome)),
     "alternatives.csv": lambda outcome: to_csv(alternative_table(outcome)),
+    "weights.csv": lambda outcome: to_csv(weight_table(outcome)),
     "stations.geojson": gis.geojson,
     "stations.gpkg": gis.geopackage,
     "stations.gpx": gis.gpx,

@@ -17,6 +17,7 @@ from .cartography import as_image, cell_patch
 from .ground_views import alternative_table
 from .outcome import Outcome
 from .tables import export_crs, locate, site_table
+from .weights import networks, thiessen
 
 
 def _sites(outcome: Outcome) -> geopandas.GeoDataFrame:
@@ -34,7 +35,7 @@ def geojson(outcome: Outcome) -> bytes:
 
 
 def geopackage(outcome: Outcome) -> bytes:
-    """The sites, the area around each that is nearly as good, and the basin."""
+    """The sites, their leeway, the basin and the Thiessen polygons."""
     plane, sites = outcome.basin.plane, _sites(outcome)
 
     def layer(shapes_km: list[shapely.Geometry], **columns: object) -> geopandas.GeoDataFrame:
@@ -51,6 +52,11 @@ def geopackage(outcome: Outcome) -> bytes:
         ),
         "basin": layer([outcome.basin.outline_km]),
     }
+    for name, gauges in networks(outcome).items():
+        if gauges.ids:
+            parts_km, shares = thiessen(gauges.xy_km, outcome.basin.outline_km)
+            polygons = layer(parts_km, id=gauges.ids, thiessen=shares)
+            layers[f"thiessen_{name}"] = polygons[shares > 0]
     if len(others := alternative_table(outcome)):
         layers["alternatives"] = _points(others)
     with tempfile.TemporaryDirectory() as folder:
@@ -65,11 +71,12 @@ def gpx(outcome: Outcome) -> bytes:
         "gpx", version="1.1", creator="Gaugeplan", xmlns="http://www.topografix.com/GPX/1/1"
     )
     for site, xy_km in zip(site_table(outcome).itertuples(), outcome.plan.sites_km, strict=True):
+        gain = outcome.site_gains[site.rank - 1]
         point = ElementTree.SubElement(root, "wpt", lat=f"{site.lat:.7f}", lon=f"{site.lon:.7f}")
         if np.isfinite(site.elevation_m):
             ElementTree.SubElement(point, "ele").text = f"{site.elevation_m:.0f}"
         ElementTree.SubElement(point, "name").text = re.sub(r"[\x00-\x1f]", " ", site.id)
-        words = [f"Site {site.rank}, gain {100 * site.gain:.1f} points", locate(outcome, xy_km)]
+        words = [f"Site {site.rank}, gain {100 * gain:.1f} points", locate(outcome, xy_km)]
         ElementTree.SubElement(point, "desc").text = ". ".join(filter(None, map(str, words)))
     for other in alternative_table(outcome).itertuples():
         point = ElementTree.SubElement(root, "wpt", lat=f"{other.lat:.5f}", lon=f"{other.lon:.5f}")
@@ -86,13 +93,17 @@ def gain_raster(outcome: Outcome) -> bytes:
     height, width, _ = image.shape
     size_m = 1000 * outcome.cells.size_km
     place = Affine(size_m, 0, 1000 * edges_km[0], 0, -size_m, 1000 * edges_km[3])
+    what = (
+        "fall of the areal error"
+        if outcome.is_for_areal_rain
+        else f"gain in {outcome.plan.objective}"
+    )
     with MemoryFile() as memory:
         with memory.open(
             "GTiff", width, height, 2, outcome.basin.plane.crs.to_wkt(), place, "float32", np.nan
         ) as raster:
             raster.write(image.transpose(2, 0, 1))
             raster.descriptions = tuple(
-                f"gain in {outcome.plan.objective}, {when}"
-                for when in ("today", "after the new sites")
+                f"{what}, {when}" for when in ("today", "after the new sites")
             )
         return bytes(memory.read())

@@ -5,6 +5,7 @@ import pandas as pd
 
 from ..messages import counted, listing
 from ..times import duration_text
+from .catchment_rain import error_text
 from .outcome import Outcome
 from .sentences import percent
 from .tables import site_table
@@ -37,7 +38,14 @@ def closure_table(outcome: Outcome) -> pd.DataFrame:
         )
         before = after
     names = "rank id name lon lat detection loss moves_to move_gain".split()
-    return pd.DataFrame(rows, columns=names)
+    errors = dict.fromkeys(
+        ("areal_error", "areal_loss", "areal_move_gain"), np.full(len(rows), np.nan)
+    )
+    if areal := outcome.areal:
+        errors["areal_error"] = areal.after_closures
+        errors["areal_loss"] = np.diff(areal.after_closures, prepend=areal.existing.errors[0])
+        errors["areal_move_gain"] = areal.moves_undone - areal.extended.errors[0]
+    return pd.DataFrame(rows, columns=names).assign(**{n: e.round(4) for n, e in errors.items()})
 
 
 def closures(outcome: Outcome) -> pd.DataFrame:
@@ -47,17 +55,32 @@ def closures(outcome: Outcome) -> pd.DataFrame:
         "Name": table["name"],
         "Loss (points)": (100 * table.loss).map("{:.1f}".format),
     }
+    if outcome.has_areal_error:
+        shown["Mean rain's error rises by"] = _points(table.areal_loss)
     if outcome.plan.sites:
         ranks = [closure.site for closure in outcome.plan.closures]
         shown["Moves to site"] = ["" if rank is None else str(rank + 1) for rank in ranks]
-        shown["The move gains (points)"] = [
-            "" if np.isnan(gain) else f"{100 * gain:z.1f}" for gain in table.move_gain
-        ]
+        shown["The move gains (points)"] = _points(table.move_gain)
+        if outcome.has_areal_error:
+            shown["And lowers that error by"] = _points(table.areal_move_gain)
     return pd.DataFrame(shown)
+
+
+def _points(shares: pd.Series) -> list[str]:
+    return ["" if np.isnan(share) else f"{100 * share:z.1f}" for share in shares]
 
 
 def zones(outcome: Outcome) -> pd.DataFrame:
     """The zone that is worst off today first."""
+
+    def errors(area: int) -> dict[str, str]:
+        if not (outcome.areal and outcome.has_areal_error):
+            return {}
+        return {
+            "Mean rain off today": error_text(outcome.areal.existing.errors[area]),
+            "Mean rain off after": error_text(outcome.areal.extended.errors[area]),
+        }
+
     return pd.DataFrame(
         {
             "Zone": zone.name,
@@ -66,7 +89,8 @@ def zones(outcome: Outcome) -> pd.DataFrame:
             "Seen after": percent(zone.extended.detection),
             "Simulation error (points)": f"{100 * zone.extended.standard_error:.1f}",
         }
-        for zone in sorted(outcome.zones, key=lambda zone: zone.existing.detection)
+        | errors(area)
+        for area, zone in sorted(enumerate(outcome.zones, 1), key=lambda z: z[1].existing.detection)
     )
 
 

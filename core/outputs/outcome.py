@@ -13,6 +13,7 @@ from ..checks.missed import Storm
 from ..checks.replay import Replay
 from ..checks.uncertainty import Uncertainty
 from ..design.alarms import AlarmLevel
+from ..design.areal_errors import Areal
 from ..design.comparison import Comparison
 from ..design.ground_sites import Siting
 from ..design.maps import Maps
@@ -64,6 +65,8 @@ class Outcome:
     failures: tuple[Failure, ...] = ()
     floods: tuple[FloodScore, ...] = ()
     siting: Siting | None = None
+    areal: Areal | None = None
+    """None in a result of format 1 or 2."""
     year_s: float = YEAR_S
     """The time that a calendar year holds of the season."""
     version: str = VERSION
@@ -103,6 +106,21 @@ class Outcome:
     def closed_ids(self) -> list[str]:
         ids = self.counted_ids
         return [ids[closure.row] for closure in self.plan.closures]
+
+    @property
+    def is_for_areal_rain(self) -> bool:
+        return self.settings.design.objective == "areal"
+
+    @property
+    def has_areal_error(self) -> bool:
+        return bool(self.areal and self.areal.variogram)
+
+    @property
+    def site_gains(self) -> Floats:
+        """What each site adds to detection or, if that is the goal, takes off the areal error."""
+        if self.is_for_areal_rain and self.areal and self.has_areal_error:
+            return np.nan_to_num(-np.diff(self.areal.after_sites))
+        return np.diff([score.detection for score in self.plan.scores])
 
     @property
     def is_changed(self) -> bool:

@@ -12,6 +12,8 @@ from ..model.dependence import Dependence
 from ..model.experience import WEAKENING, usual_values
 from ..times import as_text
 from . import network as network
+from . import review as review
+from .catchment_rain import error_text
 from .cautions import correlations as correlations
 from .gauges import coverage as coverage
 from .gauges import gauge_table as gauge_table
@@ -42,7 +44,8 @@ def sites(outcome: Outcome) -> pd.DataFrame:
         "Longitude": [f"{lon:.{n}f}" for lon, n in zip(table.lon, decimals, strict=True)],
         "Latitude": [f"{lat:.{n}f}" for lat, n in zip(table.lat, decimals, strict=True)],
         "Events seen": table.detection.map("{:.1%}".format),
-        "Gain (points)": (100 * table.gain).map("{:.1f}".format),
+        "Gain (points)": [f"{100 * gain:.1f}" for gain in outcome.site_gains],
+        "Mean rain off by": table.areal_error.map(error_text) if outcome.has_areal_error else None,
         "False alarms": table.false_alarm_ratio.map("{:.1%}".format)
         if _has_false_alarms(outcome)
         else None,
@@ -51,6 +54,7 @@ def sites(outcome: Outcome) -> pd.DataFrame:
         if design.budget is not None or (table.cost != 1).any()
         else None,
         "Leeway (km²)": table.leeway_km2.map(rounded),
+        "Firm": table.firm.map({True: "yes", False: "no"}) if table.firm.notna().all() else None,
     }
     return pd.DataFrame({name: column for name, column in columns.items() if column is not None})
 
@@ -71,6 +75,11 @@ def baselines(outcome: Outcome) -> pd.DataFrame:
         rows,
         columns=["Layout", "Sites", "Events seen", "False alarms", "CSI", "More gauges to match"],
     )
+    if outcome.areal and outcome.has_areal_error and outcome.comparison:
+        errors = [one.areal_error for one in outcome.comparison.baselines.values()]
+        table.insert(
+            3, "Mean rain off by", [*map(error_text, [outcome.areal.extended.errors[0], *errors])]
+        )
     table = table.map(lambda value: f"{value:.1%}" if isinstance(value, float) else str(value))
     return table if _has_false_alarms(outcome) else table.drop(columns=["False alarms", "CSI"])
 

@@ -99,7 +99,8 @@ def resolved_settings(scenario: Scenario, given: Settings, shapes: int) -> Setti
             ),
             cell_km=scenario.cells.size_km,
             shapes=shapes,
-            objective=scenario.objective,
+            objective=design.objective or scenario.objective,
+            search=design.search_in_use,
             add=design.most_sites if decided_by_count else design.add,
         )
     )

@@ -121,7 +121,7 @@ class Scene:
         self._closures(outcome, len(outcome.plan.sites) if step is None else step)
         for zone in outcome.zones:
             self.outline("Zone", zone.outline_km, PURPLE, 1)
-        gains = np.diff([score.detection for score in outcome.plan.scores])
+        gains = outcome.site_gains
         names = [
             f"{site.id or rank + 1}, gain {100 * gains[rank]:.1f} points"
             for rank, site in enumerate(outcome.plan.sites)

@@ -6,15 +6,22 @@ from collections.abc import Sequence
 from ..checks.interval import Interval
 from ..checks.replay import Replay
 from ..design.baselines import LABELS
-from ..messages import Note, counted, rounded, warn
+from ..messages import Note, counted, listing, rounded, warn
 from ..model.variogram import Variogram
 from ..model.wetness import Wetness
-from ..times import YEAR_S
 from ..times import as_text as as_text
 from ..times import duration_text as duration_text
+from .catchment_rain import areal_notes, areal_sentence
 from .outcome import Outcome
 from .release import other_release
+from .words import how_often as how_often
+from .words import percent as percent
+from .words import steps_word as steps_word
 
+SAME_TERMS = (
+    "All layouts keep the same rules, and are scored on the same simulated storms. A difference of "
+    "under 0.3 points in the events seen may be the simulation's luck."
+)
 _LONG_RECORDS = (
     "The model weighs only the storms that a gauge sees. It cannot weigh the worth of a long "
     "record for design rainfall and trends, which a closed or moved gauge ends for good. Mark such "
@@ -32,47 +39,6 @@ _WETNESS_KNOWN = 0.4
 _AXES = ("north or south", "north-east or south-west", "east or west", "south-east or north-west")
 
 
-def steps_word(step_s: int | None) -> str:
-    """What to call the time steps.
-
-    >>> steps_word(3600), steps_word(600), steps_word(None)
-    ('hours', '10-minute steps', 'time steps')
-    """
-    if step_s is None:
-        return "time steps"
-    number, unit = duration_text(step_s).split()
-    return f"{unit}s" if number == "1" else f"{number}-{unit.removesuffix('s')} steps"
-
-
-def percent(share: float) -> str:
-    """A share that is never rounded to a certainty.
-
-    >>> percent(0.384), percent(0.998), percent(0.002), percent(0)
-    ('38%', 'over 99%', 'under 1%', '0%')
-    """
-    if 0 < share < 0.005:
-        return "under 1%"
-    return "over 99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
-
-
-def how_often(probability: float, step_s: int | None, year_s: float = YEAR_S) -> str:
-    """A probability per step as a rate, in years that hold `year_s` of the season.
-
-    >>> how_often(0.001, 3600), how_often(0.001, 86400)
-    ('in about 8.8 hours a year', 'about once in 2.7 years')
-    """
-    if probability < 1e-12:
-        return "practically never"
-    if step_s is None:
-        return f"in about 1 of {rounded(1 / probability)} time steps"
-    per_year = probability * year_s / step_s
-    if 0.95 <= per_year <= 1.05:
-        return "about once a year"
-    if per_year > 1:
-        return f"in about {rounded(per_year)} {steps_word(step_s)} a year"
-    return f"about once in {rounded(1 / per_year)} years"
-
-
 def event_words(outcome: Outcome) -> str:
     """What an event is, as in "the hours with 20 mm somewhere in the basin"."""
     steps, level = steps_word(outcome.step_s), f"{outcome.level_mm:g} mm"
@@ -85,6 +51,38 @@ def event_words(outcome: Outcome) -> str:
 
 
 def headline(outcome: Outcome) -> str:
+    """The answer to the question that was asked."""
+    areal = areal_sentence(outcome, is_headline=True) if outcome.is_for_areal_rain else None
+    return areal or detection_sentence(outcome)
+
+
+def second_line(outcome: Outcome) -> str | None:
+    """The other thing that the same sites buy."""
+    if outcome.is_for_areal_rain and areal_sentence(outcome):
+        return detection_sentence(outcome)
+    return areal_sentence(outcome)
+
+
+def firm_sentence(outcome: Outcome) -> str | None:
+    """Which sites are needed where they are. Pinned ones are the user's own choice."""
+    sites = {r: site.is_firm for r, site in enumerate(outcome.plan.sites, 1) if not site.is_pinned}
+    if not sites or None in sites.values():
+        return None
+    firm, loose = ([rank for rank in sites if sites[rank] is kind] for kind in (True, False))
+
+    def named(ranks: list[int]) -> str:
+        return f"Site{'s' * (len(ranks) > 1)} {listing(ranks, 20)}"
+
+    texts = []
+    if firm:
+        verb = "are" if len(firm) > 1 else "is"
+        texts.append(f"{named(firm)} {verb} firm: no other gap in the network would do as well.")
+    if loose:
+        texts.append(f"{named(loose)} could as well go elsewhere, so let access and cost decide.")
+    return " ".join(texts)
+
+
+def detection_sentence(outcome: Outcome) -> str:
     """What today's gauges see, and what the new ones would."""
     plan, events = outcome.plan, event_words(outcome)
     neighbours, sites = outcome.neighbours, len(plan.sites)
@@ -241,6 +239,7 @@ def further_notes(outcome: Outcome) -> list[Note]:
         notes.append(
             warn(f"The replay fell short of the model's promise. {replay_sentence(replay)}")
         )
+    notes += areal_notes(outcome)
     notes += _even_spread(outcome) + [warn(_LONG_RECORDS)] * bool(outcome.plan.closures)
     if outcome.settings.design.alarm_gauges > 1:
         notes.append(Note("Gains can rise where an alarm needs several gauges, so no bound holds."))
@@ -262,6 +261,7 @@ def _even_spread(outcome: Outcome) -> list[Note]:
     if (
         known is None
         or outcome.zones
+        or outcome.is_for_areal_rain
         or known >= _WETNESS_KNOWN
         or not (comparison and comparison.baselines)
     ):

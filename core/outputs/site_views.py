@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.spatial import KDTree
 
 from ..arrays import Floats
 from ..design.ground_land import PLACE_DECIMALS
@@ -14,6 +15,7 @@ from .cartography import Surface
 from .outcome import Outcome
 from .sentences import steps_word
 from .tables import locate, site_table
+from .weights import gauges_of, thiessen
 
 COLOURINGS = {
     "land": "Usable land",
@@ -21,7 +23,9 @@ COLOURINGS = {
     "missed": "Chance that a storm is missed",
     "per_year": "How often heavy rain comes",
     "zones": "Events missed, by zone",
+    "thiessen": "Thiessen polygons",
 }
+_FIRMNESS = {True: "; a firm site", False: "; another gap would do as well", None: ""}
 
 
 def colourings(outcome: Outcome) -> list[str]:
@@ -30,7 +34,7 @@ def colourings(outcome: Outcome) -> list[str]:
     found = ["gain", *(name for name in COLOURINGS if getattr(maps, name, None) is not None)]
     if outcome.siting and outcome.siting.overview.land is not None:
         found.insert(0, "land")
-    return [*found, "zones"] if outcome.zones else found
+    return [*found, *["zones"] * bool(outcome.zones), "thiessen"]
 
 
 def is_built(outcome: Outcome, step: int) -> bool:
@@ -53,6 +57,19 @@ def _zone_surface(outcome: Outcome, is_finished: bool) -> Surface:
     )
 
 
+def thiessen_on_map(outcome: Outcome, step: int) -> tuple[Surface, shapely.Geometry]:
+    """Each cell in the colour of its nearest gauge's weight, and the polygons' edges."""
+    gauges = gauges_of(outcome, step if step or is_built(outcome, step) else None)
+    parts_km, shares = thiessen(gauges.xy_km, outcome.basin.outline_km)
+    weights, inside = np.full(len(outcome.cells), np.nan), slice(outcome.cells.in_basin)
+    if gauges.ids:
+        weights[inside] = 100 * shares[KDTree(gauges.xy_km).query(outcome.cells.xy_km[inside])[1]]
+    when = f"with {counted(step, 'new site')}" if step else "today"
+    when = "with the design" if outcome.plan.closures and is_built(outcome, step) else when
+    surface = Surface.spanning(f"Thiessen weight of the nearest gauge, {when}", "%", weights)
+    return surface, shapely.GeometryCollection(parts_km)
+
+
 def design_surface(outcome: Outcome, colouring: str, step: int) -> Surface | None:
     """The colours with `step` sites built. Misses are known for today and for all the sites.
 
@@ -63,6 +80,8 @@ def design_surface(outcome: Outcome, colouring: str, step: int) -> Surface | Non
     plan, maps, level = outcome.plan, outcome.maps, f"{outcome.level_mm:g} mm"
     if colouring == "zones":
         return _zone_surface(outcome, is_built(outcome, step))
+    if colouring == "thiessen":
+        return thiessen_on_map(outcome, step)[0]
     if colouring == "missed" and maps and maps.missed is not None:
         built = "the design" if plan.closures else f"the {counted(step, 'new site')}"
         when = f"with {built}" if is_built(outcome, step) else "today"
@@ -76,7 +95,12 @@ def design_surface(outcome: Outcome, colouring: str, step: int) -> Surface | Non
         return Surface.spanning(f"How often {level} comes", unit, years * maps.per_year)
     first = "after the closures" if plan.closures else "today"
     when = f"after {counted(step, 'new site')}" if step else first
-    label = f"Gain{' in CSI' if plan.objective == 'csi' else ''} from one more gauge, {when}"
+    what = "Gain in CSI" if plan.objective == "csi" else "Gain"
+    what = "Fall of the mean rain's error" if outcome.is_for_areal_rain else what
+    label = f"{what} from one more gauge, {when}"
+    if outcome.is_for_areal_rain and not outcome.has_areal_error:
+        shares = plan.gains[step] / np.fmax.reduce(plan.gains[step], initial=1e-12)
+        return Surface.spanning(label, "% of the best", 100 * shares)
     return Surface.spanning(label, "points", 100 * plan.gains[step])
 
 
@@ -122,15 +146,28 @@ def site_cards(outcome: Outcome) -> list[Card]:
                 title=f"Site {row.rank}" + (f": {site.id}" if site.id else ""),
                 where=str(locate(outcome, xy_km)),
                 position=position,
-                gain=f"{100 * row.gain:.1f} points, to {row.detection:.1%} of events seen",
+                gain=_gain_text(outcome, index),
                 nearest_gauge=_gauge_text(outcome, row.nearest_station, row.nearest_station_km),
-                leeway=f"{rounded(row.leeway_km2)} km²",
+                leeway=f"{rounded(row.leeway_km2)} km²{_FIRMNESS[site.is_firm]}",
                 terrain=terrain[:1].upper() + terrain[1:],
                 road=road,
                 alternatives=_alternatives(outcome, index),
             )
         )
     return cards
+
+
+def _gain_text(outcome: Outcome, index: int) -> str:
+    points = f"{100 * outcome.site_gains[index]:.1f} points"
+    seen = f"{outcome.plan.scores[index + 1].detection:.1%} of events seen"
+    if not (outcome.areal and outcome.has_areal_error):
+        return f"{points}, to {seen}"
+    off = f"mean rain off by {outcome.areal.after_sites[index + 1]:.1%}"
+    return (
+        f"{points}, to a {off}; {seen}"
+        if outcome.is_for_areal_rain
+        else f"{points}, to {seen}; {off}"
+    )
 
 
 def _alternatives(outcome: Outcome, index: int) -> tuple[Alternative, ...]:
@@ -179,6 +216,6 @@ def short_table(outcome: Outcome) -> pd.DataFrame:
                     outcome.plan.sites, table.nearest_place, cards, strict=True
                 )
             ],
-            "Gain": [f"{100 * gain:.1f}" for gain in table.gain],
+            "Gain": [f"{100 * gain:.1f}" for gain in outcome.site_gains],
         }
     )

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .catchment_rain import areal_summary
 from .ground_views import ground_summary
 from .network import finished_ids
 from .outcome import Outcome
@@ -25,7 +26,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         "crs": outcome.basin.plane.name,
         "gauges_counted": len(plan.existing),
         "risk": settings.design.risk,
-        "objective": plan.objective,
+        "objective": settings.design.objective or plan.objective,
         "level_mm": outcome.level_mm,
         "area_km2": outcome.area_km2,
         "alarm_mm": outcome.alarm_mm,
@@ -36,6 +37,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         "shapes": plan.shapes,
         "existing": asdict(plan.today) | today,
         "extended": asdict(plan.scores[-1]) | extended,
+        "areal": areal_summary(outcome),
         "paper": dict(
             zip(("existing", "extended"), map(asdict, outcome.by_the_paper), strict=False)
         )

@@ -79,6 +79,8 @@ def site_table(outcome: Outcome) -> pd.DataFrame:
         nearest_place_km=np.round([one.km for one in places], 1),
         direction_from_place=[one.direction for one in places],
         elevation_m=np.round([one.elevation_m for one in places]),
+        areal_error=outcome.areal.after_sites[1:].round(4) if outcome.areal else np.nan,
+        firm=[site.is_firm for site in plan.sites],
     ).assign(**ground_columns(outcome))
 
 

@@ -11,6 +11,7 @@ from ..checks.missed import missed_storms
 from ..checks.replay import replay
 from ..checks.uncertainty import assess
 from ..design.alarms import alarm_levels, by_the_paper
+from ..design.areal_errors import areal_errors
 from ..design.maps import design_maps
 from ..design.reliability import failures, zone_scores
 from ..messages import GaugeplanError, Progress, no_progress, part_of
@@ -25,19 +26,18 @@ from .stages import Pipeline
 def origin(pipeline: Pipeline) -> str:
     """A digest of all that a design depends on, by which an out-of-date one is known."""
     unrelated: Any = {"export": True, "checks": {"replay", "uncertainty", "resamples", "floods"}}
+    settings = pipeline.settings.model_dump(mode="json", exclude=unrelated, exclude_defaults=True)
+    # Stored digests leave the sequential search out, whether it is given or the default.
+    settings.setdefault("design", {}).pop("search", None)
+    if (search := pipeline.settings.design.search_in_use) != "sequential":
+        settings["design"]["search"] = search
     content = [
         {
             role: [(file.name, file.digest) for file in files]
             for role, files in vars(pipeline.files).items()
             if files and role != "backdrop"
         },
-        {
-            name: table
-            for name, table in pipeline.settings.model_dump(
-                mode="json", exclude=unrelated, exclude_defaults=True
-            ).items()
-            if table
-        },
+        {name: table for name, table in settings.items() if table},
     ]
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
@@ -63,6 +63,7 @@ def design(pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
     checked = [level.level_mm for level in (calibration.levels if calibration else ())]
     resolved = resolved_settings(scenario, given, plan.shapes)
     scorer, extended = pipeline.simulation().scoring, plan.network
+    model = pipeline.simulation().areal
     detections = [plan.today.detection, plan.scores[-1].detection]
     return Outcome(
         origin(pipeline),
@@ -88,6 +89,7 @@ def design(pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
         failures=failures(scorer, plan),
         year_s=evidence.year_s,
         siting=siting,
+        areal=areal_errors(model, pipeline.constraints(), plan) if model else None,
     )
 
 

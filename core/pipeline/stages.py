@@ -16,6 +16,7 @@ from ..fit import Fit, extremogram_of, quarter_shares, radar_lags, source_of, we
 from ..inputs import Cells, Files, lay_cells
 from ..inputs.ground.cut import Cut
 from ..messages import Note, Progress, no_progress, part_of
+from ..model.areal_variogram import ArealVariogram, fit_areal_variogram
 from ..model.dependence import Dependence, fit_dependence
 from ..model.extremes import Extremes, MarginMap, fit_extremes, map_margins
 from ..model.extremogram import Extremogram
@@ -128,6 +129,9 @@ class Pipeline:
         parts = (self.thresholds(), self.extremes(), self.source(), self.dependence())
         return self.memory.call(Fit, self.inputs.evidence, *parts)
 
+    def areal_variogram(self) -> ArealVariogram | None:
+        return self.memory.call(fit_areal_variogram, self.inputs.evidence, self.source())
+
     def scenario(self) -> Scenario:
         margin_map, design = self.margin_map(), self.settings.design
         risk = risk_of(design, self.custom_risk)
@@ -165,7 +169,7 @@ class Pipeline:
         drawn = self.memory.remembered(
             "simulation", key, lambda: simulate(*model, count, seed, progress)
         )
-        return self.memory.call(under, drawn, watch, scenario.event)
+        return self.memory.call(under, drawn, watch, scenario.event, self.areal_variogram())
 
     def plan(self, progress: Progress = no_progress) -> Plan:
         constraints, simulation = self.constraints(), self.simulation(part_of(progress, 0, 0.7))
@@ -187,9 +191,13 @@ class Pipeline:
         )
 
     def comparison(self, progress: Progress = no_progress) -> Comparison:
-        plan, seed = self.plan(part_of(progress, 0, 0)), self.settings.design.seed
-        given = (self.simulation().scoring, self.constraints(), self.scenario(), plan, seed)
-        return self.memory.remembered("comparison", plan, lambda: compare(*given, progress))
+        plan, design = self.plan(part_of(progress, 0, 0)), self.settings.design
+        simulation, constraints, scenario = self.simulation(), self.constraints(), self.scenario()
+        return self.memory.remembered(
+            "comparison",
+            plan,
+            lambda: compare(simulation, constraints, scenario, plan, design, progress),
+        )
 
     def input_notes(self) -> list[Note]:
         inputs, buffer_km = self.inputs, self.settings.design.buffer_km

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats
+from ..design.areal_errors import krige
 from ..design.scorer import Score
 from ..messages import GaugeplanError, Progress
 from ..outputs.outcome import Outcome
@@ -22,6 +23,8 @@ class Trial:
     after: Score
     settings: Settings
     """Those that give this network, by pinning all its sites."""
+    areal_errors: tuple[float, float] | None
+    """Of the catchment's mean rain, before and after."""
 
 
 def with_storms(outcome: Outcome, pipeline: Pipeline, progress: Progress) -> Outcome:
@@ -72,6 +75,9 @@ def try_site(pipeline: Pipeline, outcome: Outcome, xy_km: Floats, moved: int | N
         raise GaugeplanError(f"{why} Try another place.") from error
     at_km = constraints.xy_km[constraints.pinned[-1]]
     settings = pinning(np.insert(others, index, at_km, axis=0))
-    return Trial(
-        at_km, outcome.plan.scores[-1], _score(tried, outcome, constraints.pinned), settings
-    )
+    errors, model = None, tried.simulation().areal
+    if model and model.fitted and outcome.areal and outcome.plan.network:
+        after = krige(model, constraints.without(outcome.plan.closed), constraints.pinned)
+        errors = float(outcome.areal.extended.errors[0]), float(after.errors[0])
+    after_score = _score(tried, outcome, constraints.pinned)
+    return Trial(at_km, outcome.plan.scores[-1], after_score, settings, errors)

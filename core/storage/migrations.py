@@ -33,7 +33,11 @@ def _from_2(manifest: Manifest) -> None:
         # The second release saved the first one's results anew, but gave them no intervals.
         result["version"] = "0.2.0" if result["intervals"] else "0.1.0"
         result["year_s"] = YEAR_S
-        result["siting"] = None
+        result["siting"] = result["areal"] = None
+        for site in result["plan"]["sites"]:
+            site["is_firm"] = None
+        for baseline in result["comparison"]["baselines"].values() if result["comparison"] else ():
+            baseline["areal_error"] = None
 
 
 _STEPS = (_from_1, _from_2)

@@ -11,6 +11,7 @@ from ..checks.replay import Replay, Seen
 from ..checks.uncertainty import Estimate, Uncertainty
 from ..checks.variants import Variant
 from ..design.alarms import AlarmLevel
+from ..design.areal_errors import Areal, Kriged
 from ..design.closing import Closure
 from ..design.comparison import Baseline, Comparison
 from ..design.ground_sites import Place, SiteGround, Siting
@@ -23,12 +24,13 @@ from ..inputs.ground.cut import Cut
 from ..inputs.ground.features import Features
 from ..inputs.ground.surroundings import Surroundings
 from ..messages import Note
+from ..model.areal_variogram import ArealVariogram
 from ..outputs.outcome import Outcome
 
 _KEYS: dict[type, str] = {
     Outcome: """origin given settings basin cells network thresholds_mm step_s fit plan notes
         calibration comparison replay no_replay missed uncertainty duration_s alarm_levels
-        by_the_paper intervals maps zones failures floods version year_s siting""",
+        by_the_paper intervals maps zones failures floods version year_s siting areal""",
     Basin: "name plane outline_km area_km2 features notes",
     Plane: "name",
     Note: "text warning",
@@ -37,14 +39,14 @@ _KEYS: dict[type, str] = {
     Station: "id lon lat name elevation status availability keep upgrade_cost",
     Plan: """objective existing contributions chosen sites scores gains exceedance_probability
         shapes notes closures before_closing curve""",
-    Site: "cell x_km y_km id cost is_pinned leeway",
+    Site: "cell x_km y_km id cost is_pinned leeway is_firm",
     Score: "detection standard_error false_alarm_ratio csi",
     Calibration: "gauges quarter steps levels verdict notes least_gauges",
     LevelCheck: """level_mm observed_events modelled_events observed_detection
         modelled_detection observed_events_interval observed_detection_interval""",
     Comparison: "upper_bound baselines",
     Baseline: """sites detection standard_error false_alarm_ratio csi extra_gauges
-        most_extra_tried""",
+        most_extra_tried areal_error""",
     Replay: """on held_out level_mm places sites events predicted networks least_places alarm_mm
         known""",
     Seen: "detection interval behind_design",
@@ -60,6 +62,9 @@ _KEYS: dict[type, str] = {
     Failure: "availability loss",
     FloodScore: "duration_s level_mm area_km2 existing extended best problem",
     Interval: "low high",
+    Areal: "variogram existing extended after_sites after_closures moves_undone",
+    Kriged: "weights errors",
+    ArealVariogram: "factor power source steps places",
     Siting: "sites overview usable_share free_detection notes",
     SiteGround: "place is_real alternatives surroundings",
     Place: """x_km y_km height_m slope_deg horizon_deg road_m road_kind road_name

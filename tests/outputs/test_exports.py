@@ -86,6 +86,7 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(files):
         "Recommendation",
         "Cautions",
         "Sites",
+        "Review",
         "Comparison",
         "Checks",
         "Data",

@@ -18,6 +18,7 @@ from ..site_views import (
     position_text,
     short_table,
     site_cards,
+    thiessen_on_map,
 )
 from ..style import BLUE, INK
 from ..tables import locate

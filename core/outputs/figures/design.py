@@ -4,7 +4,18 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..outcome import Outcome
-from ..style import BLUE, GREEN, GREY, ORANGE, RED, add_line, add_points, figure, with_set_margins
+from ..style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    add_line,
+    add_points,
+    figure,
+    with_set_margins,
+)
 from ..tables import yearly
 
 
@@ -42,6 +53,9 @@ def detection_curve(outcome: Outcome, step: int | None = None) -> go.Figure:
             ORANGE,
             "dot",
         )
+        chart.update_yaxes(title="Share")
+    if outcome.areal and outcome.has_areal_error:
+        add_line(chart, gauges, outcome.areal.after_sites, "Mean rain off by", PURPLE)
         chart.update_yaxes(title="Share")
     chart.update_xaxes(dtick=max(1, len(gauges) // 8))
     return with_set_margins(chart, 1).update_yaxes(tickformat=".0%", rangemode="tozero")

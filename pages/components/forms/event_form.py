@@ -1,4 +1,6 @@
-"""The one place that asks what must not be missed: how much rain, in what time, over what area."""
+"""The one place that asks what the gauges are for, and what storm must not be missed."""
+
+from contextlib import nullcontext
 
 import streamlit as st
 
@@ -9,7 +11,11 @@ from ..frame.session import current_study
 from .controls import Parameter, bound, or_none
 from .period_form import duration_input, window_input
 
-_QUESTIONS = {"flood-warning": "Flood warning", "paper": "The paper's question"}
+_QUESTIONS = {
+    "flood-warning": "Flood warning",
+    "areal": "Measure the catchment's rain",
+    "paper": "The paper's question",
+}
 _LEVEL = Parameter(
     "design",
     "level_mm",
@@ -62,14 +68,30 @@ _NEIGHBOURS = Parameter(
 
 def event_form() -> None:
     pipeline = current_study().pipeline
-    design, event = pipeline.settings.design, or_none(lambda: pipeline.scenario().event)
-    st.segmented_control(
-        "**What must not be missed?**",
+    design = pipeline.settings.design
+    is_areal = design.objective == "areal"
+    st.radio(
+        "**What are the gauges for?**",
         list(_QUESTIONS),
         format_func=_QUESTIONS.__getitem__,
-        required=True,
-        **bound("design.preset", design.preset, _ask),
+        **bound("design.preset", "areal" if is_areal else design.preset, _ask),
     )
+    if design.risk == "mean" and not is_areal:
+        st.button(
+            "Measure the catchment's rain instead",
+            icon=":material/arrow_forward:",
+            type="tertiary",
+            help="This event takes the gauges' plain average, which a new site can worsen.",
+            on_click=_ask,
+            args=("areal",),
+        )
+    # The catchment's rain needs no event, but the same sites are scored on one too.
+    with st.expander("Duration, and storms to score") if is_areal else nullcontext():
+        _event_terms(pipeline)
+
+
+def _event_terms(pipeline: Pipeline) -> None:
+    design, event = pipeline.settings.design, or_none(lambda: pipeline.scenario().event)
     _LEVEL.show(event and event.level_mm)
     _PERIOD.show(event and float(f"{pipeline.scenario().return_period_years:.2g}"))
     if design.risk == "max" or design.area_km2:
@@ -88,10 +110,19 @@ def alarm_form() -> None:
     _NEIGHBOURS.show(or_none(lambda: pipeline.scenario().neighbours_km))
 
 
-def _ask(preset: str) -> None:
-    """The terms of the other question go with it."""
-    terms = dict.fromkeys(("area_km2", "neighbours_km", "alarm_mm"))
-    current_study().change("design", preset=preset, **terms)
+def _ask(question: str) -> None:
+    """The terms of the other question go with it. The catchment's rain counts neighbours, and is
+    shown beside what the same sites do for flood warning."""
+    study, is_areal = current_study(), question == "areal"
+    preset, design = "flood-warning" if is_areal else question, study.settings.design
+    terms: dict[str, str | None] = {"preset": preset, "search": None}
+    if preset != design.preset:
+        terms |= dict.fromkeys(("area_km2", "neighbours_km", "alarm_mm"))
+    if is_areal and design.risk != "max":
+        terms |= {"risk": "max", "level_mm": None}
+    if is_areal or design.objective == "areal":
+        terms["objective"] = "areal" if is_areal else None
+    study.change("design", **terms)
 
 
 def _how_rare(pipeline: Pipeline) -> None:

@@ -11,12 +11,17 @@ _RISKS = {
     "min": "The level everywhere in the basin",
 }
 _SEARCHES = {
+    "steady": "Steady: luck does not move the sites",
     "sequential": "One site at a time",
     "swap": "One at a time, then swap sites",
     "lookahead": "The best pair at a time",
 }
 _STARTS = {"best": "The best cell", "boundary": "On the boundary", "random": "At random"}
-_OBJECTIVES = {"detection": "Events seen", "csi": "Events seen against false alarms (CSI)"}
+_OBJECTIVES = {
+    "detection": "Events seen",
+    "csi": "Events seen against false alarms (CSI)",
+    "areal": "The least error of the mean rain",
+}
 
 
 def goal_form() -> None:
@@ -69,12 +74,12 @@ def goal_form() -> None:
             help="By default, enough for a standard error of 0.2 points.",
         )
     with right:
-        choice(
-            "design",
-            "search",
+        st.selectbox(
             "Search",
-            _SEARCHES,
-            "The slower searches seldom gain more than a point.",
+            list(_SEARCHES),
+            format_func=_SEARCHES.__getitem__,
+            help="They seldom differ by more than a point. The paper's is one site at a time.",
+            **setting("design", "search", design.search_in_use),
         )
         choice(
             "design",

@@ -4,7 +4,7 @@ import streamlit as st
 
 from core.outputs import readable
 from core.outputs.outcome import Outcome
-from core.outputs.sentences import bound_sentence, replay_sentence
+from core.outputs.sentences import SAME_TERMS, bound_sentence, replay_sentence
 from core.pipeline import with_comparison
 from core.service import OpenStudy
 
@@ -23,9 +23,7 @@ def proof(study: OpenStudy, outcome: Outcome) -> None:
                 bound_sentence(outcome) or "No upper bound is known for this risk and objective."
             )
             st.dataframe(readable.baselines(outcome), hide_index=True)
-            st.caption(
-                "Under the same rules, and on the same simulated storms, which chose none of them."
-            )
+            st.caption(SAME_TERMS)
         elif not outcome.plan.sites:
             st.caption("Add sites to compare layouts.")
         else:

@@ -110,6 +110,8 @@ def _map(outcome: Outcome, state: MapState, colouring: str) -> BasinMap:
         drawn.points(carto.CANDIDATE, xy_km, candidates.ids[:3000])
     if colouring == "zones":
         drawn.zone_names(outcome, figures.is_built(outcome, state.step))
+    if colouring == "thiessen":
+        drawn.outline("", figures.thiessen_on_map(outcome, state.step)[1], figures.INK, 1)
     if state.picked is not None:
         drawn.leeway(outcome, state.picked)
     return drawn.sites(outcome, state.step)

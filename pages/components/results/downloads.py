@@ -15,6 +15,7 @@ _FILES = {
     "report.html": "Report (HTML)",
     "stations-excel-en.csv": "CSV for Excel in English",
     "stations-excel-de.csv": "CSV for Excel in German",
+    "weights.csv": "Weights for a flood model (CSV)",
     "stations.geojson": "GeoJSON",
     "stations.gpkg": "GeoPackage",
     "stations.gpx": "GPX",
@@ -39,6 +40,10 @@ def design_downloads(outcome: Outcome, current: bool) -> None:
         study.use(settings)
         study.save()
 
+    def set_standard(km2: float | None) -> None:
+        study.change("export", standard_km2=km2)
+        study.save()
+
     with st.container(horizontal=True, gap="xsmall"):
         download(
             "Download CSV",
@@ -55,6 +60,15 @@ def design_downloads(outcome: Outcome, current: bool) -> None:
                 None,
                 placeholder="such as EPSG:2056; longitude and latitude are always given",
                 **bound("export.crs", study.settings.export.crs, set_crs),
+            )
+            st.number_input(
+                "Your office's standard, for the report (km² a gauge)",
+                min_value=0.01,
+                value=None,
+                step=50.0,
+                format="%.6g",
+                placeholder="none",
+                **bound("export.standard_km2", study.settings.export.standard_km2, set_standard),
             )
             with st.container(horizontal=True):
                 for name, label in _FILES.items():

@@ -73,6 +73,8 @@ def site_card(
 def _trial(outcome: Outcome, state: MapState, trial: Trial) -> None:
     before, after = trial.before, trial.after
     points = round(100 * after.detection, 1) - round(100 * before.detection, 1)
+    if (errors := trial.areal_errors) and outcome.is_for_areal_rain:
+        points = round(100 * errors[0], 1) - round(100 * errors[1], 1)
     effect = f"{'gains' if points > 0 else 'costs'} {abs(points):.1f} points"
     what = "One more site here" if state.picked is None else f"Moving site {state.picked + 1} here"
     where = str(figures.locate(outcome, trial.xy_km)) or figures.position_text(outcome, trial.xy_km)
@@ -81,6 +83,8 @@ def _trial(outcome: Outcome, state: MapState, trial: Trial) -> None:
         plain(where),
         f"Events seen: {before.detection:.1%} → {after.detection:.1%}",
     ]
+    if errors:
+        lines.append(f"Mean rain off by: {errors[0]:.1%} → {errors[1]:.1%}")
     if max(before.false_alarm_ratio, after.false_alarm_ratio) >= 0.005:
         lines.append(
             f"False alarms: {before.false_alarm_ratio:.1%} → {after.false_alarm_ratio:.1%}"
