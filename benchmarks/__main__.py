@@ -13,6 +13,7 @@ GROUPS = (
     "dashboard",
     "replays",
     "blind",
+    "steady",
     "network",
 )
 
