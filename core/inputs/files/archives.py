@@ -4,19 +4,21 @@ import bz2
 import gzip
 import io
 import lzma
+import struct
 import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import PurePosixPath
-from typing import Any
+from typing import IO, Any
 
 from ...messages import GaugeplanError
 from . import limits
 from .file import File
 
-_STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+_STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh9": bz2.open,
     b"\xfd7zXZ": lzma.open,
@@ -29,7 +31,9 @@ _DAMAGE = (
     zipfile.BadZipFile,
     tarfile.TarError,
     NotImplementedError,
+    struct.error,
 )
+WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
 def unpack(files: Iterable[File]) -> Iterator[File]:
@@ -68,46 +72,69 @@ def _members(file: File, budget: _Budget, depth: int) -> Iterator[File]:
         yield file
         return
     limits.NESTING.check(depth + 1, file.name)
-    opener = next((o for magic, o in _STREAMS.items() if file.data.startswith(magic)), None)
-    try:
-        if opener:
-            inner = File(file.name, budget.take(opener(io.BytesIO(file.data)), file.name))
+    with damage_named(file.name):
+        if stream := decompressing(file.data, io.BytesIO(file.data)):
+            inner = File(file.name, budget.take(stream, file.name))
             yield from _members(inner, budget, depth + 1)
         else:
             for member in (_zip_members if file.data.startswith(b"PK") else _tar_members)(
                 file, budget
             ):
                 yield from _members(member, budget, depth + 1)
+
+
+@contextmanager
+def damage_named(name: str) -> Iterator[None]:
+    """Turn what the libraries raise on a broken archive into a message."""
+    try:
+        yield
     except _DAMAGE as error:
         raise GaugeplanError(
-            f"{file.name}: the archive is damaged or cut short ({error}). Pack or copy it again."
+            f"{name}: the archive is damaged or cut short ({error}). Pack or copy it again."
         ) from error
 
 
-def _zip_members(file: File, budget: _Budget) -> Iterator[File]:
-    archive = zipfile.ZipFile(io.BytesIO(file.data))
+def decompressing(head: bytes, stream: IO[bytes]) -> IO[bytes] | None:
+    """The content of a stream that begins with `head`; None if it is not a compressed one."""
+    return next(
+        (opener(stream) for mark, opener in _STREAMS.items() if head.startswith(mark)), None
+    )
+
+
+def zip_entries(archive: zipfile.ZipFile, name: str) -> list[zipfile.ZipInfo]:
+    """Those with data, in the order of their names."""
     entries = [
         entry for entry in archive.infolist() if entry.file_size and not _is_litter(entry.filename)
     ]
     if not entries:
-        raise GaugeplanError(f"{file.name}: the archive holds no data. Pack it again.")
+        raise GaugeplanError(f"{name}: the archive holds no data. Pack it again.")
+    if any(entry.flag_bits & 1 for entry in entries):
+        raise GaugeplanError(f"{name}: the archive has a password. Pack it without one.")
+    return sorted(entries, key=lambda entry: entry.filename)
+
+
+def holds_data(entry: tarfile.TarInfo) -> bool:
+    """Regular files only: links are never followed."""
+    return entry.isreg() and entry.size > 0 and not _is_litter(entry.name)
+
+
+def _zip_members(file: File, budget: _Budget) -> Iterator[File]:
+    archive = zipfile.ZipFile(io.BytesIO(file.data))
+    entries = zip_entries(archive, file.name)
     budget.members += len(entries)
     limits.MEMBERS.check(budget.members, file.name)
     declared = sum(entry.file_size for entry in entries)
     limits.UNPACKED_BYTES.check(budget.unpacked_bytes + declared, file.name)
-    for entry in sorted(entries, key=lambda entry: entry.filename):
-        if entry.flag_bits & 1:
-            raise GaugeplanError(f"{file.name}: the archive has a password. Pack it without one.")
+    for entry in entries:
         yield File(f"{file.name}/{entry.filename}", budget.take(archive.open(entry), file.name))
 
 
 def _tar_members(file: File, budget: _Budget) -> Iterator[File]:
-    """Regular files only: links are never followed."""
     with tarfile.open(fileobj=io.BytesIO(file.data), mode="r:") as archive:
         for entry in archive:
             budget.members += 1
             limits.MEMBERS.check(budget.members, file.name)
-            if entry.isreg() and entry.size and not _is_litter(entry.name):
+            if holds_data(entry):
                 yield File(
                     f"{file.name}/{entry.name}", budget.take(archive.extractfile(entry), file.name)
                 )
@@ -129,7 +156,7 @@ def is_workbook(file: File) -> bool:
         entries = zipfile.ZipFile(io.BytesIO(file.data)).infolist()
     except zipfile.BadZipFile:
         return False
-    if not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & {e.filename for e in entries}:
+    if not WORKBOOK_PARTS & {e.filename for e in entries}:
         return False
     limits.UNPACKED_BYTES.check(sum(entry.file_size for entry in entries), file.name)
     return True

@@ -17,6 +17,8 @@ COMPANIONS = {
     ".mif": (".mid",),
     ".tab": (".map", ".dat", ".id"),
     ".asc": (".prj",),
+    ".bil": (".hdr", ".prj"),
+    ".flt": (".hdr", ".prj"),
 }
 """The files that belong with one of a format that comes in parts."""
 

@@ -173,7 +173,17 @@ def time_bounds_s(data: xr.Dataset, time: str) -> Ints | None:
     if bounds not in data.variables or data[bounds].shape[-1] != 2:
         return None
     pairs = np.sort(time_seconds(data[bounds].values.reshape(-1, 2), data[time].attrs), axis=1)
+    pairs[:, 1] = pairs[:, 0] + whole_length_s(pairs[:, 1] - pairs[:, 0])
     return pairs if len(pairs) == data[time].size and np.all(np.diff(pairs) > 0) else None
+
+
+def whole_length_s(lengths_s: Ints) -> Ints:
+    """A step that ends at :59:59 or at :59 lasts to the full hour.
+
+    >>> whole_length_s(np.array([3599, 86340, 299, 600])).tolist()
+    [3600, 86400, 300, 600]
+    """
+    return lengths_s + (lengths_s % 60 == 59) + 60 * (lengths_s % 3600 == 3540)
 
 
 def labelled(name: str, stamps_s: Ints, bounds_s: Ints) -> tuple[Ints, tuple[int, int] | None]:

@@ -1,12 +1,15 @@
-"""GeoTIFF, GRIB and ESRI ASCII grids, opened so that they can name no other file."""
+"""GeoTIFF, GRIB and ESRI grids, opened so that they can name no other file."""
 
 import re
+import uuid
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+import numpy as np
 import rasterio
+import rasterio.shutil
 from rasterio.errors import RasterioError
 from rasterio.io import MemoryFile
 
@@ -26,6 +29,45 @@ def raster_driver(head: bytes) -> str | None:
     return (
         "AAIGrid" if head[:200].removeprefix(_BOM).lstrip().lower().startswith(b"ncols") else None
     )
+
+
+def needs_header(name: str) -> bool:
+    """Whether a file is an ESRI binary grid, which is bare numbers that only its name tells."""
+    return File(name, b"").suffix in (".bil", ".flt")
+
+
+def header_of(name: str, beside: Sequence[File]) -> bytes:
+    grid = File(name, b"")
+    for other in beside:
+        if other.suffix == ".hdr" and other.is_beside(grid):
+            return other.data
+    raise GaugeplanError(
+        f"{name}: such a grid is described by a .hdr file of the same name, which is missing. Give "
+        "both, or the folder or zip that holds them."
+    )
+
+
+def as_geotiff(file: File, header: bytes) -> File:
+    """An ESRI binary grid, opened in a folder in memory with its header and nothing else."""
+    folder = uuid.uuid4().hex
+    try:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            MemoryFile(header.removeprefix(_BOM), dirname=folder, filename="grid.hdr"),
+            MemoryFile(file.data, dirname=folder, filename=f"grid{file.suffix}") as values,
+            values.open(driver="EHdr") as raster,
+            MemoryFile() as converted,
+        ):
+            count = raster.width * raster.height * raster.count
+            limits.PIXELS.check(count, file.name)
+            if len(file.data) < count * np.dtype(raster.dtypes[0]).itemsize:
+                raise RasterioError
+            rasterio.shutil.copy(raster, converted.name, driver="GTiff")
+            return File(file.name, converted.read())
+    except RasterioError as error:
+        raise GaugeplanError(
+            f"{file.name}: the grid does not fit its .hdr file, or is cut short. Copy both again."
+        ) from error
 
 
 @contextmanager

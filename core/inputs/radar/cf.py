@@ -25,7 +25,9 @@ def cf_stack(name: str, groups: dict[str, xr.Dataset], options: Options) -> Stac
     rain = data[variable].squeeze(
         [d for d, size in data[variable].sizes.items() if size == 1 and d != along], drop=True
     )
-    across = [str(dim) for dim in rain.dims if dim != along]
+    # ERA5 keeps its final and its provisional months side by side, each missing where the other is.
+    halves = ["expver"] if "expver" in rain.dims else []
+    across = [str(dim) for dim in rain.dims if dim not in (along, *halves)]
     if len(across) < 2 or data.attrs.get("featureType") == "timeSeries":
         named = any(
             "cf_role" in v.attrs or re.fullmatch("id|station.*", str(n))
@@ -48,6 +50,7 @@ def cf_stack(name: str, groups: dict[str, xr.Dataset], options: Options) -> Stac
 
     def read(*parts: slice) -> Singles:
         chosen = values.isel(dict(zip(order, parts, strict=True))).load()
+        chosen = chosen.max(halves, skipna=True) if halves else chosen
         valid = netcdf.within_valid_range(chosen.transpose(*order).values, data[variable])
         return np.ascontiguousarray(valid, dtype=np.float32)
 
@@ -79,6 +82,7 @@ def cf_stack(name: str, groups: dict[str, xr.Dataset], options: Options) -> Stac
         notes,
         runs_on or bool(time and netcdf.ends_step(data, time, variable)),
         runs_on or netcdf.is_accumulated(data, variable),
+        is_mean=bool(re.search(r"time: *mean", attributes.get("cell_methods", ""))),
     )
 
 

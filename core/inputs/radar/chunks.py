@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,8 @@ from ...arrays import Floats, Ints, Singles
 from ..files.options import Options
 from ..gauges.screening import highest_possible_mm
 from .archive import Piece
+from .members import order_in_archive
+from .nature import impossible
 from .reduction import WET_MM
 from .running import open_piece
 from .window import Window
@@ -43,6 +46,13 @@ class Chunk:
     reach back before the chunk, so `reads` then starts with fields of earlier steps."""
 
 
+class Faulty(NamedTuple):
+    """How many values cannot be rain, and how many of those are too high and yet no code."""
+
+    values: int = 0
+    beyond_record: int = 0
+
+
 @dataclass(frozen=True, eq=False)
 class Reduced:
     kept: Ints
@@ -53,32 +63,38 @@ class Reduced:
     sums: Singles
     heavy_steps: Ints
     heavy_mm: Singles
-    faulty: int
+    faulty: Faulty
+    rainy_values: int
 
 
-def _fields_mm(recipe: Recipe, chunk: Chunk) -> tuple[Singles, int]:
+def _blocks_mm(recipe: Recipe, piece: Piece, index: Ints) -> list[Singles]:
+    """Some fields of one file, read in runs that follow each other there."""
+    blocks, factor = [], piece.unit.to_mm(recipe.native_s)
+    with open_piece(piece, recipe.options) as stack:
+        for run in np.split(index, np.flatnonzero(np.abs(np.diff(index)) != 1) + 1):
+            block = recipe.window.read(stack, slice(int(run.min()), int(run.max()) + 1))
+            block = block if factor == 1 else block * np.float32(factor)
+            blocks.append(block if run[0] <= run[-1] else block[::-1])
+    return blocks
+
+
+def _fields_mm(recipe: Recipe, chunk: Chunk) -> tuple[Singles, Faulty]:
     """The chunk's rain by field and pixel, and how many of its own values could not be rain."""
-    blocks = []
-    for piece, index in chunk.reads:
-        with open_piece(piece, recipe.options) as stack:
-            for run in np.split(index, np.flatnonzero(np.abs(np.diff(index)) != 1) + 1):
-                block = recipe.window.read(stack, slice(int(run.min()), int(run.max()) + 1))
-                factor = piece.unit.to_mm(recipe.native_s)
-                blocks.append(
-                    (block if factor == 1 else block * np.float32(factor))[
-                        :: 1 if run[0] <= run[-1] else -1
-                    ]
-                )
+    order = sorted(
+        range(len(chunk.reads)), key=lambda n: order_in_archive(chunk.reads[n][0].source)
+    )
+    read = {number: _blocks_mm(recipe, *chunk.reads[number]) for number in order}
+    blocks = [block for number in sorted(read) for block in read[number]]
     rain = blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
-    faulty, highest = 0, highest_possible_mm(recipe.native_s)
+    faulty, highest = Faulty(), highest_possible_mm(recipe.native_s)
     if np.fmin.reduce(rain, axis=None) < 0 or np.fmax.reduce(rain, axis=None) > highest:
-        wrong = (rain < -0.01) | (rain > highest)  # Packing leaves dry pixels just under 0.
-        faulty = int(wrong[-chunk.fields.sum() :].sum())
+        wrong, beyond_record = impossible(rain, recipe.native_s)
+        faulty = Faulty(int(wrong[-chunk.fields.sum() :].sum()), beyond_record)
         rain = np.where(wrong, np.float32(np.nan), np.maximum(rain, 0))
     return rain, faulty
 
 
-def _steps_mm(recipe: Recipe, chunk: Chunk) -> tuple[Singles, Singles, int]:
+def _steps_mm(recipe: Recipe, chunk: Chunk) -> tuple[Singles, Singles, Faulty]:
     """By step and pixel, the values and the totals, which differ in storm windows alone."""
     rain, faulty = _fields_mm(recipe, chunk)
     if recipe.parts == 1:
@@ -150,6 +166,7 @@ def reduce_chunk(recipe: Recipe, chunk: Chunk) -> Reduced:
         heavy,
         rain[heavy],
         faulty,
+        len(entries),
     )
 
 

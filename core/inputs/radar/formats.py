@@ -9,32 +9,33 @@ import h5py
 from ..files import netcdf
 from ..files.file import File
 from ..files.options import Options
-from ..files.raster import open_raster, raster_driver
+from ..files.raster import needs_header, open_raster, raster_driver
 from .cf import cf_stack
 from .grib import check_edition, grib_stack
 from .knmi import is_knmi, knmi_stack
+from .members import Grid, head_of
 from .odim import is_odim, odim_stack
 from .radolan import is_radolan, radolan_stack
 from .rasters import raster_stack
-from .sources import Source, head
+from .sources import DiskFile
 from .stack import Stack
 from .zarr_store import open_zarr
 
-FORMATS = "NetCDF, Zarr, GRIB2, ODIM or KNMI HDF5, RADOLAN, GeoTIFF or ESRI ASCII"
+FORMATS = "NetCDF, Zarr, GRIB2, ODIM or KNMI HDF5, RADOLAN, GeoTIFF, or ESRI ASCII or BIL"
 
 
-def is_grid_format(source: Source) -> bool:
-    start = head(source)
-    is_zarr = start.startswith(b"PK") or (
-        not start and not isinstance(source, File) and source.path.is_dir()
-    )
-    return bool(is_zarr or netcdf.is_netcdf(start) or raster_driver(start) or is_radolan(start))
+def is_grid_format(source: Grid) -> bool:
+    start = head_of(source)
+    is_zarr = start.startswith(b"PK") or (isinstance(source, DiskFile) and source.path.is_dir())
+    is_raster = raster_driver(start) or needs_header(source.name)
+    return bool(is_zarr or is_raster or netcdf.is_netcdf(start) or is_radolan(start))
 
 
 @contextmanager
-def open_stack(source: Source, options: Options, prj: str | None = None) -> Iterator[Stack]:
-    """`prj` is the CRS from a .prj file beside an ESRI ASCII grid."""
-    start, name = head(source), source.name
+def open_stack(grid: Grid, options: Options, prj: str | None = None) -> Iterator[Stack]:
+    """`prj` is the CRS from a .prj file beside an ESRI grid."""
+    start, name = head_of(grid), grid.name
+    source = grid if isinstance(grid, File | DiskFile) else File(name, grid.data)
     content = source if isinstance(source, File) else source.path
     with netcdf.damage_named(name), ExitStack() as resources:
         if is_radolan(start):

@@ -7,15 +7,18 @@ import rasterio
 
 from ...arrays import Singles
 from ...messages import GaugeplanError, Question, listing
-from ...times import HOUR_S
+from ...times import DAY_S, HOUR_S
 from ..files.options import Options
-from ..tables.rain_units import find_unit
+from ..tables.rain_units import Unit, find_unit
 from .rasters import raster_geometry, read_bands
 from .stack import Stack, refuse_reflectivity
 
 _MRMS = "209"
-_SUMMED = "8"
-"""The product template of sums and means over a time."""
+_PROCESS_AT = {"8": 23, "11": 26}
+"""For the product templates of statistics over a time, which of their values names the statistic.
+The unit of that time and its length are the second and third after it."""
+_MEAN, _SUM, _HIGHEST, _LOWEST = 0, 1, 2, 3
+_TIME_UNITS_S = {0: 60, 1: HOUR_S, 2: DAY_S, 10: 3 * HOUR_S, 11: 6 * HOUR_S, 12: 12 * HOUR_S, 13: 1}
 
 
 def check_edition(name: str, head: bytes) -> None:
@@ -41,9 +44,18 @@ def grib_stack(name: str, raster: rasterio.DatasetReader, options: Options) -> S
         )
     first = tags[bands[0]]
     is_mrms = first.get("GRIB_DISCIPLINE", "").startswith(_MRMS)
-    is_summed = first.get("GRIB_PDS_PDTN") == _SUMMED
-    hours = re.search(r"(\d+)H", element) if is_mrms else None
-    length_s = int(hours[1]) * HOUR_S if hours else 0
+    named = re.search(r"_(\d+)([HM])", element) if is_mrms else None
+    length_s = int(named[1]) * (HOUR_S if named[2] == "H" else 60) if named else 0
+    process, unit = _statistic(first)[0], find_unit(first.get("GRIB_UNIT", ""))
+    if process in (_HIGHEST, _LOWEST):
+        raise GaugeplanError(
+            f"{name}: it holds the highest or lowest {element} over a time, not the rain in it. "
+            "Download the accumulated precipitation instead."
+        )
+    if process == _SUM and unit and unit.per_s:  # A rate that is summed over time is an amount.
+        unit = Unit("kg/m²", unit.mm)
+    stamps_s = np.array([times[band] for band in bands])
+    lengths_s = np.array([_statistic(tags[band])[1] for band in bands])
 
     def read(chosen: slice, rows: slice, columns: slice) -> Singles:
         values = read_bands(raster, bands[chosen], rows, columns)
@@ -54,14 +66,26 @@ def grib_stack(name: str, raster: rasterio.DatasetReader, options: Options) -> S
     return Stack(
         element,
         len(bands),
-        np.array([times[band] for band in bands]),
-        find_unit(first.get("GRIB_UNIT", "")),
+        stamps_s,
+        unit,
         lambda: raster_geometry(name, raster, raster.crs and raster.crs.to_wkt(), options),
         read,
         (-length_s, length_s) if length_s else None,
-        ends_step=is_summed,
-        is_accumulated=is_summed,
+        ends_step=process is not None,
+        is_accumulated=process not in (None, _MEAN),
+        since_s=None if process is None or length_s else stamps_s - lengths_s,
+        is_mean=process == _MEAN and bool(unit and unit.per_s),
     )
+
+
+def _statistic(tags: dict[str, str]) -> tuple[int | None, int]:
+    """A message's statistic, if it has one, and the seconds that it spans; 0 if it does not say."""
+    if (at := _PROCESS_AT.get(tags.get("GRIB_PDS_PDTN", ""))) is None:
+        return None, 0
+    process, _, unit, length = map(
+        int, tags["GRIB_PDS_TEMPLATE_ASSEMBLED_VALUES"].split()[at : at + 4]
+    )
+    return process, max(0, length) * _TIME_UNITS_S.get(unit, 0)
 
 
 def _element(

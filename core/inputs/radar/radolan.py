@@ -14,9 +14,10 @@ _START = re.compile(rb"([A-Z%][A-Z\d])(\d\d)(\d{4})\d{5}(\d\d)(\d\d)BY")
 CORNERS_M: dict[tuple[int, ...], tuple[int, int]] = {
     (900, 900): (-523_462, -4_658_645),
     (1100, 900): (-443_462, -4_758_645),
+    (1500, 1400): (-673_462, -5_008_645),
 }
 """The south-western corners, by rows and columns."""
-_RAIN = "RW RY RZ RH RB RL RU SF SH SQ YW".split()
+_RAIN = "RW RY RZ RH RB RL RU SF SH SQ YW EW EY EZ EH EB".split()
 _MISSING, _CLUTTER, _VALUE = 0x2000, 0x8000, 0x0FFF
 
 
@@ -42,8 +43,8 @@ def radolan_stack(name: str, data: bytes) -> Stack:
     if product not in _RAIN or shape not in CORNERS_M or version > (4,):
         raise GaugeplanError(
             f"{name}: the RADOLAN product {product} in this form is not read. Use "
-            f"{', '.join(_RAIN)} on the national grid of 900 or 1100 by 900 pixels, up to "
-            "format version 4."
+            f"{', '.join(_RAIN)} on a grid of 900 by 900, 1100 by 900 or 1500 by 1400 pixels, "
+            "up to format version 4."
         )
     (decimals,), (minutes,) = entry(r"PR +E-(\d\d)"), entry(r"INT *(\d+)")
     if len(data) - len(header) - 1 < 2 * shape[0] * shape[1]:

@@ -15,6 +15,7 @@ from ..gauges.windows import check_window
 from ..places.basin import Basin
 from .archive import Archive
 from .chunks import Chunk, Recipe, Reduced, distinct_rows, heaviest, pilot_floor, reduce_chunk
+from .nature import Climate, held_against_nature, impossible_notes
 from .reduction import Reduction
 from .running import with_running_totals
 from .timeline import Timeline, timeline
@@ -40,6 +41,27 @@ def reduce_archive(
     progress: Progress,
 ) -> Reduction:
     """`duration` is the gauges' step and the time at which one of their steps or windows begins."""
+    reduction, doubts = held_against_nature(
+        archive,
+        lambda one: _reduced(one, basin, gauges_km, duration, settings, scheduler, progress),
+    )
+    if not reduction.valid_steps[reduction.in_basin].any():
+        raise GaugeplanError(
+            f"{archive.name}: the grid has no complete step of {duration_text(reduction.step_s)} "
+            "over the basin. Check that the product covers it, or lower min_coverage."
+        )
+    return replace(reduction, notes=(*reduction.notes, *doubts))
+
+
+def _reduced(
+    archive: Archive,
+    basin: Basin,
+    gauges_km: Floats,
+    duration: tuple[int, int] | None,
+    settings: RecordSettings,
+    scheduler: str | None,
+    progress: Progress,
+) -> tuple[Reduction, Climate]:
     times = timeline(archive)
     archive, times = with_running_totals(archive, times)
     step_s, starts_s, running_s, notes = _steps(archive, times, duration, settings)
@@ -85,12 +107,24 @@ def reduce_archive(
             break
         # The pilot met wetter weather than the rest of the record has.
         recipe = replace(recipe, floor_mm=np.where(recipe.floor_mm > 0.05, recipe.floor_mm / 2, 0))
-    if not reduction.valid_steps[window.in_basin].any():
-        raise GaugeplanError(
-            f"{archive.name}: the grid has no complete step of {duration_text(step_s)} over the "
-            "basin. Check that the product covers it, or lower min_coverage."
-        )
-    return replace(reduction, duration_s=running_s)
+    reduction = replace(reduction, duration_s=running_s)
+    return reduction, _climate(reduction, parts)
+
+
+def _climate(reduction: Reduction, parts: list[Reduced]) -> Climate:
+    highest_mm = np.zeros(len(reduction.xy_km), np.float32)
+    for part in parts:
+        np.maximum.at(highest_mm, part.pixel, part.value_mm)
+    climate = Climate.of_pixels(
+        reduction.step_s,
+        reduction.valid_steps,
+        reduction.sums[:, 0].sum(axis=0, dtype=float),
+        highest_mm,
+        rainy_steps=int(np.count_nonzero(reduction.kept)),
+        rainy_values=sum(part.rainy_values for part in parts),
+        beyond_record=sum(part.faulty.beyond_record for part in parts),
+    )
+    return replace(climate, step_s=reduction.duration_s or reduction.step_s)
 
 
 def _steps(
@@ -175,14 +209,7 @@ def _floor(
 
 
 def _notes(name: str, window: Window, parts: list[Reduced]) -> list[Note]:
-    notes = []
-    if faulty := sum(part.faulty for part in parts):
-        notes.append(
-            warn(
-                f"{name}: left out {faulty:,} values that are negative or above the world record. "
-                "Check the unit and the code for missing values."
-            )
-        )
+    notes = impossible_notes(name, sum(part.faulty.values for part in parts))
     if window.stride > 1:
         notes.append(
             Note(

@@ -19,12 +19,18 @@ _SIDE = 100
 """The most rows and columns that are looked at."""
 _RUN, _RUNS = 8, 60
 """Fields are looked at in so many runs of so many."""
+_ROUNDING = 0.002
+"""Packed in ten bits, a total can fall by this share of the field's highest."""
+_LEAST_FALL_MM = 0.05
+_LEAST_RISE_MM = 0.09
 
 
 def with_running_totals(archive: Archive, times: Timeline) -> tuple[Archive, Timeline]:
     """The archive with, if its fields add up over time, the way to take them apart."""
     first, name = archive.pieces[0], archive.pieces[0].source.name
     given = archive.options.of(name).rain_as
+    if first.since_s is not None and not given:
+        return _as_stated(archive, times)
     if given in ("amounts", "tips") or (not given and (first.unit.per_s or first.bounds_s)):
         return archive, times
     falls, rises, holds = _changes(archive, times, stop_early=not given)
@@ -46,8 +52,29 @@ def with_running_totals(archive: Archive, times: Timeline) -> tuple[Archive, Tim
     if restart_s is not None:
         restarts = times.stamps_s % DAY_S == restart_s
         how = f" that start again after {(restart_s - times.step_s) % DAY_S // 3600:02}:00"
+    return _taken_apart(archive, times, restarts, _follows(times), how)
+
+
+def _follows(times: Timeline) -> Mask:
+    return np.diff(times.stamps_s, prepend=times.stamps_s[0]) == times.step_s
+
+
+def _as_stated(archive: Archive, times: Timeline) -> tuple[Archive, Timeline]:
+    """For fields that each say since when they sum."""
+    firsts = np.cumsum([0, *(piece.count for piece in archive.pieces)])
+    since_s = np.concatenate([p.since_s for p in archive.pieces if p.since_s is not None])
+    since_s = since_s[firsts[times.piece] + times.index]
+    restarts = since_s == times.stamps_s - times.step_s
+    follows = _follows(times) & (np.diff(since_s, prepend=since_s[0]) == 0)
+    return _taken_apart(archive, times, restarts, follows, " since the times that they state")
+
+
+def _taken_apart(
+    archive: Archive, times: Timeline, restarts: Mask, follows: Mask, how: str
+) -> tuple[Archive, Timeline]:
     pieces = [
-        _with_running(archive, times, number, restarts) for number in range(len(archive.pieces))
+        _with_running(archive, times, number, restarts, follows)
+        for number in range(len(archive.pieces))
     ]
     note = Note(f"{archive.name}: read as running totals{how}; each rise is a step's rain.")
     times = replace(times, starts_after_s=-times.step_s, is_label_known=True)
@@ -60,8 +87,7 @@ def _changes(archive: Archive, times: Timeline, stop_early: bool) -> tuple[Mask,
     rows, columns = (
         slice(max(0, (size - _SIDE) // 2), (size + _SIDE) // 2) for size in archive.geometry.shape
     )
-    follows = np.diff(times.stamps_s, prepend=times.stamps_s[0]) == times.step_s
-    before = None
+    follows, before = _follows(times), None
     for start in range(0, min(len(follows), _RUN * _RUNS), _RUN):
         chosen = np.arange(start, min(start + _RUN, len(follows)))
         for field, rain_mm in zip(
@@ -69,8 +95,8 @@ def _changes(archive: Archive, times: Timeline, stop_early: bool) -> tuple[Mask,
         ):
             if before is not None and follows[field]:
                 change = (rain_mm - before)[before > 0.05]
-                falls[field] = np.any(change < -0.02)
-                rises[field] = not falls[field] and np.any(rain_mm - before > 0.02)
+                falls[field] = np.any(change < -0.02 - _ROUNDING * np.fmax.reduce(before, None))
+                rises[field] = not falls[field] and np.any(rain_mm - before > _LEAST_RISE_MM)
                 holds[field] = not falls[field] and np.any(np.abs(change) < 1e-3)
             before = rain_mm
         in_a_row = np.sum(falls[1:] & falls[:-1])
@@ -100,7 +126,9 @@ def _daily_restart(times: Timeline, falls: Mask, others: Mask) -> int | None:
     return int(clocks[0]) if falls.sum() > 1 or clocks[0] == times.step_s else None
 
 
-def _with_running(archive: Archive, times: Timeline, number: int, restarts: Mask) -> Piece:
+def _with_running(
+    archive: Archive, times: Timeline, number: int, restarts: Mask, follows: Mask
+) -> Piece:
     piece, own = archive.pieces[number], np.flatnonzero(times.piece == number)
     if np.any(np.diff(times.index[own]) != 1):
         raise GaugeplanError(
@@ -108,12 +136,23 @@ def _with_running(archive: Archive, times: Timeline, number: int, restarts: Mask
         )
     running = Running(np.zeros(piece.count, bool), np.zeros(piece.count, bool), None)
     running.restarts[times.index[own]] = restarts[own]
-    gaps = times.stamps_s[own] - times.stamps_s[np.maximum(own - 1, 0)]
-    running.follows[times.index[own]] = gaps == times.step_s
+    running.follows[times.index[own]] = follows[own]
     if len(own) and own[0] > 0:
         earlier = archive.pieces[times.piece[own[0] - 1]].source, int(times.index[own[0] - 1])
         running = replace(running, before=earlier)
     return replace(piece, running=running)
+
+
+def _start_again(before_mm: Singles, rises_mm: Singles) -> Mask:
+    """For each field, whether its count has started again unforeseen.
+
+    It then falls in many pixels, and holds in hardly any. A rounding or one bad pixel does neither.
+    """
+    is_wet = before_mm > _LEAST_FALL_MM
+    fallen = rises_mm < -np.maximum(_LEAST_FALL_MM, before_mm / 10)
+    held = is_wet & (np.abs(rises_mm) <= 0.02 + _ROUNDING * before_mm)
+    wet, falling, holding = (np.sum(each, axis=(1, 2)) for each in (is_wet, fallen, held))
+    return falling > np.maximum(holding, wet / 20)
 
 
 @contextmanager
@@ -137,9 +176,9 @@ def open_piece(piece: Piece, options: Options) -> Iterator[Stack]:
                 totals = np.concatenate([before, totals])
             rises = np.diff(totals, axis=0)
             rises[~running.follows[start:stop]] = np.nan
-            # Where the count falls unforeseen, it has started again in the whole field.
-            fell = np.any(rises * piece.unit.mm < -0.02, axis=(1, 2))
-            anew = running.restarts[start:stop] | fell
+            anew = running.restarts[start:stop]
+            if piece.since_s is None:
+                anew = anew | _start_again(totals[:-1] * piece.unit.mm, rises * piece.unit.mm)
             rises[anew] = totals[1:][anew]
             return np.maximum(rises, 0)
 

@@ -1,15 +1,16 @@
 """Where a grid's bytes are: in an upload, or on a disk from which they are read in parts."""
 
 import io
-import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO, Any
 
 from ...messages import GaugeplanError
-from ..files.archives import is_archive, unpack
-from ..files.file import File, load
+from ..files.file import File
 
+HEAD_BYTES = 264
+"""Enough to know any format by; a tar's mark comes last."""
 _ZARR_MARKS = ("zarr.json", ".zgroup")
 
 
@@ -83,23 +84,60 @@ def _walk(path: Path, name: str, within: Path | None) -> Iterator[Source]:
 def head(source: Source) -> bytes:
     """The first bytes; none for a folder."""
     if isinstance(source, File):
-        return source.data[:512]
+        return source.data[:HEAD_BYTES]
     try:
         if source.path.is_dir():
             return b""
         with source.path.open("rb") as stream:
-            return stream.read(512)
+            return stream.read(HEAD_BYTES)
     except OSError as error:
         raise GaugeplanError(
             f"{source.name}: {error.strerror}. Put the file back, or pick it again."
         ) from error
 
 
-def zarr_root(file: File) -> str | None:
-    """The prefix of the Zarr store in a zip, if it holds one."""
-    if not file.data.startswith(b"PK") or not zipfile.is_zipfile(io.BytesIO(file.data)):
-        return None
-    names = zipfile.ZipFile(io.BytesIO(file.data)).namelist()
+def stream_of(source: Source) -> IO[bytes]:
+    """The bytes, to be read in any order. The stream holds no file open, so it needs no closing."""
+    if isinstance(source, File):
+        return io.BytesIO(source.data)
+
+    def read_at(position: int, count: int) -> bytes:
+        with source.path.open("rb", buffering=0) as stream:
+            stream.seek(position)
+            return stream.read(count)
+
+    return window_on(read_at, source.path.stat().st_size)
+
+
+def window_on(read_at: Callable[[int, int], bytes], size: int) -> IO[bytes]:
+    """A stream of `size` bytes, of which `read_at(position, count)` gives any."""
+    return io.BufferedReader(_Window(read_at, size), 1 << 16)
+
+
+class _Window(io.RawIOBase):
+    def __init__(self, read_at: Callable[[int, int], bytes], size: int) -> None:
+        self._read_at, self._size, self._position = read_at, size, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._position = max(0, offset + (0, self._position, self._size)[whence])
+        return self._position
+
+    def readinto(self, buffer: Any) -> int:
+        count = min(len(buffer), self._size - self._position)
+        data = self._read_at(self._position, count) if count > 0 else b""
+        buffer[: len(data)] = data
+        self._position += len(data)
+        return len(data)
+
+
+def zarr_root(names: list[str]) -> str | None:
+    """The prefix of the Zarr store among the names in a zip, if there is one."""
     roots = [
         name.removesuffix(mark)
         for name in names
@@ -107,17 +145,3 @@ def zarr_root(file: File) -> str | None:
         if name.rsplit("/", 1)[-1] == mark
     ]
     return min(roots, key=len, default=None)
-
-
-def expanded(source: Source | Absent) -> list[Source]:
-    """A source itself, or the members of an archive."""
-    if isinstance(source, Absent):
-        raise GaugeplanError(
-            f"{source.name}: the study holds this radar only as it was reduced, and the basin, "
-            "the gauges, the duration or the period have changed since. Undo that change, or "
-            "give the radar files again."
-        )
-    if not is_archive(head(source)):
-        return [source]
-    file = source if isinstance(source, File) else File(source.name, load([source.path])[0].data)
-    return [file] if zarr_root(file) is not None else list(unpack([file]))

@@ -39,6 +39,10 @@ class Stack:
     """Whether the file says that its stamps end their step, though not how long that is."""
     is_accumulated: bool = False
     """Whether the file says that its fields are sums since some earlier time."""
+    since_s: Ints | None = None
+    """When each field's sum begins, if every field says so for itself."""
+    is_mean: bool = False
+    """Whether the file calls its fields means over time."""
 
 
 class NotAGrid(GaugeplanError):

@@ -13,6 +13,10 @@ from ..tables.stamps import parse_stamps
 from .archive import Archive, Piece
 
 
+class Overlapping(GaugeplanError):
+    """The fields say that they sum more time than lies between them."""
+
+
 @dataclass(frozen=True, eq=False)
 class Timeline:
     """The archive's fields in order of time, each time once."""
@@ -80,6 +84,12 @@ def timeline(archive: Archive) -> Timeline:
         raise GaugeplanError(
             f"{name}: the fields are a month or more apart, so they are monthly totals or "
             "samples, not a record of storms. Use daily or shorter steps."
+        )
+    if pieces[0].bounds_s and np.any(gaps < step_s):
+        raise Overlapping(
+            f"{name}: each field sums {duration_text(step_s)}, but some are only "
+            f"{duration_text(gaps.min())} apart, so the totals overlap. Keep only those that "
+            "follow each other."
         )
     if (uneven := gaps % step_s != 0).any():
         at = int(np.argmax(uneven)) + 1

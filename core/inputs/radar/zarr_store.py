@@ -1,6 +1,5 @@
 """Zarr stores, as a folder or in a zip."""
 
-import io
 import json
 import zipfile
 from collections.abc import Iterator, Mapping
@@ -14,7 +13,7 @@ from ...messages import GaugeplanError
 from ..files import limits
 from ..files.file import File
 from ..files.netcdf import with_inherited
-from .sources import Source, zarr_root
+from .sources import Source, stream_of, zarr_root
 
 
 def open_zarr(source: Source) -> dict[str, xr.Dataset]:
@@ -22,7 +21,7 @@ def open_zarr(source: Source) -> dict[str, xr.Dataset]:
     import zarr.storage
 
     store: Any
-    if isinstance(source, File):
+    if isinstance(source, File) or source.path.is_file():
         members: Any = _ZipMembers(source)
         metadata = [members[key].to_bytes() for key in members if _is_metadata(key)]
         store = zarr.storage.MemoryStore(members, read_only=True)
@@ -67,16 +66,19 @@ def _is_metadata(key: str) -> bool:
 
 
 class _ZipMembers(Mapping[str, Any]):
-    """A zip in memory as Zarr's mapping of keys, unpacked one chunk at a time."""
+    """A zip as Zarr's mapping of keys, unpacked one chunk at a time."""
 
-    def __init__(self, file: File) -> None:
-        self._zip, root = zipfile.ZipFile(io.BytesIO(file.data)), zarr_root(file) or ""
+    def __init__(self, source: Source) -> None:
+        self._zip = zipfile.ZipFile(stream_of(source))
+        root = zarr_root(self._zip.namelist()) or ""
         entries = [
             entry
             for entry in self._zip.infolist()
             if entry.filename.startswith(root) and not entry.is_dir()
         ]
-        limits.UNPACKED_BYTES.check(sum(entry.file_size for entry in entries), file.name)
+        sizes = [entry.file_size for entry in entries]
+        at_once = sum(sizes) if isinstance(source, File) else max(sizes, default=0)
+        limits.UNPACKED_BYTES.check(at_once, source.name)
         self._names = {entry.filename.removeprefix(root): entry.filename for entry in entries}
 
     def __getitem__(self, key: str) -> Any:
