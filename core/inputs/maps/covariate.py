@@ -17,11 +17,24 @@ from ..places.basin import Basin
 from ..places.cells import Cells, lay_cells
 from ..places.projection import Plane
 from .formats import read_sheet
+from .months import missing_months, monthly_sets, year_of_files
 from .sheet import KIND_NAMES, Covariate
 from .tiles import joined
 
 _MOST_FILLED = 0.1
-_BESIDE_MAPS = (".prj", ".ovr", ".tfw", ".xml", ".txt", ".pdf", ".html", ".md", ".num")
+_BESIDE_MAPS = (
+    ".prj",
+    ".ovr",
+    ".tfw",
+    ".xml",
+    ".txt",
+    ".pdf",
+    ".html",
+    ".md",
+    ".num",
+    ".hdr",
+    ".stx",
+)
 
 
 class Field(Protocol):
@@ -81,20 +94,35 @@ def covering(
 
 
 def read_covariates(files: Sequence[File], options: Options) -> tuple[Covariate, ...]:
-    """Every map in the files, in their order. The tiles of one map are joined."""
+    """Every map in the files, in their order. Twelve months are summed, and tiles are joined."""
     members = list(unpack(files))
-    sheets = {file.name: read_sheet(file, members, options) for file in members}
-    maps = joined([sheet for sheet in sheets.values() if sheet])
+    sheets = _sheets(members, options)
+    maps = joined([sheet for sheet in dict.fromkeys(sheets.values()) if sheet])
     if not maps:
         raise GaugeplanError(
             f"{listing([file.name for file in files], 3)}: found no map. A covariate is a GeoTIFF, "
-            "an ESRI ASCII grid, a NetCDF map or an SRTM tile: export it in one of these forms."
+            "an ESRI grid, a NetCDF map or an SRTM tile: export it in one of these forms."
         )
     others = [f.name for f in members if not sheets[f.name] and f.suffix not in _BESIDE_MAPS]
     passed = [warn(f"Passed over, as they are not maps: {listing(others)}.")] if others else []
+    passed += missing_months(maps)
     found: list[Covariate] = []
     for one in maps:
         text = f"{one.name}: taken as {KIND_NAMES[one.kind]}, {one.why} (covariate_kind)."
         notes = (*one.notes, Note(text), *([] if found else passed))
         found.append(replace(one, notes=notes))
     return tuple(found)
+
+
+def _sheets(members: Sequence[File], options: Options) -> dict[str, Covariate | None]:
+    """Each file's map by its name. The twelve files of a year share one."""
+    by_name = {file.name: file for file in members}
+
+    def read(name: str) -> Covariate | None:
+        return read_sheet(by_name[name], members, options)
+
+    years: dict[str, Covariate] = {}
+    for names in monthly_sets(by_name):
+        if not years.keys() & set(names) and (year := year_of_files(names, read)):
+            years |= dict.fromkeys(names, year)
+    return {name: years.get(name) or read(name) for name in by_name}

@@ -1,27 +1,31 @@
-"""A map from a GeoTIFF, an ESRI ASCII grid, an SRTM tile or a NetCDF file."""
+"""A map from a GeoTIFF, an ESRI grid, an SRTM tile or a NetCDF file."""
 
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 from pyproj import CRS
 from rasterio.transform import Affine
 
-from ...arrays import Singles
+from ...arrays import Ints, Singles
 from ...messages import GaugeplanError, Note, Question, warn
+from ...reading_settings import CovariateKind
 from ...times import DAY_S
 from ..files import limits, netcdf
 from ..files.file import File
 from ..files.options import Options
-from ..files.raster import open_raster, raster_driver
+from ..files.raster import as_geotiff, header_of, needs_header, open_raster, raster_driver
 from ..places.projection import LONLAT, known_crs, parse_crs
 from ..radar.cf_place import grid_dimensions, grid_geometry, is_coordinate
 from ..radar.geometry import Geometry
 from ..radar.sources import Source, head
-from ..tables.rain_units import find_unit
-from .sheet import Covariate, judge_kind
+from ..radar.stack import times_in_texts
+from .months import months_note, of_the_year
+from .sheet import Covariate, judge_kind, rain_unit
+from .units import in_usual_unit
 
 _UNDECLARED_NO_DATA = (-9999, -32768, -32767, -99999)
 _SRTM_CORNER = re.compile(r"([NS])(\d\d)([EW])(\d{3})", re.IGNORECASE)
@@ -34,6 +38,8 @@ def read_sheet(file: File, beside: Sequence[File], options: Options) -> Covariat
     if netcdf.is_netcdf(file.data):
         with netcdf.damage_named(file.name):
             return _netcdf(file, options)
+    if needs_header(file.name):
+        return _raster(as_geotiff(file, header_of(file.name, beside)), beside, options)
     if raster_driver(file.data) in ("GTiff", "AAIGrid") and file.suffix != ".ovr":
         return _raster(file, beside, options)
     return None
@@ -42,9 +48,9 @@ def read_sheet(file: File, beside: Sequence[File], options: Options) -> Covariat
 def is_covariate(source: Source, options: Options) -> bool:
     """Whether a file is rather a map of the ground than a field of rain."""
     given, start = options.of(source.name), head(source)
-    if source.name.lower().endswith(".hgt") or given.covariate_kind:
+    if source.name.lower().endswith(".hgt") or given.covariate_kind or given.height_unit:
         return True
-    is_map = netcdf.is_netcdf(start) or raster_driver(start)
+    is_map = netcdf.is_netcdf(start) or raster_driver(start) or needs_header(source.name)
     is_height = judge_kind(source.name, "", "", None)[0] == "elevation"
     return bool(is_map and is_height and not (given.unit or given.grid_unit))
 
@@ -58,20 +64,45 @@ def _without_codes(name: str, values: Singles) -> list[Note]:
 def _raster(file: File, beside: Sequence[File], options: Options) -> Covariate:
     with open_raster(file.name, file) as raster:
         crs = _raster_crs(file, raster.crs.to_wkt() if raster.crs else None, beside, options)
-        values = raster.read(1, masked=True, out_dtype="float32").filled(np.nan)
-        notes = _without_codes(file.name, values)
-        values = values * np.float32(raster.scales[0]) + np.float32(raster.offsets[0])
-        if raster.count > 1:
-            notes.append(warn(f"{file.name}: only the first of {raster.count} bands is used."))
         tags = raster.tags() | raster.tags(1)
         labels = [raster.descriptions[0], tags.get("standard_name"), tags.get("long_name")]
-        kind = judge_kind(
-            file.name,
-            " ".join(filter(None, labels)),
-            raster.units[0] or tags.get("units", ""),
-            options.of(file.name).covariate_kind,
-        )
-        return Covariate(file.name, values, raster.transform, crs, *kind, tuple(notes))
+        unit = raster.units[0] or tags.get("units", "")
+        kind, why = _kind(file.name, " ".join(filter(None, labels)), unit, options)
+        notes: list[Note] = []
+
+        def band(number: int) -> Singles:
+            values = raster.read(number, masked=True, out_dtype="float32").filled(np.nan)
+            notes.extend(_without_codes(file.name, values))
+            scale, offset = raster.scales[number - 1], raster.offsets[number - 1]
+            return values * np.float32(scale) + np.float32(offset)
+
+        if raster.count == 12 and kind != "elevation":
+            _check_months(file.name, times_in_texts([text or "" for text in raster.descriptions]))
+            values = of_the_year(map(band, raster.indexes), _is_rate(unit))
+            notes.append(months_note(file.name, _is_rate(unit)))
+        else:
+            values = band(1)
+            if raster.count > 1:
+                notes.append(warn(f"{file.name}: only the first of {raster.count} bands is used."))
+        said = tuple(dict.fromkeys(notes))
+        sheet = Covariate(file.name, values, raster.transform, crs, kind, why, said)
+        return _in_its_unit(sheet, unit, options)
+
+
+def _kind(name: str, labels: str, unit: str, options: Options) -> tuple[CovariateKind, str]:
+    own = options.own(name)
+    given = own.covariate_kind or ("elevation" if own.height_unit else None)
+    return judge_kind(name, labels, unit, given)
+
+
+def _is_rate(unit: str) -> bool:
+    return bool((found := rain_unit(unit)) and found.per_s)
+
+
+def _in_its_unit(sheet: Covariate, stated: str, options: Options) -> Covariate:
+    own = options.own(sheet.name)
+    given = own.height_unit if sheet.kind == "elevation" else own.unit
+    return replace(in_usual_unit(sheet, stated, given), is_rate=_is_rate(given or stated))
 
 
 def _raster_crs(file: File, stated: str | None, beside: Sequence[File], options: Options) -> CRS:
@@ -126,24 +157,25 @@ def _netcdf(file: File, options: Options) -> Covariate:
     labels = " ".join(
         [variable, *(str(field.attrs.get(f"{k}_name", "")) for k in ("standard", "long"))]
     )
-    kind = judge_kind(file.name, labels, unit, options.of(file.name).covariate_kind)
+    kind, why = _kind(file.name, labels, unit, options)
     if layers:
-        _check_months(file.name, data, str(layers[0]))
-        rate = find_unit(unit)
-        summed = kind[0] == "mean_rain" and not (rate and rate.per_s)
-        values = values.sum(axis=0) if summed else values.mean(axis=0)
-        notes.append(Note(f"{file.name}: its 12 months are {'summed' if summed else 'averaged'}."))
+        months = data.variables.get(layers[0])
+        if months is not None and " since " in str(months.attrs.get("units")):
+            _check_months(file.name, netcdf.time_seconds(months.values, months.attrs))
+        is_averaged = kind != "mean_rain" or _is_rate(unit)
+        values = of_the_year(values, is_averaged)
+        notes.append(months_note(file.name, is_averaged))
     geometry = grid_geometry(file.name, data, field, across, options, notes)
-    return Covariate(file.name, *_regular(values, geometry), *kind, tuple(notes))
+    values, place, crs = _regular(values, geometry)
+    sheet = Covariate(file.name, values, place, crs, kind, why, tuple(notes))
+    return _in_its_unit(sheet, unit, options)
 
 
-def _check_months(name: str, data: xr.Dataset, dim: str) -> None:
-    if dim in data.variables and " since " in str(data[dim].attrs.get("units")):
-        gaps_s = np.diff(netcdf.time_seconds(data[dim].values, data[dim].attrs))
-        if np.abs(gaps_s / DAY_S - 30).max() > 3:
-            raise GaugeplanError(
-                f"{name}: its 12 maps are not a month apart. Export the mean over many years."
-            )
+def _check_months(name: str, stamps_s: Ints | None) -> None:
+    if stamps_s is not None and np.abs(np.diff(stamps_s) / DAY_S - 30).max() > 3:
+        raise GaugeplanError(
+            f"{name}: its 12 maps are not a month apart. Export the mean over many years."
+        )
 
 
 def _variable(file: File, options: Options) -> tuple[xr.Dataset, str]:

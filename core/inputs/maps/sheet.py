@@ -12,7 +12,7 @@ from ...messages import Note
 from ...reading_settings import CovariateKind
 from ..files.text import words_in
 from ..places.projection import Plane, reproject
-from ..tables.rain_units import find_unit
+from ..tables.rain_units import Unit, find_unit
 
 _RAIN = re.compile(
     r"rain(fall)?|precip\w*|prec|prcp|pr|ppt|nieders\w*|regen|neerslag|plu(ie|vio)\w*|piogg\w*"
@@ -20,9 +20,21 @@ _RAIN = re.compile(
 )
 _HEIGHT = re.compile(
     r"elev\w*|alti\w*|height|topo\w*|terrain|relief|orog\w*|hoe?hen?\w*|srtm\w*|gmted\w*|gtopo\w*"
-    r"|(cop|eu|nasa|fab|g)?dem|d[tsgh]m|mn[tes]|md[te]|hgt"
+    r"|(cop|eu|nasa|fab|g)?dem|d[tsgh]m|mn[tes]|md[te]|hgh?t|geopotential"
 )
 _DERIVED = re.compile(r"slope|aspect|hillshade|curvature|anomal\w*|error|mask|days|trend")
+_ABOVE_SEA = r"(a\.?m?\.?s\.?l|ü\.? ?m)\.?"
+_FEET = "ft|f(oo|ee)t|international f(oo|ee)t"
+_SURVEY_FEET = "us[ _-]?(survey[ _])?(ft|f(oo|ee)t)|f(oo)?t_?us"
+_HEIGHT_UNITS_M = {
+    r"m\.?|met(er|re)s?|gpm": 1.0,
+    _FEET: 0.3048,
+    _SURVEY_FEET: 1200 / 3937,
+    r"km|kilomet\w+": 1000.0,
+    r"dm|decimet\w+": 0.1,
+    r"cm|centimet\w+": 0.01,
+    r"m2 ?s-2|m2/s2|j/kg": 1 / 9.80665,
+}
 KIND_NAMES: dict[CovariateKind, str] = {
     "mean_rain": "mean rain",
     "elevation": "elevation",
@@ -42,6 +54,8 @@ class Covariate:
     why: str
     """What tells the kind."""
     notes: tuple[Note, ...] = ()
+    is_rate: bool = False
+    """Whether its unit is one of rain in a day or less."""
 
     def at(self, plane: Plane, xy_km: Floats) -> Floats:
         """The value of the pixel under each point; NaN where there is none."""
@@ -70,15 +84,30 @@ def judge_kind(
         return given, "as given"
     if kind := _named(labels):
         return kind, "as the file says"
-    rain_unit = find_unit(re.sub(r"(/| per | )(a|yr?|year|month|mon)(-1)?$", "", unit.lower()))
     named = _named(name.rsplit("/", 1)[-1]) or _named(name)
     if named:
         return named, "by its name"
-    if rain_unit and rain_unit.mm < 1000:
+    if (found := rain_unit(unit)) and found.mm < 1000:
         return "mean_rain", f"by its unit, {unit}"
-    if re.fullmatch(r"m ?\.?(a\.?m?\.?s\.?l|ü\.? ?m)\.?", unit.lower()):
+    if re.fullmatch(f"m ?\\.?{_ABOVE_SEA}|{_FEET}|{_SURVEY_FEET}", unit.lower()):
         return "elevation", f"by its unit, {unit}"
     return "other", "as it does not say"
+
+
+def rain_unit(text: str) -> Unit | None:
+    """A map's unit of rain, which may be that of a month or a year."""
+    return find_unit(re.sub(r"(/| per | )(a|yr?|year|month|mon)(\*?\*?\^?-1)?$", "", text.lower()))
+
+
+def height_unit_m(text: str) -> float | None:
+    """The metres in a unit of height, or in one of geopotential.
+
+    >>> height_unit_m("ft"), height_unit_m("m a.s.l."), height_unit_m("K")
+    (0.3048, 1.0, None)
+    """
+    unit = re.sub(f" ?({_ABOVE_SEA}|above .*)$", "", text.lower().strip())
+    unit = re.sub(r"[*^]", "", unit.replace("²", "2"))
+    return next((m for names, m in _HEIGHT_UNITS_M.items() if re.fullmatch(names, unit)), None)
 
 
 def _named(text: str) -> CovariateKind | None:
