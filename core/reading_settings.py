@@ -56,6 +56,7 @@ class FileReading(Reading):
     layer: str | None = None
     features: list[int] | None = None
     covariate_kind: CovariateKind | None = None
+    height_unit: str | None = None
     rain_as: RainAs | None = None
     columns_are: Literal["gauges", "hours"] | None = None
     status_column: str | None = None

@@ -17,11 +17,13 @@ from .files.vector import read_layers, vector_format
 from .gauges.sidecars import is_metadata
 from .ground.recognise import are_roads, is_extract
 from .maps.formats import is_covariate, read_sheet
+from .maps.months import months_of_rain
 from .maps.sheet import judge_kind
 from .places.costs import is_cost_name
 from .radar.archive import index_archive
 from .radar.formats import is_grid_format
-from .radar.sources import Source, expanded
+from .radar.members import first_members
+from .radar.sources import Source
 from .radar.stack import NotAGrid
 from .table_kind import kind_of_table
 
@@ -44,6 +46,10 @@ def data_sets(files: Sequence[File]) -> list[list[File]]:
         for other in by_stem[main.stem.lower()]:
             if other.suffix in COMPANIONS.get(main.suffix, ()) and other.is_beside(main):
                 found[main] += found.pop(other, [])
+    by_name = {file.name: file for file in found}
+    for january, *others in months_of_rain(by_name):
+        for name in others:
+            found.get(by_name[january], []).extend(found.pop(by_name[name], []))
     return list(found.values())
 
 
@@ -58,7 +64,11 @@ def role_of(data_set: Sequence[File]) -> str | None:
 
 def kind_of(sources: Sequence[Source], options: Options) -> str | None:
     """The one decision on what files are: a role, or else their format. No reader is tried."""
-    members = list(islice((one for source in sources for one in expanded(source)), _FIRST_MEMBERS))
+    members = list(
+        islice((one for source in sources for one in first_members(source)), _FIRST_MEMBERS)
+    )
+    if months_of_rain(one.name for one in [*sources, *members]) and not options.common.grid_start:
+        return "rain_map"
     for one in members:
         if is_covariate(one, options):
             return "covariate"

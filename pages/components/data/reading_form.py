@@ -30,6 +30,7 @@ _CHOICES |= {
     "covariate_kind": ("It shows", {str(kind): name for kind, name in KIND_NAMES.items()}),
 }
 _TEXTS = {
+    "height_unit": ("Unit of height", "m, ft"),
     "unit": ("Unit", "mm, 0.1mm, inch, mm/h"),
     "time_zone": ("Time zone", "Europe/Zurich, UTC+01:00"),
     "crs": ("Coordinate system", "EPSG:2056"),
@@ -58,7 +59,7 @@ _KEYS = {
     ),
     "stations": ("crs", "encoding", "id_column", "x_column", "y_column"),
     "basin": ("crs", "layer", "features"),
-    "covariate": ("crs", "covariate_kind", "grid_variable"),
+    "covariate": ("crs", "covariate_kind", "height_unit", "grid_variable"),
     "rain_map": ("crs", "grid_variable"),
     "candidates": ("crs", "encoding", "id_column", "x_column", "y_column"),
     "zones": ("crs", "layer"),
