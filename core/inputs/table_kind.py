@@ -2,14 +2,18 @@
 
 import re
 
+import numpy as np
+import pandas as pd
+
 from ..messages import GaugeplanError
+from ..times import DAY_S
 from .files.file import File
 from .files.options import Options
 from .gauges.fews import is_fews
 from .gauges.headed import reader_of
 from .gauges.providers import PLAIN, provider_of
 from .gauges.rewrites import ghcn_rewriter
-from .gauges.station_column import counts_rows
+from .gauges.row_times import row_stamps
 from .gauges.time_columns import date_columns
 from .places.coordinates import named_axes
 from .places.costs import cost_columns
@@ -51,31 +55,30 @@ def _is_record(table: Table) -> bool:
         return True
     if not (date := date_columns(table)):
         return False
-    (x, y), rows = named_axes(table.header), len(table.lines)
-    if x is None or y is None or not _has_positions(table):
-        first = table.columns[0]
-        has_ids = 0 not in date and len(first.texts) == rows > 2 and not counts_rows(first)
-        return not (has_ids and _has_positions(table))
-    places = len(set(zip(table.columns[x].codes, table.columns[y].codes, strict=True)))
-    has_values = words.find(table.header, words.RAIN) is not None
-    has_values |= any(map(words.says_rain, table.header))
-    times = len(table.columns[date[-1]].texts)
-    return times > 1 and (
-        rows >= 3 * places or (has_values and rows >= 1.5 * min(places, 5 * times))
-    )
+    if not _has_positions(table):
+        return True
+    step_s, (x, y) = _usual_step_s(table, date), named_axes(table.header)
+    has_values = any(words.says_rain(n) or words.find([n], words.RAIN) == 0 for n in table.header)
+    if step_s <= DAY_S and (has_values or 0 in date):
+        return True
+    keys = pd.DataFrame({i: table.columns[i].codes for i in (x or 0, y or 0, *date)})
+    places = len(keys.drop_duplicates([x or 0, y or 0]))
+    return step_s <= 31 * DAY_S and len(keys.drop_duplicates()) >= 1.5 * places
+
+
+def _usual_step_s(table: Table, date: list[int]) -> float:
+    """The days on which stations opened lie far apart. Times that cannot be read may not."""
+    try:
+        whole = table.select(table.lines < max(1, len(table.lines) - 1))
+        gaps = np.diff(np.unique(row_stamps(whole, date, "dmy").seconds))
+    except GaugeplanError:
+        return 0
+    return float(np.median(gaps)) if len(gaps) else np.inf
 
 
 def _has_positions(table: Table) -> bool:
-    """Whether two columns are called coordinates and are seldom 0, or are as fine as those are."""
-    axes = set(named_axes(table.header))
-    if None not in axes and len(axes) == 2:
-        zeros = (
-            table.columns[i].where(re.compile(r"0([.,]0*)?").fullmatch)
-            for i in axes
-            if i is not None
-        )
-        return all(mask.mean() < 0.4 for mask in zeros)
-    return sum(map(_is_fine, table.columns)) >= 2
+    """Whether two columns are called coordinates, or are as fine as those are."""
+    return None not in named_axes(table.header) or sum(map(_is_fine, table.columns)) >= 2
 
 
 def _is_fine(column: Column) -> bool:

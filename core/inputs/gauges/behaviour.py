@@ -55,6 +55,8 @@ def behaviour(seconds: Ints, values: Floats) -> Behaviour:
         return Behaviour("total", "a running total: it only rises, or starts again")
     if len(values) < FEWEST:
         return Behaviour("few", "too few values to judge" if len(values) else "empty")
+    if _has_uneven_hours(seconds):
+        return Behaviour("other", "readings at a few hours of the day, not totals of equal steps")
     if are_tips(seconds, values):
         return Behaviour("rain", "a row for each tip")
     return _as_amounts(seconds, values)
@@ -88,7 +90,9 @@ def _as_amounts(seconds: Ints, values: Floats) -> Behaviour:
         skewed &= wet.std() > 0.72 * wet.mean()
     # A few wild values must not make all the others look small.
     low = np.mean(values <= np.minimum(values, np.quantile(wet, 0.99)).mean() / 4)
-    only_wet = len(wet) > 0.9 * len(values) and _is_scattered(seconds)
+    least_s = np.quantile(gaps, 0.2)
+    is_scattered = gaps.sum() > 1.4 * least_s * len(gaps) and np.mean(gaps > least_s) > 0.02
+    only_wet = is_scattered and len(wet) > 0.9 * len(values)
     if only_wet and wet.max() >= 1.6 * middle and (middle == levels[0] or _is_fitful(wet, 0.4)):
         return Behaviour("scattered", "amounts at scattered times")
     if low < (0.25 if step_s > 12 * HOUR_S else 0.35) and not (skewed and _is_fitful(values, 0.6)):
@@ -106,15 +110,11 @@ def _as_amounts(seconds: Ints, values: Floats) -> Behaviour:
     return Behaviour("rain", "mostly dry, with a heavy tail")
 
 
-def _is_scattered(seconds: Ints) -> bool:
-    """Whether many steps have no row: not for a few long gaps, nor for fixed hours of reading."""
-    gaps, clocks = np.diff(seconds), len(np.unique(seconds % DAY_S))
-    if 1 < clocks < len(seconds) / 5 and len(seconds) > 0.8 * clocks * len(
-        np.unique(seconds // DAY_S)
-    ):
-        return False
-    step_s = np.quantile(gaps, 0.2)
-    return bool(gaps.sum() > 1.4 * step_s * len(gaps) and np.mean(gaps > step_s) > 0.02)
+def _has_uneven_hours(seconds: Ints) -> bool:
+    """Whether each day has the same few readings, which do not divide it evenly."""
+    clocks, days = np.unique(seconds % DAY_S), np.unique(seconds // DAY_S)
+    is_uneven = np.ptp(np.diff(clocks, append=clocks[0] + DAY_S)) > HOUR_S
+    return bool(is_uneven and len(clocks) <= 5 and len(seconds) > 0.8 * len(clocks) * len(days))
 
 
 def _is_fitful(values: Floats, least: float) -> bool:

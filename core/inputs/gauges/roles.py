@@ -101,14 +101,20 @@ def rain_columns(table: Table, found: Profile, is_long: bool, rows: Ints) -> lis
         chosen = _among_quantities(found, possible, named, weather, said)
     else:
         chosen = _among_gauges(found, possible, named, weather)
-    if not said and (other := _other_quantity(table)):
+    beside = [i for i in measured if chosen and i not in chosen and len(table.columns[i].texts) > 1]
+    if not (said or beside) and (quantity := _other_quantity(table)):
         raise NoRain(
-            f'{table.name}: the file says "{other}", which is not rain. Export the rain or, if '
+            f'{table.name}: the file says "{quantity}", which is not rain. Export the rain or, if '
             "this is rain all the same, name its column (value_columns)."
         )
     chosen = _without_totals(table, sorted(chosen), found, rows)
     if not chosen:
         raise _no_rain(table, found, said)
+    twins = _twins(
+        table, [i for i in chosen if i in said or of_one_place or len(chosen) == 2], rows
+    )
+    parts = {one for one, other in twins if words.is_part_of(header[one], header[other])}
+    chosen = [index for index in chosen if index not in parts]
     unnamed = [index for index in chosen if index not in named]
     is_sure = any(index in fit for index in chosen)
     if len(chosen) > 1 and (is_long or (of_one_place and unnamed and not is_sure)):
@@ -122,9 +128,14 @@ def rain_columns(table: Table, found: Profile, is_long: bool, rows: Ints) -> lis
     doubted = ("wet", "flag", "dry") if of_one_place and not is_long else ("wet", "flag")
     if not named and all(found[index].kind in doubted for index in chosen):
         raise _which(table, chosen, f"no column is clearly rain: {reasons(table, found, chosen)}.")
-    alike = [i for i in chosen if i in said or of_one_place or len(chosen) == 2]
-    parts = _parts_of_another(table, alike, rows)
-    return [index for index in chosen if index not in parts]
+    for one, other in twins:
+        if {one, other} <= set(chosen):
+            problem = (
+                f"{table.labels[other]} is never zero when {table.labels[one]} is wet, so they "
+                "may be the same rain twice. Which columns are to be read?"
+            )
+            raise _which(table, chosen, problem)
+    return chosen
 
 
 def _other_quantity(table: Table) -> str | None:
@@ -197,32 +208,18 @@ def _without_totals(table: Table, chosen: list[int], found: Profile, rows: Ints)
     return [index for index in chosen if index not in doubles]
 
 
-def _parts_of_another(table: Table, columns: list[int], rows: Ints) -> set[int]:
-    """A column that is wet only when another is may be its peak, its duration or its liquid part.
-
-    Where its name does not say so, the user is asked.
-    """
+def _twins(table: Table, columns: list[int], rows: Ints) -> list[tuple[int, int]]:
+    """A column that is wet only when another is may be its peak, duration or liquid part."""
     if len(columns) > 6:
-        return set()
+        return []
     wet = {index: _values(table, index, rows) > 0 for index in columns}
-    twins = [
+    return [
         (one, other)
         for one, other in permutations(wet, 2)
         if not table.stations or table.stations[one] == table.stations[other]
         if wet[one].sum() >= FEWEST and wet[other].mean() < 0.7
         if wet[other][wet[one]].mean() > 0.995
     ]
-    parts = {
-        one for one, other in twins if words.is_part_of(table.header[one], table.header[other])
-    }
-    for one, other in twins:
-        if not {one, other} & parts:
-            problem = (
-                f"{table.labels[other]} is never zero when {table.labels[one]} is wet, so they "
-                "may be the same rain twice. Which columns are to be read?"
-            )
-            raise _which(table, columns, problem)
-    return parts
 
 
 def check_names(table: Table, values: list[int], is_long: bool) -> None:

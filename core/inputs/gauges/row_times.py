@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
-from ...arrays import Ints
+from ...arrays import Ints, Mask
 from ...messages import GaugeplanError, Note
 from ...reading_settings import FileReading
 from ...times import DAY_S, as_text
@@ -16,6 +16,7 @@ from ..tables.bad_rows import BadLines
 from ..tables.numbers import parse_number
 from ..tables.stamps import Stamps, invalid_times, parse_formatted, parse_stamps
 from ..tables.table import Table
+from .amounts import Codes, numbers_in
 from .time_columns import SERIAL, UNIX_MS, counted_in, holds_dates, holds_ordinal_dates
 
 _SERIAL_OF_1970 = 25569
@@ -38,13 +39,14 @@ def _without_times(table: Table, time: list[int], fault: BadLines) -> Table:
     first = pd.Series(table.lines).groupby([table.columns[i].codes for i in time]).transform("min")
     bad = first.isin(fault.problems).to_numpy()
     every = table.fault(bad, lambda row: fault.problems[first[row]], fault.remedy)
-    return table.without(every, is_harmless=_hold_no_rain(table.select(bad), time))
+    return table.without(every, is_harmless=_hold_no_rain(table, bad, time))
 
 
-def _hold_no_rain(rows: Table, time: list[int]) -> bool:
-    others = [column for index, column in enumerate(rows.columns) if index not in time]
+def _hold_no_rain(table: Table, bad: Mask, time: list[int]) -> bool:
+    rows, skip = table.select(bad), [*time, words.find(table.header, words.ID)]
+    others = [column for index, column in enumerate(rows.columns) if index not in skip]
     is_total = np.any([column.where(_TOTAL.search) for column in rows.columns], axis=0)
-    is_wet = np.any([c.where(lambda text: (parse_number(text) or 0) > 0) for c in others], axis=0)
+    is_wet = np.any([numbers_in(one, Codes())[0][one.codes] > 0 for one in others], axis=0)
     is_date = rows.columns[time[0]].where(lambda text: text[:1].isdigit())
     return bool(np.all(is_total | (is_date & ~is_wet)))
 

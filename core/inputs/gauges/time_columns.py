@@ -37,12 +37,8 @@ def is_date_part(column: Column, seconds: Ints) -> bool:
     """Whether a column only repeats the year, month, week, day or hour of the rows' times."""
     rows = np.unique(np.linspace(0, len(seconds) - 1, 400, dtype=int))
     numbers = np.array([parse_number(column[row]) for row in rows], dtype=float)
-    if (
-        len(rows) < 8
-        or len(column.texts) == 1
-        or np.mean(numbers > 0) < 0.5
-        or np.any(numbers % 1 > 0)
-    ):
+    varies = len(column.texts) > 1 or words.find([column.name], words.YEAR + words.MONTH) == 0
+    if len(rows) < 8 or not varies or np.mean(numbers > 0) < 0.5 or np.any(numbers % 1 > 0):
         return False
     # A stamp at midnight may count to the day that it ends.
     for times in (pd.to_datetime(seconds[rows] - back, unit="s") for back in (0, 1)):

@@ -31,11 +31,12 @@ _YES, _NO = r"y|yes|true|wahr|j|ja|oui|si|sim|x|10?", r"n|no|false|falsch|nein|n
 _HEADER = r"status|statut|zustand|situa[cz]\w+"
 _HEADER_OR_REGION = r"stato|estado|etat|state"
 _MANUAL = r"manu[ae]l\w*|[ck]onven[tc]ion[ae]l\w*|convenzional\w+|handmatig"
-_END = (
-    r"end|ende|einde?|bis|until|till?|to|hasta|fi[nm]|fine|stop|clos(ed|ure|ing)|fermeture|baja"
-    r"|suspension|last|letzte\w?|dernier\w?|ultim[ao]|period"
+_END = re.compile(
+    r"\b(end|ende|einde?|bis|until|till?|hasta|fi[nm]|fine|stop|clos(ed|ure|ing)|fermeture|baja"
+    r"|suspension|to( date| year)?$|^period$"
+    r"|(last|letzte|dernier|ultim)\w? (year|dat|obs|rec|jahr|an)\w*)\b"
 )
-_UPKEEP = r"(inspe|calib|kalib|maint|wartung|visit|servic|check|updat|modif|chang|edit|revis)\w*"
+_UPKEEP = r"(inspe|[ck]alib|maint|wartung|visit|servic|check|updat|modif|chang|reloc|automat)\w*"
 _SILENT_DAYS = 365
 
 
@@ -123,7 +124,10 @@ def read_statuses(
         line = table.lines[column.first_row(column.texts.index(text))]
         problem = f'"{text}" in line {line} of "{column.name}" is not a status that is known.'
         raise Question(table.name, answer_key("statuses", text), problem, STATUSES)
-    if options.status_column is None and STATUSES.index("closed") not in ranks:
+    is_stated = any(
+        _header_has(table.columns[i], f"{_HEADER}|{_HEADER_OR_REGION}") for i in columns
+    )
+    if options.status_column is None and not is_stated and STATUSES.index("closed") not in ranks:
         if (end := _end_column(table, free)) is not None:
             notes += _close_ended(table, end, ranks, uses)
         elif not columns:
@@ -145,7 +149,7 @@ def _end_column(table: Table, free: list[int]) -> int | None:
         if not _header_has(table.columns[index], _UPKEEP)
         if (days := _end_days(table.columns[index])) is not None
     }
-    if named := [index for index in dated if _header_has(table.columns[index], _END)]:
+    if named := [index for index in dated if _END.search(" ".join(words_in(table.header[index])))]:
         return named[0]
     for start, end in combinations(dated, 2):
         ends = dated[end]

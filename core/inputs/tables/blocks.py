@@ -22,21 +22,30 @@ def record_blocks(data: bytes) -> list[slice]:
             continue
         above = data[max(current, line.start() - 10_000) : line.start()].split(b"\n")[::-1]
         dated = (n for n, text in enumerate(above[:_MOST_TITLE_LINES]) if _DATED_ROW.match(text))
+        names_time = words.is_record_header(_cells(header))
         if (gap := next(dated, None)) is None:
-            starts[current] = header
+            is_far_down = (
+                names_time and len(above) > _MOST_TITLE_LINES and _DATED_ROW.match(line[2])
+            )
+            starts[_start(line, above[:3]) if is_far_down else current] = header
             continue
         is_titled = any(text.strip(b" \t,;|") and text[:1] != b"#" for text in above[:gap])
         width, before, after = (len(_cells(text)) for text in (header, above[gap], line[2]))
-        names_time = words.is_record_header(_cells(header))
         is_header = names_time or (abs(width - after) <= 1 < width and after != before)
-        stands_apart = gap > 0 or sum(1 for _ in dated) >= 3
+        count = 1 + sum(1 for _ in dated)
+        are_labels = width == before and count < _RECORD_ROWS and above[gap][:1].isalpha()
+        stands_apart = (gap > 0 or count > 3) and not are_labels
         if is_header and stands_apart and (is_titled or header != starts[current]):
-            starts[line.start() + 1 - sum(len(text) + 1 for text in above[:gap])] = header
+            starts[_start(line, above[:gap])] = header
     ends = dict(pairwise([*starts, len(data)]))
     rows = {at: len(_DATED_ROW.findall(data, at, min(ends[at], at + 50_000))) for at in starts}
     main = max(reversed(starts), key=rows.__getitem__)
     kept = [at for at in starts if rows[at] >= _RECORD_ROWS or starts[at] == starts[main]]
     return [slice(at, ends[at]) for at in kept]
+
+
+def _start(header: re.Match[bytes], titles: list[bytes]) -> int:
+    return header.start(1) - sum(len(text) + 1 for text in titles)
 
 
 def _cells(line: bytes) -> list[str]:

@@ -60,7 +60,7 @@ _RAIN_WORD = re.compile(
 _ABOUT_RAIN = re.compile(
     r"\w*(dur|duration|dauer|duree|durata|duracion)|hours|days|prob\w*|type|form|ind|indicator|q|j"
 )
-_PEAK = re.compile(r"max|máx|peak|spitze|intens|最大|최대", re.IGNORECASE)
+_PEAK = re.compile(r"max(im\w+)?|peak|spitze\w*|intens\w+|.*最大.*")
 _FOREIGN_UNIT = re.compile(
     r"[°º].*|deg(rees?)? ?[cf]?|%|.*m\^?[3³].*|l/s|cfs|cumecs|[hk]?pa|mb(ar)?|m?v|volts?|[kcf]"
     r"|[km]?[wj]h? ?/? ?c?m\^?-?[2²]|m/s|km/h|mph|knots|kts?|s|min|h|hours|dbz|mm ?hg|in ?hg",
@@ -75,7 +75,7 @@ _ASIDE = re.compile(
 _WEATHER = re.compile(
     r"(air|luft|mean|max|min)?(temp|temperat.*|t|tmax|tmin|tavg|tmean|wind|windspeed|winddir.*"
     r"|windgeschw.*|vent|vento|viento|humid.*|umidita|humedad|feuchte|rh|pressure|druck|pression.?"
-    r"|presion|snow|snowdepth|schnee|schneehoe?he|neige|discharge|abfluss|debit|flow|pet|radiation"
+    r"|presion|snow|snowfall|snowdepth|schnee|schneehoe?he|neige|discharge|abfluss|debit|flow|pet|radiation"
     r"|evapora.*|verdunstung|caudal|wasserstand)"
 )
 _TIME_WORDS = {*DATE, *YEAR}
@@ -125,8 +125,8 @@ def is_about_rain(header: str) -> bool:
 
 def is_part_of(header: str, whole: str) -> bool:
     """Whether a header names the peak or the liquid part of what another names."""
-    if _PEAK.search(header):
-        return not _PEAK.search(whole)
+    if any(map(_PEAK.fullmatch, words_in(header))):
+        return not any(map(_PEAK.fullmatch, words_in(whole)))
     is_liquid = {"rain", "rainfall", "showers", "regen"} >= set(words_in(header)) - {
         "total",
         "sum",

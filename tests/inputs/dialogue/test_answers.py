@@ -187,8 +187,10 @@ def test_answers_hold_for_the_next_delivery_but_not_for_other_files():
         ("id,lon,lat,upgrade_cost", "G{n},8.{n}1,47.{n}1,{n}00", "stations"),
         ("id,lon,lat,note", "G{n},8.{n}1,47.{n}1,moved$by {n}", "stations"),
         ("id,lon,lat,fee", "G{n},8.{n}1,47.{n}1,${n}00", "candidates"),
-        ("id,lon,lat,date,wind", "G,8.1,47.1,19{n}-01-01,{n}", "series"),
-        ("date,East,North", "19{n}-01-01,0,0.{n}", "series"),
+        ("id,lon,lat,date,wind", "G,8.1,47.1,2020-01-01 00:{n},{n}", "series"),
+        ("date,East,North", "2020-01-01 00:{n},1.{n},0.{n}", "series"),
+        ("time,lat,lon,rain", "2020-01-01 00:{n},47.000{n},8.000{n},0", "series"),
+        ("id,lon,lat,start date,mean rain", "G{n},8.{n}1,47.{n}1,19{n}-01-01,8{n}", "stations"),
     ],
 )
 def test_the_kind_is_decided_before_any_reading(header, row, role):
