@@ -15,7 +15,10 @@ services:
       GAUGEPLAN_RETENTION_DAYS: "90"
       # GAUGEPLAN_RADAR_FOLDER: /radar
       # GAUGEPLAN_SIGN_IN: oidc
+      # GAUGEPLAN_QUOTA_GB: "5"
     mem_limit: 8g
+    logging:
+      options: { max-size: 10m, max-file: "10" }
 
 volumes:
   studies:

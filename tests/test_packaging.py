@@ -11,6 +11,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from playwright.sync_api import expect
 
+from core.version import VERSION
 from tests.builders import GIVEN, REFERENCE, ROOT
 from tests.pages.browser import chromium, server
 
@@ -39,6 +40,10 @@ def test_requirements_pin_exactly_what_the_project_needs():
         assert {name for name, *_ in needed} == set(pins)
 
 
+def test_the_images_label_is_the_releases_number():
+    assert f"\nARG VERSION={VERSION}\n" in (ROOT / "Dockerfile").read_text()
+
+
 @pytest.mark.slow
 def test_a_wheel_designs_and_serves_outside_the_checkout(tmp_path):
     source = shutil.copytree(
@@ -48,7 +53,7 @@ def test_a_wheel_designs_and_serves_outside_the_checkout(tmp_path):
     )
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path]
     subprocess.run(build, cwd=source, check=True, capture_output=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+    with zipfile.ZipFile(next(tmp_path.glob(f"gaugeplan-{VERSION}-*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
         shipped = set(wheel.namelist())
     for folder in ("core", "pages", "assets"):
