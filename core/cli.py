@@ -68,7 +68,8 @@ def serve(
     from . import launch
 
     log.start()
-    environment.check_settings()
+    for doubt in environment.check_settings():
+        log.trouble("setting", problem=doubt)
     log.event("start", version=VERSION, data=environment.data_folder())
     if problem := environment.volume_problem():
         log.trouble("volume", problem=problem)

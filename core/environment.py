@@ -5,14 +5,16 @@ import os
 import re
 import shutil
 import tempfile
+from collections.abc import Iterator
 from difflib import get_close_matches
 from pathlib import Path
 
-from . import log
 from .messages import GaugeplanError
 
 _PREFIX = "GAUGEPLAN_"
 _NUMBERS = "RETENTION_DAYS JOBS QUEUE MEMORY_GB QUOTA_GB IDLE_MINUTES SIGN_IN_HOURS".split()
+_COUNTS = ("JOBS", "QUEUE")
+"""The other numbers may be `inf`."""
 _TEXTS = "DATA RADAR_FOLDER SCHEDULER TILES TILES_CREDIT SIGN_IN USER_HEADER".split()
 _LEAST_FREE_BYTES = 50_000_000
 
@@ -25,7 +27,7 @@ def number(name: str, default: float) -> float:
     if (text := setting(name)) is None:
         return default
     try:
-        if 0 < (value := float(text)) < math.inf or (value > 0 and name not in ("JOBS", "QUEUE")):
+        if (value := float(text)) > 0 and (math.isfinite(value) or name not in _COUNTS):
             return value
     except ValueError:
         pass
@@ -37,8 +39,8 @@ def data_folder() -> Path:
     return Path(setting("DATA") or home)
 
 
-def check_settings() -> None:
-    """Refuse at the start what would break a page later. What may yet come right is logged."""
+def check_settings() -> list[str]:
+    """Refuse at the start what would break a page later, and return what is only doubtful."""
     for name in _NUMBERS:
         number(name, 1)
     if setting("SIGN_IN") not in (None, "proxy", "oidc"):
@@ -46,20 +48,21 @@ def check_settings() -> None:
     fields = set(re.findall(r"\{[^}]*\}", setting("TILES") or ""))
     if "{z}" in fields and not ("{x}" in fields and fields & {"{y}", "{-y}"}):
         raise _refused("TILES", "an address with {z}, {x} and {y}, or that of a MapLibre style")
+    doubts = list(_misspelt())
     if (folder := setting("RADAR_FOLDER")) and not os.path.isdir(folder):
-        log.trouble("setting", name=f"{_PREFIX}RADAR_FOLDER", problem="there is no such folder")
-    _check_names()
+        doubts.append(f"{_PREFIX}RADAR_FOLDER names no folder.")
+    return doubts
 
 
-def _check_names() -> None:
-    """Others are let pass: Kubernetes, for one, sets GAUGEPLAN_PORT by itself."""
+def _misspelt() -> Iterator[str]:
+    """Other names are let pass: Kubernetes, for one, sets GAUGEPLAN_PORT by itself."""
     given = {key.removeprefix(_PREFIX) for key in os.environ if key.startswith(_PREFIX)}
     for name in sorted(given - {*_NUMBERS, *_TEXTS}):
         for meant in get_close_matches(name, [*_NUMBERS, *_TEXTS], n=1, cutoff=0.75):
             problem = f"{_PREFIX}{name} is no setting of Gaugeplan. Write {_PREFIX}{meant}."
             if meant == "SIGN_IN" and not setting(meant):  # It would leave the app open to all.
                 raise GaugeplanError(problem)
-            log.trouble("setting", problem=problem)
+            yield problem
 
 
 def _refused(name: str, rule: str) -> GaugeplanError:

@@ -7,8 +7,8 @@ from typing import Any, ClassVar, TypeVar
 from ..messages import GaugeplanError
 
 T = TypeVar("T")
-STORED = ("radar", "ground")
-"""The results that are saved with a study, since their files may be gone."""
+STORED = {"radar": "grid", "ground": "ground"}
+"""The results that are saved with a study, since their files may be gone, and those files' role."""
 SHAPES = ("simulation", "under", "plan")
 """The results that hold the simulated storms."""
 

@@ -1,6 +1,7 @@
 """What the dashboard needs beside its pages: open studies, jobs and the operator's settings."""
 
 from .. import log
+from ..environment import check_settings
 from ..outputs.release import other_release
 from ..pipeline.memory import Memory
 from ..version import VERSION

@@ -33,12 +33,17 @@ def day_of(time_s: float) -> str:
 
 
 def _spared_until_s() -> float:
-    """After a pause, nobody has been warned. A restored snapshot of the disk looks like one."""
-    with suppress(OSError, ValueError, LookupError, TypeError):
+    """Users get back the time of a pause, in which nobody was warned, up to that of the warning.
+
+    A restored snapshot of the disk looks like a pause, and so does a volume without a clock.
+    """
+    now_s = time.time()
+    try:
         clock = json.loads((data_folder() / _CLOCK).read_bytes())
-        if time.time() < clock["seen_s"] + DAY_S:
-            return float(clock["spared_until_s"])
-    return time.time() + warning_s()
+        pause_s, until_s = now_s - clock["seen_s"], float(clock["spared_until_s"])
+    except (OSError, ValueError, LookupError, TypeError):
+        return now_s + warning_s()
+    return until_s if pause_s < DAY_S else max(until_s, now_s + min(pause_s, warning_s()))
 
 
 def expire() -> None:

@@ -13,7 +13,9 @@ from ..inputs import File
 from ..messages import GaugeplanError
 from ..outputs.outcome import Outcome
 from ..pipeline import Pipeline, origin
+from ..pipeline.memory import STORED
 from ..settings import NEW_STUDY, Settings
+from ..storage.migrations import FORMAT_VERSION
 from ..storage.store import SHORT_ID, new_token, study_id
 from ..storage.study_file import SavedStudy, from_file, to_file
 from . import operator, quota
@@ -42,10 +44,11 @@ class OpenStudy:
     save_error: str | None = None
     is_deleted: bool = False
     revision: int = 0
-    """Counts the changes, so that a tab knows when another has overtaken it."""
+    """Stands for the content as last noted, so that a tab knows when another has overtaken it."""
     reading_turn: threading.Lock = field(default_factory=threading.Lock)
     """Held while its files are read, so that none is read twice."""
-    _on_disk: object = None
+    _on_disk: dict[str, Any] | None = None
+    _has_earlier_format: bool = False
     _noted: object = None
     _touched: float = field(default_factory=time.monotonic)
     _logged: set[str] = field(default_factory=set)
@@ -69,6 +72,8 @@ class OpenStudy:
         study._logged = {file.digest for file in study._uploads()}
         if token:
             study._on_disk = vars(study.saved)
+            study._has_earlier_format = saved.format < FORMAT_VERSION
+            study.note_changes()
         return study
 
     @classmethod
@@ -129,19 +134,27 @@ class OpenStudy:
             saved = self.saved
             state = vars(saved)
             is_empty = self._on_disk is None and not self.has_files and saved.settings == NEW_STUDY
-            if state == self._on_disk or is_empty or self.is_gone:
+            if self._is_saved(state) or is_empty or self.is_gone:
                 self.save_error = None
                 return
             self._log_uploads()
             try:
                 quota.check(self.id, self.owner, self._uploads())
                 operator.store().save(self.token, self.owner, saved)
-                self._on_disk, self.save_error = state, None
+                self._on_disk = state
+                self._has_earlier_format = False
+                self.save_error = None
             except GaugeplanError as error:
                 if str(error) != self.save_error:
                     why = getattr(error.__cause__, "strerror", "over the quota")
                     log.trouble("unsaved", study=self.id[:SHORT_ID], user=self.owner, why=why)
                 self.save_error = str(error)
+
+    def _is_saved(self, state: dict[str, Any]) -> bool:
+        """A new reduction alone is no reason to shut an earlier release out of its study."""
+        on_disk = self._on_disk
+        names = set(state) - (set(STORED) if self._has_earlier_format else set())
+        return on_disk is not None and all(state[name] == on_disk[name] for name in names)
 
     @property
     def is_gone(self) -> bool:
@@ -161,7 +174,7 @@ class OpenStudy:
         state = (self.pipeline.files, self.settings, tuple(self.designs))
         if state != self._noted:
             self._noted = state
-            self.revision += 1
+            self.revision = hash((origin(self.pipeline), self.settings.to_toml(), *self.designs))
         return self.revision
 
     def _log_uploads(self) -> None:

@@ -16,7 +16,7 @@ from ..design.simulation import MOST_BYTES, expected_bytes, require_memory
 from ..messages import Cancelled, GaugeplanError, Progress, part_of
 from ..outputs.outcome import Outcome
 from ..pipeline import Pipeline, design, origin, with_comparison, with_replay
-from ..pipeline.memory import SHAPES, Memory, T
+from ..pipeline.memory import SHAPES, STORED, Memory, T
 from . import operator
 from .jobs import Job, Queue
 from .open_study import OpenStudy
@@ -94,10 +94,11 @@ def _hand_back(study: OpenStudy, own: Pipeline, *, with_readings: bool = False) 
     if origin(now) == origin(own):
         now.memory.update(own.memory)
         return
-    if "radar" in own.memory and now.files.grid == own.files.grid:
-        now.memory.setdefault("radar", own.memory["radar"])
+    for name, role in STORED.items():
+        if name in own.memory and getattr(now.files, role) == getattr(own.files, role):
+            now.memory.setdefault(name, own.memory[name])
     if with_readings:
-        now.memory.update({k: v for k, v in own.memory.items() if k not in ("radar", *SHAPES)})
+        now.memory.update({k: v for k, v in own.memory.items() if k not in (*STORED, *SHAPES)})
 
 
 def in_queue(study: OpenStudy, name: str, work: Callable[[], T], wait: Callable[[Job], None]) -> T:

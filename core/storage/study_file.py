@@ -49,6 +49,8 @@ class SavedStudy:
     """Uploads that have no role yet."""
     ground: tuple[str, Cut] | None = None
     """The cut of the ground's files, with its digest."""
+    format: int = FORMAT_VERSION
+    """That of the file which it was read from. It is always written in the current one."""
 
 
 def contents(saved: SavedStudy, *, with_radar_files: bool) -> tuple[bytes, Members]:
@@ -143,6 +145,7 @@ def restore(
             and (str(cut["key"]), decode(Cut, cut["cut"], checked)),
             outcome=outcome,
             designs=designs,
+            format=manifest["version"],
             is_example=bool(manifest.get("is_example")),
             unsorted=tuple(
                 File(str(entry["name"]), checked(entry["member"]))

@@ -64,6 +64,13 @@ def test_an_overtaken_tab_downloads_nothing_that_it_did_not_show():
     assert not first.error
 
 
+def test_a_tab_is_not_overtaken_by_its_own_studys_return_from_the_disk():
+    app = opened(Pipeline(VALLEY, settings=GIVEN), "Design")
+    settled(app.number_input("design.add").set_value(1).run())
+    studies._open.clear()
+    assert not settled(app.run()).error
+
+
 def test_a_tab_whose_study_was_deleted_says_so():
     app = opened(Pipeline(VALLEY, settings=GIVEN), "Design")
     service.delete(study_of(app))

@@ -78,6 +78,16 @@ def test_the_owner_of_an_earlier_study_is_known_once_they_sign_in(data_volume):
     assert [one.token for one in service.studies_of("user:one", "one")] == [SIGNED]
 
 
+def test_a_new_reduction_alone_does_not_end_the_way_back(data_volume):
+    store, study = released_volume(data_volume), service.find(UNSIGNED, "")
+    study.pipeline.memory["radar"] = ("anew", study.pipeline.memory["radar"][1])
+    study.save()
+    assert store.load(UNSIGNED, "").format == 2
+    study.change("design", add=1)
+    study.save()
+    assert store.load(UNSIGNED, "").radar[0] == "anew"
+
+
 def test_a_study_is_announced_and_then_expires(days_pass, caplog):
     caplog.set_level("INFO", "gaugeplan")
     study = listed_study(BROWSER, "", "Old")

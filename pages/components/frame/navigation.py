@@ -47,11 +47,11 @@ def current_page() -> Any:
 def run_page(page: Any) -> None:
     """Run a page for a signed-in user. A fault of ours goes to the log, and the work is kept."""
     st.html(ROOT / "assets" / "dashboard.css")
-    service.log.start()
     # Streamlit's own hook, `on_script_error`, is not to be had under `streamlit run app.py`.
     error_util.show_uncaught_app_exception = _show_fault
-    service.start_tidying()
     try:
+        service.check_settings()  # `streamlit run app.py` does not come through `gaugeplan serve`.
+        service.start_tidying()
         study = current_study()
         study.save()  # An upload is on the disk before anything reads it.
         known_error = study.save_error

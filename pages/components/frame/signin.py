@@ -24,6 +24,7 @@ def method() -> str | None:
 
 def signed_in_user() -> str:
     """The id of who is there; "" without sign-in. For anyone else the page ends here."""
+    service.log.start()  # This comes first in every page, also under a deep link.
     how = method()
     if how is None:
         return ""
