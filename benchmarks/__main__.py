@@ -11,6 +11,7 @@ GROUPS = (
     "speed",
     "resampling",
     "dashboard",
+    "open_studies",
     "replays",
     "blind",
     "steady",
