@@ -9,7 +9,6 @@ from .messages import GaugeplanError
 from .model import radar_margins
 from .model.dependence import Dependence, fit_dependence
 from .model.exceedances import find_exceedances
-from .model.experience import WEAKENING, redrawn
 from .model.extremes import Extremes, fit_extremes
 from .model.extremogram import Extremogram, pairwise_extremogram
 from .model.lag_counts import LagMap, count_lags
@@ -100,7 +99,9 @@ def quarter_shares(
         return count_quarter_shares(pixels, found, xy_km[found.columns])
     if not (thresholds.sample and thresholds.found):
         return None
-    return count_quarter_shares(thresholds.sample.fitted, thresholds.found, thresholds.gauges_km)
+    return count_quarter_shares(
+        thresholds.sample.fitted, thresholds.found, thresholds.gauges_km, evidence.basin.span_km
+    )
 
 
 def weakened(
@@ -115,4 +116,4 @@ def weakened(
         return replace(base, weakening=given.weakening or 0.0, factor=given.factor or 1.0)
     # A fitted factor would undo a range that is given, or one that the radar has measured.
     factor = given.factor or (1.0 if given.range_km or source == "radar" else None)
-    return fit_weakening(shares, base, factor, redrawn(WEAKENING, rng))
+    return fit_weakening(shares, base, factor, rng)

@@ -51,7 +51,7 @@ def curves(pipeline: Pipeline) -> None:
 
 
 def origins(pipeline: Pipeline) -> None:
-    table = readable.origins(pipeline.dependence(), pipeline.inputs.evidence.duration_s or 3600)
+    table = readable.origins(pipeline.dependence())
     if len(table):
         st.markdown("##### What comes from your records, and what from experience")
         st.dataframe(table, hide_index=True)

@@ -37,6 +37,8 @@ class Dependence:
     """Multiplies γ at every level."""
     from_records: dict[str, float] = field(default_factory=dict)
     """For each parameter with a usual value, the share of what is known that the records give."""
+    usual: Usual = field(default_factory=dict)
+    """The usual values that the fit leant on."""
 
     def at_level(self, mean_weight: float) -> Variogram:
         """The variogram at a level that a share `mean_weight` of exceedances reach.
@@ -92,7 +94,7 @@ def fit_dependence(
     rmse = float(np.sqrt(np.mean((variogram.chi(pairs.lags_km) - pairs.chi) ** 2)))
     notes += _warnings(variogram, free, pairs, rmse)
     shares = _from_records(variogram, free, pairs, usual)
-    return Dependence(_normalised(variogram), rmse, tuple(notes), from_records=shares)
+    return Dependence(_normalised(variogram), rmse, tuple(notes), from_records=shares, usual=usual)
 
 
 def _require_pairs(pairs: Extremogram | None, free: list[str], usual: Usual) -> None:

@@ -8,15 +8,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
+from scipy.spatial.distance import pdist
 
 from ..arrays import Floats
 from ..inputs import Record
 from ..model.dependence import Dependence
 from ..model.exceedances import Exceedances, default_quantile
-from ..model.experience import WEAKENING, Usual, penalty
+from ..model.experience import penalty, redrawn, usual_factor, usual_weakening
 from ..model.quarter import ReportingSteps, modelled, reporting_steps
 from ..model.variogram import Variogram
 from ..threads import single_threaded_blas
+from ..times import YEAR_S
 from .sampler import prepare_sampler
 
 MOST_WEAKENING = 1.0
@@ -25,6 +27,7 @@ _FEWEST_EVENTS, _FEWEST_BLOCKS = 40, 12
 _TRIED, _FACTORS = np.linspace(0, MOST_WEAKENING, 201), np.exp(np.linspace(-0.7, 0.7, 141))
 _LOG_MULTIPLIERS = np.array([-1.8, -1, -0.4, 0, 0.5, 1.1, 2, 3, 5])
 _SHAPE_VALUES = 60_000
+_TYPICAL_OF_SPAN = 0.4
 _SHARED_EVENTS, _SIMULATION_ERROR = 1.5, 0.002
 """The levels share their events, which widens each one's standard error by about so much."""
 
@@ -35,16 +38,23 @@ class QuarterShares:
 
     reporting: ReportingSteps
     xy_km: Floats
+    times_a_year: float
+    """How often the threshold is passed in so much observed time."""
+    span_km: float
+    """The basin's size."""
     rarities: Floats
     """Those with enough events, if any."""
     detection: Floats
     standard_errors: Floats
 
 
-def count_quarter_shares(record: Record, found: Exceedances, xy_km: Floats) -> QuarterShares:
+def count_quarter_shares(
+    record: Record, found: Exceedances, xy_km: Floats, span_km: float = np.inf
+) -> QuarterShares:
     reporting = reporting_steps(record, found.columns)
+    times_a_year = (1 - found.quantile) * YEAR_S / record.step_s
     if len(found.ids) < 2 or not len(reporting.steps):
-        return QuarterShares(reporting, xy_km, *np.empty((3, 0)))
+        return QuarterShares(reporting, xy_km, times_a_year, span_km, *np.empty((3, 0)))
     # Commoner levels have many more events, and tell the slope as long as they are heavy rain.
     usual = (1 - found.quantile) / (1 - default_quantile(record.step_s))
     rarities = _RARITIES[min(usual, 1) <= _RARITIES]
@@ -58,21 +68,35 @@ def count_quarter_shares(record: Record, found: Exceedances, xy_km: Floats) -> Q
         if len(places) < _FEWEST_EVENTS or len(set(reporting.blocks[places])) < _FEWEST_BLOCKS:
             break
         shares.append((chances.mean(), chances.std() / np.sqrt(len(places))))
-    counted = np.array(shares).reshape(-1, 2).T
-    return QuarterShares(reporting, xy_km, rarities[is_wet][: len(shares)], *counted)
+    detection, errors = np.array(shares).reshape(-1, 2).T
+    rarities = rarities[is_wet][: len(shares)]
+    return QuarterShares(reporting, xy_km, times_a_year, span_km, rarities, detection, errors)
 
 
 def fit_weakening(
-    seen: QuarterShares, base: Dependence, factor: float | None, leaning: Usual = WEAKENING
+    seen: QuarterShares,
+    base: Dependence,
+    factor: float | None,
+    rng: np.random.Generator | None = None,
 ) -> Dependence:
-    """The likeliest η, with the factor unless that is given. With no events, the usual one."""
+    """The likeliest η, with the factor unless that is given. With no events, the usual one.
+
+    A resample gives `rng`, to draw the usual η anew.
+    """
+    leaning = redrawn(usual_weakening(seen.times_a_year), rng)
+    leaning |= usual_factor(_typical_gamma(seen, base.variogram))
 
     def with_(weakening: float, factor: float, share: float) -> Dependence:
-        shares = base.from_records | {"weakening": share}
-        return replace(base, weakening=weakening, factor=factor, from_records=shares)
+        return replace(
+            base,
+            weakening=weakening,
+            factor=factor,
+            from_records=base.from_records | {"weakening": share},
+            usual=base.usual | leaning,
+        )
 
     if not len(seen.rarities):
-        return with_(max(leaning["weakening"][0], 0.0), factor or 1.0, 0.0)
+        return with_(max(leaning["weakening"][0], 0.0), factor or leaning["factor"][0], 0.0)
     with single_threaded_blas():
         detection = _detection_curve(seen.reporting, seen.xy_km, base.variogram)
     factors = _FACTORS if factor is None else np.array([factor])
@@ -88,6 +112,15 @@ def fit_weakening(
     )
     share = float(np.clip(1 - after / before, 0, 1))
     return with_(round(float(_TRIED[column]), 4), round(float(factors[row]), 4), share)
+
+
+def _typical_gamma(seen: QuarterShares, variogram: Variogram) -> float:
+    """Between two gauges or, if they lie further apart, two places of the basin."""
+    if len(seen.xy_km) < 2:
+        return 0.0
+    between_km = np.median(pdist(variogram.rounded(seen.xy_km)))
+    inside_km = _TYPICAL_OF_SPAN * seen.span_km * np.sqrt(variogram.ratio)
+    return float(variogram.gamma_along(np.minimum(between_km, inside_km)))
 
 
 def _detection_curve(
