@@ -7,9 +7,15 @@ import numpy as np
 from ..arrays import Floats
 from ..inputs import Cells, Evidence, Plane
 from ..inputs.maps.covariate import Field, covering, on_cells
+from ..inputs.maps.sheet import Covariate
 from ..messages import GaugeplanError, Note
 from ..settings import CovariateName, MarginSettings
+from .gauge_climate import CATCH_ERROR
+from .gaussian_field import Measured
 from .margins import LocalMargins, Margins, fit_margins, given_margins, margins_on_cells
+from .radar_margins import RadarCovariate
+from .radar_trust import RadarTrust, trust_in
+from .smooth_map import SmoothMap
 from .thresholds import Thresholds
 
 
@@ -21,6 +27,10 @@ class Extremes:
     plane: Plane
     notes: tuple[Note, ...]
     """Why a covariate is not among them."""
+    radar_trust: RadarTrust | None = None
+    """How far the radar's map is believed, where it is among them."""
+    has_gauges: bool = False
+    """Whether gauges were fitted, and not pixels that stand in for them."""
 
     def covariates_at(self, xy_km: Floats) -> Floats:
         return _values(self.covariates, self.plane, xy_km)
@@ -68,10 +78,43 @@ def fit_extremes(evidence: Evidence, thresholds: Thresholds, given: MarginSettin
         files, of_radar = evidence.covariates if name == "file" else (), given.covariate
         radar = [one for key, one in offered.items() if key == (of_radar or "radar_mean") != "file"]
         used, notes = covering((*files, *radar), evidence.basin, thresholds.gauges_km)
-    xy_km, kinds = thresholds.gauges_km, [one.kind for one in used]
-    values = _values(used, plane, xy_km)
-    margins = fit_margins(sample.fitted, found, xy_km, values, kinds, given, sample.tip_mm)
-    return Extremes(margins, name, used, plane, tuple(notes))
+    xy_km, trust, means = thresholds.gauges_km, None, None
+    if given.learn_from_mean_rain:
+        trust = trust_in(evidence.radar) if evidence.radar else None
+        used = tuple(_as_believed(one, trust) for one in used)
+        if trust and not evidence.record:
+            means = _means_of_stand_ins(trust, xy_km)
+        if not any(isinstance(one, RadarCovariate) for one in used):
+            trust = None
+    margins = fit_margins(
+        sample.fitted,
+        found,
+        xy_km,
+        _values(used, plane, xy_km),
+        [one.kind for one in used],
+        given,
+        sample.tip_mm,
+        means=means,
+        doubt=trust.doubt if trust else 0,
+    )
+    return Extremes(
+        margins, name, used, plane, tuple(notes), trust, has_gauges=bool(evidence.record)
+    )
+
+
+def _as_believed(covariate: Field, trust: RadarTrust | None) -> Field:
+    """Radar's map without the luck of its storms, and a published one without its pixels' edges."""
+    if trust and isinstance(covariate, RadarCovariate):
+        return replace(covariate, values=trust.of(covariate.values))
+    if isinstance(covariate, Covariate) and covariate.kind == "mean_rain":
+        return SmoothMap(covariate)
+    return covariate
+
+
+def _means_of_stand_ins(trust: RadarTrust, xy_km: Floats) -> Measured:
+    """The record of a pixel holds only its heavy rain, so its mean comes from the map."""
+    means_mm = trust.of(trust.radar.mean_mm)[trust.radar.pixels_at(xy_km)]
+    return Measured(np.log(means_mm), (CATCH_ERROR**2 + trust.doubt**2) * np.eye(len(xy_km)))
 
 
 def map_margins(extremes: Extremes, cells: Cells) -> MarginMap:

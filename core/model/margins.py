@@ -9,13 +9,15 @@ from ..arrays import Floats, Ints
 from ..inputs import Cells, Record
 from ..messages import GaugeplanError, Note, warn
 from ..reading_settings import CovariateKind
-from ..settings import MarginSettings
+from ..settings import LEARNT, MarginSettings
 from ..times import YEAR_S
 from .exceedances import Exceedances, nothing_to_fit
+from .gauge_climate import RARITIES, log_means, log_rates
+from .gaussian_field import Measured
 from .location import LocationModel, fit_location, given_location
 from .tail import FIT_BOUNDS, Tail, excess_at, fit_tail, log_survival
 from .ties import as_read
-from .wetness import RARITIES, Wetness, fit_wetness
+from .wetness import Wetness, fit_rate_alone, fit_wetness
 
 FEWEST_EXCEEDANCES = 30
 _SOUND_EXCEEDANCES = 300
@@ -41,7 +43,7 @@ class Margins:
 
     @property
     def is_learnt(self) -> bool:
-        return self.location.kind == "heavy_rain"
+        return self.location.kind in LEARNT
 
     def location_mm(self, xy_km: Floats, covariates: Floats, cell_km: float = 0) -> Floats:
         """b(s), for covariates with a row for each place (method: Where heavy rain is likelier)."""
@@ -49,9 +51,10 @@ class Margins:
             return self.location.at(xy_km, covariates[:, 0] if covariates.shape[1] else None)
         mean, variance = self.wetness.at(xy_km, covariates, cell_km)
         thresholds_mm, curve = self._rate_curve()
-        # A log-normal rate has the mean exp(mean + variance / 2). Real log rates have their long
-        # tail on the dry side, and at places never measured half of that term fits better.
-        return np.interp(mean + variance / 4, curve, thresholds_mm)
+        # A log-normal rate has the mean exp(mean + variance / 2). "heavy_rain" takes half of that
+        # term, and settings that name it must keep their result.
+        part = 4 if self.location.kind == "heavy_rain" else 2
+        return np.interp(mean + variance / part, curve, thresholds_mm)
 
     def with_rates_raised(self, local: "LocalMargins", log_factors: Floats) -> "LocalMargins":
         """The margins at the same places, with heavy rain so much likelier at each."""
@@ -138,11 +141,18 @@ def fit_margins(
     kinds: Sequence[CovariateKind],
     settings: MarginSettings,
     tip_mm: float = 0,
+    *,
+    means: Measured | None = None,
+    doubt: float = 0,
 ) -> Margins:
-    """Fit what the settings leave open. `xy_km` and `covariates` are at the gauges of `found`."""
+    """Fit what the settings leave open. `xy_km` and `covariates` are at the gauges of `found`.
+
+    `means` stand in for the record's own mean rain, and `doubt` is that of a radar's map.
+    """
     reference_mm = settings.scale_reference_mm or float(found.thresholds_mm.mean())
     if settings.learn_from_heavy_rain:
-        location = LocationModel("heavy_rain", reference_mm)
+        kind = LEARNT[0] if settings.location == "auto" else settings.location
+        location = LocationModel(kind, reference_mm)
         if settings.scale_power is None:
             settings = settings.model_copy(update={"scale_power": _shrunk_power(found, settings)})
     else:
@@ -151,7 +161,12 @@ def fit_margins(
         covariates, kinds = covariates[:, :0], ()
     tail, notes = pooled_tail(found, reference_mm, settings)
     levels_mm = _heavy_levels_mm(reference_mm, tail)
-    wetness = fit_wetness(record, found, levels_mm, xy_km, covariates, kinds)
+    if settings.learn_from_mean_rain:
+        rates = log_rates(record, found, levels_mm, xy_km)
+        means = means or log_means(record, found, xy_km)
+        wetness = fit_wetness(rates, means, xy_km, covariates, kinds, doubt)
+    else:
+        wetness = fit_rate_alone(log_rates(record, found, levels_mm), xy_km, covariates, kinds)
     notes = [*location.notes, *notes]
     return Margins(found.quantile, location, tail, reference_mm, tuple(notes), tip_mm, wetness)
 

@@ -1,29 +1,40 @@
-"""Where heavy rain is likelier: a Gaussian field of its log rate, shrunk to what gauges support.
+"""Where heavy rain is likelier: its log rate, shrunk to what the gauges support.
 
+A gauge's mean rain is known far better than its rate of heavy rain. So mean rain is mapped first,
+which also tells whether a map of it is right here, and the rate follows from that.
 Method: Where heavy rain is likelier. The priors are what dense networks show.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
 from scipy.spatial.distance import cdist
 
 from ..arrays import Floats
-from ..inputs import Record
 from ..reading_settings import CovariateKind
-from ..times import DAY_S
-from .exceedances import Exceedances
+from .gaussian_field import (
+    NUGGETS,
+    GaussianField,
+    Measured,
+    Places,
+    Prior,
+    correlation,
+    draws,
+    fit_field,
+)
 
-RARITIES = np.array([1.0, 2.0, 4.0])
-"""The levels whose rates are averaged, as so many times rarer than the threshold."""
-SPREAD, RANGE_KM, NUGGETS = 0.3, 25.0, (0.05, 0.2, 0.5)
-_SPREAD_FACTOR, _RANGE_FACTOR = np.exp(0.6), np.exp(1.0)
-_UNKNOWN_MEAN, _UNKNOWN_COVARIATE = 2.0, 0.3
-_BLOCK_S = 7 * DAY_S
-_NEGLIGIBLE = 1e-3
+SPREAD, RANGE_KM = 0.3, 25.0
+"""Of the log rate, where mean rain does not explain it first."""
+_MEAN_SPREAD, _MEAN_RANGE_KM = 0.22, 35.0
+_SPREAD_ABOUT_A_MAP, _RANGE_ABOUT_A_MAP_KM = 0.15, 25.0
+_REST_SPREAD, _REST_RANGE_KM = 0.2, 50.0
+_RATE_ON_MEAN = (1.6, 0.4)
+_RIGHT_MAP, _NO_SLOPE = (1.0, 0.25), (0.0, 0.0)
+_CHANCE_OF_A_RIGHT_MAP = 0.6
+_SHARE_OF_A_SLOPE = 0.5
+"""Of a covariate's prior slope, what acts on mean rain, and again what acts on the rate alone."""
+_UNKNOWN_COVARIATE = 0.3
 _ROWS_AT_ONCE = 2000
 
 
@@ -49,34 +60,31 @@ class Effect:
 
 
 @dataclass(frozen=True, eq=False)
-class _Field:
-    """The posterior under one choice of spread, range and nugget."""
+class MeanRain:
+    """The logarithm of mean rain, from the gauges and the maps."""
 
-    weight: float
-    variance: float
-    range_km: float
-    nugget: float
-    precision: Floats
+    field: GaussianField
+    middle: float
+    variance_at_gauges: float
+    """It does not pass on to the rate, which the gauges measure too."""
+    map_chances: tuple[float | None, ...]
+    """For each covariate that is a map of mean rain, the chance that it is right here."""
 
 
 @dataclass(frozen=True, eq=False)
 class Wetness:
     """The logarithm of how much more often than at the mean threshold a place has heavy rain."""
 
-    xy_km: Floats
     effects: tuple[Effect, ...]
-    design: Floats
-    """A row for each gauge: 1, and the covariates."""
-    prior_mean: Floats
-    prior_variance: Floats
-    residuals: Floats
-    fields: tuple[_Field, ...]
+    rate: GaussianField
+    mean_rain: MeanRain | None = None
+    """If given, it is the rate's last covariate."""
 
     @property
     def slopes(self) -> Floats:
         """Each covariate's, given the gauges."""
-        pulls = sum(f.weight * self.design.T @ f.precision @ self.residuals for f in self.fields)
-        return np.asarray(self.prior_mean + self.prior_variance * pulls)[1:]
+        own = self.rate.slopes
+        return own[:-1] + own[-1] * self.mean_rain.field.slopes if self.mean_rain else own
 
     def at(self, xy_km: Floats, covariates: Floats, cell_km: float = 0) -> tuple[Floats, Floats]:
         """The mean and the variance at some points. A cell shares the nugget of its gauge."""
@@ -88,15 +96,13 @@ class Wetness:
         return mean, variance
 
     def _at(self, xy_km: Floats, covariates: Floats, cell_km: float) -> Floats:
-        design, distances, own = self._relation(xy_km, covariates, cell_km)
-        prior, moments = design @ self.prior_mean, np.zeros((2, len(xy_km)))
-        for field in self.fields:
-            across = self._covariance(field, distances, own, design, self.design)
-            gain = across @ field.precision
-            mean = prior + gain @ self.residuals
-            variance = field.variance + design**2 @ self.prior_variance - (gain * across).sum(1)
-            moments += field.weight * np.array([mean, variance + mean**2])
-        return np.array([moments[0], np.maximum(moments[1] - moments[0] ** 2, 0)])
+        places = _places(self.effects, xy_km, covariates, cell_km)
+        if not self.mean_rain:
+            return np.array(self.rate.at(places))
+        rain, rain_variance = self.mean_rain.field.at(places)
+        mean, variance = self.rate.at(_beside(places, rain - self.mean_rain.middle))
+        unknown = np.maximum(rain_variance - self.mean_rain.variance_at_gauges, 0)
+        return np.array([mean, variance + self.rate.slopes[-1] ** 2 * unknown])
 
     def errors(
         self,
@@ -107,7 +113,7 @@ class Wetness:
         rng: np.random.Generator,
     ) -> Floats:
         """Draws of how far the truth may lie from the mean, a row each, at a few hundred points."""
-        return _draws(self._error_covariance(xy_km, covariates, cell_km), count, rng)
+        return draws(self._error_covariance(xy_km, covariates, cell_km), count, rng)
 
     def known_share(self, xy_km: Floats, covariates: Floats) -> float:
         """Of the variance between a few hundred points, the share that the mean holds."""
@@ -116,100 +122,97 @@ class Wetness:
         return float(known / max(known + unknown - covariance.mean(), 1e-12))
 
     def _error_covariance(self, xy_km: Floats, covariates: Floats, cell_km: float) -> Floats:
-        design, distances, own = self._relation(xy_km, covariates, cell_km)
-        between, same = cdist(xy_km, xy_km), np.eye(len(xy_km))
-        covariance = np.zeros_like(between)
-        for field in self.fields:
-            across = self._covariance(field, distances, own, design, self.design)
-            whole = self._covariance(field, between, same, design, design)
-            covariance += field.weight * (whole - across @ field.precision @ across.T)
-        return covariance
-
-    def _relation(
-        self, xy_km: Floats, covariates: Floats, cell_km: float
-    ) -> tuple[Floats, Floats, Floats]:
-        distances = cdist(xy_km, self.xy_km)
-        rows, nearest, own = np.arange(len(xy_km)), distances.argmin(axis=1), 0 * distances
-        own[rows, nearest] = np.abs(xy_km - self.xy_km[nearest]).max(axis=1) <= cell_km / 2 + 1e-9
-        return _design(self.effects, covariates), distances, own
-
-    def _covariance(
-        self, field: _Field, distances_km: Floats, same: Floats, left: Floats, right: Floats
-    ) -> Floats:
-        near = _correlation(distances_km, same, field.range_km, field.nugget)
-        return field.variance * near + left * self.prior_variance @ right.T
+        places = _places(self.effects, xy_km, covariates, cell_km)
+        if not self.mean_rain:
+            return self.rate.error_covariance(places)
+        field = self.mean_rain.field
+        own = self.rate.error_covariance(
+            _beside(places, field.at(places)[0] - self.mean_rain.middle)
+        )
+        return own + self.rate.slopes[-1] ** 2 * field.error_covariance(places)
 
 
 def fit_wetness(
-    record: Record,
-    found: Exceedances,
-    levels_mm: Floats,
+    rates: Measured,
+    means: Measured,
     xy_km: Floats,
     covariates: Floats,
     kinds: Sequence[CovariateKind],
+    doubt: float = 0,
 ) -> Wetness:
-    """`levels_mm` are those of `RARITIES`; `covariates` has a row for each gauge of `found`."""
-    rates, errors = _log_rates(record, found, levels_mm)
-    effects = tuple(_effect(kind, values) for kind, values in zip(kinds, covariates.T, strict=True))
-    errors += np.diag(_UNKNOWN_COVARIATE**2 * np.isnan(covariates).any(axis=1))
-    design = _design(effects, covariates)
-    mean, deviation = np.array([(rates.mean(), _UNKNOWN_MEAN), *(e.prior for e in effects)]).T
+    """Mean rain first, and the rate from that. `doubt` is what luck leaves open in radar's map."""
+    effects = _effects(kinds, covariates)
+    gauges = _places(effects, xy_km, covariates)
+    # Maps of rain act through mean rain alone, so one that is wrong has no other way in.
+    slopes = tuple(
+        _NO_SLOPE if effect.kind == "mean_rain" else (0.0, _SHARE_OF_A_SLOPE * effect.prior[1])
+        for effect in effects
+    )
+    means = _less_sure(means, covariates, _UNKNOWN_COVARIATE / _RATE_ON_MEAN[0])
+    mean_rain = _fit_mean_rain(gauges, means, kinds, slopes, doubt)
+    with_rain = _beside(gauges, mean_rain.field.at(gauges)[0] - mean_rain.middle)
+    prior = Prior(_REST_SPREAD, _REST_RANGE_KM, (*slopes, _RATE_ON_MEAN))
+    return Wetness(effects, fit_field(with_rain, rates, [prior]), mean_rain)
+
+
+def _fit_mean_rain(
+    gauges: Places,
+    means: Measured,
+    kinds: Sequence[CovariateKind],
+    slopes: tuple[tuple[float, float], ...],
+    doubt: float,
+) -> MeanRain:
+    """Either no map is right here, or one is, or all are and share one slope."""
+    maps = [column for column, kind in enumerate(kinds) if kind == "mean_rain"]
+    choices = [[one] for one in maps] + [maps] * (len(maps) > 1)
+    priors = [
+        Prior(
+            spread=float(np.hypot(_SPREAD_ABOUT_A_MAP, doubt)),
+            range_km=_RANGE_ABOUT_A_MAP_KM,
+            slopes=tuple(
+                (_RIGHT_MAP[0] / len(right), _RIGHT_MAP[1]) if column in right else slope
+                for column, slope in enumerate(slopes)
+            ),
+            chance=_CHANCE_OF_A_RIGHT_MAP / len(choices),
+        )
+        for right in choices
+    ]
+    priors.append(Prior(_MEAN_SPREAD, _MEAN_RANGE_KM, slopes, 1 - _CHANCE_OF_A_RIGHT_MAP))
+    field = fit_field(gauges, means, priors)
+    chances = tuple(
+        sum(field.chance_of(number) for number, right in enumerate(choices) if column in right)
+        if column in maps
+        else None
+        for column in range(len(kinds))
+    )
+    return MeanRain(field, float(means.values.mean()), float(field.at(gauges)[1].mean()), chances)
+
+
+def fit_rate_alone(
+    rates: Measured, xy_km: Floats, covariates: Floats, kinds: Sequence[CovariateKind]
+) -> Wetness:
+    """The rate straight from the covariates, each taken at its word."""
+    effects = _effects(kinds, covariates)
     # Two maps of rain say the same, so they share one slope between them.
-    is_rain = np.array([False, *(kind == "mean_rain" for kind in kinds)])
-    mean[is_rain] /= max(is_rain.sum(), 1)
-    residuals, distances = rates - design @ mean, cdist(xy_km, xy_km)
-    errors += design * deviation**2 @ design.T
-    tried, evidence = [], []
-    for wider, longer, nugget in product((-2, -1, 0, 1, 2), (-1.5, -0.5, 0.5, 1.5), NUGGETS):
-        variance, range_km = (SPREAD * _SPREAD_FACTOR**wider) ** 2, RANGE_KM * _RANGE_FACTOR**longer
-        near = _correlation(distances, np.eye(len(rates)), range_km, nugget)
-        factor = cho_factor(variance * near + errors)
-        precision = cho_solve(factor, np.eye(len(rates)))
-        misfit = residuals @ precision @ residuals + wider**2 + longer**2
-        tried.append((variance, range_km, nugget, precision))
-        evidence.append(-misfit / 2 - np.log(np.diag(factor[0])).sum())
-    weights = np.exp(evidence - np.max(evidence))
-    weights[weights < _NEGLIGIBLE] = 0
-    fields = (_Field(w / weights.sum(), *one) for w, one in zip(weights, tried, strict=True) if w)
-    return Wetness(xy_km, effects, design, mean, deviation**2, residuals, tuple(fields))
+    maps = list(kinds).count("mean_rain")
+    slopes = tuple(
+        (effect.prior[0] / (maps if effect.kind == "mean_rain" else 1), effect.prior[1])
+        for effect in effects
+    )
+    gauges = _places(effects, xy_km, covariates)
+    rates = _less_sure(rates, covariates, _UNKNOWN_COVARIATE)
+    return Wetness(effects, fit_field(gauges, rates, [Prior(SPREAD, RANGE_KM, slopes)]))
 
 
 def unmeasured_errors(xy_km: Floats, count: int, rng: np.random.Generator) -> Floats:
     """As `Wetness.errors`, where there is no record at all."""
-    near = _correlation(cdist(xy_km, xy_km), np.eye(len(xy_km)), RANGE_KM, NUGGETS[1])
-    return _draws(SPREAD**2 * near, count, rng)
+    return draws(SPREAD**2 * correlation(cdist(xy_km, xy_km), RANGE_KM, NUGGETS[1]), count, rng)
 
 
-def _draws(covariance: Floats, count: int, rng: np.random.Generator) -> Floats:
-    values, vectors = np.linalg.eigh(covariance)
-    # The symmetric root, unlike the vectors, hardly changes with rounding.
-    root = vectors * np.sqrt(values.clip(0)) @ vectors.T
-    return rng.standard_normal((count, len(values))) @ root
-
-
-def _log_rates(record: Record, found: Exceedances, levels_mm: Floats) -> tuple[Floats, Floats]:
-    """Each gauge's log rate over 1 − q, and their errors' covariance, with weeks as units.
-    Method: Where heavy rain is likelier."""
-    week = np.arange(record.values_mm.shape[1]) * record.step_s // max(_BLOCK_S, record.step_s)
-    by_week, steps = [], []
-    for column in found.columns:
-        row = record.values_mm[column]
-        heavy = np.flatnonzero(row > levels_mm[0])
-        counts = (row[heavy, None] > levels_mm) @ RARITIES / len(RARITIES)
-        by_week.append(np.bincount(week[heavy], counts, week[-1] + 1))
-        steps.append(np.sum(~np.isnan(row)))
-    totals = np.sum(by_week, axis=1) + 0.5
-    shares = np.array(by_week) / totals[:, None]
-    rates = np.log(totals / np.array(steps) / (1 - found.quantile))
-    # The luck that all gauges share is held apart. Else the wettest, whose relative error is
-    # least, would pull every gauge up.
-    common = shares.mean(axis=0)
-    own = shares - common
-    return rates, own @ own.T + common @ common + np.diag(0.5 / totals**2)
-
-
-def _correlation(distances_km: Floats, same: Floats, range_km: float, nugget: float) -> Floats:
-    return (1 - nugget) * np.exp(distances_km / -range_km) + nugget * same
+def _less_sure(measured: Measured, covariates: Floats, error: float) -> Measured:
+    """With a further error at the gauges where a covariate has no value."""
+    lacking = np.isnan(covariates).any(axis=1)
+    return Measured(measured.values, measured.errors + np.diag(error**2 * lacking))
 
 
 def _on_its_scale(kind: CovariateKind, values: Floats) -> Floats:
@@ -227,6 +230,17 @@ def _effect(kind: CovariateKind, at_gauges: Floats) -> Effect:
     return Effect(kind, middle, low, high, max((high - low) / 4, 1e-12), (0.0, 0.5 / span))
 
 
-def _design(effects: Sequence[Effect], covariates: Floats) -> Floats:
-    columns = (effect.of(values) for effect, values in zip(effects, covariates.T, strict=True))
-    return np.column_stack([np.ones(len(covariates)), *columns])
+def _effects(kinds: Sequence[CovariateKind], at_gauges: Floats) -> tuple[Effect, ...]:
+    return tuple(_effect(kind, values) for kind, values in zip(kinds, at_gauges.T, strict=True))
+
+
+def _places(
+    effects: Sequence[Effect], xy_km: Floats, covariates: Floats, cell_km: float = 0
+) -> Places:
+    columns = [effect.of(values) for effect, values in zip(effects, covariates.T, strict=True)]
+    return Places(xy_km, np.reshape(columns, (len(effects), len(xy_km))).T, cell_km)
+
+
+def _beside(places: Places, values: Floats) -> Places:
+    """With one covariate more."""
+    return Places(places.xy_km, np.column_stack([places.covariates, values]), places.cell_km)

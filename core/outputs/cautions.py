@@ -22,6 +22,7 @@ from ..model.thresholds import Thresholds
 from ..settings import DependenceSettings, DesignSettings, MarginSettings, Settings, Source
 from ..simulation.weakening import MOST_WEAKENING
 from ..times import DAY_S, YEAR_S
+from .map_verdicts import map_notes
 
 
 def input_notes(
@@ -76,7 +77,7 @@ def _radar_notes(
     radar: Reduction, record: Record | None, network: Network, cells: Cells
 ) -> Iterator[Note]:
     if (
-        covered := np.mean(radar.usable[radar.in_basin])
+        covered := np.mean((radar.usable | radar.left_out)[radar.in_basin])
         * np.mean(radar.pixels_at(cells.xy_km) >= 0)
     ) < 0.95:
         yield warn(
@@ -127,6 +128,7 @@ def margin_notes(
     yield from thresholds.found.notes if thresholds.found else ()
     yield from extremes.margins.notes
     yield from margin_map.notes
+    yield from map_notes(extremes, thresholds)
     if not extremes.margins.location.slope or given.slope is not None:
         return
     at_gauges = extremes.covariates_at(thresholds.gauges_km)

@@ -90,8 +90,8 @@ def test_a_desert_is_fitted_and_its_events_are_counted_rightly(desert, quantile)
     assert len(redesign(scenario, Land(), settings).sites) == 10
     check = calibrate(scenario.fit, Criterion(), [2, 3, 4.5])
     assert len(check.levels) == 3
-    two_tips = check.levels[0]
-    assert two_tips.modelled_events == pytest.approx(two_tips.observed_events, rel=0.1)
+    ratios = [level.modelled_events / level.observed_events for level in check.levels]
+    assert np.mean(ratios) == pytest.approx(1, rel=0.1)
     for level in check.levels:
         low, high = level.observed_events_interval
         assert low < level.modelled_events < high

@@ -1,10 +1,14 @@
 """Where heavy rain is likelier, on made-up gauges whose true rates are known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
 from core.model.exceedances import find_exceedances
+from core.model.gauge_climate import log_means
+from core.model.gaussian_field import Measured, Places, Prior, fit_field
 from core.model.margins import fit_margins
 from core.settings import MarginSettings
 from tests.builders import record_of
@@ -52,7 +56,8 @@ def test_a_rain_map_counts_with_one_gauge_and_gives_way_to_many():
     xy_km = np.random.default_rng(2).uniform(0, 60, (30, 2))
     rain_mm = np.random.default_rng(3).uniform(600, 1800, (30, 1))
     alone = fitted(np.zeros(1), xy_km[:1], rain_mm[:1], ["mean_rain"])
-    assert alone.wetness.slopes == pytest.approx([1.5])
+    # The chance that the map is right, times its slope, times that of the rate on mean rain.
+    assert alone.wetness.slopes == pytest.approx([0.6 * 1 * 1.6], abs=0.01)
     assert fitted(np.zeros(30), xy_km, rain_mm, ["mean_rain"]).wetness.slopes == pytest.approx(
         [0], abs=0.2
     )
@@ -74,3 +79,51 @@ def test_two_covariates_are_told_apart():
     truth = 2 * np.log(values[:, 0] / 1000) - 0.0005 * (values[:, 1] - 1000)
     slopes = fitted(truth, xy_km, values, ["mean_rain", "elevation"]).wetness.slopes
     assert slopes == pytest.approx([2, -0.0005], rel=0.25)
+
+
+def test_a_gauge_that_missed_the_dry_seasons_does_not_pass_for_a_wet_one():
+    rng, days = np.random.default_rng(6), np.arange(364 * 8)
+    is_wet_season = days % 364 < 182
+    rain = rng.exponential(np.where(is_wet_season, 8, 1), (4, len(days))) * [[1], [1], [1], [2]]
+    rain[0, ~is_wet_season] = np.nan
+    record = record_of(rain, 86400)
+    means = log_means(record, find_exceedances(record, 0.95), rng.uniform(0, 50, (4, 2)))
+    assert np.exp(means.values - means.values[1]) == pytest.approx([1, 1, 1, 2], rel=0.07)
+
+
+def test_one_prior_gives_the_textbooks_kriging():
+    rng = np.random.default_rng(7)
+    xy_km, values, noise = rng.uniform(0, 60, (9, 2)), rng.normal(size=8), 0.01 * np.eye(8)
+    gauges, hidden = (Places(part, np.empty((len(part), 0))) for part in (xy_km[:8], xy_km[8:]))
+    field = fit_field(gauges, Measured(values, noise), [Prior(1, 25)])
+    part = replace(field.parts[0], weight=1)
+    near = (1 - part.nugget) * np.exp(-cdist(xy_km, xy_km) / part.range_km) + part.nugget * np.eye(
+        9
+    )
+    joint = part.variance * near + 2.0**2
+    weights = np.linalg.solve(joint[:8, :8] + noise, joint[:8, 8])
+    one = replace(field, parts=(part,))
+    mean, variance = one.at(hidden)
+    assert mean == pytest.approx(values.mean() + weights @ (values - values.mean()))
+    assert variance == pytest.approx(joint[8, 8] - weights @ joint[:8, 8])
+    assert one.error_covariance(hidden)[0] == pytest.approx(variance)
+
+
+def test_a_wrong_map_is_known_and_moves_nothing_while_a_right_one_places_the_rain():
+    rng = np.random.default_rng(8)
+    xy_km, maps = rng.uniform(0, 60, (40, 2)), rng.uniform(600, 1800, (40, 2))
+    truth = np.log(maps[:, 0] / 1200)
+
+    def fit(columns):
+        kinds = ["mean_rain"] * len(columns)
+        margins = fitted(truth[:12], xy_km[:12], maps[:12, columns], kinds)
+        at_hidden = log_rates_at(margins, xy_km[12:], maps[12:, columns])
+        return margins.wetness.mean_rain.map_chances, at_hidden
+
+    (chance,), with_right = fit([0])
+    assert chance > 0.95
+    assert with_right == pytest.approx(truth[12:], abs=0.2)
+    (chance,), with_wrong = fit([1])
+    assert chance < 0.05
+    assert with_wrong == pytest.approx(fit([])[1], abs=0.03)
+    assert fit([1, 0])[0] == pytest.approx([0, 1], abs=0.1)

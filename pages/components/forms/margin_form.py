@@ -2,12 +2,15 @@
 
 import streamlit as st
 
+from core.settings import LEARNT
+
 from ..frame.session import current_study
 from .controls import Parameter, choice, number, or_none, setting
 
 LOCATIONS = {
     "auto": "Automatic",
-    "heavy_rain": "Learnt from heavy rain",
+    "mean_and_heavy_rain": "Learnt from mean and heavy rain",
+    "heavy_rain": "Learnt from heavy rain alone",
     "constant": "The same everywhere",
     "covariate": "From the covariate",
     "interpolated": "Interpolated between gauges",
@@ -73,7 +76,7 @@ def margin_form() -> None:
         "location",
         "Threshold between the gauges",
         LOCATIONS,
-        "Automatic learns from the heavy rain at the gauges and from all maps, and keeps only "
+        "Automatic learns from the rain at the gauges and from all maps, and keeps only "
         "what the gauges support.",
         intercept=None,
         slope=None,
@@ -102,7 +105,7 @@ def margin_form() -> None:
         if kind in ("auto", "constant", "covariate"):
             is_line = margins and not margins.location.residuals
             _INTERCEPT.show(margins.location.intercept if is_line else None, **tied)
-        if offered and kind not in ("heavy_rain", "constant", "interpolated"):
+        if offered and kind not in (*LEARNT, "constant", "interpolated"):
             _SLOPE.show(margins and margins.location.slope, **tied)
     for parameter in _TAIL:
         parameter.show(
