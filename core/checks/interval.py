@@ -28,9 +28,14 @@ _ALPHA_ERROR = 0.15
 _MULTIPLIER_ERROR, _WEAKENING_ERROR = 0.1, 0.06
 _FINER_CELLS = 0.06
 """What α's error does to the log odds, for each factor of e by which the real cells are finer."""
-_FORM_ERROR, _FORM_ERROR_OF_AREAS = 0.08, 0.22
+_FORM_ERROR, _FORM_ERROR_OF_AREAS = 0.04, 0.1
 """In log odds: what is left of the errors on dense networks, as the model's form is not exact."""
-_STEPS_A_STORM = 2.0
+_RARITY_ERROR = 0.16
+"""The same, for each factor of e by which the level is rarer than once a year."""
+_WORTH_OF_A_HEAVY_STEP, _WORTH_OF_AN_EVENT = 2.0, 2.0
+"""In binomial trials. The fit learns from more than whether each storm was seen."""
+_FEWEST_EVENTS = 30
+"""With fewer on record, the promise rests on lower levels."""
 
 
 @dataclass(frozen=True)
@@ -68,8 +73,9 @@ def intervals(
     rougher, wider = rng.permuted(np.tile(_spaced_normals(_PAIRS), (2, 1)), axis=1)
     wider = wider * np.hypot(_MULTIPLIER_ERROR, extrapolation)
 
-    def log_odds(task: tuple[int, int]) -> Floats:
-        """Of each network in one world that the records allow. Both signs share their storms."""
+    def in_world(task: tuple[int, int]) -> tuple[Floats, float]:
+        """Each network's log odds, and the events for each exceedance at a place, in one world
+        that the records allow. Both signs share their storms."""
         draw, sign = task
         other = margins.with_rates_raised(local, sign * wetter[draw])
         variogram = _changed(event.variogram, sign * rougher[draw], sign * wider[draw])
@@ -78,26 +84,42 @@ def intervals(
         scorer = scorer_for(
             sampler, few, other, world, _SHAPES, np.random.default_rng([seed, draw])
         )
+        extent = float(world.weights.sum() * scorer.events.mean())
         if not watch.is_plain:
             scorer = NetworkScorer(scorer.shapes, sampled, world.level_ratio)
         if not scorer.events.any():
-            return np.full(len(networks), np.nan)
-        return _logit([scorer.score([place[c] for c in one]).detection for one in networks])
+            return np.full(len(networks), np.nan), extent
+        seen = [scorer.score([place[cell] for cell in one]).detection for one in networks]
+        return _logit(seen), extent
 
-    found = np.array(in_threads(log_odds, [(d, s) for d in range(_PAIRS) for s in (1, -1)]))
+    worlds = in_threads(in_world, [(draw, sign) for draw in range(_PAIRS) for sign in (1, -1)])
+    found, extents = (np.array(part) for part in zip(*worlds, strict=True))
     scatter = np.nan_to_num(np.ma.masked_invalid(found).std(axis=0).filled(np.inf), posinf=3)
     finer = _FINER_CELLS * np.log(1 / share) / 2 * (isinstance(event.risk, Maximum) and least == 1)
     middle = _logit(detections)
-    storms = max((_heavy_steps(scenario.fit) or np.inf) / _STEPS_A_STORM, 1)
-    luck = 1 / (storms * expit(middle) * expit(-middle) + 0.5)
-    form = _FORM_ERROR if event.least_cells == 1 else _FORM_ERROR_OF_AREAS
-    reach = _Z90 * np.sqrt((scatter + finer) ** 2 + form**2 + luck)
+    luck = _luck(scenario.fit, middle, float(np.median(extents)))
+    reach = _Z90 * np.sqrt((scatter + finer) ** 2 + _form_error(scenario) ** 2 + luck)
     return tuple(
         Interval(min(float(low), value), max(float(high), value)) if network else Interval(0, 0)
         for low, high, value, network in zip(
             expit(middle - reach), expit(middle + reach), detections, networks, strict=True
         )
     )
+
+
+def _form_error(scenario: Scenario) -> float:
+    usual = _FORM_ERROR if scenario.event.least_cells == 1 else _FORM_ERROR_OF_AREAS
+    return float(np.hypot(usual, _RARITY_ERROR * np.log(max(scenario.return_period_years, 1))))
+
+
+def _luck(fit: Fit, log_odds: Floats, extent: float) -> Floats:
+    """The variance that the record's length leaves: by its heavy steps, and by its events."""
+    found = fit.thresholds.found
+    if not (found and found.ids):
+        return np.zeros_like(log_odds)
+    events = max(extent * len(found.step) / len(found.ids), _FEWEST_EVENTS)
+    trials = np.array([_WORTH_OF_A_HEAVY_STEP * _heavy_steps(fit), _WORTH_OF_AN_EVENT * events])
+    return np.sum(1 / (np.outer(trials, expit(log_odds) * expit(-log_odds)) + 1), axis=0)
 
 
 def _heavy_steps(fit: Fit) -> float:

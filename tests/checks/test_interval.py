@@ -7,6 +7,7 @@ from importlib import import_module
 import numpy as np
 import pytest
 import rasterio
+from scipy.special import logit
 
 from core import Study
 from core.example.rain import TRUTH
@@ -41,7 +42,7 @@ def test_the_interval_holds_the_examples_truth(example, design):
 def test_less_data_give_a_wider_interval(example):
     def width(pipeline):
         low, high = vars(design_of(small(pipeline, level_mm=15)).intervals[1]).values()
-        return high - low
+        return logit(high) - logit(low)
 
     assert width(with_settings(example, "records", end="2011-06-30")) > 1.2 * width(example)
 
