@@ -10,6 +10,8 @@ from ..inputs import Files
 from ..model.lag_counts import LagMap
 from ..settings import Settings
 from . import cautions as cautions
+from .caveats import beyond_record
+from .map_verdicts import map_figures, radar_figures
 
 
 def fit_figures(scenario: Scenario, lags: LagMap | None, files: Files) -> dict[str, Any]:
@@ -23,7 +25,9 @@ def fit_figures(scenario: Scenario, lags: LagMap | None, files: Files) -> dict[s
             "exceedances": len(found.excess_mm) if found else 0,
             "wetness_known": known,
             "has_rain_map": any(one.kind == "mean_rain" for one in fit.extremes.covariates),
+            "rain_maps": map_figures(fit.extremes, fit.thresholds),
         },
+        "beyond_record": beyond_record(scenario),
         "dependence": {
             "rmse": fit.dependence.rmse,
             "weakening_estimator": None if share is None else "detection" if share else "usual",
@@ -57,7 +61,7 @@ def _radar_figures(fit: Fit, lags: LagMap | None) -> dict[str, Any] | None:
         "mean_threshold_mm": float(np.nanmean(thresholds)),
         "extremogram": {name: value for name, value in chi.items() if np.isfinite(value)},
         "covariate_correlations": cautions.correlations(fit.evidence, fit.thresholds),
-    }
+    } | radar_figures(fit.extremes, fit.thresholds)
 
 
 def resolved_settings(scenario: Scenario, given: Settings, shapes: int) -> Settings:
