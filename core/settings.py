@@ -13,8 +13,15 @@ from .reading_settings import FileReading, Reading, Section
 from .settings_errors import explain
 
 Location = Literal[
-    "auto", "heavy_rain", "constant", "covariate", "interpolated", "covariate+interpolated"
+    "auto",
+    "mean_and_heavy_rain",
+    "heavy_rain",
+    "constant",
+    "covariate",
+    "interpolated",
+    "covariate+interpolated",
 ]
+LEARNT: tuple[Location, ...] = ("mean_and_heavy_rain", "heavy_rain")
 Family = Literal["bridge", "power", "stable"]
 CovariateName = Literal["file", "radar_mean", "radar_wet_mean", "radar_quantile"]
 Source = Literal["gauges", "radar"]
@@ -98,7 +105,7 @@ class MarginSettings(Section):
                 f'location "{self.location}" has no fixed intercept. Remove the intercept, '
                 'or use "constant" or "covariate"'
             )
-        if self.slope and self.location in ("heavy_rain", "constant", "interpolated"):
+        if self.slope and self.location in (*LEARNT, "constant", "interpolated"):
             raise ValueError(
                 f'location "{self.location}" has no slope. Remove the slope, or use "covariate"'
             )
@@ -113,7 +120,11 @@ class MarginSettings(Section):
     @property
     def learn_from_heavy_rain(self) -> bool:
         is_open = self.intercept is None and self.slope is None
-        return self.location == "heavy_rain" or (self.location == "auto" and is_open)
+        return self.location in LEARNT or (self.location == "auto" and is_open)
+
+    @property
+    def learn_from_mean_rain(self) -> bool:
+        return self.learn_from_heavy_rain and self.location != "heavy_rain"
 
 
 class DependenceSettings(Section):

@@ -9,7 +9,6 @@ from ..design.baselines import LABELS
 from ..messages import rounded
 from ..model import diagnostics as diagnostics
 from ..model.dependence import Dependence
-from ..model.experience import WEAKENING, usual_values
 from ..times import as_text
 from . import network as network
 from . import review as review
@@ -103,15 +102,14 @@ def alarm_levels(outcome: Outcome) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def origins(dependence: Dependence, duration_s: int) -> pd.DataFrame:
+def origins(dependence: Dependence) -> pd.DataFrame:
     """The fitted parameters that lean on experience, and how far."""
-    usual = usual_values(dependence.variogram.family, duration_s) | WEAKENING
     values = dependence.variogram.parameters() | {"weakening": dependence.weakening}
     return pd.DataFrame(
         {
             "Parameter": name,
             "In use": f"{values[name]:.2f}",
-            "In dense networks": "{:g} ± {:g}".format(*usual[name]),
+            "In dense networks": "{:g} ± {:g}".format(*dependence.usual[name]),
             "From your records": f"{share:.0%}",
             "From experience": f"{1 - share:.0%}",
         }

@@ -12,6 +12,7 @@ from ..model.wetness import Wetness
 from ..times import as_text as as_text
 from ..times import duration_text as duration_text
 from .catchment_rain import areal_notes, areal_sentence
+from .caveats import caveats
 from .outcome import Outcome
 from .release import other_release
 from .words import how_often as how_often
@@ -53,7 +54,7 @@ def event_words(outcome: Outcome) -> str:
 def headline(outcome: Outcome) -> str:
     """The answer to the question that was asked."""
     areal = areal_sentence(outcome, is_headline=True) if outcome.is_for_areal_rain else None
-    return areal or detection_sentence(outcome)
+    return areal or " ".join([detection_sentence(outcome), *caveats(outcome)])
 
 
 def second_line(outcome: Outcome) -> str | None:

@@ -93,10 +93,18 @@ def design(pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
     )
 
 
+def _is_older(outcome: Outcome) -> bool:
+    """Format 1 had no intervals, and in format 2 "auto" meant "heavy_rain"."""
+    locations = (outcome.given.margins.location, outcome.settings.margins.location)
+    return not outcome.intervals or locations == ("auto", "heavy_rain")
+
+
 def _as_designed(outcome: Outcome, pipeline: Pipeline) -> Pipeline:
-    """A result of format 1 was fitted by other defaults, so its checks hold what those gave."""
-    if outcome.intervals:
+    """An older result was fitted by other defaults, so its checks hold what those gave."""
+    if not _is_older(outcome):
         return pipeline
+    if outcome.intervals:
+        return pipeline.with_(settings=pipeline.settings.changed("margins", location="heavy_rain"))
     margins = outcome.settings.margins.model_dump(include={"quantile", "location"})
     settings = pipeline.settings.changed("margins", **margins, spread_ties=False)
     return pipeline.with_(settings=settings.changed("design", level_mm=outcome.level_mm))
@@ -106,7 +114,7 @@ def with_comparison(
     outcome: Outcome, pipeline: Pipeline, progress: Progress = no_progress
 ) -> Outcome:
     """Add the bound and the baselines. The resolved settings give an older result's sites again."""
-    pipeline = pipeline if outcome.intervals else pipeline.with_(settings=outcome.settings)
+    pipeline = pipeline.with_(settings=outcome.settings) if _is_older(outcome) else pipeline
     return replace(outcome, comparison=pipeline.comparison(progress))
 
 

@@ -78,7 +78,9 @@ def test_colorado(shared):
 @pytest.mark.slow
 def test_frozen_dependence_gives_no_weakening(example, radar_example):
     for pipeline in (example, radar_example):
-        assert with_settings(pipeline, "margins", quantile=QUANTILE).dependence().weakening < 0.08
+        found = with_settings(pipeline, "margins", quantile=QUANTILE).dependence()
+        # η and the factor stand in for each other, so they are judged together, at once a year.
+        assert 0.9 < found.at_level(1 / 44).multiplier < 44**0.08
 
 
 def test_a_patchy_record_is_used_and_still_agrees(example):
