@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
+from ..design.areal_errors import Areal
 from ..messages import counted, rounded
+from ..model.areal_variogram import ArealVariogram
 from .outcome import Outcome
 from .sentences import between, percent, steps_word
 from .tables import yearly
@@ -15,7 +17,29 @@ class Answer(NamedTuple):
 
 
 def answers(outcome: Outcome) -> list[Answer]:
+    if outcome.is_for_areal_rain and outcome.areal and outcome.areal.variogram:
+        return [*_areal_answers(outcome, outcome.areal, outcome.areal.variogram), _cost(outcome)]
     return [_gain(outcome), _certainty(outcome), _cost(outcome)]
+
+
+def _areal_answers(outcome: Outcome, areal: Areal, variogram: ArealVariogram) -> list[Answer]:
+    errors = [one.errors[0] for one in (areal.existing, areal.extended) if len(one.weights)]
+    figure = " → ".join(map(percent, errors if outcome.is_changed else errors[:1]))
+    steps = steps_word(outcome.step_s)
+    source = counted(variogram.places, "gauge") if variogram.source == "gauges" else "radar"
+    return [
+        Answer(
+            "What it buys" if outcome.is_changed else "What it measures today",
+            figure,
+            f"is the usual error of the mean rain in heavy {steps}.",
+        ),
+        Answer(
+            "How sure it is",
+            "To about a fifth",
+            f"of that error, in tests on other networks. It rests on {source} in {variogram.steps} "
+            f"heavy {steps}, and tends to be too low in mountains.",
+        ),
+    ]
 
 
 def _gain(outcome: Outcome) -> Answer:

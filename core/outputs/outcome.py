@@ -1,6 +1,6 @@
 """A finished design, with everything that is needed to show and export it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -67,6 +67,8 @@ class Outcome:
     siting: Siting | None = None
     areal: Areal | None = None
     """None in a result of format 1 or 2."""
+    subjects: dict[str, str] = field(default_factory=dict)
+    """By its text, whether a warning is about the "data" or the "model"."""
     year_s: float = YEAR_S
     """The time that a calendar year holds of the season."""
     version: str = VERSION

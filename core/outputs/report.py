@@ -1,12 +1,13 @@
 """One HTML file for a reader: no script, no outside request, and fit to print."""
 
+import re
 from datetime import date
 from pathlib import Path
 
 import jinja2
 import pandas as pd
 
-from ..messages import Note, listing
+from ..messages import listing
 from ..times import duration_text
 from . import readable, sentences
 from .decision import answers
@@ -16,10 +17,13 @@ from .gazetteer import is_example
 from .ground_views import rules_sentence
 from .outcome import Outcome
 from .relief import relief_of_cells
+from .report_cautions import sorted_cautions
 from .site_views import Card, colourings, design_surface, site_cards
 from .tables import site_table
 
 _WIDTH, _HEIGHT = 680, 450
+_FIGURE = re.compile(r"(over |under )?[-−]?\d[\d.,%]*( m| \(.*\)| (to|→) .*)?|none|")
+"""A number, perhaps with its unit or its interval."""
 
 
 def report(outcome: Outcome) -> bytes:
@@ -29,6 +33,7 @@ def report(outcome: Outcome) -> bytes:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
+    environment.filters["kinds_of_columns"] = _kinds_of_columns
     cards, today = site_cards(outcome), date.today()
     page = environment.get_template("report.html").render(
         outcome=outcome,
@@ -37,7 +42,8 @@ def report(outcome: Outcome) -> bytes:
         is_example=is_example(outcome.basin),
         answers=answers(outcome),
         notes=sentences.further_notes(outcome),
-        warnings=_cautions(outcome),
+        cautions=sorted_cautions(outcome),
+        settings=_settings_text(outcome),
         map=_overview(outcome),
         zone_map=_zone_map(outcome) if outcome.zones else None,
         sites=_sites(outcome, cards),
@@ -51,11 +57,27 @@ def report(outcome: Outcome) -> bytes:
     return page.encode()
 
 
-def _cautions(outcome: Outcome) -> list[Note]:
-    """Those about the whole result come before those about one gauge."""
-    gauges = tuple(f"{station.id}: " for station in outcome.network.stations)
-    warnings = [note for note in sentences.further_notes(outcome) if note.warning]
-    return sorted(warnings, key=lambda note: note.text.startswith(gauges))
+def _settings_text(outcome: Outcome) -> str:
+    """Fitted values to three figures. Those that the user gave stay as they are."""
+    settings = outcome.settings
+    for section in ("margins", "dependence"):
+        given = getattr(outcome.given, section).model_dump(exclude_none=True)
+        fitted = {
+            key: float(f"{value:.3g}")
+            for key, value in getattr(settings, section).model_dump().items()
+            if isinstance(value, float) and key != "quantile" and key not in given
+        }
+        rounded = getattr(settings, section).model_copy(update=fitted)
+        settings = settings.model_copy(update={section: rounded})
+    return settings.to_toml()
+
+
+def _kinds_of_columns(table: pd.DataFrame) -> list[str]:
+    """Text is set to the left, and figures to the right. The first column names the rows."""
+    return [
+        "figure" if place and all(_FIGURE.fullmatch(str(cell)) for cell in column) else "text"
+        for place, column in enumerate(table.to_numpy().T)
+    ]
 
 
 def _sites(outcome: Outcome, cards: list[Card]) -> pd.DataFrame:

@@ -25,7 +25,7 @@ COLOURINGS = {
     "zones": "Events missed, by zone",
     "thiessen": "Thiessen polygons",
 }
-_FIRMNESS = {True: "; a firm site", False: "; another gap would do as well", None: ""}
+_FIRMNESS = {True: "A firm site.", False: "Another gap would do as well.", None: ""}
 
 
 def colourings(outcome: Outcome) -> list[str]:
@@ -114,6 +114,7 @@ class Card:
     gain: str
     nearest_gauge: str
     leeway: str
+    firmness: str
     terrain: str
     road: str
     """This and the terrain are empty where nothing is known."""
@@ -148,7 +149,8 @@ def site_cards(outcome: Outcome) -> list[Card]:
                 position=position,
                 gain=_gain_text(outcome, index),
                 nearest_gauge=_gauge_text(outcome, row.nearest_station, row.nearest_station_km),
-                leeway=f"{rounded(row.leeway_km2)} km²{_FIRMNESS[site.is_firm]}",
+                leeway=f"{rounded(row.leeway_km2)} km²",
+                firmness=_FIRMNESS[site.is_firm],
                 terrain=terrain[:1].upper() + terrain[1:],
                 road=road,
                 alternatives=_alternatives(outcome, index),

@@ -87,10 +87,20 @@ def design(pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
         maps=design_maps(scenario, scorer, [plan.existing, extended]),
         zones=zone_scores(scorer, plan),
         failures=failures(scorer, plan),
+        subjects=_subjects(pipeline),
         year_s=evidence.year_s,
         siting=siting,
         areal=areal_errors(model, pipeline.constraints(), plan) if model else None,
     )
+
+
+def _subjects(pipeline: Pipeline) -> dict[str, str]:
+    """Which gauges count is no matter of the data alone: it changes the design."""
+    inputs = pipeline.inputs
+    on_data = {*inputs.notes, *(flag.note for flag in inputs.flags)} - {*inputs.network.notes}
+    on_model = [*pipeline.margin_notes(), *pipeline.dependence_notes(), *pipeline.weakening_notes()]
+    subjects = dict.fromkeys(on_data, "data") | dict.fromkeys(on_model, "model")
+    return dict(sorted((note.text, subject) for note, subject in subjects.items() if note.warning))
 
 
 def _is_older(outcome: Outcome) -> bool:

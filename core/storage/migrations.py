@@ -33,6 +33,7 @@ def _from_2(manifest: Manifest) -> None:
         # The second release saved the first one's results anew, but gave them no intervals.
         result["version"] = "0.2.0" if result["intervals"] else "0.1.0"
         result["year_s"] = YEAR_S
+        result["subjects"] = {}
         result["siting"] = result["areal"] = None
         for site in result["plan"]["sites"]:
             site["is_firm"] = None

@@ -30,7 +30,8 @@ from ..outputs.outcome import Outcome
 _KEYS: dict[type, str] = {
     Outcome: """origin given settings basin cells network thresholds_mm step_s fit plan notes
         calibration comparison replay no_replay missed uncertainty duration_s alarm_levels
-        by_the_paper intervals maps zones failures floods version year_s siting areal""",
+        by_the_paper intervals maps zones failures floods version year_s siting areal
+        subjects""",
     Basin: "name plane outline_km area_km2 features notes",
     Plane: "name",
     Note: "text warning",

@@ -1,3 +1,4 @@
+import html
 import io
 import json
 import re
@@ -10,10 +11,10 @@ import pytest
 from rasterio.io import MemoryFile
 
 from core.messages import warn
-from core.outputs.export import result_files
+from core.outputs.export import EXPORTS, result_files
 from core.outputs.report import report
-from core.pipeline import Pipeline, complete
-from tests.builders import GIVEN, REFERENCE, folder_files, text_file
+from core.pipeline import Pipeline, complete, design
+from tests.builders import GIVEN, REFERENCE, folder_files, text_file, with_settings
 
 NAMES = ["=1+1", "<b>Höhe</b>", "[a](b)"]
 SITES = "id,lon,lat\n" + "\n".join(
@@ -94,3 +95,17 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(files):
         "Settings",
     ]
     assert json.loads(files["summary.json"])["headline"].replace("'", "&#39;") in page
+
+
+def test_the_first_page_leaves_faults_of_single_gauges_to_the_data(example):
+    pipeline = with_settings(example, "design", cell_km=2, shapes=2000, add=2)
+    outcome = design(pipeline)
+    page = html.unescape(EXPORTS["report.html"](outcome).decode())
+    first, data = page.split("<h2>Sites")[0], page.split("<h2>Data")[1]
+    assert pipeline.inputs.flags
+    for flag in pipeline.inputs.flags:
+        assert flag.note.text in data
+        assert flag.note.text not in first
+    assert "on the files and records (under Data)" in first
+    assert "Raise shapes" in first
+    assert f"shape = {outcome.settings.margins.shape:.3g}\n" in page

@@ -163,7 +163,7 @@ def _shift(
             )
             text = (
                 f"agrees better with the whole network when shifted {_by(best, step_s)} "
-                f"(correlation {whole[best]:.2f} against {whole[0]:.2f}).{doubt}"
+                f"(correlation {whole[best]:.3f} against {whole[0]:.3f}).{doubt}"
             )
             yield Flag(gauge, "shifted", text, shift=best)
 

@@ -50,7 +50,7 @@ def site_card(
                 *map(plain, filter(None, [card.terrain, card.road])),
                 f"Gain: {card.gain}",
                 f"Nearest gauge: {plain(card.nearest_gauge)}",
-                f"Leeway: {card.leeway}",
+                f"Leeway: {card.leeway}. {card.firmness}",
                 *([f"Alternatives: {others}"] if others else []),
                 ":gray[Click another place to try it there.]",
             ]
