@@ -98,7 +98,8 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(files):
 
 
 def test_the_first_page_leaves_faults_of_single_gauges_to_the_data(example):
-    pipeline = with_settings(example, "design", cell_km=2, shapes=2000, add=2)
+    late = with_settings(example, "quality", shift={example.inputs.record.ids[0]: 1})
+    pipeline = with_settings(late, "design", cell_km=2, shapes=2000, add=2)
     outcome = design(pipeline)
     page = html.unescape(EXPORTS["report.html"](outcome).decode())
     first, data = page.split("<h2>Sites")[0], page.split("<h2>Data")[1]
