@@ -15,7 +15,7 @@ from .inputs.gauges.climate import yearly_mm
 from .inputs.gauges.reader import read_series
 from .inputs.gauges.record import merged
 from .inputs.gauges.screening import describe, faults
-from .inputs.gauges.series import Series
+from .inputs.gauges.series import NoRain, Series, SeriesFile
 from .inputs.ground.cut import describe as describe_ground
 from .inputs.maps.covariate import read_covariates
 from .inputs.places.basin import read_basin
@@ -26,7 +26,7 @@ from .inputs.radar.sources import on_disk
 from .inputs.radar.survey import survey
 from .inputs.sorting import RASTER, SHAPES, kind_of
 from .inputs.tables.preview import Preview
-from .messages import Note, no_progress, warn
+from .messages import Note, listing, no_progress, warn
 from .settings import Settings
 
 Report = dict[str, Any]
@@ -89,6 +89,15 @@ def _series(files: Sequence[File], options: Options) -> Report:
             for _, mask, what in faults(one)
             if mask.any()
         ]
+    if empty := _empty_columns(found, gauges):
+        notes.append(
+            Note(
+                f"No gauges, unless a station list names them, as they are empty: {listing(empty)}."
+            )
+        )
+        gauges = {gauge: pieces for gauge, pieces in gauges.items() if gauge not in empty}
+    if not gauges:
+        raise NoRain(f"{found[0].name}: all its columns are empty. Export the rain again.")
     places = {gauge: pieces[-1].place for gauge, pieces in gauges.items()}
     return (
         {
@@ -102,6 +111,11 @@ def _series(files: Sequence[File], options: Options) -> Report:
         | _columns(read.preview for read in found)
         | _said(notes)
     )
+
+
+def _empty_columns(found: list[SeriesFile], gauges: dict[str, list[Series]]) -> list[str]:
+    columns = dict.fromkeys(one.id for r in found if r.layout == "wide table" for one in r.series)
+    return [gauge for gauge in columns if all(one.is_empty for one in gauges[gauge])]
 
 
 def _figures(pieces: list[Series]) -> Report:

@@ -1,11 +1,16 @@
 """The Data page shows how each table was read, and lets the user correct it."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import shapely
 
 from core.inputs.evidence import Files
+from core.inputs.files.file import File
 from core.pipeline import Pipeline
+from core.reading_settings import FileReading
+from core.settings import Settings
 from tests.builders import geojson, showers, text_file
 from tests.pages.test_pages import VALLEY, opened, settled, study_of
 
@@ -91,3 +96,37 @@ def test_a_gauges_record_is_shown(example):
     storms = next(one.value for one in app.dataframe if "mm in 1 hour" in one.value)
     assert storms["mm in 1 hour"][0] == np.nanmax(example.inputs.record.values_mm[0]).round(1)
     assert not app.error
+
+
+def test_a_sheet_and_its_header_are_chosen():
+    content = io.BytesIO()
+    with pd.ExcelWriter(content) as book:
+        pd.DataFrame({"About": ["made by hand"]}).to_excel(book, sheet_name="about")
+        for seed, sheet in enumerate(["raw", "checked"]):
+            pd.DataFrame({sheet: showers(720, seed)}, HOURS).to_excel(book, sheet_name=sheet)
+    app = opened(Pipeline(Files(series=(File("r.xlsx", content.getvalue()),))), "Data")
+    settled(next(one for one in app.toggle if "lines" in one.label).set_value(True).run())
+    settled(box(app, "Sheet").select("checked").run())
+    settled(next(one for one in app.number_input if one.label == "Last row").set_value(101).run())
+    ((one,),) = (read.series for read in study_of(app).pipeline.inputs.series_files)
+    assert (one.id, len(one.values_mm)) == ("checked", 100)
+    settled(next(one for one in app.button if "afresh" in one.label).click().run())
+    assert gauges(app) == ["raw", "checked"]
+
+
+def test_answers_are_taken_from_another_file():
+    files = [table(f"{n}.csv", rain=showers(720, n), rain_rate=showers(720, n) * 2) for n in (1, 2)]
+    given = Settings(files={"1.csv": FileReading(value_columns=["rain"], last_row=500)})
+    app = opened(Pipeline(Files(series=tuple(files)), settings=given), "Data")
+    box(app, "Take answers from the study").select(study_of(app).token).run()
+    settled(next(one for one in app.button if one.label.startswith("Use them")).click().run())
+    assert study_of(app).settings.files["2.csv"] == FileReading(value_columns=["rain"])
+
+
+def test_a_gauge_without_a_record_counts_once_the_user_says_so():
+    stations = text_file("id,lon,lat\nA,8.1,47.1\nB,8.2,47.1", "s.csv")
+    basin = geojson(shapely.box(8.0, 47.0, 8.3, 47.2))
+    app = opened(Pipeline(Files((basin,), (stations,), (table("r.csv", A=showers(720)),))), "Data")
+    assert "B (no record)" in app.warning[0].value.replace("\\", "")
+    settled(app.multiselect(key="working.some").select("B").run())
+    assert study_of(app).pipeline.inputs.network.counted().all()

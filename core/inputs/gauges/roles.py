@@ -40,7 +40,7 @@ def profile(table: Table, index: int, seconds: Ints, gauges: list[Ints], codes: 
         values[column.codes[rows]] >= 0
     ):
         return Behaviour("label", "text")
-    if not any(column.texts):
+    if not any(column.texts) and not column.name:
         return Behaviour("label", "empty")
     if not column.name and any(table.header) and np.mean(values[column.codes] >= 0) < 0.02:
         return Behaviour("label", "notes in the margin")

@@ -46,6 +46,10 @@ class Series:
     """Which of a provider's lists the id is from, where it keeps several."""
 
     @property
+    def is_empty(self) -> bool:
+        return bool(np.isnan(self.values_mm).all())
+
+    @property
     def seems_sparse(self) -> bool:
         """Whether the file seems to list only the wet steps."""
         wet, dry = np.sum(self.values_mm > 0), np.sum(self.values_mm == 0)

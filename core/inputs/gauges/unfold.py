@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Ints, Mask
-from ...messages import GaugeplanError, Note, Question
+from ...messages import GaugeplanError, Note, Question, listing
 from ...reading_settings import FileReading
 from ...times import DAY_S, HOUR_S
 from ..files import limits
@@ -48,12 +48,10 @@ def unfolded(table: Table, options: FileReading) -> Table:
         return table
     name = max(groups, key=lambda key: _variety(table, groups[key]))
     slots, by_day = groups[name], len(groups[name]) == 31
-    dated = table.select(table.columns[date[0]].where(lambda text: re.search(r"\d", text)))
+    dated = _dated(table, table.columns[date[0]].where(lambda text: re.search(r"\d", text)))
     starts = _row_starts(dated, date, options.date_order, by_day)
     if starts is None or not (by_day or _are_hours(table, name, slots, options)):
         return table
-    if len(dated.lines) < len(table.lines):
-        dated = dated.noting(Note(f"{table.name}: passed over the rows without a date."))
     limits.VALUES.check(len(starts) * len(slots), table.name)
     places = np.array(list(slots))
     seconds = np.add.outer(starts, (places - 1) * DAY_S if by_day else places * 60)
@@ -61,6 +59,11 @@ def unfolded(table: Table, options: FileReading) -> Table:
     exists = (month == month[:, :1]) | (not by_day)
     front = [i for i in range(min(min(g.values()) for g in groups.values())) if i not in date]
     return _long(dated, front, seconds, exists, list(slots.values()), name)
+
+
+def _dated(table: Table, has_date: Mask) -> Table:
+    text = f"{table.name}: passed over for want of a date: line {listing(table.lines[~has_date])}."
+    return table if has_date.all() else table.select(has_date).noting(Note(text))
 
 
 def _month_columns(table: Table) -> list[int]:
@@ -87,10 +90,11 @@ def _days_by_month(table: Table, months: list[int]) -> Table:
         raise GaugeplanError(
             f"{table.name}: {problem} Begin with January, and add a column of years."
         )
-    table = table.select(table.columns[day].where(str.isdecimal))
-    years = np.array(list(titled) if year is None else table.columns[year].rows(), dtype=float)
+    numbered = [table.columns[i].where(str.isdecimal) for i in (day, year) if i is not None]
+    table = _dated(table, np.all(numbered, axis=0))
+    years = np.array(list(titled) if year is None else table.columns[year].rows(), dtype=int)
     dates = np.array(table.columns[day].rows(), dtype=int)
-    days, exists = calendar_days(years.astype(int)[:, None], np.arange(1, 13), dates[:, None])
+    days, exists = calendar_days(years[:, None], np.arange(1, 13), dates[:, None])
     return _long(table, [i for i in front if i not in (day, year)], days * DAY_S, exists, months)
 
 

@@ -38,7 +38,7 @@ def match_records(
             elevation = None if np.isnan(place.elevation) else place.elevation
             stations.append(Station(gauge, place.lon, place.lat, place.name, elevation))
         if gauge is None:
-            lost[one.id] = one.file
+            lost |= {} if one.is_empty else {one.id: one.file}  # An empty column is no gauge.
             continue
         matched[gauge].append(one)
         if gauge != one.id:

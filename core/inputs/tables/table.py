@@ -114,7 +114,7 @@ class Table:
 
     def without(self, fault: BadLines, *, is_harmless: bool = False) -> "Table":
         """The table without some bad rows, which are taken down."""
-        self.bad.add(fault, len(self.lines), is_harmless=is_harmless)
+        self.bad.add(fault, len(np.unique(self.lines)), is_harmless=is_harmless)
         return self.select(~np.isin(self.lines, list(fault.problems)))
 
     def index(self, name: str) -> int:

@@ -56,7 +56,7 @@ def test_clutter(seed, step, names, separator, preambles, parts, empty, notes, m
     file = text_file("\n".join(map(separator.join, lines)))
     assert role_of([file]) == "series"
     try:
-        found = series_of(file)
+        found = {gauge: one for gauge, one in series_of(file).items() if not one.is_empty}
     except Question as question:
         event(f"asked for {question.key}")
         return

@@ -5,8 +5,12 @@ import pandas as pd
 import pytest
 
 from core.inputs.gauges.series import NoRain
+from core.inputs.places.matching import match_records
+from core.inputs.places.stations import read_stations
+from core.inspection import inspect_paths
 from core.messages import GaugeplanError, Question
-from tests.builders import series_of, showers, stamps, text_file
+from core.settings import Settings
+from tests.builders import options, series_of, showers, stamps, text_file
 
 DAYS = pd.date_range("2020", periods=400, name="date")
 RAIN = showers(400, wet=0.3, mean_mm=5)
@@ -20,9 +24,17 @@ def totals(content, **own):
     return {gauge: np.nansum(one.values_mm) for gauge, one in series_of(content, own).items()}
 
 
-@pytest.mark.parametrize("other", [DAYS.month, DAYS.day_of_year, np.nan])
-def test_a_date_part_or_an_empty_column_is_no_gauge(other):
+@pytest.mark.parametrize("other", [DAYS.month, DAYS.day_of_year])
+def test_a_date_part_is_no_gauge(other):
     assert list(totals(daily(A=RAIN, B=showers(400, 1), C=other))) == ["A", "B"]
+
+
+def test_an_empty_column_is_a_gauge_only_where_the_list_names_it(tmp_path):
+    (path := tmp_path / "rain.csv").write_text(daily(A=RAIN, B=np.nan, spare=np.nan))
+    assert list(inspect_paths([path], Settings())["stations"]) == ["A"]
+    stations = read_stations([text_file("id,lon,lat\nA,8.1,47.1\nB,8.2,47.2")], options())
+    _, matched, notes = match_records(stations, list(series_of(path.read_text()).values()))
+    assert (list(matched), notes) == (["A", "B"], [])
 
 
 def test_a_peak_is_passed_over_if_named_and_else_asked_about():
