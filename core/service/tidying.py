@@ -20,6 +20,7 @@ def tidy() -> None:
 
 @cache
 def start_tidying() -> None:
+    log.start()
     if unsealed := lists.unsealed():
         remedy = "run `gaugeplan studies seal` once you keep this release"
         log.trouble("unsealed", lists=len(unsealed), remedy=remedy)
