@@ -28,8 +28,9 @@ def recent_studies() -> None:
     others = [one for one in service.studies_of(visitor(), study.owner) if one.token != study.token]
     if not others:
         return
-    st.markdown("**Your studies**")
-    with st.container(gap=None, height=300 if len(others) > _MOST_IN_VIEW else "content"):
+    is_long = len(others) > _MOST_IN_VIEW
+    st.markdown(f"**Your studies** ({len(others)})" if is_long else "**Your studies**")
+    with st.container(gap=None, height=315 if is_long else "content"):
         for one in others:
             colour = "orange" if one.expires_soon else "gray"
             st.button(

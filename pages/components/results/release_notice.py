@@ -12,13 +12,13 @@ from ..frame.notices import plain, problems
 def release_notice(study: OpenStudy, outcome: Outcome) -> None:
     if not (text := service.other_release(outcome)):
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.warning(plain(text), icon=":material/history:")
-        if study.is_current and st.button(
-            "Make it again",
-            help="This result stays among the kept designs.",
-            disabled=service.is_designing(study),
-        ):
-            with problems(stop=False):
-                service.design_again(study)
-                st.rerun()
+    left, right = st.columns([6, 1], vertical_alignment="center")
+    left.warning(plain(text), icon=":material/history:")
+    if study.is_current and right.button(
+        "Make it again",
+        help="This result stays among the kept designs.",
+        disabled=service.is_designing(study),
+    ):
+        with problems(stop=False):
+            service.design_again(study)
+            st.rerun()
