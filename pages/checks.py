@@ -18,6 +18,7 @@ from pages.components.frame.progress import design_status, offer, require_inputs
 from pages.components.frame.session import current_study
 from pages.components.map.basin_map import BasinMap, site_map
 from pages.components.results.floods_view import floods_view
+from pages.components.results.release_notice import release_notice
 
 
 def set_levels(text: str) -> None:
@@ -159,6 +160,8 @@ with problems():
     calibration_part(study.pipeline)
 with st.container():
     design_status(study, outcome)
+    if outcome:
+        release_notice(study, outcome)
 if outcome is None or not study.is_current:
     st.info("The replay and the uncertainty need a design that is up to date.")
     link_to("Design", "Go to Design")

@@ -35,6 +35,11 @@ def named_designs(study: OpenStudy, outcome: Outcome) -> None:
         label = st.selectbox("Compared with", list(kept))
         second = kept[label]
         st.write(headline(second))
+        if first.version != second.version:
+            st.caption(
+                f"Gaugeplan {plain(first.version)} made the first, and {plain(second.version)} "
+                "the second. That alone can make them differ."
+            )
         if _event_and_model(first) != _event_and_model(second):
             st.caption(
                 "The two differ in model, event, alarm or cell size, so their shares are not of "
