@@ -9,29 +9,38 @@ from scipy import ndimage
 
 from ...arrays import Floats, Mask
 from .reduction import WET_MM, Reduction
-from .surroundings import DIRECTIONS, TOUCHING, around, median_of, patches, shifted
+from .surroundings import (
+    COARSE_KM,
+    DIRECTIONS,
+    TOUCHING,
+    around,
+    median_of,
+    patches,
+    rise_at_rim,
+    shifted,
+)
 
 _RINGS_KM = (3.0, 8.0)
 """Echo is held against the pixels this far away, which lie outside small and large patches."""
 _LONE_FACTOR = 10
 _FEWEST_AROUND = 3
-_FEWEST_DAYS = 4
-_SURE_EXCESS = 4.0
+_FEWEST_DAYS = 5
+_SURE_EXCESS = 4.5
 """Days alone beyond the usual, in standard deviations. Less will do beside a pixel that is sure."""
 _LONE_SHARE = 0.15
 _WET_MORE_OFTEN = 1.5
 _SHARP_EDGE = 1.35
 _SPOT_FACTOR = 2.0
-_SPOT_PIXEL_KM = 2.5
-"""A larger pixel can hold a whole mountain, so it must stand out twice as far."""
+_WIDEST_SPOT = 8
+_SPOT_OVER_LUMPINESS = 8
 
 
 def find_clutter(radar: Reduction) -> Mask:
     """By row and column."""
     mean, wet = radar.on_grid(radar.mean_mm), radar.on_grid(radar.wet_share)
-    suspect = np.zeros(radar.shape, dtype=bool)
-    for ring in sorted({max(1, round(km / radar.pixel_km)) for km in _RINGS_KM}):
-        suspect |= _echoes_when_dry(radar, ring, wet)
+    rings = sorted({max(1, round(km / radar.pixel_km)) for km in _RINGS_KM})
+    sure, likely = np.any([_echoes_when_dry(radar, ring, wet) for ring in rings], axis=0)
+    suspect = ndimage.binary_dilation(sure, TOUCHING, iterations=rings[-1], mask=likely)
     clutter = spots(mean, radar.pixel_km)
     for patch in patches(suspect):
         if _has_sharp_edge(patch, mean) or _has_sharp_edge(patch, wet):
@@ -39,18 +48,27 @@ def find_clutter(radar: Reduction) -> Mask:
     return clutter
 
 
-def _echoes_when_dry(radar: Reduction, ring: int, wet: Floats) -> Mask:
-    """The pixels that echo alone on far more days than others do, and by enough to matter."""
+def _echoes_when_dry(radar: Reduction, ring: int, wet: Floats) -> tuple[Mask, Mask]:
+    """The pixels that surely, and that likely, echo alone more than others do, and by much."""
     days, share = _lone_echo(radar, ring)
     usual_days, usual_share = (median_of(around(one, 3 * ring, 7)) for one in (days, share))
     excess = (days - usual_days) / np.sqrt(usual_days + 1)
+    # Where showers are small and few, the counts scatter more than chance alone would have it.
+    excess /= np.fmax(1, 1.5 * median_of(np.abs(excess).ravel()))
     is_much = share >= 1.5 * usual_share + _LONE_SHARE
-    is_wet_often = wet >= _WET_MORE_OFTEN * median_of(around(wet, 2 * ring, 7))
-    is_mostly_alone = share >= usual_share + (1 - usual_share) / 2
-    is_often = (excess >= _SURE_EXCESS) & (days >= 1.5 * usual_days)
-    sure = (is_often & (is_much | is_wet_often)) | (is_mostly_alone & (days >= _FEWEST_DAYS))
+    usual_wet = median_of(around(wet, 2 * ring, 7))
+    wet_more = (wet - usual_wet) * np.sqrt(radar.on_grid(radar.valid_steps))
+    is_wet_often = (wet >= _WET_MORE_OFTEN * usual_wet) & (
+        wet_more >= _SURE_EXCESS * np.sqrt(usual_wet)
+    )
+    is_mostly_alone = (share >= 2 * usual_share + 0.5) & (days >= _FEWEST_DAYS * (usual_days + 1))
+    if radar.pixel_km > COARSE_KM:
+        is_much &= share >= 2 * _LONE_SHARE
+        is_wet_often[:] = False
+    is_often = (excess >= _SURE_EXCESS) & (days >= 1.5 * usual_days) & (days >= _FEWEST_DAYS)
+    sure = (is_often & (is_much | is_wet_often)) | is_mostly_alone
     likely = (excess > 0) & (is_much | is_wet_often)
-    return ndimage.binary_dilation(sure, TOUCHING, iterations=ring, mask=likely)
+    return sure, likely
 
 
 def _lone_echo(radar: Reduction, ring: int) -> tuple[Floats, Floats]:
@@ -82,23 +100,35 @@ def _lone_echo(radar: Reduction, ring: int) -> tuple[Floats, Floats]:
         was_alone[day[steps[rows[alone]]], pixels[alone]] = True
         alone_mm += np.bincount(pixels, rain * alone, size)
         all_mm += np.bincount(pixels, rain, size)
-    unknown = np.where(radar.usable[:size], 0, np.nan)
+    unknown = np.where(np.isnan(means), np.nan, 0)
     days, share = was_alone.sum(axis=0), alone_mm / np.maximum(all_mm, 1e-9)
     return radar.on_grid(days + unknown), radar.on_grid(share + unknown)
 
 
 def spots(mean: Floats, pixel_km: float) -> Mask:
-    """The pixels that are far wetter than all around. A ridge goes on in some direction."""
-    factor = _SPOT_FACTOR if pixel_km <= _SPOT_PIXEL_KM else 2 * _SPOT_FACTOR
-    background = median_of(around(mean, 3, 7))
+    """The pixels that are far wetter than all around.
+
+    A ridge goes on in some direction, and a summit has no cliff of rain all around it.
+    """
+    factor = _SPOT_FACTOR if pixel_km <= COARSE_KM else 2 * _SPOT_FACTOR
+    background = median_of(around(mean, 5, 7))
     # The most that five pixels in a line, this one among them, all reach.
     on_a_line = np.zeros(mean.shape)
     for direction in DIRECTIONS[:4]:
         line = np.array([shifted(mean, *(k * direction)) for k in range(-4, 5)])
         for start in range(5):
             on_a_line = np.fmax(on_a_line, line[start : start + 5].min(axis=0))
-    stands_out = (background > 0) & (mean > factor * background)
-    return stands_out & (mean > 0.8 * factor * on_a_line)
+    ratios = mean / np.where(background > 0, background, np.nan)
+    # A few small showers leave a lumpy map, in which a spot is only luck.
+    lumpiness = median_of(np.abs(np.log(np.maximum(ratios, 1e-3))).ravel())
+    stands_out = ratios > np.fmax(factor, np.exp(_SPOT_OVER_LUMPINESS * lumpiness))
+    found = stands_out & (mean > 0.8 * factor * on_a_line)
+    log_mean = np.log(np.maximum(mean, 1e-9))
+    for patch in patches(stands_out):
+        is_small = np.ptp(np.argwhere(patch), axis=0).max() < _WIDEST_SPOT
+        if is_small and rise_at_rim(patch, log_mean) < -np.log(factor):
+            found |= patch
+    return found
 
 
 def _has_sharp_edge(patch: Mask, values: Floats) -> bool:

@@ -14,7 +14,7 @@ from scipy import ndimage
 
 from ...arrays import Floats, Mask
 from .reduction import Reduction
-from .surroundings import DIRECTIONS, TOUCHING, filled_in, median_of, patches, shifted
+from .surroundings import COARSE_KM, TOUCHING, filled_in, median_of, patches, rise_at_rim, shifted
 
 _ANGLES = 72
 _LINE = 13
@@ -22,12 +22,11 @@ _LINE = 13
 _FEWEST_IN_LINE = 9
 _LEAST_JUMP = np.log(1.25)
 _LEAST_COARSE_JUMP = np.log(1.6)
-_COARSE_KM = 2.5
-"""From one such pixel to the next, terrain too can change the rain by much."""
 _WIDEST = 30
 _FURTHER_OUT = 4
 _WEDGE = 6
 """By how many directions the two edges of a strip may diverge."""
+_EDGE_OVER_ROUGHNESS = 2.5
 _SEAM_OVER_ROUGHNESS = 5
 _DRIEST = 0.02
 
@@ -51,7 +50,10 @@ def steady_map(radar: Reduction) -> Floats:
 
 
 def find_edges(log_mean: Floats, pixel_km: float) -> Edges:
-    least = _LEAST_JUMP if pixel_km <= _COARSE_KM else _LEAST_COARSE_JUMP
+    # The luck of a short record makes a rough map, in which only a strong edge is sure.
+    roughness = float(median_of(np.abs(_fall(log_mean, 1)).ravel()))
+    least = _LEAST_JUMP if pixel_km <= COARSE_KM else _LEAST_COARSE_JUMP
+    least = max(least, _EDGE_OVER_ROUGHNESS * roughness)
     jump = np.zeros(log_mean.shape)
     beyond = np.zeros((_ANGLES, *log_mean.shape), dtype=bool)
     for number in range(_ANGLES):
@@ -65,8 +67,6 @@ def find_edges(log_mean: Floats, pixel_km: float) -> Edges:
             beyond[number] = turn.back(_beyond(turned, _to_its_ends(falls)))
     known = ~np.isnan(log_mean)
     blocked = _outlined(_between(beyond) & known, np.logical_or.reduce(beyond), log_mean, least)
-    # The luck of a short record makes a rough map, in which only a strong seam is sure.
-    roughness = median_of(np.abs(_fall(log_mean, 1)).ravel())
     alone = (
         known
         & (jump > _SEAM_OVER_ROUGHNESS * roughness)
@@ -173,13 +173,6 @@ def _outlined(strips: Mask, shaded: Mask, log_mean: Floats, least: float) -> Mas
         is_dry = deficit >= depth / 2
         whole = ndimage.binary_propagation(strip & is_dry, TOUCHING, is_dry & reach)
         whole = ndimage.binary_fill_holes(whole) & known
-        if depth >= least and _jump_at_rim(whole, log_mean) >= max(least, 0.4 * depth):
+        if depth >= least and rise_at_rim(whole, log_mean) >= max(least, 0.4 * depth):
             blocked |= whole
     return blocked
-
-
-def _jump_at_rim(patch: Mask, log_mean: Floats) -> float:
-    """The median rise from a patch's outermost pixels to those beside them."""
-    outside = np.where(patch, np.nan, log_mean)
-    rises = [(shifted(outside, *step) - log_mean)[patch] for step in DIRECTIONS]
-    return float(median_of(np.concatenate([[np.nan], *rises])))

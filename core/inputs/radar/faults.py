@@ -10,11 +10,13 @@ from ...arrays import Floats, Ints, Mask
 from .clutter import find_clutter, spots
 from .edges import find_edges, steady_map
 from .reduction import Reduction
-from .surroundings import TOUCHING, filled_in, median_of, patches
+from .surroundings import COARSE_KM, TOUCHING, filled_in, median_of, patches
 
 FaultKind = Literal["clutter", "blocked", "seam"]
 _FEWEST_WET_DAYS = 5
 """With fewer, the shape of a single shower would pass for a fault."""
+_FEWEST_WET_STEPS = 10
+"""Where a typical pixel has fewer, a dry place is one that the showers have missed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +35,13 @@ def find_faults(radar: Reduction) -> tuple[Fault, ...]:
         return ()
     clutter, mean = find_clutter(radar), radar.on_grid(radar.mean_mm)
     log_mean = np.where(clutter, np.nan, steady_map(radar))
+    if np.median(radar.sums[:, 2].sum(axis=0)[radar.usable]) < _FEWEST_WET_STEPS:
+        log_mean[:] = np.nan
     edges = find_edges(log_mean, radar.pixel_km)
-    # A filter that removes clutter can leave blind spots, which are spots of dryness.
-    blocked = edges.blocked | spots(np.exp(-log_mean), radar.pixel_km)
+    blocked = edges.blocked
+    if radar.pixel_km <= COARSE_KM:
+        # A filter that removes clutter can leave blind spots, which are spots of dryness.
+        blocked = blocked | spots(np.exp(-log_mean), radar.pixel_km)
     sound = filled_in(np.where(clutter | blocked, np.nan, mean))
     ratios = mean / np.where(sound > 0, sound, np.nan)
     found = (

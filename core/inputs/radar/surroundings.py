@@ -9,6 +9,8 @@ from ...arrays import Floats, Mask
 
 DIRECTIONS = np.array([(0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)])
 """In rows and columns. The last four are the opposites of the first."""
+COARSE_KM = 2.5
+"""A larger pixel can hold a whole mountain with its own rain, so a fault must stand out further."""
 TOUCHING = np.ones((3, 3), dtype=bool)
 
 
@@ -42,3 +44,10 @@ def filled_in(values: Floats) -> Floats:
         np.isnan(values), return_distances=False, return_indices=True
     )
     return np.where(np.isnan(values), median_of(around(values, 2, 5))[tuple(nearest)], values)
+
+
+def rise_at_rim(patch: Mask, values: Floats) -> float:
+    """The median rise from a patch's outermost pixels to those beside them."""
+    outside = np.where(patch, np.nan, values)
+    rises = [(shifted(outside, *step) - values)[patch] for step in DIRECTIONS]
+    return float(median_of(np.concatenate([[np.nan], *rises])))

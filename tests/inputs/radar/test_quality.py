@@ -2,13 +2,23 @@
 
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter
 
 from core.inputs.radar import reduce
 from core.inputs.radar.findings import quality_figures
 from core.messages import GaugeplanError
 from core.model.lag_counts import count_lags
 from tests.builders import with_settings
-from tests.inputs.radar.made_up import COLUMNS, ROWS, left_out, lonlat, showers, study_of, with_echo
+from tests.inputs.radar.made_up import (
+    COLUMNS,
+    ROWS,
+    SIDE,
+    left_out,
+    lonlat,
+    showers,
+    study_of,
+    with_echo,
+)
 
 MAST = (ROWS == 12) & (COLUMNS == 20)
 WIND_FARM = np.hypot(ROWS - 28, COLUMNS - 12) < 2.5
@@ -40,8 +50,9 @@ def test_clutter_is_left_out(where, kept):
     assert np.array_equal(left_out(study_of(with_echo(showers(), where))), where)
 
 
-def test_a_pixel_that_multiplies_the_rain_is_clutter():
-    assert np.array_equal(left_out(study_of(showers() * (1 + 3 * MAST))), MAST)
+@pytest.mark.parametrize("where", [MAST, WIND_FARM])
+def test_pixels_that_multiply_the_rain_are_clutter(where):
+    assert np.array_equal(left_out(study_of(showers() * (1 + 3 * where))), where)
 
 
 def test_faint_echo_in_dry_weather_is_clutter():
@@ -59,6 +70,16 @@ def test_ridges_summits_and_dry_valleys_are_real(seed, kept):
     valley = 1 - 0.5 * np.exp(-0.5 * (across / (2 + width)) ** 2)
     for terrain in ridge, summit, valley:
         assert not left_out(study_of(showers(seed=seed) * terrain)).any()
+
+
+@pytest.mark.parametrize(("days", "width"), [(30, 1.2), (300, 1.2), (100, 2.5), (300, 2.5)])
+def test_the_small_showers_of_a_desert_are_no_faults(days, width):
+    rng = np.random.default_rng(1)
+    cells = gaussian_filter(rng.normal(size=(days, SIDE, SIDE)), (0, width, width), mode="wrap")
+    strength = 20 * np.exp(rng.normal(size=(days, 1, 1)) / 2)
+    rain = (strength * np.maximum(cells / cells.std() - 1.7, 0)).round(1)
+    assert left_out(study_of(rain)).mean() < 0.005
+    assert left_out(study_of(with_echo(rain, MAST, share=0.6)))[MAST].all()
 
 
 def test_a_ridge_that_makes_its_own_drizzle_is_real():
