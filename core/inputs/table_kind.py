@@ -38,11 +38,11 @@ def kind_of_table(file: File, options: Options) -> str | None:
         return "stations"
     try:
         timed = first_rows(file, words.is_record_header, options)
+        if any(map(_is_record, timed)) and not given.x_column:
+            return "series"
         placed = first_rows(file, is_station_header, options)
     except GaugeplanError:
         return None
-    if any(map(_is_record, timed)) and not given.x_column:
-        return "series"
     if lists := [table for table in placed if given.x_column or _has_positions(table)]:
         has_costs = given.cost_column or any(cost_columns(table, ()) for table in lists)
         return "candidates" if has_costs else "stations"

@@ -35,10 +35,12 @@ def holds_ordinal_dates(column: Column) -> bool:
 
 def is_date_part(column: Column, seconds: Ints) -> bool:
     """Whether a column only repeats the year, month, week, day or hour of the rows' times."""
+    if any((parse_number(text) or 0) % 1 for text in column.texts[:20]):
+        return False
     rows = np.unique(np.linspace(0, len(seconds) - 1, 400, dtype=int))
     numbers = np.array([parse_number(column[row]) for row in rows], dtype=float)
     varies = len(column.texts) > 1 or words.find([column.name], words.YEAR + words.MONTH) == 0
-    if len(rows) < 8 or not varies or np.mean(numbers > 0) < 0.5 or np.any(numbers % 1 > 0):
+    if len(rows) < 8 or not varies or np.mean(numbers > 0) < 0.5:
         return False
     # A stamp at midnight may count to the day that it ends.
     for times in (pd.to_datetime(seconds[rows] - back, unit="s") for back in (0, 1)):
