@@ -126,12 +126,12 @@ def spots(mean: Floats, pixel_km: float) -> Mask:
     log_mean = np.log(np.maximum(mean, 1e-9))
     for patch in patches(stands_out):
         is_small = np.ptp(np.argwhere(patch), axis=0).max() < _WIDEST_SPOT
-        if is_small and rise_at_rim(patch, log_mean) < -np.log(factor):
+        if is_small and rise_at_rim(patch, log_mean, 0.75) < -np.log(factor):
             found |= patch
     return found
 
 
 def _has_sharp_edge(patch: Mask, values: Floats) -> bool:
     """Whether the values jump between some neighbouring pixels in a patch or at its rim."""
-    lowest = ndimage.minimum_filter(np.nan_to_num(values, nan=np.inf), 3)
-    return bool(np.quantile(values[patch] / np.maximum(lowest[patch], 1e-9), 0.75) >= _SHARP_EDGE)
+    lowest = ndimage.minimum_filter(np.where(values > 0, values, np.inf), 3)
+    return bool(np.quantile(values[patch] / lowest[patch], 0.75) >= _SHARP_EDGE)

@@ -173,6 +173,6 @@ def _outlined(strips: Mask, shaded: Mask, log_mean: Floats, least: float) -> Mas
         is_dry = deficit >= depth / 2
         whole = ndimage.binary_propagation(strip & is_dry, TOUCHING, is_dry & reach)
         whole = ndimage.binary_fill_holes(whole) & known
-        if depth >= least and rise_at_rim(whole, log_mean) >= max(least, 0.4 * depth):
+        if depth >= least and rise_at_rim(whole, log_mean, 0.5) >= max(least, 0.4 * depth):
             blocked |= whole
     return blocked

@@ -46,8 +46,9 @@ def filled_in(values: Floats) -> Floats:
     return np.where(np.isnan(values), median_of(around(values, 2, 5))[tuple(nearest)], values)
 
 
-def rise_at_rim(patch: Mask, values: Floats) -> float:
-    """The median rise from a patch's outermost pixels to those beside them."""
+def rise_at_rim(patch: Mask, values: Floats, quantile: float) -> float:
+    """A quantile of the rises from a patch's outermost pixels to those beside them."""
     outside = np.where(patch, np.nan, values)
-    rises = [(shifted(outside, *step) - values)[patch] for step in DIRECTIONS]
-    return float(median_of(np.concatenate([[np.nan], *rises])))
+    rises = np.concatenate([(shifted(outside, *step) - values)[patch] for step in DIRECTIONS])
+    rises = rises[~np.isnan(rises)]
+    return float(np.quantile(rises, quantile)) if len(rises) else np.nan
