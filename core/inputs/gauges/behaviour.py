@@ -55,7 +55,7 @@ def behaviour(seconds: Ints, values: Floats) -> Behaviour:
         return Behaviour("total", "a running total: it only rises, or starts again")
     if len(values) < FEWEST:
         return Behaviour("few", "too few values to judge" if len(values) else "empty")
-    if _has_uneven_hours(seconds):
+    if _has_uneven_hours(seconds[:1000]):
         return Behaviour("other", "readings at a few hours of the day, not totals of equal steps")
     if are_tips(seconds, values):
         return Behaviour("rain", "a row for each tip")

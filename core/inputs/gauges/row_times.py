@@ -47,7 +47,7 @@ def _hold_no_rain(table: Table, bad: Mask, time: list[int]) -> bool:
     others = [column for index, column in enumerate(rows.columns) if index not in skip]
     is_total = np.any([column.where(_TOTAL.search) for column in rows.columns], axis=0)
     is_wet = np.any([numbers_in(one, Codes())[0][one.codes] > 0 for one in others], axis=0)
-    is_date = rows.columns[time[0]].where(lambda text: text[:1].isdigit())
+    is_date = rows.columns[time[0]].where(re.compile(r"\d[\d\WTZ]*").fullmatch)
     return bool(np.all(is_total | (is_date & ~is_wet)))
 
 

@@ -77,9 +77,10 @@ def _month_columns(table: Table) -> list[int]:
 
 def _days_by_month(table: Table, months: list[int]) -> Table:
     """A row for each day of the month. The year is in a column, or else in the title."""
-    front = range(months[0])
+    front = [index for index in range(len(table.columns)) if index not in months]
     day = next(
-        (i for i in front if holds_range(table, i, 1, 31) and "31" in table.columns[i].texts), None
+        (i for i in front if holds_range(table, i, 1, 31) and len(table.columns[i].texts) >= 31),
+        None,
     )
     year = next((i for i in front if holds_range(table, i, 1750, 2100)), None)
     if day is None:
@@ -90,12 +91,18 @@ def _days_by_month(table: Table, months: list[int]) -> Table:
         raise GaugeplanError(
             f"{table.name}: {problem} Begin with January, and add a column of years."
         )
-    numbered = [table.columns[i].where(str.isdecimal) for i in (day, year) if i is not None]
+    numbered = [table.columns[i].where(parse_number) for i in (day, year) if i is not None]
     table = _dated(table, np.all(numbered, axis=0))
-    years = np.array(list(titled) if year is None else table.columns[year].rows(), dtype=int)
-    dates = np.array(table.columns[day].rows(), dtype=int)
-    days, exists = calendar_days(years[:, None], np.arange(1, 13), dates[:, None])
-    return _long(table, [i for i in front if i not in (day, year)], days * DAY_S, exists, months)
+    years = list(titled) if year is None else table.columns[year].rows()
+    dates = table.columns[day].rows()
+    days, exists = calendar_days(_whole(years), np.arange(1, 13), _whole(dates))
+    return _long(
+        table, [i for i in range(months[0]) if i not in (day, year)], days * DAY_S, exists, months
+    )
+
+
+def _whole(texts: list[str]) -> Ints:
+    return np.array([[parse_number(text)] for text in texts], dtype=np.int64)
 
 
 def _numbered(header: list[str]) -> dict[str, Slots]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import compress
 
-from ...messages import Note, listing
+from ...messages import Note, Question, listing, warn
 from ...reading_settings import Status
 from ..files.file import File
 from ..files.options import Options
@@ -42,7 +42,7 @@ class StationList:
 
 
 def read_stations(files: Sequence[File], options: Options) -> StationList:
-    """All stations of the files. A station may be repeated, but not at another position."""
+    """All stations of the files. Of one that is repeated elsewhere, the user picks a row."""
     stations: dict[str, Station] = {}
     notes: list[Note] = []
     lists = read_points(files, options)
@@ -54,8 +54,9 @@ def read_stations(files: Sequence[File], options: Options) -> StationList:
             for row, one in enumerate(found):
                 first = stations.setdefault(one.id, one)
                 if (first.lon, first.lat, first.status) != (one.lon, one.lat, one.status):
-                    problem = f'the id "{one.id}" stands twice with different positions or status.'
-                    raise points.table.error(row, f"{problem} Give each station its own id.")
+                    answer = options.of(points.table.name).repeats
+                    notes.append(_moved(points, row, answer))
+                    stations[one.id] = one if answer == "last" else first
                 repeated += [one.id] * (first is not one)
     names = [points.table.name for points in lists]
     name = listing(names, 3)
@@ -64,11 +65,21 @@ def read_stations(files: Sequence[File], options: Options) -> StationList:
     return StationList(
         name,
         tuple(stations.values()),
-        tuple(notes),
+        tuple(dict.fromkeys(notes)),
         tuple(points.preview() for points in lists),
         any(options.own(one).positions for one in names),
         frozenset(gauge for points in lists for gauge in _called_automatic(points)),
     )
+
+
+def _moved(points: Points, row: int, answer: str | None) -> Note:
+    name, line = points.table.name, points.table.lines[row]
+    problem = f'the id "{points.ids[row]}" stands twice with different positions or status'
+    if answer not in ("first", "last"):
+        raise Question(
+            name, "repeats", f"in line {line}, {problem}. Which row counts?", ("first", "last")
+        )
+    return warn(f"{name}: of ids that stand twice and differ, the {answer} row counts.")
 
 
 def _called_automatic(points: Points) -> list[str]:

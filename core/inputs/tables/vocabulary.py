@@ -5,6 +5,7 @@ Each list is in order of preference, and spelled as `fold` leaves it.
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from ..files.text import fold, words_in
 
@@ -54,7 +55,7 @@ ELEVATION = """elevation elev altitude alt alti height hohe hoehe stationshoehe 
     altitudine altitud elevacion stationheightmasl z""".split()
 
 _RAIN_WORD = re.compile(
-    r"rain(fall)?|precip\w*|prcp|ppt|rr|nieders\w*|regen(menge|hohe|summe)?|pluies?|pluvio\w*"
+    r"rain(fall)?|showers|precip\w*|prcp|ppt|rr|nieders\w*|regen(menge|hohe|summe)?|pluies?|pluvio\w*"
     r"|pioggia|lluvia|chuva|neerslag|nederb\w*|nedb.r|opady?|.*降[水雨]量.*"
 )
 _ABOUT_RAIN = re.compile(
@@ -83,6 +84,7 @@ _BRACKETS = re.compile(r"\s*[(\[][^)\]]*[)\]]")
 _UNIT_SUFFIX = re.compile(r"[ _]+(in )?(mm|in|inch|inches|m|deg|dd|utc|masl)$", re.IGNORECASE)
 
 
+@lru_cache(maxsize=20_000)
 def spellings(header: str) -> tuple[str, ...]:
     """A header folded as it stands, and without its brackets or its unit."""
     bare = _BRACKETS.sub("", header)

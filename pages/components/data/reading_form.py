@@ -20,7 +20,7 @@ _CHOICES: dict[str, tuple[str, dict[str, str]]] = {
     "absent": ("Steps without a row", {"missing": "are missing", "zero": "are dry"}),
     "blanks": ("Empty cells", {"missing": "are missing", "zero": "are dry"}),
     "repeats": (
-        "Of repeated times that differ",
+        "Of repeated rows that differ",
         {"first": "use the first", "last": "use the last", "missing": "use none"},
     ),
 }
@@ -57,7 +57,7 @@ _KEYS = {
         "id_column",
         "missing_codes",
     ),
-    "stations": ("crs", "encoding", "id_column", "x_column", "y_column"),
+    "stations": ("crs", "repeats", "encoding", "id_column", "x_column", "y_column"),
     "basin": ("crs", "layer", "features"),
     "covariate": ("crs", "covariate_kind", "height_unit", "grid_variable"),
     "rain_map": ("crs", "grid_variable"),

@@ -222,3 +222,13 @@ def test_years_under_unknown_words_are_asked_about_but_those_of_upkeep_are_not()
 def test_other_kinds_beside_a_few_automatic_gauges_are_asked_about():
     with pytest.raises(Question, match="Hellmann"):
         statuses_under("kind", lambda n: "Hellmann" if n % 4 else "automatic")
+
+
+def test_the_user_picks_the_row_of_a_station_that_moved():
+    file = text_file("id,lon,lat\nA,8.1,47.1\nB,8.2,47.2\nA,8.3,47.3")
+    with pytest.raises(Question, match="line 4"):
+        read_stations([file], options())
+    assert [one.lon for one in read_stations([file], options(repeats="last")).stations] == [
+        8.3,
+        8.2,
+    ]
