@@ -13,6 +13,7 @@ from ...arrays import Floats, Ints, Mask, Singles
 from ...messages import Note
 from ...times import DAY_S
 from ..gauges.record import Record
+from .surroundings import patches
 
 WET_MM = 0.1
 _SORTED_AT_ONCE = 10_000_000
@@ -80,6 +81,17 @@ class Reduction:
             is_near = gaps <= max(_STAND_IN_KM, 2.5 * self.pixel_km)
             pixels[holes[is_near]] = sound[nearest[is_near]]
         return np.where(inside, pixels, -1)
+
+    def on_small_faults(self, xy_km: Floats) -> Mask:
+        """Which points lie on a patch that is left out, and so small that a site can step aside."""
+        small = np.zeros(len(self.xy_km), dtype=bool)
+        for patch in patches(self.on_grid(self.left_out)):
+            across = np.ptp(np.argwhere(patch), axis=0).max() + 1
+            self.on_grid(small)[patch] = across * self.pixel_km <= _STAND_IN_KM
+        if not small.any():
+            return np.zeros(len(xy_km), dtype=bool)
+        distances, pixels = KDTree(self.xy_km).query(xy_km)
+        return small[pixels] & (distances <= self.pixel_km)
 
     def on_grid(self, values: NDArray[Any]) -> NDArray[Any]:
         """The pixels' values by row and column, less the single ones at gauges."""

@@ -13,7 +13,17 @@ from core.outputs.summary import summary
 from core.pipeline import Pipeline, design
 from core.storage.study_file import SavedStudy, from_file, to_file
 from tests.builders import geojson, with_settings
-from tests.inputs.radar.made_up import COLUMNS, ROWS, X, Y, left_out, showers, study_of, with_echo
+from tests.inputs.radar.made_up import (
+    COLUMNS,
+    ROWS,
+    X,
+    Y,
+    left_out,
+    lonlat,
+    showers,
+    study_of,
+    with_echo,
+)
 
 PATCH = (abs(ROWS - 10) <= 1) & (abs(COLUMNS - 29) <= 1)
 
@@ -31,6 +41,13 @@ def test_clutter_draws_no_site_and_is_reported():
     assert fault["area_km2"] == pytest.approx(9)
     assert figures["radar_quality"]["left_out_share"] == pytest.approx(9 / 900)
     assert any("clutter" in text for text in figures["assumptions"])
+
+
+def test_a_site_goes_on_clutter_only_if_it_is_pinned():
+    study = with_settings(study_of(with_echo(showers(), PATCH)), "design", cell_km=1, level_mm=40)
+    assert np.sum(~study.constraints().is_open) == PATCH.sum()
+    pinned = with_settings(study, "design", pin=[lonlat(10, 29)]).constraints()
+    assert pinned.is_open[list(pinned.pinned)].all()
 
 
 def test_a_study_stores_the_radar_with_its_faults_and_cleans_it_without_the_archive(tmp_path):
