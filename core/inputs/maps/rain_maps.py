@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
-from ...messages import Note, warn
+from ...messages import Note
 from ..files.options import Options
 from ..gauges.record import Record
 from ..places.basin import Basin
@@ -31,16 +31,11 @@ def with_rain_maps(
         has_rain = np.nansum(record.values_mm, axis=1) > 0
         xy_km = network.positions_km(record.ids)[has_rain]
         annual_mm = np.nansum(record.values_mm[has_rain], axis=1) / record.years[has_rain]
-    found = []
-    for one in rain_maps:
-        values = one.at(basin.plane, xy_km)
-        text = f"{one.name} does not follow the gauges' mean rain. Check that it is a map of that."
-        differs = np.sum(values > 0) >= _FEWEST_TO_AGREE and not _agrees(values, annual_mm, None)
-        found.append(_as_rain(one, [warn(text)] if differs else []))
+    found = [_as_rain(one, []) for one in rain_maps]
     for one in others:
         is_open = one.kind == "other" and not options.own(one.name).covariate_kind
         text = f"{one.name}: taken as mean rain, as it follows the gauges' (covariate_kind)."
-        is_rain = is_open and _agrees(one.at(basin.plane, xy_km), annual_mm, _LIKELY_RATIO)
+        is_rain = is_open and _agrees(one.at(basin.plane, xy_km), annual_mm)
         found.append(_as_rain(one, [Note(text)]) if is_rain else one)
     return tuple(found)
 
@@ -50,7 +45,7 @@ def _as_rain(covariate: Covariate, notes: list[Note]) -> Covariate:
     return replace(covariate, kind="mean_rain", notes=(*kept, *notes))
 
 
-def _agrees(values: Floats, annual_mm: Floats, ratios: tuple[float, float] | None) -> bool:
+def _agrees(values: Floats, annual_mm: Floats) -> bool:
     """In proportion to the gauges' rain: at about so many mm a year, or closely in any unit."""
     known = ~np.isnan(values)
     if not known.any() or np.any(values[known] <= 0):
@@ -58,7 +53,7 @@ def _agrees(values: Floats, annual_mm: Floats, ratios: tuple[float, float] | Non
     ours, theirs = np.log(values[known]), np.log(annual_mm[known])
     if np.std(ours - theirs) > _MOST_SCATTER:
         return False
-    if ratios is None or ratios[0] < np.exp(np.median(ours - theirs)) < ratios[1]:
+    if _LIKELY_RATIO[0] < np.exp(np.median(ours - theirs)) < _LIKELY_RATIO[1]:
         return True
     varies = len(ours) >= _FEWEST_TO_AGREE and np.ptp(ours) > 0 < np.ptp(theirs)
     return bool(varies and np.corrcoef(ours, theirs)[0, 1] > _CLOSE_AGREEMENT)
