@@ -125,6 +125,11 @@ def lay_constraints(scenario: Scenario, land: Land, settings: DesignSettings) ->
         broken = _broken_rules(land, usable, xy_km, len(manual))
         closed |= broken
         notes += _unusable_candidates(candidates, ids, broken)
+    if (radar := scenario.fit.evidence.radar) and not candidates:
+        # Beside clutter a gauge sees the same storms, and can be compared with the radar.
+        on_clutter = radar.on_small_faults(xy_km)
+        on_clutter[[*range(len(manual)), *pinned]] = False
+        closed["lies on the radar's clutter"] = on_clutter
     is_free = ~np.any(list(closed.values()), axis=0)
     if settings.min_spacing_km and len(gauges_km):
         near = KDTree(gauges_km).query(xy_km)[0] < settings.min_spacing_km - _SLACK

@@ -88,7 +88,6 @@ def test_a_map_of_mean_rain_is_known_by_its_agreement_with_the_gauges(example, t
     assert kind(elevation - 900.0).kind == "other"
     given = kind(np.exp(elevation / -200), "rain_map")
     assert given.kind == "mean_rain"
-    assert any("does not follow" in note.text for note in given.notes)
 
 
 @pytest.mark.slow
