@@ -18,9 +18,9 @@ from .relief import filled, relief_of_heights
 _WATER, _ROAD = "#3B86C4", "#6F655B"
 _LOOKS = {
     "forest": Lines("Forest", [], "#7FA37755", 0.5, fill="#7FA37733"),
-    "lake": Lines("", [], _WATER, 0.6, fill="#A9D3F0"),
     "stream": Lines("", [], _WATER, 0.7),
     "river": Lines("River", [], _WATER, 1.6),
+    "lake": Lines("", [], _WATER, 0.6, fill="#A9D3F0"),
     "building": Lines("Building", [], "#44403C", 0.4, fill="#57534E"),
     "path": Lines("Path", [], _ROAD, 0.8, dash="1.5 2.5"),
     "track": Lines("Track", [], _ROAD, 1, dash="5 2.5"),

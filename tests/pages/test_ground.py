@@ -28,15 +28,12 @@ def designed(browser, address, folder):
     for name, content in (files | {"settings.toml": pipeline.settings.to_toml().encode()}).items():
         (folder / name).write_bytes(content)
     page, outside = new_user(browser, address)
-    upload(page, folder / "basin.geojson", folder / "dem.tif")
+    upload(page, *(folder / name for name in files))
     page.get_by_test_id("stFileUploader").first.locator("input").set_input_files(
         folder / "settings.toml"
     )
     expect(page.get_by_text("Opened")).to_be_visible()
     open_page(page, "Design")
-    click(page, "Where to build")
-    upload(page, folder / "area.osm", label="Roads or OpenStreetMap")
-    page.keyboard.press("Escape")
     click(page, "Place the gauges")
     expect(page.locator(".basin-map circle.site")).to_have_count(2)
     return page, outside
@@ -50,6 +47,9 @@ def share_of(colour, content):
 def test_the_proposed_rules_the_closer_map_and_its_picture(address, tmp_path):
     with chromium() as browser:
         page, outside = designed(browser, address, tmp_path)
+        click(page, "Where to build")
+        expect(page.get_by_role("spinbutton", name="Steepest slope")).to_be_empty()
+        page.keyboard.press("Escape")
         page.locator(".st-key-rules-beside_map button").first.click()
         expect(page.get_by_text("Sites keep to land that is no steeper than 19°")).to_be_visible()
         expect(page.locator(".map-legend")).to_contain_text("Usable land")
