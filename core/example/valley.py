@@ -1,18 +1,17 @@
-"""The example's ground: its outline, elevation and stations."""
+"""The example's outline and stations, and the broad shape of its land."""
 
 import json
 
 import numpy as np
 import shapely
-from rasterio.io import MemoryFile
-from rasterio.transform import Affine
 
 from ..arrays import Floats
 from ..inputs import Plane
 
+Feature = tuple[dict[str, str], shapely.Geometry]
 PLANE = Plane("EPSG:32632")
 ORIGIN_KM = np.array([480.0, 5180.0])
-_SIZE_KM = (48, 44)
+SIZE_KM = (48, 44)
 _OUTLINE_KM = [
     (8, 36),
     (7, 31),
@@ -51,8 +50,8 @@ STATIONS = [
 ]
 
 
-def elevation_m(xy_km: Floats) -> Floats:
-    """A floor that climbs to the south-east, between two ridges."""
+def broad_elevation_m(xy_km: Floats) -> Floats:
+    """A floor that climbs to the south-east, between two ridges. The rain follows this."""
     x, y = xy_km[..., 0], xy_km[..., 1]
     upstream, sideways = (x - y + 44) / 92, (x + y - 45 + 3 * np.sin(x / 5)) / 11
     hills = 70 * np.sin(x / 2.3) * np.cos(y / 2.9)
@@ -61,27 +60,43 @@ def elevation_m(xy_km: Floats) -> Floats:
 
 def pixel_centres(size_km: int) -> Floats:
     """North row first."""
-    x, y = (np.arange(size_km / 2, extent, size_km, dtype=float) for extent in _SIZE_KM)
+    x, y = (np.arange(size_km / 2, extent, size_km, dtype=float) for extent in SIZE_KM)
     return np.stack(np.meshgrid(x, y[::-1]), axis=-1)
 
 
-def basin_geojson() -> bytes:
+def gauges_km() -> Floats:
+    return np.array([(x + 0.4, y + 0.6) for _, x, y, _ in STATIONS])
+
+
+def _outline_m() -> shapely.Geometry:
     outline = shapely.Polygon(1000 * (np.array(_OUTLINE_KM) + ORIGIN_KM))
-    outline = shapely.set_precision(outline.buffer(-3000).buffer(3500, quad_segs=4), 1)
-    feature = {"type": "Feature", "properties": {"name": "Synthetic valley"}}
+    return shapely.set_precision(outline.buffer(-3000).buffer(3500, quad_segs=4), 1)
+
+
+def outline_km() -> shapely.Geometry:
+    return shapely.transform(_outline_m(), lambda xy_m: xy_m / 1000 - ORIGIN_KM)
+
+
+def basin_geojson() -> bytes:
+    return _collection([({"name": "Synthetic valley"}, _outline_m())])
+
+
+def as_geojson(features: list[Feature]) -> bytes:
+    """From shapes in km, to the metre."""
+
+    def in_metres(xy_km: Floats) -> Floats:
+        return np.round(1000 * (xy_km + ORIGIN_KM))
+
+    return _collection([(tags, shapely.transform(shape, in_metres)) for tags, shape in features])
+
+
+def _collection(features: list[Feature]) -> bytes:
     collection = {
         "type": "FeatureCollection",
         "crs": {"type": "name", "properties": {"name": PLANE.name}},
-        "features": [feature | {"geometry": outline.__geo_interface__}],
+        "features": [
+            {"type": "Feature", "properties": tags, "geometry": shape.__geo_interface__}
+            for tags, shape in features
+        ],
     }
     return json.dumps(collection).encode()
-
-
-def elevation_raster() -> bytes:
-    width, height = _SIZE_KM
-    west, south = 1000 * ORIGIN_KM
-    transform = Affine(1000, 0, west, 0, -1000, south + 1000 * height)
-    with MemoryFile() as memory:
-        with memory.open("GTiff", width, height, 1, PLANE.name, transform, "int16") as raster:
-            raster.write(elevation_m(pixel_centres(1)).astype("int16"), 1)
-        return bytes(memory.read())
