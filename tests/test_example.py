@@ -1,8 +1,14 @@
+import json
+from dataclasses import replace
+
 import numpy as np
 import pytest
+import shapely
 
 from core.example import rain as truth
+from core.example import whole_example
 from core.outputs.cautions import correlations
+from core.pipeline import Pipeline
 from tests.builders import with_settings
 
 
@@ -55,3 +61,23 @@ def test_it_behaves_like_rain(example):
     annual = np.nanmean(rain, axis=1) * 8766
     assert 500 < annual.min() < 0.85 * annual.max() < 2000
     assert all("synthetic" in station.name for station in example.inputs.network.stations)
+
+
+def test_the_valley_drains_inwards_and_its_gauges_stand_at_their_heights():
+    inputs = Pipeline(replace(whole_example(), series=(), grid=())).inputs
+    basin, network, ground = inputs.basin, inputs.network, inputs.ground
+    listed_m = [station.elevation for station in network.stations]
+    assert inputs.covariate_file[0].at(basin.plane, network.xy_km).tolist() == listed_m
+
+    rivers = shapely.union_all(ground.features["river"].shapes)
+    assert len(shapely.get_parts(rivers & basin.outline_km.boundary)) == 1
+    river_m, divide_m = (
+        ground.terrain.height_m(shapely.get_coordinates(shapely.segmentize(line, 0.5))).mean()
+        for line in (rivers & basin.outline_km, basin.outline_km.boundary)
+    )
+    assert divide_m > river_m + 300
+    assert not ground.cut.credit
+    assert not any(note.warning for note in inputs.notes)
+    zones = json.loads(whole_example().zones[0].data)["features"]
+    areas_km2 = [shapely.geometry.shape(zone["geometry"]).area / 1e6 for zone in zones]
+    assert sum(areas_km2) == pytest.approx(basin.outline_km.area, rel=0.002)

@@ -83,7 +83,7 @@ def ground_geojson() -> bytes:
     features += [({"landuse": "forest"}, wood) for wood in shapely.get_parts(woods.simplify(0.08))]
     farms = rng.choice(np.flatnonzero((slopes < 0.15) & ~is_wet), _FARMS, replace=False)
     houses_km = np.repeat(land.xy_km[farms], 3, axis=0) + rng.normal(0, 0.06, (3 * _FARMS, 2))
-    features += [({"building": "yes"}, shapely.box(*at, *at + (0.02, 0.012))) for at in houses_km]
+    features += [({"building": "yes"}, shapely.box(x, y, x + 0.02, y + 0.012)) for x, y in houses_km]
     return as_geojson([*features, *_roads(farms, is_wet)])
 
 

@@ -30,7 +30,7 @@ _LOOKS = {
 }
 """From the bottom up."""
 _LAND = {USABLE: ("Usable land", "#5FD12FB0"), UNCHECKED: ("Not checked: no data", "#F2D16B55")}
-_CLOSE_KM, _CONTOURS, _CONTOUR_PIXELS = 6, 14, 400
+_CLOSE_KM, _WIDE_KM, _CONTOURS, _CONTOUR_PIXELS = 6, 25, 14, 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +50,13 @@ class Backdrop:
 def backdrop_of(surroundings: Surroundings) -> Backdrop:
     """A close map has contours, bolder roads and their names."""
     bounds_km, features = surroundings.bounds_km, surroundings.features
-    is_close = np.ptp(bounds_km, axis=0).max() <= _CLOSE_KM
+    width_km = np.ptp(bounds_km, axis=0).max()
+    is_close, is_wide = width_km <= _CLOSE_KM, width_km > _WIDE_KM
     lines = _contours(surroundings) if is_close else []
     for kind, look in _LOOKS.items():
         if kind in features:
             paths = carto.outline_paths(shapely.geometrycollections(features[kind].shapes), 0)
-            width = look.width * (1.6 if is_close and not look.fill else 1)
+            width = look.width * (1 if look.fill else 1.6 if is_close else 0.75 if is_wide else 1)
             lines.append(Lines(**vars(look) | {"paths_km": paths, "width": width}))
     heights_m, land = surroundings.heights_m, surroundings.land
     return Backdrop(

@@ -120,7 +120,8 @@ class Scene:
         """The first `step` new sites, numbered, with the design's zones and closures."""
         self._closures(outcome, len(outcome.plan.sites) if step is None else step)
         for zone in outcome.zones:
-            self.outline("Zone", zone.outline_km, PURPLE, 1)
+            self.outline("Zone", zone.outline_km, PURPLE, 1.5)
+        self.lines.sort(key=lambda lines: lines.label != "Zone")  # Under the basin's outline.
         gains = outcome.site_gains
         names = [
             f"{site.id or rank + 1}, gain {100 * gains[rank]:.1f} points"

@@ -21,7 +21,7 @@ from .scene import Scene
 _POINTS, _TEXTURE_PIXELS, _EARTH_M = 170, 1024, 6_378_137
 _RISE_SHARE, _MOST_STRETCH = 0.1, 8
 """Low hills are stretched until they rise by this share of the basin's width."""
-_LIFT = 0.002
+_LIFT = 0.25
 _COLOUR_OPACITY = 0.8
 _TINTS = ("#DCE3CF", "#EADFC6", "#FFFFFF")
 """From the lowest land to the highest."""
@@ -39,7 +39,7 @@ class TerrainModel:
         shares = (xy_km - self.bounds_km[0]) / np.ptp(self.bounds_km, axis=0)
         places = np.array([1 - shares[:, 1], shares[:, 0]]).T * np.subtract(self.rise_m.shape, 1)
         rise_m = ndimage.map_coordinates(self.rise_m, places.T, order=1, mode="nearest")
-        return np.asarray(rise_m + 1000 * _LIFT * np.ptp(self.bounds_km))
+        return np.asarray(rise_m + 1000 * _LIFT * self.step_km)
 
     @property
     def step_km(self) -> float:

@@ -169,5 +169,6 @@ def test_contours_lie_at_their_heights():
 def test_the_tilted_terrain_rises_where_the_hillside_does(on_the_ground):
     model = terrain_model(Scene(on_the_ground.basin).ground(on_the_ground.siting.overview))
     plain, foot, high = model.at(np.array([(1, 4), (3, 4), (7, 4)]) + ORIGIN_M / 1000)
-    assert foot == pytest.approx(plain, abs=1)
+    assert 0 < plain == pytest.approx(foot, abs=1)
+    assert plain < 50
     assert (high - plain) / model.stretch == pytest.approx(hillside(7, 4) - 500, rel=0.02)

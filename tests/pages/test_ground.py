@@ -58,7 +58,7 @@ def test_the_proposed_rules_the_closer_map_and_its_picture(address, tmp_path):
 
         page.mouse.click(*site_at(page, 1))
         expect(page.locator(".st-key-card")).to_contain_text("of a main road (K 7)")
-        expect(page.locator(".basin-map [data-label=Path]")).to_have_count(0)
+        expect(page.locator(".basin-map [data-label^=Contours]")).to_have_count(0)
         for _ in range(3):
             click(page, "Zoom in")
         expect(page.locator(".basin-map [data-label^=Contours]")).to_have_count(1)

@@ -25,6 +25,7 @@ _WIDEST_KM = {
     "building": 6,
 }
 """Each kind is shown on maps up to this wide."""
+_FEW_WIDTHS = 12
 _PIXELS, _MOST_WIDTHS = 1200, 200
 """The detail of shapes, and how long a kind's lines may be in all, in widths of the map."""
 
@@ -51,14 +52,23 @@ def surroundings_of(ground: Ground, bounds_km: Floats, pixels: int) -> Surroundi
     if terrain:
         quarters = np.round(4 * terrain.height_m(lattice.xy_km))  # They pack far better.
         heights_m = (quarters / 4).reshape(lattice.shape).astype(np.float32)
-    widest_km = _WIDEST_KM if "main_road" in ground.features else _WIDEST_KM | {"road": np.inf}
     features = {
         kind: _generalised(kind, found.within(bounds_km), width_km)
         for kind, found in ground.features.items()
-        if width_km <= widest_km[kind]
+        if _is_shown(ground, kind, width_km)
     }
     shown = {kind: found for kind, found in features.items() if len(found.shapes)}
     return Surroundings(bounds_km, shown, heights_m, credit=ground.cut.credit if ground.cut else "")
+
+
+def _is_shown(ground: Ground, kind: str, width_km: float) -> bool:
+    """Minor roads show on any map where they are few, or where there are no others."""
+    if width_km <= _WIDEST_KM[kind] or (kind == "road" and "main_road" not in ground.features):
+        return True
+    if kind not in ("road", "track"):
+        return False
+    whole_km = float(np.ptp(ground.bounds_km, axis=0).max())
+    return bool(shapely.length(ground.features[kind].shapes).sum() < _FEW_WIDTHS * whole_km)
 
 
 def _generalised(kind: str, found: Features, width_km: float) -> Features:
