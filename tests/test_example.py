@@ -70,7 +70,8 @@ def test_the_valley_drains_inwards_and_its_gauges_stand_at_their_heights():
     assert inputs.covariate_file[0].at(basin.plane, network.xy_km).tolist() == listed_m
 
     rivers = shapely.union_all(ground.features["river"].shapes)
-    assert len(shapely.get_parts(rivers & basin.outline_km.boundary)) == 1
+    crossings = rivers & basin.outline_km.boundary
+    assert shapely.minimum_bounding_radius(crossings) < 0.5, "water leaves at the mouth alone"
     river_m, divide_m = (
         ground.terrain.height_m(shapely.get_coordinates(shapely.segmentize(line, 0.5))).mean()
         for line in (rivers & basin.outline_km, basin.outline_km.boundary)

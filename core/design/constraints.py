@@ -44,6 +44,8 @@ class Constraints:
     """The rows of `existing` that may be given up."""
     displaced: frozenset[int] = frozenset()
     """Those that must be, as a pinned site stands within the spacing of them."""
+    drawback: Floats | None = None
+    """How poor each place's ground is; NaN where the ground did not choose the place."""
 
     def without(self, closed: frozenset[int]) -> "Constraints":
         """Once some of today's gauges are closed, they hold no site at a distance."""
@@ -151,6 +153,10 @@ def lay_constraints(scenario: Scenario, land: Land, settings: DesignSettings) ->
         is_free,
         _closable(scenario, settings),
     )
+    if usable and not candidates:
+        spare = (len(manual), len(cell) - len(manual) - len(cells))
+        drawback = np.pad(usable.drawback, spare, constant_values=np.nan)
+        constraints = replace(constraints, drawback=drawback)
     gaps_km = cdist(gauges_km, xy_km[pinned]).min(axis=1, initial=np.inf)
     crowded = {
         row for row in constraints.closable if gaps_km[row] < constraints.spacing_km - _SLACK

@@ -54,8 +54,12 @@ class UsableLand:
     xy_km: Floats
     """Each cell's best place or, where it has none or nothing is known, its centre."""
     has_place: Mask
-    is_real: Mask
-    """Whether the ground chose the place."""
+    drawback: Floats
+    """Of each place that the ground chose; NaN for the others."""
+
+    @cached_property
+    def is_real(self) -> Mask:
+        return ~np.isnan(self.drawback)
 
     @cached_property
     def is_usable(self) -> Mask:
@@ -131,9 +135,9 @@ def _best_places(
     looks = int(np.clip(_CLOSER_LOOKS // len(cells), 2, _MOST_LOOKS_A_CELL))
     points, places_km, drawbacks = closer_look(ground, rules, survey, usable[is_known], looks)
     best = best_in_each(survey.cell[points], drawbacks, 1)
-    is_real = np.isin(np.arange(len(cells)), survey.cell[points])
-    xy_km[survey.cell[points[best]]] = places_km[best]
-    return UsableLand(rules, survey, allowed, xy_km, has_place | is_real, is_real)
+    real, drawback = survey.cell[points[best]], np.full(len(cells), np.nan)
+    xy_km[real], has_place[real], drawback[real] = places_km[best], True, drawbacks[best]
+    return UsableLand(rules, survey, allowed, xy_km, has_place, drawback)
 
 
 def _tells_of(ground: Ground, rules: Rules, facts: Facts) -> Mask:

@@ -71,7 +71,7 @@ def ground_geojson() -> bytes:
     """With OpenStreetMap's tags, though none of it is from there."""
     land, rng = landscape(), np.random.default_rng(1)
     is_river, is_stream = land.drained_km2 > _RIVER_KM2, land.drained_km2 > _STREAM_KM2
-    streams_km, is_wet = land.xy_km + winding_km(), wound(1.0 * is_stream) > 0.3
+    streams_km, is_wet = land.xy_km + winding_km(), wound(is_stream.astype(float)) > 0.3
     features = [
         *_lines({"waterway": "river"}, streams_km, land.downstream, is_river),
         *_lines({"waterway": "stream"}, streams_km, land.downstream, is_stream & ~is_river),
@@ -83,7 +83,9 @@ def ground_geojson() -> bytes:
     features += [({"landuse": "forest"}, wood) for wood in shapely.get_parts(woods.simplify(0.08))]
     farms = rng.choice(np.flatnonzero((slopes < 0.15) & ~is_wet), _FARMS, replace=False)
     houses_km = np.repeat(land.xy_km[farms], 3, axis=0) + rng.normal(0, 0.06, (3 * _FARMS, 2))
-    features += [({"building": "yes"}, shapely.box(x, y, x + 0.02, y + 0.012)) for x, y in houses_km]
+    features += [
+        ({"building": "yes"}, shapely.box(x, y, x + 0.02, y + 0.012)) for x, y in houses_km
+    ]
     return as_geojson([*features, *_roads(farms, is_wet)])
 
 
@@ -103,7 +105,10 @@ def _roads(farms: Ints, is_wet: Mask) -> list[Feature]:
     levels, onward = cheapest_ways(costs, pixel_at(np.array([(0.1, 39)])))
 
     def leading_to(ends: Ints) -> Mask:
-        return summed_downstream(np.isin(np.arange(len(levels)), ends) * 1.0, onward, levels) > 0
+        return (
+            summed_downstream(np.isin(np.arange(len(levels)), ends).astype(float), onward, levels)
+            > 0
+        )
 
     is_main = leading_to(pixel_at(np.array([_gauge_km("Hut"), (47.9, 3)])))
     is_road = leading_to(np.append(pixel_at(gauges_km()), farms[: _FARMS // 6])) & ~is_main
@@ -146,7 +151,7 @@ def zones_geojson() -> bytes:
     rest, zones = outline_km(), []
     for name, gauge in _ZONES.items():
         # What is left over along the outline goes to the zone beside it.
-        drained = _LATTICE.area_of((wound(1.0 * _drained_to(gauge)) > 0.5).reshape(SHAPE))
+        drained = _LATTICE.area_of((wound(_drained_to(gauge).astype(float)) > 0.5).reshape(SHAPE))
         area = (drained | (drained.buffer(0.5) - outline_km().buffer(-0.3))).simplify(0.25)
         area = shapely.Polygon(max(shapely.get_parts(area), key=shapely.area).exterior)
         zones.append(({"name": name}, max(shapely.get_parts(rest & area), key=shapely.area)))

@@ -95,7 +95,11 @@ def landscape() -> Landscape:
     bent_km = xy_km + 0.3 * np.column_stack([noise(0.7, rng), noise(0.7, rng)])
     on_river = shapely.contains_xy(shapely.LineString(_RIVER_KM).buffer(0.25), *bent_km.T)
     inside = shapely.contains_xy(outline_km(), *xy_km.T)
-    is_divide = (inside != inside[around]) & ~(on_river & on_river[around])
+    mouth_km = shapely.get_coordinates(shapely.LineString(_RIVER_KM) & outline_km().boundary)[0]
+    is_mouth = np.arange(len(xy_km)) == np.argmin(
+        np.linalg.norm(xy_km - mouth_km, axis=1) + ~inside
+    )
+    is_divide = (inside != inside[around]) & ~(is_mouth | is_mouth[around])
     broad_m = _blurred(broad_elevation_m(xy_km), 1.5)
 
     costs = ways_km * np.where(on_river, 0.05, np.exp(0.6 * noise(0.5, rng)))

@@ -1,6 +1,7 @@
 """Real places under the rules of the ground."""
 
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import shapely
 from pyproj import Transformer
 
 from core import Study
+from core.design.ground_moves import onto_better_ground
 from core.inputs import File
 from core.inputs.files.archives import unpack
 from core.inputs.files.file import load
@@ -19,9 +21,9 @@ from core.outputs.site_views import site_cards
 from core.outputs.summary import summary
 from core.outputs.tables import site_table
 from core.pipeline import design
-from core.settings import Settings
+from core.settings import DesignSettings, Settings
 from core.storage.study_file import SavedStudy, from_file, to_file
-from tests.builders import geojson, text_file
+from tests.builders import geojson, open_constraints, text_file
 from tests.ground_builders import (
     CRS,
     HOUSE,
@@ -81,6 +83,16 @@ def test_forest_and_excluded_areas():
     x = from_lonlat(pd.concat([site_table(outcome), alternative_table(outcome)]))[:, 0]
     assert np.all((x < 2) | (x > 3.8))
     assert "Loosen a rule under Where to build" in warnings_of(outcome)
+
+
+@pytest.mark.parametrize(("next_door", "moved_to"), [(0.98, 1), (0.9, 0)])
+def test_a_site_moves_to_far_better_ground_only_if_that_is_nearly_as_good(next_door, moved_to):
+    gains = np.array([1, next_door, 1, 1])
+    goal = SimpleNamespace(gains=lambda network: gains.__getitem__)
+    # The third place is hardly better, and the fourth is too far away.
+    xy_km, drawback = np.array([(0, 0), (1, 0), (0, 1), (5, 0)]), np.array([6, 1, 5.5, 0])
+    constraints = open_constraints(xy_km, drawback=drawback)
+    assert onto_better_ground(goal, constraints, [0], 1, DesignSettings()) == [moved_to]
 
 
 def test_without_ground_a_site_is_an_area():
