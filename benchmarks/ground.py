@@ -5,10 +5,12 @@ import tempfile
 import time
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import psutil
 import shapely
 
 from core import Settings, Study
@@ -111,17 +113,17 @@ def _write_extract(path: Path) -> None:
 
 
 def _cut(path: Path) -> tuple[float, float, int]:
-    """The processor's time, the peak memory of the process that reads, and the features kept."""
+    """The processor's time, the most memory while another process reads, and the features kept."""
     basin = File("basin.geojson", shapely.to_geojson(shapely.box(8.7, 46.8, 9.1, 47.1)).encode())
-    start = _cpu_s()
-    cut = Pipeline(Files((basin,), ground=load_ground([path]))).inputs.read_ground()
+    own, together_gb, start = psutil.Process(), [0.0], _cpu_s()
+
+    def measure(share: float, label: str) -> None:
+        with suppress(psutil.Error):
+            together_gb.append(sum(one.memory_info().rss for one in (own, *own.children())) / 1e9)
+
+    cut = Pipeline(Files((basin,), ground=load_ground([path]))).inputs.read_ground(measure)
     assert cut is not None
-    took_s, children = _cpu_s() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
-    return (
-        took_s,
-        children.ru_maxrss * 1024 / 1e9,
-        sum(len(one.shapes) for one in cut.features.values()),
-    )
+    return _cpu_s() - start, max(together_gb), sum(len(one.shapes) for one in cut.features.values())
 
 
 def run() -> Iterator[Row]:
@@ -140,10 +142,11 @@ def run() -> Iterator[Row]:
     )
     with tempfile.TemporaryDirectory() as folder:
         isolated(_write_extract, path := Path(folder) / "country.osm.pbf")
-        (took_s, reader_gb, kept), own_gb = isolated(_cut, path)
+        (took_s, together_gb, kept), own_gb = isolated(_cut, path)
+    peak_gb = max(own_gb, together_gb)
     yield Row(
-        "Cutting a made-up extract of 200 MB to 1,000 km²: the peaks of both processes together",
-        f"{own_gb + reader_gb:.2f} GB, {took_s:.0f} s, {kept:,} features kept",
+        "Cutting a made-up extract of 200 MB to 1,000 km², both processes together",
+        f"{peak_gb:.2f} GB, {took_s:.0f} s, {kept:,} features kept",
         "2 GB",
-        own_gb + reader_gb < 2,
+        peak_gb < 2,
     )
