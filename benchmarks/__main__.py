@@ -16,6 +16,7 @@ GROUPS = (
     "blind",
     "steady",
     "network",
+    "ground",
 )
 
 if __name__ == "__main__":

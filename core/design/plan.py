@@ -12,6 +12,7 @@ from ..settings import DesignSettings, Objective
 from ..threads import kept_threads
 from .closing import Closure, choose_network, network_curve, score_closures
 from .constraints import Constraints
+from .ground_moves import onto_better_ground
 from .leeway import Room, room_of
 from .scorer import Goal, Score, Scorer
 from .simulation import TARGET_ERROR, Simulation
@@ -96,6 +97,9 @@ def plan_sites(
     )
     remaining = constraints.without(frozenset(closed))
     goal = simulation.goal(settings) if settings.objective == "areal" else fresh
+    chosen = onto_better_ground(
+        simulation.goal(settings), remaining, chosen, cells.size_km, settings
+    )
     smooth = smoother_for(goal, cells)
     scores = _scores(fresh, remaining, chosen, settings)
     gains = _gain_maps(goal, remaining, chosen, smooth, part_of(progress, 0.6, 0.9))

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import Any
 
 from .. import log
-from ..example import START, example_files
+from ..example import WHOLE_START, whole_example
 from ..inputs import File
 from ..messages import GaugeplanError
 from ..outputs.outcome import Outcome
@@ -84,7 +84,7 @@ class OpenStudy:
 
     @classmethod
     def example(cls, owner: str) -> "OpenStudy":
-        return cls.of(SavedStudy(example_files(), START, is_example=True), owner)
+        return cls.of(SavedStudy(whole_example(), WHOLE_START, is_example=True), owner)
 
     @property
     def settings(self) -> Settings:

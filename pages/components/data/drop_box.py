@@ -39,7 +39,7 @@ def drop_box() -> None:
     files = current_study().pipeline.files
     wanted = [f"- **{ROLES[r]}**: {text}" for r, text in WANTED.items() if not getattr(files, r)]
     if not (files.grid or files.covariate):
-        wanted.append("- **Radar** and **elevation** are optional.")
+        wanted.append("- **Radar**, **elevation** and **roads** (OpenStreetMap) are optional.")
     st.caption("\n".join(wanted))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption("Templates:", width="content")

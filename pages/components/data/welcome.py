@@ -20,7 +20,7 @@ def welcome() -> None:
         recent_studies()
     right.image(
         str(ROOT / "assets" / "welcome.png"),
-        "A made-up valley: ten new sites in order, and what one more gauge would gain.",
+        "A made-up valley: ten new sites in order, on land that one can drive to.",
         width="stretch",
         output_format="PNG",
     )
