@@ -1,10 +1,11 @@
 """The variogram that fits an extremogram, by least squares on χ that lean on experience."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, leastsq
 
 from ..arrays import Floats
 from ..messages import GaugeplanError, Note, counted, listing, warn
@@ -22,6 +23,11 @@ _CLEARLY_BETTER = 0.8
 _USUAL_SCATTER, _SCATTER_PAIRS = 0.04, 3
 """How far pairs usually lie from the curve, and for how many pairs that counts."""
 _LOGARITHMIC = ("range_km", "sill", "ratio")
+_OVERSHOOT, _CONVERGED = 0.05, (1, 2, 3, 4)
+
+
+class _OutOfBounds(Exception):
+    pass
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,18 +180,24 @@ def _refine(
 
     def variogram(x: Floats) -> Variogram:
         values = np.where(logarithmic, np.exp(x * logarithmic), x * units)
-        return replace(start, **dict(zip(free, values.tolist(), strict=True)))
+        return Variogram(**vars(start) | dict(zip(free, values.tolist(), strict=True)))
 
-    low, high = np.array([FIT_BOUNDS.get(name, (-720, 900)) for name in free]).T
-    first = np.clip([getattr(start, name) for name in free], low, high)
-    best = least_squares(
-        lambda x: _misfits(variogram(x), free, pairs, usual),
-        searched(first),
-        bounds=(searched(low), searched(high)),
-        ftol=max(tolerance, 1e-6) if usual else tolerance,
-        max_nfev=200,
-    )
-    return variogram(best.x)
+    def misfits(x: Floats) -> Floats:
+        if ((x < low - _OVERSHOOT) | (x > high + _OVERSHOOT)).any():
+            raise _OutOfBounds
+        return _misfits(variogram(x), free, pairs, usual)
+
+    limits = np.array([FIT_BOUNDS.get(name, (-720, 900)) for name in free]).T
+    low, high = map(searched, limits)
+    first = searched(np.clip([getattr(start, name) for name in free], *limits))
+    ftol = max(tolerance, 1e-6) if usual else tolerance
+    # MINPACK is many times faster, and knows no bounds. Fits that lean on experience keep them.
+    if usual and len(pairs.chi) >= len(free):
+        with suppress(_OutOfBounds):
+            best, *_, status = leastsq(misfits, first, ftol=ftol, factor=1, full_output=True)
+            if status in _CONVERGED and (low <= best).all() and (best <= high).all():
+                return variogram(best)
+    return variogram(least_squares(misfits, first, bounds=(low, high), ftol=ftol, max_nfev=200).x)
 
 
 def _left_out_error(fit: Variogram, free: list[str], pairs: Extremogram, usual: Usual) -> float:

@@ -1,6 +1,7 @@
 """The empirical extremogram: how often two gauges exceed their thresholds together."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Extremogram:
     def distances_km(self) -> Floats:
         return np.asarray(np.hypot(*self.lags_km.T))
 
-    @property
+    @cached_property
     def gauges(self) -> Ints:
         """The gauges that are in at least one pair."""
         return np.union1d(self.first, self.second)
