@@ -4,8 +4,6 @@ import math
 from collections.abc import Sequence
 
 from ..checks.interval import Interval
-from ..checks.replay import Replay
-from ..design.baselines import LABELS
 from ..messages import Note, counted, listing, rounded, warn
 from ..model.variogram import Variogram
 from ..model.wetness import Wetness
@@ -13,8 +11,11 @@ from ..times import as_text as as_text
 from ..times import duration_text as duration_text
 from .catchment_rain import areal_notes, areal_sentence
 from .caveats import caveats
+from .change import change_sentence as change_sentence
 from .outcome import Outcome
 from .release import other_release
+from .replay_words import fell_short
+from .replay_words import replay_sentence as replay_sentence
 from .words import how_often as how_often
 from .words import percent as percent
 from .words import steps_word as steps_word
@@ -191,52 +192,12 @@ def bound_sentence(outcome: Outcome) -> str | None:
     )
 
 
-def replay_sentence(replay: Replay) -> str:
-    design, others = (
-        replay.networks["design"],
-        {n: s for n, s in replay.networks.items() if n in LABELS},
-    )
-    best = max(others, key=lambda name: others[name].detection)
-    low, high = others[best].behind_design
-    verdict = "which is within chance of that"
-    if low > 0 or high < 0:
-        verdict = "clearly behind" if low > 0 else "clearly ahead"
-    some = f"{replay.least_places} or more" if replay.least_places > 1 else ""
-    network = (
-        f"on {some and f'{some} of '}the radar's pixels, the network with "
-        f"{counted(replay.sites, 'new site')}"
-        if replay.on == "radar"
-        else f"at {some or 'any'} of the {replay.places} gauges, the {replay.sites} that Gaugeplan "
-        "chose"
-    )
-    rest = (
-        f"The model had promised {percent(replay.predicted)}. The best other layout, "
-        f"{LABELS[best].lower()}, saw {percent(others[best].detection)}, {verdict}."
-    )
-    alarm = f", with an alarm at {replay.alarm_mm:g} mm," if replay.alarm_mm else ""
-    saw = f"saw {percent(design.detection)} ({between(Interval(*design.interval))})"
-    if replay.known:
-        return (
-            f"In a blind test, Gaugeplan was shown {replay.known} of the {replay.places} gauges, "
-            f"and added {replay.sites} from the others without their records. Of "
-            f"{replay.events:,} real steps with {replay.level_mm:g} mm at {some or 'any'} of the "
-            f"{replay.places}{alarm or ','} in {replay.held_out} that it had not seen either, that "
-            f"network {saw}. {rest}"
-        )
-    return (
-        f"Of {replay.events:,} real steps with {replay.level_mm:g} mm {network}{alarm} {saw} in "
-        f"{replay.held_out} that the fit had not seen. {rest}"
-    )
-
-
 def further_notes(outcome: Outcome) -> list[Note]:
     """The outcome's notes, with those of its later checks and of manual stations nearby."""
     notes = [*outcome.notes, *(outcome.uncertainty.notes if outcome.uncertainty else ())]
     if differs := other_release(outcome):
         notes.insert(0, warn(differs))
-    if (replay := outcome.replay) and replay.predicted > max(
-        replay.networks["design"].interval[1], replay.networks["design"].detection + 0.05
-    ):
+    if (replay := outcome.replay) and fell_short(replay):
         notes.append(
             warn(f"The replay fell short of the model's promise. {replay_sentence(replay)}")
         )
