@@ -75,8 +75,11 @@ def ellipses(variogram: Variogram) -> go.Figure:
     styles = ((ORANGE, "dot"), (RED, "solid"), (BLUE, "dash"))
     for (chi, km), (colour, dash) in zip(reached, styles, strict=False):
         add_line(chart, km * east, km * north, f"χ = {chi}", colour, dash)
+        top = int(np.argmax(north))
+        label = {"text": f"χ = {chi}", "font_color": colour, "showarrow": False, "yshift": 8}
+        chart.add_annotation(x=km * east[top], y=km * north[top], **label)
     add_points(chart, [0], [0], "Heavy rain here", GREY)
-    return with_set_margins(chart, 2).update_yaxes(scaleanchor="x")
+    return with_set_margins(chart, 0).update_layout(showlegend=False).update_yaxes(scaleanchor="x")
 
 
 def storm_painter(scenario: Scenario) -> tuple[str, Callable[[int], Floats]]:

@@ -31,7 +31,7 @@ def curves(what: str, seed: int) -> go.Figure:
         colour = BLUE if strength == "strong" else ORANGE
         dash = "solid" if process == "Gaussian" else "dash"
         add_line(chart, x, getattr(found, what), f"{process}, {strength}", colour, dash)
-    return chart.update_yaxes(tickformat=".0%", rangemode="tozero")
+    return chart.update_yaxes(tickformat=".1~%", rangemode="tozero")
 
 
 def additions(start: Literal["boundary", "random"], seed: int) -> list[go.Figure]:
@@ -50,4 +50,4 @@ def _addition(network: list[int], gains: Floats) -> go.Figure:
     add_line(chart, places, gains, "Gain")
     add_points(chart, places[network[:-1]], [0] * len(network[1:]), "Gauges", GREY, marker_size=10)
     add_points(chart, places[network[-1:]], gains[network[-1:]], "Added", RED, marker_size=12)
-    return chart.update_layout(showlegend=False).update_yaxes(tickformat=".0%")
+    return chart.update_layout(showlegend=False).update_yaxes(tickformat=".1~%")
