@@ -88,7 +88,7 @@ def _one_resample(task: _Task, seed: tuple[int, int]) -> tuple[dict[str, float],
             found = figures(refit)
             if task.network is None:
                 return found, np.empty((0, 2))
-            other = redesign(refit, task.land, task.settings)
+            other = redesign(refit, task.land, task.settings, is_scored=False)
     except GaugeplanError as error:
         return str(error)
     today, extended = (

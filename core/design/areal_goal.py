@@ -11,6 +11,8 @@ _SOFTNESS, _TIE_BREAK = 0.003, 0.01
 """The worst zone is a soft maximum with a trace of the mean, so that ties do not stall a search."""
 _MOST_KEPT_VALUES = 5_000_000
 _WORTH_OF_A_RATE = 0.4
+_KNOWN = 1e-9
+"""A cell with so little variance left holds a gauge already."""
 
 
 class ArealGoal(Goal):
@@ -75,7 +77,7 @@ class ArealGoal(Goal):
             # A gauge that would get a negative weight is of no use.
             shared = (own.T @ solution - self._to_areas[cells]).clip(0)
             after = self._objective(variances - shared**2 / unknown.clip(1e-12)[:, None])
-            return np.where(np.isin(cells, network), 0, after - before)
+            return np.where(unknown > _KNOWN * sides[:-1].max(), after - before, 0)
 
         return gains
 

@@ -105,9 +105,9 @@ class ArealModel:
         )
 
 
-def blocks_of(xy_km: Floats, cell_km: float) -> tuple[Ints, float]:
+def blocks_of(xy_km: Floats, cell_km: float, most: int = MOST_PLACES) -> tuple[Ints, float]:
     """The square of some cells that each point lies in, and its side. Few points stay apart."""
-    if len(xy_km) <= MOST_PLACES:
+    if len(xy_km) <= most:
         return np.arange(len(xy_km)), cell_km
-    block_km = cell_km * float(np.ceil(np.sqrt(len(xy_km) / MOST_PLACES)))
+    block_km = cell_km * float(np.ceil(np.sqrt(len(xy_km) / most)))
     return np.unique(np.floor(xy_km / block_km), axis=0, return_inverse=True)[1], block_km

@@ -1,6 +1,7 @@
 """The usual ways to place gauges, which know nothing of extremes. They keep the same rules."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -49,13 +50,17 @@ def usual_layouts(
     basin_km = rng.permutation(cells.xy_km[: cells.in_basin])[:_MOST_TARGETS]
     gauges_km = cells.xy_km[list(constraints.existing)]
     farthest = _farthest(constraints, gauges_km, basin_km, most)
-    least_variance = _least_variance(constraints, gauges_km, basin_km, variogram, most, rng)
+
+    @cache
+    def least_variance() -> list[int]:
+        return _least_variance(constraints, gauges_km, basin_km, variogram, most, rng)
+
     return {
         "farthest_point": _nested(farthest),
         "k_means": lambda count: _k_means(
             constraints, gauges_km, basin_km, farthest[:count], count
         ),
-        "kriging_variance": _nested(least_variance),
+        "kriging_variance": lambda count: least_variance()[:count],
     }
 
 

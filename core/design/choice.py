@@ -11,15 +11,17 @@ from ..inputs import Cells
 from ..messages import Progress, no_progress, part_of
 from ..settings import DesignSettings
 from ..threads import kept_threads
+from .areal_model import ArealModel
 from .baselines import usual_layouts
 from .constraints import Constraints
 from .even_sites import even_sites, thinned
 from .scorer import Goal
 from .searches import one_by_one, pair_by_pair, swapped
-from .simulation import Simulation
+from .simulation import TARGET_ERROR, Simulation
 from .steady import SteadySearch
 
 _RESTART_WORK, _MOST_RESTARTS = 1e9, 12
+_SPREAD = ("k_means", "farthest_point")
 
 
 @kept_threads()
@@ -110,31 +112,54 @@ class _Choice:
         """As many sites as `sequential` and, where a target decides their number, no dearer."""
         model, rules, start = self.simulation.areal, self.constraints, self.start
         assert model is not None
-        count, cell_km = len(sequential), model.cells.size_km
+        count, fresh = len(sequential), self.simulation.scoring
         if self.settings.target_detection is not None:
             rules = replace(rules, budget=float(rules.cost[sequential].sum()))
         usual = usual_layouts(rules, model.cells, model.event.variogram, count)
         layouts = {name: layout(count) for name, layout in usual.items()}
         baselines = [sites for sites in layouts.values() if sites[: len(start)] == start]
-        few = thinned(rules, cell_km)
         if self.settings.objective == "areal":
-            known = sorted(
-                [sequential, *baselines], key=lambda sites: -self.goal.value(rules.network(sites))
-            )
-            return even_sites(model.goal, few, start, count, known)
-        # The layout for even rain depends on no fit, and the rates then shift it only a little.
-        spread = [layouts["k_means"], layouts["farthest_point"]]
-        plain = even_sites(model.plain_guide, few, start, count, spread)
-        even = swapped(model.guide, few, plain, len(start))
+            known = [sequential, *baselines]
+            known.sort(key=lambda sites: -self.goal.value(rules.network(sites)))
+            return even_sites(model.goal, thinned(rules, model.cells.size_km), start, count, known)
+        even = _even(model, rules, start, count, [layouts[name] for name in _SPREAD])
+        error = fresh.score(rules.network(sequential)).standard_error
         search = SteadySearch(
             choosing=self.goal,
-            fresh=self.simulation.scoring,
+            fresh=fresh,
             guide=model.guide,
             constraints=rules,
-            cell_km=cell_km,
+            cell_km=model.cells.size_km,
             fixed=len(start),
+            noise=max(error / TARGET_ERROR, 1),
         )
         return search.run(even if len(even) == count else sequential, sequential, baselines)
+
+
+def guided_sites(
+    simulation: Simulation, constraints: Constraints, settings: DesignSettings
+) -> list[int]:
+    """Those that the steady search starts from, and mostly ends with. They take no storms."""
+    model, start, count = simulation.areal, list(constraints.pinned), settings.most_sites
+    assert model is not None
+    usual = usual_layouts(constraints, model.cells, model.event.variogram, count)
+    spread = [usual[name](count) for name in _SPREAD]
+    if settings.objective == "areal":
+        return even_sites(model.goal, constraints, start, count, spread)
+    return _even(model, constraints, start, count, spread)
+
+
+def _even(
+    model: ArealModel,
+    constraints: Constraints,
+    start: list[int],
+    count: int,
+    spread: list[list[int]],
+) -> list[int]:
+    """The layout for even rain depends on no fit, and the rates then shift it only a little."""
+    few = thinned(constraints, model.cells.size_km)
+    plain = even_sites(model.plain_guide, few, start, count, spread)
+    return swapped(model.guide, few, plain, len(start))
 
 
 def _start(

@@ -5,7 +5,7 @@ Method: The whole network. A closure is a row of `Constraints.existing`.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations, islice
 
 import numpy as np
@@ -19,6 +19,7 @@ from ..settings import DesignSettings
 from ..threads import kept_threads
 from .choice import choose_sites
 from .constraints import Constraints, Sites
+from .even_sites import thinned
 from .scorer import Goal, Score, Scorer
 from .searches import one_by_one
 from .simulation import Simulation
@@ -27,7 +28,10 @@ Closed = frozenset[int]
 _MOST_SETS = 300
 _WORK, _FEWEST_TRIES, _MOST_TRIES = 2e10, 4, 120
 _SITES_ON_THE_CURVE = 10
+_ROUGH_SHAPES, _ROUGH_PLACES = 8000, 80
+_FINAL_WORK, _FEWEST_FINALISTS = 6e8, 2
 _ALIKE = 0.002
+_LABEL = "Choosing what to close and where to build"
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ def choose_network(
     closed = _best_closure(scorer, constraints, count, [])
     sites: list[int] = []
     if settings.most_sites:
-        closed, sites = _together(simulation, constraints, cells, settings, closed, progress)
+        closed, sites = _Together(simulation, constraints, cells, settings, progress).choose(closed)
     return list(_least_losses(scorer, constraints, closed, [])), sites
 
 
@@ -100,63 +104,97 @@ def _best_closure(scorer: Goal, constraints: Constraints, count: int, sites: Sit
     return closed
 
 
-def _together(
-    simulation: Simulation,
-    constraints: Constraints,
-    cells: Cells,
-    settings: DesignSettings,
-    first: Closed,
-    progress: Progress,
-) -> tuple[Closed, list[int]]:
-    """Choose sites for the most promising closures in turn, as many as a fixed work allows."""
-    scorer, count, closable = simulation.goal(settings), settings.close, constraints.closable
-    swapping, target = settings.model_copy(update={"search": "swap"}), settings.target_detection
-    work = (
-        len(constraints.cell)
-        * len(simulation.choosing.shapes)
-        * (1 + 2 * min(settings.most_sites, 50))
-    )
-    most = int(np.clip(_WORK / work / (1 + 4 * scorer.needs_swaps), _FEWEST_TRIES, _MOST_TRIES))
-    tried: dict[Closed, list[int]] = {}
+@dataclass(frozen=True, eq=False)
+class _Together:
+    """The choice of closures and sites at once."""
 
-    def merit(closed: Closed) -> tuple[float, float]:
-        """With a target, the cheapest sites that reach it."""
-        sites, value = tried[closed], _value(scorer, constraints, closed, tried[closed])
-        is_short = (
-            target is None or _value(simulation.choosing, constraints, closed, sites) < target
+    simulation: Simulation
+    constraints: Constraints
+    cells: Cells
+    settings: DesignSettings
+    progress: Progress
+
+    def choose(self, first: Closed) -> tuple[Closed, list[int]]:
+        """Rough searches rank the promising closures, and the best few get a full one."""
+        tried = self._rough_tries(first)
+        ranked = sorted(tried, key=lambda closed: self._merit(closed, tried[closed]), reverse=True)
+        finalists = {}
+        for closed in ranked[: max(_FEWEST_FINALISTS, int(_FINAL_WORK // self._work))]:
+            self.progress(0.8, _LABEL)
+            finalists[closed] = self._sites(
+                self.simulation, self.constraints.without(closed), "swap"
+            )
+        merits = {closed: self._merit(closed, sites) for closed, sites in finalists.items()}
+        best = max(merits, key=merits.__getitem__)
+        if self.settings.search_in_use != "steady":
+            return best, finalists[best]
+        if self.settings.objective != "areal" and self.settings.target_detection is None:
+            alike = [closed for closed in merits if merits[closed][1] >= merits[best][1] - _ALIKE]
+            best = max(alike, key=lambda closed: self._guided(closed, len(finalists[closed])))
+        return best, choose_sites(
+            self.simulation,
+            self.constraints.without(best),
+            self.cells,
+            self.settings,
+            no_progress,
+            simulated=finalists[best],
         )
-        return -np.inf if is_short else -float(constraints.cost[sites].sum()), value
 
-    is_steady = settings.search_in_use == "steady"
-    plain = settings.model_copy(update={"search": "sequential"}) if is_steady else settings
-    added_first = choose_sites(simulation, constraints, cells, plain, no_progress)
-    waiting = [first, _best_closure(scorer, constraints, count, added_first)]
-    best, is_small = first, math.comb(len(closable), count) <= most
-    waiting += map(frozenset, combinations(closable, count)) if is_small else ()
-    while len(tried) < most and (waiting := [one for one in waiting if one not in tried]):
-        progress(len(tried) / most, "Choosing what to close and where to build")
-        closed = waiting[0]
-        sites = choose_sites(simulation, constraints.without(closed), cells, swapping, no_progress)
-        tried[closed] = sites
-        if closed == first or merit(closed) > merit(best):
-            best, near = closed, _exchanges(closed, closable)
-            near.sort(key=lambda one: -_value(scorer, constraints, one, sites))
-            waiting[2 if closed == first else 1 : 0] = near
-    if not is_steady:
-        return best, tried[best]
-    if settings.objective != "areal" and target is None:
-        alike = [one for one in tried if merit(one)[1] >= merit(best)[1] - _ALIKE]
-        best = max(alike, key=lambda one: _guided(simulation, constraints.without(one), tried[one]))
-    remaining = constraints.without(best)
-    return best, choose_sites(simulation, remaining, cells, settings, no_progress, tried[best])
+    @property
+    def _work(self) -> float:
+        """Of one full search, in values looked at."""
+        scorer, sites = self.simulation.choosing, min(self.settings.most_sites, 50)
+        rounds = (1 + 2 * sites) * (1 + 4 * scorer.needs_swaps)
+        return len(self.constraints.cell) * len(scorer.shapes) * rounds
 
+    def _sites(self, simulation: Simulation, remaining: Constraints, search: str) -> list[int]:
+        settings = self.settings.model_copy(update={"search": search})
+        return choose_sites(simulation, remaining, self.cells, settings, no_progress)
 
-def _guided(simulation: Simulation, remaining: Constraints, sites: Sites) -> float:
-    """What the guide makes of a closure, with as many sites of its own choice."""
-    assert simulation.areal is not None
-    guide, pinned = simulation.areal.guide, list(remaining.pinned)
-    own = islice(one_by_one(guide, remaining, pinned), len(sites) - len(pinned))
-    return guide.value(remaining.network([*pinned, *own]))
+    def _merit(self, closed: Closed, sites: list[int]) -> tuple[float, float]:
+        """With a target, the cheapest sites that reach it."""
+        rules, target = self.constraints, self.settings.target_detection
+        value = _value(self.simulation.goal(self.settings), rules, closed, sites)
+        if target is None or _value(self.simulation.choosing, rules, closed, sites) < target:
+            return -np.inf, value
+        return -float(rules.cost[sites].sum()), value
+
+    def _rough_tries(self, first: Closed) -> dict[Closed, list[int]]:
+        """On fewer storms and places, for as many closures as a fixed work allows."""
+        rules, count = self.constraints, self.settings.close
+        rough = replace(self.simulation, choosing=self.simulation.choosing.fewer(_ROUGH_SHAPES))
+        goal, places = (
+            rough.goal(self.settings),
+            max(_ROUGH_PLACES, 8 * min(self.settings.most_sites, 50)),
+        )
+
+        def sites_for(closed: Closed) -> list[int]:
+            few = thinned(rules.without(closed), self.cells.size_km, places)
+            return self._sites(rough, few, "swap")
+
+        most = int(np.clip(_WORK / self._work, _FEWEST_TRIES, _MOST_TRIES))
+        waiting = [first, _best_closure(goal, rules, count, sites_for(frozenset()))]
+        if math.comb(len(rules.closable), count) <= most:
+            waiting += map(frozenset, combinations(rules.closable, count))
+        tried: dict[Closed, list[int]] = {}
+        highest = (-np.inf, -np.inf)
+        while len(tried) < most and (waiting := [one for one in waiting if one not in tried]):
+            self.progress(0.8 * len(tried) / most, _LABEL)
+            closed = waiting[0]
+            sites = tried[closed] = sites_for(closed)
+            if (merit := self._merit(closed, sites)) > highest:
+                highest, near = merit, _exchanges(closed, rules.closable)
+                near.sort(key=lambda one: -_value(goal, rules, one, sites))
+                waiting[2 if closed == first else 1 : 0] = near
+        return tried
+
+    def _guided(self, closed: Closed, count: int) -> float:
+        """What the guide makes of a closure, with so many sites of its own choice."""
+        assert self.simulation.areal is not None
+        guide, remaining = self.simulation.areal.guide, self.constraints.without(closed)
+        pinned = list(remaining.pinned)
+        own = islice(one_by_one(guide, remaining, pinned), count - len(pinned))
+        return guide.value(remaining.network([*pinned, *own]))
 
 
 def score_closures(

@@ -7,9 +7,9 @@ from itertools import islice
 import numpy as np
 
 from .areal_goal import ArealGoal
-from .areal_model import blocks_of
+from .areal_model import MOST_PLACES, blocks_of
 from .constraints import Constraints, Sites
-from .searches import one_by_one, swapped
+from .searches import building_order, exchanged, one_by_one
 
 _WORK = 2e8
 
@@ -22,18 +22,19 @@ def even_sites(
     beginnings += [[*start, *islice(one_by_one(goal, constraints, start), count - len(start))]]
     work = int(constraints.is_open.sum()) * count * (count + len(constraints.existing)) ** 2
     tries = [
-        swapped(goal, constraints, sites, len(start))
+        exchanged(goal, constraints, sites, len(start))
         for sites in beginnings[: max(1, int(_WORK // max(work, 1)))]
     ]
     # Rounding lets the first of two equal layouts win on every machine.
-    return max(tries, key=lambda sites: round(goal.value(constraints.network(sites)), 7))
+    best = max(tries, key=lambda sites: round(goal.value(constraints.network(sites)), 7))
+    return best[: len(start)] + building_order(goal, constraints, best, len(start))
 
 
-def thinned(constraints: Constraints, cell_km: float) -> Constraints:
+def thinned(constraints: Constraints, cell_km: float, most: int = MOST_PLACES) -> Constraints:
     """On a fine grid, only the cheapest and then most central place of each few cells is open."""
     places = np.flatnonzero(constraints.is_open)
     xy_km = constraints.xy_km[places]
-    block, block_km = blocks_of(xy_km, cell_km)
+    block, block_km = blocks_of(xy_km, cell_km, most)
     off_centre = np.linalg.norm(xy_km % block_km - block_km / 2, axis=1)
     order = np.lexsort((off_centre, constraints.cost[places]))
     kept = places[order[np.unique(block[order], return_index=True)[1]]]

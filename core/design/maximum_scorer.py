@@ -24,6 +24,9 @@ class MaximumScorer(Scorer):
         self.is_submodular = objective == "detection" or not self._capped
         self.objective, self._total = objective, self.events.sum()
 
+    def fewer(self, count: int) -> Scorer:
+        return MaximumScorer(self.shapes.first(count), self.objective, self.at_alarm)
+
     def score(self, network: Network) -> Score:
         other = self.at_alarm
         mean_alarms = other.total(other.highest(network)) / len(other) if other else None

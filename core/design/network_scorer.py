@@ -5,7 +5,6 @@ Method: The whole network.
 
 import copy
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -84,6 +83,14 @@ class NetworkScorer(Scorer):
         weights = np.array([zone.weight for zone in self.watch.zones] or [1.0]) * (totals > 0)
         self.totals, self.shares = totals.clip(1e-300), weights / max(weights.sum(), 1e-300)
         self._known: dict[tuple[int, ...], float] = {}
+
+    def fewer(self, count: int) -> Scorer:
+        other = copy.copy(self)
+        other.shapes = self.shapes.first(count)
+        other.events = self.events[: len(other.shapes)]
+        other.sizes = np.ascontiguousarray(self.sizes[:, : len(other.shapes)])
+        other._weigh()
+        return other
 
     def relaxed(self) -> Scorer | None:
         """Each of the needed gauges counts for its part, so a thin network has gains too."""
@@ -207,14 +214,7 @@ class NetworkScorer(Scorer):
         """On as many of the shapes as a fixed amount of work allows: they are only to look at."""
         depth = len(self._knots(0, [*existing, *sites])) + 1
         count = _SURFACE_VALUES // (self.watchers.sum() * depth * (len(sites) + 1))
-        part, fewer = slice(GROUP * (max(count, _FEWEST_FOR_SURFACES) // GROUP)), copy.copy(self)
-        shapes = self.shapes
-        unit = None if shapes.unit is None else shapes.unit[part]
-        fewer.shapes = replace(
-            shapes, stored=shapes.stored[:, part], unit=unit, event_size=shapes.event_size[part]
-        )
-        fewer.sizes = np.ascontiguousarray(self.sizes[:, part])
-        fewer._weigh()
+        fewer = self.fewer(max(count, _FEWEST_FOR_SURFACES))
         return Scorer.surfaces(fewer, existing, sites, progress)
 
 

@@ -13,7 +13,7 @@ from ..threads import kept_threads
 from .closing import Closure, choose_network, network_curve, score_closures
 from .constraints import Constraints
 from .ground_moves import onto_better_ground
-from .leeway import Room, room_of
+from .leeway import room_of
 from .scorer import Goal, Score, Scorer
 from .simulation import TARGET_ERROR, Simulation
 from .smoothing import Smoother, smoother_for
@@ -91,7 +91,7 @@ def plan_sites(
 ) -> Plan:
     """Choose sites on one set of shapes, and score them on the other."""
     probability, fresh = (1 - quantile) * simulation.extent, simulation.scoring
-    notes = [*constraints.notes, *_frequency_notes(probability)]
+    notes = [*constraints.notes, *frequency_notes(probability)]
     closed, chosen = choose_network(
         simulation, constraints, cells, settings, part_of(progress, 0, 0.6)
     )
@@ -107,7 +107,7 @@ def plan_sites(
     for site in chosen:
         progress(0.9 + 0.1 * len(sites) / len(chosen), "Finding the room around each site")
         room = room_of(goal, remaining, cells, smooth, chosen, site, further=gains[-1])
-        sites.append(_site(remaining, site, room))
+        sites.append(replace(site_at(remaining, site), leeway=room.leeway, is_firm=room.is_firm))
     notes += _shortfalls(remaining, chosen, scores, settings, fresh)
     progress(1, "Finding the room around each site")
     return Plan(
@@ -157,7 +157,8 @@ def _gain_maps(
     return gains
 
 
-def _site(constraints: Constraints, site: int, room: Room) -> Site:
+def site_at(constraints: Constraints, site: int) -> Site:
+    """Before any room around it is sought."""
     x_km, y_km = constraints.xy_km[site].tolist()
     return Site(
         cell=int(constraints.cell[site]),
@@ -166,8 +167,7 @@ def _site(constraints: Constraints, site: int, room: Room) -> Site:
         id=constraints.ids[site],
         cost=float(constraints.cost[site]),
         is_pinned=site in constraints.pinned,
-        leeway=room.leeway,
-        is_firm=room.is_firm,
+        leeway=(int(constraints.cell[site]),),
     )
 
 
@@ -226,7 +226,8 @@ def _why_no_more(constraints: Constraints, chosen: list[int], settings: DesignSe
     return "no allowed place is left. Allow more places, or use smaller cells"
 
 
-def _frequency_notes(probability: float) -> list[Note]:
+def frequency_notes(probability: float) -> list[Note]:
+    """Refuse or doubt a level that is too common for a model of rare events."""
     if probability >= 1:
         raise GaugeplanError(
             "The level is outside the model: it would be reached somewhere in the basin in every "

@@ -26,14 +26,26 @@ class Redesign:
         return self.constraints.network(self.sites)
 
 
-def redesign(scenario: Scenario, land: Land, settings: Settings) -> Redesign:
+def redesign(
+    scenario: Scenario, land: Land, settings: Settings, *, is_scored: bool = True
+) -> Redesign:
+    """Unless the new sites are to be scored, most searches need only one set of shapes."""
     design, event = settings.design, scenario.event
-    model = (scenario.cells, scenario.local, event, scenario.objective)
     watch = lay_watch(scenario, land, design, settings.zones)
     variogram = None
     if design.objective == "areal":
         variogram = fit_areal_variogram(scenario.fit.evidence, scenario.fit.source)
-    simulation = under(simulate(*model, design.shapes, design.seed), watch, event, variogram)
+    once = not is_scored and design.search_in_use != "steady" and design.target_detection is None
+    drawn = simulate(
+        scenario.cells,
+        scenario.local,
+        event,
+        scenario.objective,
+        count=design.shapes,
+        seed=design.seed,
+        once=once,
+    )
+    simulation = under(drawn, watch, event, variogram)
     constraints = lay_constraints(scenario, land, design)
     closed, sites = choose_network(simulation, constraints, scenario.margin_map.cells, design)
     return Redesign(simulation.scoring, constraints.without(frozenset(closed)), sites)

@@ -99,6 +99,10 @@ class Scorer(Goal):
     def cells(self) -> int:
         return self.shapes.cells
 
+    def fewer(self, count: int) -> "Scorer":
+        """A quicker and rougher one, on at most so many of the shapes where that can be."""
+        return self
+
     @abstractmethod
     def score(self, network: Network) -> Score: ...
 

@@ -121,6 +121,18 @@ def swapped(
     fixed: int,
     progress: Progress = no_progress,
 ) -> list[int]:
+    """Exchanged, and then in the order to build them."""
+    sites = exchanged(scorer, constraints, sites, fixed, progress)
+    return sites[:fixed] + building_order(scorer, constraints, sites, fixed)
+
+
+def exchanged(
+    scorer: Goal,
+    constraints: Constraints,
+    sites: Sites,
+    fixed: int,
+    progress: Progress = no_progress,
+) -> list[int]:
     """Take each site out and put the best one in, until none moves. The first `fixed` stay."""
     sites, settled = list(sites), 0
     movable = len(sites) - fixed
@@ -128,20 +140,14 @@ def swapped(
         progress(min(turn / (4 * movable), 1), "Swapping sites")
         place = fixed + turn % movable
         others = sites[:place] + sites[place + 1 :]
-        found = _best(
-            scorer,
-            constraints,
-            others,
-            constraints.allowed(others),
-            np.full(len(constraints.cell), np.inf),
-        )
-        own = scorer.gains(constraints.network(others))(constraints.cell[[sites[place]]])[0]
-        if found and found[1] > own + 1e-6:
-            sites[place], settled = found[0], 0
+        tried = np.append(sites[place], np.flatnonzero(constraints.allowed(others)))
+        gains = scorer.gains(constraints.network(others))(constraints.cell[tried])
+        if gains.max() > gains[0] + 1e-6:
+            sites[place], settled = int(tried[np.argmax(gains)]), 0
         settled += 1
         if settled >= movable:
             break
-    return sites[:fixed] + building_order(scorer, constraints, sites, fixed)
+    return sites
 
 
 def building_order(

@@ -56,8 +56,13 @@ def simulate(
     count: int | None,
     seed: int | np.random.Generator,
     progress: Progress = no_progress,
+    *,
+    once: bool = False,
 ) -> Simulation:
-    """Draw `count` shapes twice; by default enough for a standard error of 0.002."""
+    """Draw `count` shapes twice; by default enough for a standard error of 0.002.
+
+    `once` lets one set do both jobs, where no network is scored on the shapes that chose it.
+    """
     progress(0, "Preparing the simulation")
     require_memory(cells, count or 20_000)
     sampler = prepare_sampler(cells.xy_km, event.variogram, event.weights, cells.size_km)
@@ -67,7 +72,7 @@ def simulate(
     pilot_rng, choosing_rng, scoring_rng, alarm_rng = np.random.default_rng(seed).spawn(4)
     count = count or _enough_shapes(scorer, cells, event, pilot_rng)
     require_memory(cells, count)
-    choosing = scorer(count, choosing_rng, part_of(progress, 0.05, 0.5))
+    choosing = None if once else scorer(count, choosing_rng, part_of(progress, 0.05, 0.5))
     at_alarm = None
     if event.alarm_variogram:
         at_alarm = draw_shapes(
@@ -76,6 +81,7 @@ def simulate(
             alarm_rng,
         )
     scoring = scorer(count, scoring_rng, part_of(progress, 0.5, 1), at_alarm)
+    choosing = choosing or scoring
     if not (choosing.events.any() and scoring.events.any()):
         raise GaugeplanError(
             f"No simulated storm reaches {event.level_mm:g} mm in the basin. Lower the level "
@@ -92,9 +98,13 @@ def under(
     areal = simulation.areal and replace(simulation.areal, watch=watch, fitted=variogram)
     if watch.is_plain:
         return replace(simulation, areal=areal)
-    choosing, scoring = (
-        NetworkScorer(one.shapes, watch, event.level_ratio, one.at_alarm)
-        for one in (simulation.choosing, simulation.scoring)
+
+    def watching(scorer: Scorer) -> NetworkScorer:
+        return NetworkScorer(scorer.shapes, watch, event.level_ratio, scorer.at_alarm)
+
+    scoring = watching(simulation.scoring)
+    choosing = (
+        scoring if simulation.choosing is simulation.scoring else watching(simulation.choosing)
     )
     return Simulation(choosing, scoring, simulation.extent, areal)
 

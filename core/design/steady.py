@@ -12,7 +12,7 @@ from ..arrays import Floats, Ints
 from .constraints import Constraints, Sites
 from .scorer import Goal
 
-REAL_GAIN = 0.004
+_REAL_GAIN = 0.004
 """A difference between two places that is more than the simulation's noise."""
 _NOISE, _BEHIND_SEQUENTIAL = 0.003, 0.002
 """By how much a whole layout can seem behind another by luck, and may be behind the sequential."""
@@ -33,6 +33,8 @@ class SteadySearch:
     cell_km: float
     fixed: int
     """How many of the first sites are pinned."""
+    noise: float = 1
+    """How many times larger than usual the simulation's error is. All margins widen by it."""
 
     def run(self, even: Sites, sequential: Sites, baselines: Sequence[Sites]) -> list[int]:
         """From the `even` layout, moved no further than it takes to match the other layouts."""
@@ -40,9 +42,11 @@ class SteadySearch:
         bars += [(self._score(sites), sites) for sites in baselines]
         bar, rival = max(bars, key=lambda found: found[0])
         sites, best = list(even), max(map(self._score, [sequential, *baselines]))
-        if best - self._score(sites) > _NOISE or self._has_a_real_move(sites, sequential):
+        if best - self._score(sites) > _NOISE * self.noise or self._has_a_real_move(
+            sites, sequential
+        ):
             sites = self._simulated(sites, sequential)
-            if best - self._score(sites) > _BEHIND_SEQUENTIAL:
+            if best - self._score(sites) > _BEHIND_SEQUENTIAL * self.noise:
                 sites = max(self._simulated(rival, even), list(rival), key=self._score)
         return self._caught_up(self._in_order(sites), bar)
 
@@ -55,10 +59,11 @@ class SteadySearch:
 
     def _has_a_real_move(self, sites: list[int], others: Sites) -> bool:
         """Whether both sets of storms find one site clearly better off elsewhere."""
-        enough = self._score(sites) + REAL_GAIN
+        real = _REAL_GAIN * self.noise
+        enough = self._score(sites) + real
         for rank in range(self.fixed, len(sites)):
             place, merit = self._best_move(sites, rank, others)
-            if merit > REAL_GAIN and self._score(_moved(sites, rank, place)) > enough:
+            if merit > real and self._score(_moved(sites, rank, place)) > enough:
                 return True
         return False
 
@@ -118,7 +123,7 @@ class SteadySearch:
         rules, order, left = self.constraints, sites[: self.fixed], sorted(sites[self.fixed :])
         while left:
             gains = self._pooled_gains(order, np.array(left))
-            is_alike = gains >= gains.max() - REAL_GAIN
+            is_alike = gains >= gains.max() - _REAL_GAIN * self.noise
             guided = self.guide.gains(rules.network(order))(rules.cell[left])
             order.append(left.pop(int(np.argmax(np.where(is_alike, guided, -np.inf)))))
         return order

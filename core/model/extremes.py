@@ -1,6 +1,7 @@
 """The margins with the covariates that they use, at the gauges and in the cells."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from .radar_margins import RadarCovariate
 from .radar_trust import RadarTrust, trust_in
 from .smooth_map import SmoothMap
 from .thresholds import Thresholds
+from .wetness import Wetness
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +50,16 @@ class MarginMap:
     cells: Cells
     local: LocalMargins
     covariates: Floats
-    wetness_known: float | None
-    """The share of the differences in heavy rain across the basin that the fit can place."""
+    learnt: Wetness | None
     notes: tuple[Note, ...]
+
+    @cached_property
+    def wetness_known(self) -> float | None:
+        """The share of the differences in heavy rain across the basin that the fit can place."""
+        if self.learnt is None:
+            return None
+        some = np.arange(0, self.cells.in_basin, self.cells.in_basin // 300 + 1)
+        return self.learnt.known_share(self.cells.xy_km[some], self.covariates[some])
 
     @property
     def in_basin(self) -> LocalMargins:
@@ -122,11 +131,9 @@ def map_margins(extremes: Extremes, cells: Cells) -> MarginMap:
     used = extremes.covariates if margins.is_learnt or margins.location.slope else ()
     found = [on_cells(one, extremes.plane, cells) for one in used]
     values = np.array([column for column, _ in found]).reshape(len(used), len(cells)).T
-    some, known = np.arange(0, cells.in_basin, cells.in_basin // 300 + 1), None
-    if margins.is_learnt and margins.wetness:
-        known = margins.wetness.known_share(cells.xy_km[some], values[some])
+    learnt = margins.wetness if margins.is_learnt else None
     notes = (*extremes.notes, *(note for _, said in found for note in said))
-    return MarginMap(cells, margins_on_cells(margins, cells, values), values, known, notes)
+    return MarginMap(cells, margins_on_cells(margins, cells, values), values, learnt, notes)
 
 
 def with_neighbours(extremes: Extremes, inner: MarginMap, cells: Cells) -> LocalMargins:

@@ -46,9 +46,10 @@ class Memory(dict[str, tuple[Any, Any]]):
                 raise
         return _result(known[1])
 
-    def call(self, function: Callable[..., T], *arguments: Any) -> T:
+    def call(self, function: Callable[..., T], *arguments: Any, **named: Any) -> T:
         """A function's result, remembered under its name."""
-        return self.remembered(function.__name__, arguments, lambda: function(*arguments))
+        key = (arguments, named)
+        return self.remembered(function.__name__, key, lambda: function(*arguments, **named))
 
     @property
     def shape_bytes(self) -> int:

@@ -45,6 +45,7 @@ from ..settings import Settings
 from ..times import DAY_S
 from .memory import Memory, T
 
+_AFTER_READING = {"margins", "dependence", "design", "zones", "checks", "export"}
 _GRID_OPTIONS = {
     "unit",
     "crs",
@@ -258,8 +259,20 @@ class Inputs:
 
     @property
     def evidence(self) -> Evidence:
-        read = (self.basin, self.network, self.storm_record, self.radar, self.covariate_maps)
-        return self.memory.call(Evidence, *read, self.settings.records)
+        """Every stage asks for it, so one comparison stands for those of all the readers."""
+        sections = [section for name, section in self.settings if name not in _AFTER_READING]
+        return self.memory.remembered("latest evidence", (self.files, sections), self._evidence)
+
+    def _evidence(self) -> Evidence:
+        return self.memory.call(
+            Evidence,
+            basin=self.basin,
+            network=self.network,
+            record=self.storm_record,
+            radar=self.radar,
+            covariates=self.covariate_maps,
+            stated=self.settings.records,
+        )
 
     @property
     def notes(self) -> list[Note]:

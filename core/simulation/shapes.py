@@ -1,7 +1,7 @@
 """Many storm shapes in memory, with one row per cell, as selection reads them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -56,6 +56,17 @@ class Shapes:
         if self.unit is None:
             return self.event_size.view(np.int32)
         return np.rint(np.sqrt(self.event_size / self.unit)).astype(np.uint8)
+
+    def first(self, count: int) -> "Shapes":
+        """A view of the first shapes, in whole groups."""
+        part = slice(GROUP * (count // GROUP))
+        return replace(
+            self,
+            stored=self.stored[:, part],
+            unit=None if self.unit is None else self.unit[part],
+            event_size=self.event_size[part],
+            basin_maximum=self.basin_maximum[part],
+        )
 
     def highest(self, cells: Iterable[int]) -> Codes:
         """The maximum over some cells."""
