@@ -54,7 +54,9 @@ class BasinMap {
   show(scene, send, keep) {
     if (String(scene.bounds) !== String(this.scene?.bounds)) this.view = null;
     Object.assign(this, { scene, send, keep, values: null });
+    this.tip.hidden = true;
     this.root.classList.toggle("fills", !scene.height);
+    this.root.classList.toggle("small", scene.small);
     this.root.classList.toggle("tiled", Boolean(scene.basemap));
     this.fit();
     this.svg.style.cursor = scene.clickable ? "crosshair" : "grab";
@@ -175,6 +177,7 @@ class BasinMap {
   draw() {
     ({ width: this.width, height: this.height } = this.svg.getBoundingClientRect());
     if (!this.scene || this.width <= 2 * MARGIN || this.height <= 2 * MARGIN) return;
+    if (JSON.stringify(this.current) !== JSON.stringify(this.drawn)) this.tip.hidden = true;
     this.drawn = this.current;
     this.paintTiles();
     this.svg.replaceChildren();
@@ -185,7 +188,7 @@ class BasinMap {
     this.showLegend(ground.legend ?? this.scene.legend);
     const labels = add(this.svg, "g", { class: "labels" });
     this.marks = this.scene.points.flatMap((points) => this.drawPoints(points));
-    this.drawLabels(labels, [...this.scene.towns, ...ground.names]);
+    if (!this.scene.small) this.drawLabels(labels, [...this.scene.towns, ...ground.names]);
     const km = roundBelow(this.width / this.drawn.scale / 5), length = km * this.drawn.scale;
     add(this.svg, "path", { class: "scale", d: `M12 ${this.height - 16}v6h${length}v-6` });
     add(this.svg, "text", { x: 18, y: this.height - 15 }, `${+km.toPrecision(1)} km`);
@@ -221,7 +224,7 @@ class BasinMap {
 
   drawPoints({ mark, xy_km: xy, tips, labels, signs, is_numbered: numbered }) {
     return xy.flatMap((point, index) => {
-      const [x, y] = this.toPixels(point), radius = mark.radius;
+      const [x, y] = this.toPixels(point), radius = mark.radius * (this.scene.small ? 0.7 : 1);
       if (x < 0 || y < 0 || x > this.width || y > this.height) return [];
       const isPicked = numbered && index === this.scene.picked;
       add(this.svg, "circle", {

@@ -67,7 +67,8 @@ def _blind() -> Iterator[Row]:
     yield Row(
         "Blind: the catchment's rain",
         f"refused {mean.refused:.0%}; error {mean.today:.1f}% today, {mean.real:.1f}% planned, "
-        f"{mean.real / mean.usual:.2f} of the usual; promise {mean.promise:.2f}, off {mean.off:.2f}",
+        f"{mean.real / mean.usual:.2f} of the usual; "
+        f"promise {mean.promise:.2f}, off {mean.off:.2f}",
         "0.82, off by 0.22",
         bool(mean.refused == 0 and mean.real <= 0.82 * mean.usual and mean.off <= 0.22),
     )

@@ -19,7 +19,7 @@ from pages.components.data.uploads import upload_box
 from pages.components.data.welcome import welcome
 from pages.components.forms.controls import chart
 from pages.components.forms.period_form import period_form
-from pages.components.frame.navigation import begin, link_to
+from pages.components.frame.navigation import begin, link_to, next_link
 from pages.components.frame.notices import problems, show_notes
 from pages.components.frame.progress import prepared
 from pages.components.frame.session import current_study
@@ -108,8 +108,8 @@ with right, problems(stop=False):
     st.markdown("\n".join(f"- {line}" for line in lines))
     show_notes(pipeline.input_notes(), open_assumptions=True)
     working_form(pipeline)
-    link_to("Extremes", "Next: look at the extremes")
-    link_to("Design", "Or go straight to the design")
+    next_link("Data")
+    link_to("Extremes", "Or look at the extremes first")
 
 file_previews(pipeline)
 radar_quality(pipeline)

@@ -1,6 +1,5 @@
 """Dependence: fit or tune the variogram, and see what it means."""
 
-import time
 from collections.abc import Callable
 
 import numpy as np
@@ -13,11 +12,12 @@ from core.outputs.sentences import reach
 from core.pipeline import Pipeline
 from pages.components.forms.controls import chart, or_none
 from pages.components.forms.variogram_form import variogram_form, weakening_form
-from pages.components.frame.navigation import begin, link_to
+from pages.components.frame.navigation import begin, next_link
 from pages.components.frame.notices import problems, show_notes
 from pages.components.frame.progress import require_inputs
 from pages.components.frame.session import current_study
 from pages.components.map.basin_map import BasinMap
+from pages.components.results.live_result import LIVE_WIDTH, live_result
 
 
 def curves(pipeline: Pipeline) -> None:
@@ -84,7 +84,9 @@ def two_storms(pipeline: Pipeline, draw: Callable[[int], Floats]) -> None:
 begin("Dependence")
 require_inputs("Fitting the dependence", [Pipeline.lags, Pipeline.at_threshold])
 pipeline = current_study().pipeline
-controls, results = st.columns([1, 3], gap="medium")
+controls = st.sidebar.container(gap="xsmall")
+with st.container(horizontal=True):
+    results, beside = st.container(), st.container(width=LIVE_WIDTH)
 # The browser draws in the order of arrival, and the curves are what the user waits for.
 with results, problems(stop=False):
     curves(pipeline)
@@ -92,9 +94,8 @@ with controls:
     variogram_form()
 if (fitted := or_none(pipeline.at_threshold)) is None:
     st.stop()
-if st.session_state.get("curves_of") != fitted.variogram:
-    st.session_state.curves_of = fitted.variogram
-    time.sleep(0.3)  # The storms would compete with the drawing of new curves.
+with beside:
+    live_result(current_study())
 with results, problems():
     with controls:
         weakening_form()
@@ -102,4 +103,4 @@ with results, problems():
     show_notes(pipeline.weakening_notes())
     with problems(stop=False):
         storms(pipeline)
-    link_to("Design", "Next: place the new gauges")
+    next_link("Dependence")

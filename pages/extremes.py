@@ -14,11 +14,12 @@ from core.outputs.sentences import effect_sentences, how_often
 from core.pipeline import Pipeline
 from pages.components.forms.controls import chart
 from pages.components.forms.margin_form import LOCATIONS, margin_form
-from pages.components.frame.navigation import begin, link_to
+from pages.components.frame.navigation import begin, link_to, next_link
 from pages.components.frame.notices import plain, problems, show_notes
 from pages.components.frame.progress import require_inputs
 from pages.components.frame.session import current_study
 from pages.components.map.basin_map import BasinMap
+from pages.components.results.live_result import LIVE_WIDTH, live_result
 
 PLOTS_A_PAGE, HEIGHT = 6, 420
 
@@ -156,9 +157,13 @@ def return_tab(pipeline: Pipeline) -> None:
 begin("Extremes")
 require_inputs("Fitting the margins", [Pipeline.margin_map, stability_table])
 pipeline = current_study().pipeline
+with st.container(horizontal=True):
+    results, beside = st.container(), st.container(width=LIVE_WIDTH)
+with beside:
+    live_result(current_study())
 with st.sidebar:
     margin_form()
-with problems():
+with results, problems():
     found = pipeline.thresholds().found
     found = found if found and found.ids else None
     thresholds = pipeline.margin_map().local.location_mm
@@ -195,4 +200,5 @@ with problems():
                     return_tab(pipeline)
                 else:
                     map_tab(pipeline, found)
-    link_to("Dependence", "Next: how far storms reach")
+    next_link("Extremes")
+    link_to("Dependence", "Or see first how far storms reach")

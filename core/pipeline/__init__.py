@@ -4,6 +4,7 @@ from .runs import (
     complete,
     design,
     origin,
+    sketch,
     with_comparison,
     with_floods,
     with_replay,

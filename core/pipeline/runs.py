@@ -13,8 +13,11 @@ from ..checks.uncertainty import assess
 from ..design.alarms import alarm_levels, by_the_paper
 from ..design.areal_errors import areal_errors
 from ..design.maps import design_maps
+from ..design.plan import Plan
 from ..design.reliability import failures, zone_scores
-from ..messages import GaugeplanError, Progress, no_progress, part_of
+from ..design.simulation import Simulation
+from ..design.sketch import sketch_sites
+from ..messages import GaugeplanError, Note, Progress, no_progress, part_of
 from ..outputs import cautions
 from ..outputs.outcome import Outcome
 from ..outputs.resolved import fit_figures, resolved_settings
@@ -42,6 +45,23 @@ def origin(pipeline: Pipeline) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
+def sketch(pipeline: Pipeline) -> Outcome:
+    """The sites and the headline's figures from few storms. It is shown, and never exported."""
+
+    def make() -> Outcome:
+        simulation = pipeline.few_storms()
+        plan = sketch_sites(
+            simulation,
+            pipeline.constraints(),
+            pipeline.cells(),
+            pipeline.quantile().value,
+            pipeline.settings.design,
+        )
+        return _outcome(pipeline, simulation, plan)
+
+    return pipeline.memory.remembered("sketch", origin(pipeline), make)
+
+
 def design(pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
     """The design for the pipeline's files and settings, with its calibration."""
     given, inputs = pipeline.settings, pipeline.inputs
@@ -49,49 +69,69 @@ def design(pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
     export_crs(given, inputs.basin.plane)
     inputs.read_ground(part_of(progress, 0, 0.1))
     inputs.read_radar(part_of(progress, 0.1, 0.2))
-    notes = [*pipeline.input_notes(), *(flag.note for flag in inputs.flags)]
-    for more in (pipeline.margin_notes, pipeline.dependence_notes, pipeline.weakening_notes):
-        progress(0.2, "Fitting the model")
-        notes += more()
-    scenario, watch, _ = pipeline.scenario(), pipeline.watch(), pipeline.constraints()
-    notes += [*cautions.design_notes(scenario, given.design), *watch.notes]
-    calibration = pipeline.calibration()
-    notes += [calibration.verdict, *calibration.notes] if calibration else []
-    plan, evidence = pipeline.plan(part_of(progress, 0.25, 0.9)), scenario.fit.evidence
+    notes = _notes_before_sites(pipeline, part_of(progress, 0.2, 0.2))
+    scenario, calibration = pipeline.scenario(), pipeline.calibration()
+    plan = pipeline.plan(part_of(progress, 0.25, 0.9))
     siting = pipeline.siting(part_of(progress, 0.9, 1))
-    notes += siting.notes if siting else ()
+    notes += [*(siting.notes if siting else ()), *plan.notes, *cautions.site_notes(scenario, plan)]
+    outcome = _outcome(pipeline, pipeline.simulation(), plan)
     checked = [level.level_mm for level in (calibration.levels if calibration else ())]
-    resolved = resolved_settings(scenario, given, plan.shapes)
-    scorer, extended = pipeline.simulation().scoring, plan.network
-    model = pipeline.simulation().areal
+    scorer, seed = pipeline.simulation().scoring, given.design.seed
+    networks = [plan.existing, plan.network]
     detections = [plan.today.detection, plan.scores[-1].detection]
-    return Outcome(
-        origin(pipeline),
-        given,
-        resolved.changed("checks", levels_mm=given.checks.levels_mm or checked or None),
-        evidence.basin,
-        scenario.margin_map.cells,
-        replace(evidence.network, series={}),
-        scenario.margin_map.local.location_mm,
-        evidence.step_s,
-        fit_figures(scenario, pipeline.lags(), pipeline.files) | inputs.radar_figures,
-        plan,
-        tuple(dict.fromkeys([*notes, *plan.notes, *cautions.site_notes(scenario, plan)])),
-        calibration,
-        duration_s=evidence.duration_s if given.records.window_s else None,
-        alarm_levels=alarm_levels(scenario, scorer, extended, given.design.seed),
-        by_the_paper=by_the_paper(scenario, scorer, plan),
-        intervals=intervals(
-            scenario, watch, [plan.existing, extended], detections, given.design.seed
+    return replace(
+        outcome,
+        settings=outcome.settings.changed(
+            "checks", levels_mm=given.checks.levels_mm or checked or None
         ),
-        maps=design_maps(scenario, scorer, [plan.existing, extended]),
-        zones=zone_scores(scorer, plan),
-        failures=failures(scorer, plan),
+        notes=tuple(dict.fromkeys(notes)),
         subjects=_subjects(pipeline),
-        year_s=evidence.year_s,
+        calibration=calibration,
         siting=siting,
-        areal=areal_errors(model, pipeline.constraints(), plan) if model else None,
+        alarm_levels=alarm_levels(scenario, scorer, plan.network, seed),
+        by_the_paper=by_the_paper(scenario, scorer, plan),
+        intervals=intervals(scenario, pipeline.watch(), networks, detections, seed),
+        maps=design_maps(scenario, scorer, networks),
+        failures=failures(scorer, plan),
     )
+
+
+def _outcome(pipeline: Pipeline, simulation: Simulation, plan: Plan) -> Outcome:
+    """What a map of the sites and a headline need."""
+    given, scenario, evidence = pipeline.settings, pipeline.scenario(), pipeline.inputs.evidence
+    return Outcome(
+        origin=origin(pipeline),
+        given=given,
+        settings=resolved_settings(scenario, given, plan.shapes),
+        basin=evidence.basin,
+        cells=scenario.margin_map.cells,
+        network=replace(evidence.network, series={}),
+        thresholds_mm=scenario.margin_map.local.location_mm,
+        step_s=evidence.step_s,
+        fit=fit_figures(scenario, pipeline.lags(), pipeline.files) | pipeline.inputs.radar_figures,
+        plan=plan,
+        notes=plan.notes,
+        duration_s=evidence.duration_s if given.records.window_s else None,
+        zones=zone_scores(simulation.scoring, plan),
+        year_s=evidence.year_s,
+        areal=areal_errors(model, pipeline.constraints(), plan)
+        if (model := simulation.areal)
+        else None,
+    )
+
+
+def _notes_before_sites(pipeline: Pipeline, progress: Progress) -> list[Note]:
+    """Asking for them fits the model, and refuses what is wrong before any storm is drawn."""
+    notes = [*pipeline.input_notes(), *(flag.note for flag in pipeline.inputs.flags)]
+    for more in (pipeline.margin_notes, pipeline.dependence_notes, pipeline.weakening_notes):
+        progress(0, "Fitting the model")
+        notes += more()
+    notes += cautions.design_notes(pipeline.scenario(), pipeline.settings.design)
+    notes += pipeline.watch().notes
+    pipeline.constraints()
+    if calibration := pipeline.calibration():
+        notes += [calibration.verdict, *calibration.notes]
+    return notes
 
 
 def _subjects(pipeline: Pipeline) -> dict[str, str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from ..checks.calibration import Calibration, Criterion, calibrate, criterion
+from ..design import sketch
 from ..design.comparison import Comparison, compare
 from ..design.constraints import Constraints, lay_constraints
 from ..design.ground_sites import Siting, survey_sites
@@ -177,6 +178,25 @@ class Pipeline:
         return self.memory.remembered(
             "plan", given, lambda: plan_sites(*given, part_of(progress, 0.7, 1))
         )
+
+    def is_quick(self) -> bool:
+        """Whether the design can follow every change."""
+        return sketch.is_quick(self.scenario(), self.watch(), self.settings.design)
+
+    def few_storms(self) -> Simulation:
+        """For a first answer."""
+        scenario, design = self.scenario(), self.settings.design
+        drawn = self.memory.call(
+            simulate,
+            cells=scenario.cells,
+            margins=scenario.local,
+            event=scenario.event,
+            objective=scenario.objective,
+            count=sketch.SHAPES,
+            seed=design.seed,
+            once=sketch.is_guided(design),
+        )
+        return under(drawn, self.watch(), scenario.event, self.areal_variogram())
 
     def siting(self, progress: Progress = no_progress) -> Siting | None:
         """The ground at the plan's sites."""

@@ -15,7 +15,7 @@ from itertools import chain, count
 from ..design.simulation import MOST_BYTES, expected_bytes, require_memory
 from ..messages import Cancelled, GaugeplanError, Progress, part_of
 from ..outputs.outcome import Outcome
-from ..pipeline import Pipeline, design, origin, with_comparison, with_replay
+from ..pipeline import Pipeline, design, origin, sketch, with_comparison, with_replay
 from ..pipeline.memory import SHAPES, STORED, Memory, T
 from . import operator
 from .jobs import Job, Queue
@@ -165,8 +165,23 @@ def _needed_bytes(pipeline: Pipeline) -> float:
     return expected_bytes(len(cells), shapes)
 
 
-def start_design(study: OpenStudy) -> None:
-    """The sites appear as soon as they are known; the comparison and the blind test follow."""
+def follows_changes(study: OpenStudy) -> bool:
+    """Whether the design is made anew without being asked for."""
+    return study.pipeline.is_quick()
+
+
+def sketch_of(study: OpenStudy) -> Outcome:
+    """A first answer. Work on earlier settings would only hold it up, and is stopped."""
+    if is_designing(study) and not was_tried(study):
+        cancel(study, "designs")
+    return sketch(study.pipeline)
+
+
+def start_design(study: OpenStudy, *, is_awaited: bool = True) -> None:
+    """The sites appear as soon as they are known; the comparison and the blind test follow.
+
+    With the storms at hand that is soon, so it is waited for, unless a sketch is on the page.
+    """
 
     def run(pipeline: Pipeline, progress: Progress) -> None:
         outcome = design(pipeline, part_of(progress, 0, 0.75))
@@ -186,7 +201,7 @@ def start_design(study: OpenStudy) -> None:
     if not is_quick:
         study.pipeline.memory.forget_shapes()
     job = _submit(study, "designs", origin(study.pipeline), "Waiting", run, needs_bytes)
-    deadline = time.monotonic() + PATIENCE_S * is_quick
+    deadline = time.monotonic() + PATIENCE_S * (is_quick and is_awaited)
     while study.outcome is before and time.monotonic() < deadline and not job.done.wait(0.02):
         pass
 

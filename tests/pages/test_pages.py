@@ -9,7 +9,7 @@ from streamlit.testing.v1 import AppTest
 
 from core.inputs.evidence import Files
 from core.outputs.sentences import headline
-from core.pipeline import Pipeline
+from core.pipeline import Pipeline, sketch
 from core.service import operator, studies, tidying
 from core.service.open_study import OpenStudy
 from core.storage.store import new_token
@@ -126,10 +126,36 @@ def test_a_parameter_is_fixed_survives_page_changes_and_is_freed(example):
     assert app.slider("dependence.alpha").value == fitted
 
 
-def test_a_result_goes_out_of_date_and_back(example):
+def test_a_quick_design_follows_a_change_and_is_provisional_meanwhile(example):
+    example = with_settings(example, "checks", replay=False)
+    app = opened(with_settings(example, "design", cell_km=2, shapes=20_000), "Design")
+    before = study_of(press(app, "Place the gauges")).outcome
+    app.number_input("design.level_mm").set_value(25).run()
+    assert any("Provisional" in text.value and "25 mm" in text.value for text in app.markdown)
+    assert next(button for button in app.button if button.label == "Download CSV").disabled
+    first = sketch(study_of(app).pipeline)
+    final = study_of(settled(app)).outcome
+    assert (before.level_mm, final.level_mm) != (25, 25) == (first.level_mm, final.level_mm)
+    assert not any("Provisional" in text.value for text in app.markdown)
+    assert first.plan.today.detection == pytest.approx(final.plan.today.detection, abs=0.03)
+    assert final.plan.shapes == 20_000
+
+
+def test_the_models_pages_say_what_a_change_did(example):
+    app = opened(with_settings(example, "design", cell_km=2, preset="flood-warning"), "Dependence")
+    assert not any("The last change" in text.value for text in app.markdown)
+    seen = sketch(study_of(app).pipeline).plan.scores[-1].detection
+    study_of(app).change("dependence", range_km=1)
+    said = " ".join(text.value for text in settled(app).markdown)
+    assert f"The last change took the events seen from {seen:.0%} to" in said
+    assert "Provisional" in said
+    assert study_of(app).outcome is None
+
+
+def test_a_costly_result_goes_out_of_date_and_back(example):
     example = with_settings(example, "checks", replay=False)
     app = press(
-        opened(with_settings(example, "design", cell_km=2, shapes=3000), "Design"),
+        opened(with_settings(example, "design", cell_km=2, shapes=3000, close=1), "Design"),
         "Place the gauges",
     )
 
@@ -156,14 +182,16 @@ def test_what_must_not_be_missed(example):
     settled(app.number_input("design.return_period_years").set_value(5).run())
     settled(app.selectbox("records.duration_min").select(180).run())
     settled(app.selectbox("records.window_hours").select(24.0).run())
-    press(app, "Update the design")
     outcome = study_of(app).outcome
     assert outcome.level_mm == app.number_input("design.level_mm").value != 25
     assert f"days on which {outcome.level_mm:g} mm fall within 3 hours on" in headline(outcome)
     settled(app.segmented_control("picked_alarm").select(outcome.alarm_levels[2].alarm_mm).run())
-    assert "with an alarm at" in headline(study_of(press(app, "Update the design")).outcome)
-    settled(app.segmented_control("design.preset").select("paper").run())
-    assert "somewhere in the basin;" in headline(study_of(press(app, "Update the design")).outcome)
+    assert "with an alarm at" in headline(study_of(app).outcome)
+    settled(app.radio("design.preset").set_value("paper").run())
+    assert "somewhere in the basin;" in headline(study_of(app).outcome)
+    settled(app.selectbox("design.risk").select("mean").run())
+    press(app, "Measure the catchment's rain instead")
+    assert "mean rain is off by" in headline(study_of(settled(app)).outcome)
 
 
 def test_a_question_is_asked_in_place():

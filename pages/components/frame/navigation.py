@@ -149,5 +149,12 @@ def _steps(study: service.OpenStudy, title: str) -> None:
         link_to(elsewhere.page, f"Next: {elsewhere.page}")
 
 
+def next_link(title: str) -> None:
+    """At a page's foot, the same way on as at its top. Once all is done, that to the design."""
+    waiting = next((one.page for one in service.steps_of(current_study()) if not one.is_done), None)
+    if (page := waiting or "Design") != title:
+        link_to(page, f"Next: {page}" if waiting else "Back to the design")
+
+
 def link_to(title: str, label: str) -> None:
     st.page_link(_script(title), label=label, icon=":material/arrow_forward:")

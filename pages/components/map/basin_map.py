@@ -74,11 +74,12 @@ class BasinMap(figures.Scene):
         key: str,
         *,
         fills_page: bool = False,
+        is_small: bool = False,
         picked: int | None = None,
         on_click: OnClick | None = None,
         on_tick: Callable[[], None] | None = None,
     ) -> None:
-        """`on_tick` is called a moment after the drawing."""
+        """`on_tick` is called a moment after the drawing. A small map has marks and no names."""
         address = service.setting("TILES") or ""
         basemap = figures.basemap_of(self, address)
         usual = "styled" if address and not basemap else "plain"
@@ -106,6 +107,7 @@ class BasinMap(figures.Scene):
         data = self._data(key, basemap) | {
             "height": None if fills_page else self._size[1] + 60,
             "picked": picked,
+            "small": is_small,
             "clickable": on_click is not None,
             "tick": time.monotonic() if on_tick else None,
         }

@@ -3,6 +3,7 @@
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from core import service
 from core.arrays import Floats
@@ -66,6 +67,24 @@ def design_view() -> None:
         chart(figures.detection_curve(outcome, state.step), "detection")
     table = study.pipeline.memory.call(readable.sites, outcome)
     right.dataframe(table, hide_index=True, height=min(260, 38 + 35 * len(table)))
+
+
+def sketch_view(first: Outcome) -> DeltaGenerator:
+    """The same map in the same place, with only the sites on it. Beside it is room for more."""
+    for key in {"colouring", "land_colouring", "click_mode"} & set(st.session_state):
+        st.session_state[key] = st.session_state[key]  # A widget that is not drawn forgets.
+    with st.container():
+        with st.container(horizontal=True):
+            left, right = st.container(), st.container(width=_PANEL_WIDTH, gap="xsmall")
+        with left:
+            site_map(first).sites(first).show("design_map", fills_page=True)
+        with right:
+            st.button("Download CSV", icon=":material/download:", type="primary", disabled=True)
+            st.caption(
+                "From few storms, so the shares can be off by a point or two, and sites can still "
+                "move. The final figures, their interval and the maps follow."
+            )
+    return right
 
 
 def _controls(outcome: Outcome, state: MapState) -> tuple[str, str]:
