@@ -212,6 +212,12 @@ class Inputs:
         return bool(self.files.grid) and not self.memory.knows("radar", self.radar_key)
 
     def read_radar(self, progress: Progress = no_progress) -> Reduction | None:
+        """Do the long work, the quality control included. The result still has its faults."""
+        raw = self._reduced(progress)
+        _ = self.radar_quality
+        return raw
+
+    def _reduced(self, progress: Progress = no_progress) -> Reduction | None:
         if self.radar_is_unread:
             # The old reduction stays until the new one is there: its archive may be gone.
             grid, network = self.files.grid, self.network
@@ -233,7 +239,7 @@ class Inputs:
 
     @property
     def radar_quality(self) -> RadarQuality | None:
-        if (raw := self.read_radar()) is None:
+        if (raw := self._reduced()) is None:
             return None
         faults = self.memory.call(find_faults, raw)
         return self.memory.call(

@@ -1,5 +1,8 @@
 """The user overrules the radar's quality control on the Data page."""
 
+import pytest
+
+from tests.builders import with_settings
 from tests.inputs.radar.made_up import COLUMNS, ROWS, left_out, showers, study_of, with_echo
 from tests.pages import test_pages as pages
 
@@ -30,3 +33,19 @@ def test_keep_clutter_mask_a_spell_and_undo():
     press(app, "Undo all choices about the radar's faults")
     assert left_out(study.pipeline)[MAST].all()
     assert not app.exception
+
+
+def test_a_mask_over_everything_can_be_undone():
+    masks = {"mask_periods": [["2019-01-01", "2030-01-01"]]}
+    app = pages.opened(with_settings(study_of(showers()), "radar", **masks), "Data")
+    assert "nothing is left of the radar" in app.error[0].value
+    press(app, "Undo all choices about the radar's faults")
+    assert not app.error
+
+
+def test_a_unit_against_nature_is_asked_for_in_place():
+    app = pages.opened(study_of(10 * showers()), "Data")
+    app.selectbox(key="answer.radar.nc.grid_unit").select("0.1mm")
+    press(app, "Use for all radar files")
+    radar = pages.study_of(app).pipeline.inputs.radar
+    assert radar.mean_mm.mean() == pytest.approx(showers().mean(), rel=1e-4)
