@@ -9,7 +9,7 @@ from .custody import give_copy
 from .jobs import Job
 from .lists import User, known_users, remember_study, studies_of, welcome_user
 from .open_study import OpenStudy
-from .operator import radar_folder, retention_days, setting, sign_in_has_ended
+from .operator import radar_folder, retention_days, setting, sign_in_has_ended, without_paths
 from .quota import usage
 from .sign_in import closed, sign_in_method
 from .steps import steps_of

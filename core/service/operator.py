@@ -1,5 +1,7 @@
 """What follows for the dashboard from the operator's settings."""
 
+import re
+import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -22,6 +24,15 @@ def radar_folder() -> Path | None:
 
 def store() -> Store:
     return Store(data_folder() / "studies", radar_folder())
+
+
+def without_paths(text: str) -> str:
+    """A library's error may name a file by where it lies on the server."""
+    folders = filter(None, [radar_folder(), data_folder(), Path(tempfile.gettempdir())])
+    spelled = {str(path) for folder in folders for path in (folder.absolute(), folder.resolve())}
+    for path in sorted(spelled, key=len, reverse=True):
+        text = re.sub(rf"(?<![\w./-]){re.escape(path)}/", "", text)
+    return text
 
 
 def retention_days() -> float:

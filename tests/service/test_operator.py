@@ -93,3 +93,9 @@ def test_a_full_or_read_only_volume_fails_the_health_check(monkeypatch, capsys, 
 def test_a_dask_container_is_known_by_its_first_process(tmp_path, first, is_dask):
     (tmp_path / "cmdline").write_text(first)
     assert health.runs_dask(tmp_path / "cmdline") == is_dask
+
+
+def test_a_message_loses_the_servers_folders_and_nothing_else(monkeypatch):
+    monkeypatch.setenv("GAUGEPLAN_RADAR_FOLDER", "/radar")
+    text = "a.zip/radar/b.nc: no file '/radar/2020/b.nc'"
+    assert operator.without_paths(text) == "a.zip/radar/b.nc: no file '2020/b.nc'"

@@ -7,6 +7,7 @@ from functools import partial
 
 import streamlit as st
 
+from core import service
 from core.inputs import ORDER_NAMES
 from core.messages import GaugeplanError, Note, Question
 
@@ -44,7 +45,7 @@ def problems(*, stop: bool = True) -> Iterator[None]:
     except Question as question:
         _ask(question)
     except GaugeplanError as error:
-        st.error(plain(error), icon=":material/error:")
+        st.error(plain(service.without_paths(str(error))), icon=":material/error:")
     else:
         return
     if stop:
