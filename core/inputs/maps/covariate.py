@@ -84,10 +84,11 @@ def covering(
         else:
             kept.append(one)
             continue
+        remedy = "check its coordinate system" if isinstance(one, Covariate) else "mask less of it"
         notes.append(
             warn(
                 f"{one.name} is not used: it has {lack}. Use a grid that covers the basin and the "
-                "gauges, and check its coordinate system."
+                f"gauges, and {remedy}."
             )
         )
     return tuple(kept), notes

@@ -51,7 +51,7 @@ def steady_map(radar: Reduction) -> Floats:
 
 def find_edges(log_mean: Floats, pixel_km: float) -> Edges:
     # The luck of a short record makes a rough map, in which only a strong edge is sure.
-    roughness = float(median_of(np.abs(_fall(log_mean, 1)).ravel()))
+    roughness = _roughness(log_mean)
     least = _LEAST_JUMP if pixel_km <= COARSE_KM else _LEAST_COARSE_JUMP
     least = max(least, _EDGE_OVER_ROUGHNESS * roughness)
     jump = np.zeros(log_mean.shape)
@@ -73,6 +73,13 @@ def find_edges(log_mean: Floats, pixel_km: float) -> Edges:
         & ~ndimage.binary_dilation(blocked, TOUCHING, iterations=3)
     )
     return Edges(blocked, _long(alone), jump)
+
+
+def _roughness(log_mean: Floats) -> float:
+    """The usual fall over two pixels, judged by the smoother parts: edges may fill a small map."""
+    falls = np.abs(np.concatenate([_fall(one, 1).ravel() for one in (log_mean, log_mean.T)]))
+    falls = falls[falls > 0]
+    return 2 * float(np.quantile(falls, 0.25)) if len(falls) else 0.0
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from scipy.ndimage import median_filter
 
 from core.inputs import Files, on_disk
 from core.inputs.files.file import File, load
+from core.inputs.radar.edges import find_edges, steady_map
 from core.outputs.summary import summary
 from core.pipeline import Pipeline, design
 from core.storage.study_file import SavedStudy, from_file, to_file
@@ -74,6 +75,16 @@ def real_grid(shared, name, **gauges):
 def test_real_terrain_and_the_luck_of_storms_are_no_faults(shared, name):
     quality = real_grid(shared, name).radar_quality
     assert quality.faults == quality.spells == ()
+
+
+@pytest.mark.parametrize("half", [0, 1])
+def test_a_beam_across_real_mountains_in_coarse_pixels(shared, half):
+    raw = real_grid(shared, "mallorca").radar
+    raw = raw.of_periods(np.arange(half, len(raw.sums), 2))
+    rows, columns = np.indices(raw.shape)
+    beam = (np.abs(np.arctan2(rows + 5, columns + 5) - 0.7) < 0.06) & raw.on_grid(raw.usable)
+    found = find_edges(steady_map(raw) + np.log(0.4) * beam, raw.pixel_km).blocked
+    assert np.sum(found ^ beam) <= 0.1 * beam.sum()
 
 
 def test_a_raw_radar_with_real_faults(shared):
