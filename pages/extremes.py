@@ -9,6 +9,7 @@ import streamlit as st
 from core.messages import counted
 from core.outputs import figures
 from core.outputs.cartography import Surface
+from core.outputs.map_verdicts import map_notes
 from core.outputs.readable import correlations, diagnostics
 from core.outputs.sentences import effect_sentences, how_often
 from core.pipeline import Pipeline
@@ -104,7 +105,8 @@ def map_tab(pipeline: Pipeline, found: Any) -> None:
                 "basin. The rest is not known, and widens the headline's interval."
             )
             names = [one.name for one in extremes.covariates]
-            for text in effect_sentences(wetness, names):
+            verdicts = [note.text for note in map_notes(extremes, thresholds) if not note.warning]
+            for text in (*verdicts, *effect_sentences(wetness, names)):
                 st.caption(plain(text))
         if location.errors_mm:
             errors = {"Model": [LOCATIONS[kind] for kind in location.errors_mm]}
