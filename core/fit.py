@@ -54,9 +54,7 @@ def fit_model(evidence: Evidence, settings: Settings, rng: Generator | None = No
     pairs = extremogram_of(evidence, thresholds, lags)
     dependence = fit_dependence(pairs, given, evidence.duration_s, rng)
     shares = quarter_shares(evidence, thresholds, source) if given.weakening is None else None
-    return Fit(
-        evidence, thresholds, extremes, source, weakened(dependence, shares, source, given, rng)
-    )
+    return Fit(evidence, thresholds, extremes, source, weakened(dependence, shares, given, rng))
 
 
 def source_of(evidence: Evidence, quantile: float, chosen: Source | None) -> Source:
@@ -107,13 +105,12 @@ def quarter_shares(
 def weakened(
     base: Dependence,
     shares: QuarterShares | None,
-    source: Source,
     given: DependenceSettings,
     rng: Generator | None = None,
 ) -> Dependence:
     """With the weakening that is given or, from `shares`, fitted."""
     if shares is None:
         return replace(base, weakening=given.weakening or 0.0, factor=given.factor or 1.0)
-    # A fitted factor would undo a range that is given, or one that the radar has measured.
-    factor = given.factor or (1.0 if given.range_km or source == "radar" else None)
+    # A fitted factor would undo a range that is given.
+    factor = given.factor or (1.0 if given.range_km else None)
     return fit_weakening(shares, base, factor, rng)
