@@ -124,7 +124,7 @@ class Pipeline:
             shares = self.memory.call(
                 quarter_shares, self.inputs.evidence, self.thresholds(), source
             )
-        return self.memory.call(weakened, base, shares, source, given)
+        return self.memory.call(weakened, base, shares, given)
 
     def fit(self) -> Fit:
         parts = (self.thresholds(), self.extremes(), self.source(), self.dependence())
