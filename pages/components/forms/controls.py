@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, get_args
 
 import streamlit as st
+from streamlit.runtime.scriptrunner_utils.script_run_context import ThreadState, get_script_run_ctx
 
 from core.messages import GaugeplanError
 from core.settings import Settings
@@ -14,14 +15,26 @@ from ..frame.session import current_study
 
 
 def bound(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
-    """The arguments for a widget that shows `value` and hands a change to `apply`."""
+    """The arguments for a widget that shows `value` and hands a change to `apply`.
+
+    The browser sends every widget's value with each request. One that left before `value` arrived
+    brings the old value back, and the next the new one. Neither is the user's doing.
+    """
 
     def changed() -> None:
-        with refusals():
-            apply(st.session_state[key])
+        if st.session_state[key] != value and not _is_from_another_fragment():
+            with refusals():
+                apply(st.session_state[key])
 
     st.session_state[key] = value
     return {"key": key, "on_change": changed}
+
+
+def _is_from_another_fragment() -> bool:
+    """Whether this run is, say, a progress bar's own, which no change of the widget has caused."""
+    context = get_script_run_ctx()
+    fragments = context.fragment_ids_this_run if context else None
+    return bool(fragments and ThreadState.get().fragment_id not in fragments)
 
 
 def setting(section: str, name: str, shown: Any = None, **others: Any) -> dict[str, Any]:
