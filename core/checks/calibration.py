@@ -1,11 +1,11 @@
 """The model's promise against the record, at the gauges, level by level."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Mask
 from ..design.plan import COMMON_EVENTS
 from ..design.scenario import Scenario
 from ..fit import Fit
@@ -92,65 +92,11 @@ def calibrate(fit: Fit, asked: Criterion, levels_mm: Sequence[float] | None) -> 
         return None
     reporting = reporting_steps(sample.measured, found.columns)
     least = asked.least_gauges(len(found.ids))
-    checks, skipped = [], list(levels_mm or ())
+    checks = []
     if len(found.ids) >= 2 and len(reporting.steps):
-        local = fit.at_gauges
-        lowest = float(local.location_mm.max()) / asked.alarm_share
-        count = max(6000, _SHAPE_VALUES // len(found.ids))
-        reports = reporting.reports(count)
-        for level_mm in sorted(set(skipped)) or _default_levels(reporting, lowest, least):
-            alarm_mm = level_mm * asked.alarm_share
-            places, seen = reporting.events(level_mm, least_gauges=least, alarm_mm=alarm_mm)
-            if alarm_mm < np.median(local.location_mm) or len(places) < FEWEST_EVENTS / 10:
-                continue
-            skipped = [level for level in skipped if level != level_mm]
-            at_level, weights = weights_at(local, level_mm), weights_at(local, alarm_mm)
-            extent = detection = 0.0
-            if at_level.any():
-                variogram = fit.dependence.at_level(min(at_level.mean(), 1))
-                sampler = prepare_sampler(fit.thresholds.gauges_km, variogram, weights)
-                ratio = at_level / np.where(weights > 0, weights, 1)
-                extent, detection = modelled(
-                    sampler.draw(count, np.random.default_rng(0)).T, reports, least, ratio
-                )
-            events, hits = resampled_sums(
-                np.array([np.ones(len(seen)), seen]),
-                reporting.blocks[places],
-                np.unique(reporting.blocks),
-            )
-            expected = float(len(reporting.steps) * (1 - found.quantile) * weights.sum() * extent)
-            shares = hits[events > 0] / events[events > 0]
-            checks.append(
-                LevelCheck(
-                    level_mm,
-                    len(places),
-                    expected,
-                    float(seen.mean()),
-                    detection,
-                    interval(events),
-                    interval(shares),
-                )
-            )
-    notes = []
-    if skipped:
-        levels = listing(f"{level:g} mm" for level in skipped)
-        notes.append(
-            warn(f"Not checked, as they lie under the thresholds or have too few events: {levels}.")
-        )
-    gauges = len(found.ids)
-    if asked.area_share:
-        points = "Gauges alone cannot" if fit.evidence.record else "A sample of pixels cannot"
-        notes.append(
-            Note(
-                f"{points} tell the area that a storm covered, so the calibration counts the "
-                f"storms that reach the level at {least} or more of them."
-            )
-        )
-    if asked.alarm_share < 1:
-        notes.append(Note(f"The calibration's alarm is {asked.alarm_share:.0%} of each level."))
-    rare = [
-        check for check in checks if check.observed_events <= COMMON_EVENTS * len(reporting.steps)
-    ]
+        checks = list(_check_levels(fit, reporting, asked, levels_mm))
+    rare = [one for one in checks if one.observed_events <= COMMON_EVENTS * len(reporting.steps)]
+    notes = [*_skipped_notes(levels_mm or (), checks), *_criterion_notes(fit, asked, least)]
     if 0 < len(rare) < len(checks):
         notes.append(
             Note(
@@ -159,14 +105,79 @@ def calibrate(fit: Fit, asked: Criterion, levels_mm: Sequence[float] | None) -> 
             )
         )
     return Calibration(
-        gauges,
-        int(quarter_of(np.array(gauges))),
-        len(reporting.steps),
-        tuple(checks),
-        _verdict(rare or checks),
-        tuple(notes),
-        least,
+        gauges=len(found.ids),
+        quarter=int(quarter_of(np.array(len(found.ids)))),
+        steps=len(reporting.steps),
+        levels=tuple(checks),
+        verdict=_verdict(rare or checks),
+        notes=tuple(notes),
+        least_gauges=least,
     )
+
+
+def _check_levels(
+    fit: Fit, reporting: ReportingSteps, asked: Criterion, levels_mm: Sequence[float] | None
+) -> Iterator[LevelCheck]:
+    """Those levels that lie above the thresholds and have some events."""
+    local = fit.at_gauges
+    least = asked.least_gauges(len(reporting.columns))
+    reports = reporting.reports(max(6000, _SHAPE_VALUES // len(reporting.columns)))
+    lowest_mm = float(local.location_mm.max()) / asked.alarm_share
+    for level_mm in sorted(set(levels_mm or ())) or _default_levels(reporting, lowest_mm, least):
+        alarm_mm = level_mm * asked.alarm_share
+        places, seen = reporting.events(level_mm, least_gauges=least, alarm_mm=alarm_mm)
+        if alarm_mm < np.median(local.location_mm) or len(places) < FEWEST_EVENTS / 10:
+            continue
+        at_level, at_alarm = weights_at(local, level_mm), weights_at(local, alarm_mm)
+        extent, detection = _in_the_model(fit, reports, least, at_level, at_alarm)
+        events, hits = resampled_sums(
+            np.array([np.ones(len(seen)), seen]),
+            reporting.blocks[places],
+            np.unique(reporting.blocks),
+        )
+        yield LevelCheck(
+            level_mm=level_mm,
+            observed_events=len(places),
+            modelled_events=float(
+                len(reporting.steps) * (1 - local.quantile) * at_alarm.sum() * extent
+            ),
+            observed_detection=float(seen.mean()),
+            modelled_detection=detection,
+            observed_events_interval=interval(events),
+            observed_detection_interval=interval(hits[events > 0] / events[events > 0]),
+        )
+
+
+def _in_the_model(
+    fit: Fit, reports: Mask, least: int, at_level: Floats, at_alarm: Floats
+) -> tuple[float, float]:
+    """The mean size of an event at the gauges, and the share that a quarter of them sees."""
+    if not at_level.any():
+        return 0.0, 0.0
+    variogram = fit.dependence.at_level(min(at_level.mean(), 1))
+    sampler = prepare_sampler(fit.thresholds.gauges_km, variogram, at_alarm)
+    shapes = sampler.draw(reports.shape[1], np.random.default_rng(0)).T
+    return modelled(shapes, reports, least, at_level / np.where(at_alarm > 0, at_alarm, 1))
+
+
+def _skipped_notes(levels_mm: Sequence[float], checks: list[LevelCheck]) -> Iterator[Note]:
+    checked_mm = {check.level_mm for check in checks}
+    if skipped := [f"{level:g} mm" for level in levels_mm if level not in checked_mm]:
+        yield warn(
+            "Not checked, as they lie under the thresholds or have too few events: "
+            f"{listing(skipped)}."
+        )
+
+
+def _criterion_notes(fit: Fit, asked: Criterion, least: int) -> Iterator[Note]:
+    if asked.area_share:
+        points = "Gauges alone cannot" if fit.evidence.record else "A sample of pixels cannot"
+        yield Note(
+            f"{points} tell the area that a storm covered, so the calibration counts the "
+            f"storms that reach the level at {least} or more of them."
+        )
+    if asked.alarm_share < 1:
+        yield Note(f"The calibration's alarm is {asked.alarm_share:.0%} of each level.")
 
 
 def _default_levels(reporting: ReportingSteps, lowest_mm: float, least_gauges: int) -> list[float]:

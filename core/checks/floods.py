@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..design.plan import Plan
 from ..design.redesign import redesign
 from ..design.scenario import Scenario
@@ -69,6 +67,12 @@ def score_flood(other: Scenario, land: Land, settings: Settings, plan: Plan) -> 
     best = redesign(other, land, settings)
     networks = (plan.existing, plan.network, best.network)
     existing, extended, own = (best.scorer.score(cells).detection for cells in networks)
-    event = (other.fit.evidence.duration_s, other.event.level_mm, other.area_km2)
-    # The design itself is a choice for this flood too, and the search may not have beaten it.
-    return FloodScore(*event, existing, extended, float(np.maximum(own, extended)))
+    return FloodScore(
+        duration_s=other.fit.evidence.duration_s,
+        level_mm=other.event.level_mm,
+        area_km2=other.area_km2,
+        existing=existing,
+        extended=extended,
+        # The design itself is a choice for this flood too, and the search may not have beaten it.
+        best=max(own, extended),
+    )

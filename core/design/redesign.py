@@ -9,7 +9,7 @@ from .closing import choose_network
 from .constraints import Constraints, lay_constraints
 from .scenario import Scenario
 from .scorer import Scorer
-from .simulation import simulate, under
+from .simulation import simulate_scenario, under
 from .watch import lay_watch
 
 
@@ -36,15 +36,7 @@ def redesign(
     if design.objective == "areal":
         variogram = fit_areal_variogram(scenario.fit.evidence, scenario.fit.source)
     once = not is_scored and design.search_in_use != "steady" and design.target_detection is None
-    drawn = simulate(
-        scenario.cells,
-        scenario.local,
-        event,
-        scenario.objective,
-        count=design.shapes,
-        seed=design.seed,
-        once=once,
-    )
+    drawn = simulate_scenario(scenario, design.shapes, design.seed, once=once)
     simulation = under(drawn, watch, event, variogram)
     constraints = lay_constraints(scenario, land, design)
     closed, sites = choose_network(simulation, constraints, scenario.margin_map.cells, design)

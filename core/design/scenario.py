@@ -97,8 +97,19 @@ def lay_scenario(fit: Fit, margin_map: MarginMap, terms: DesignSettings, risk: R
     )
     usual: Objective = "detection" if isinstance(risk, Maximum) else "csi"
     objective = usual if terms.objective is None or terms.objective == "areal" else terms.objective
-    gauges = (neighbours_km, counted, is_neighbour, existing)
-    return Scenario(fit, margin_map, cells, local, event, objective, area_km2, *gauges)
+    return Scenario(
+        fit,
+        margin_map,
+        cells,
+        local,
+        event,
+        objective,
+        area_km2,
+        neighbours_km,
+        counted,
+        is_neighbour,
+        existing,
+    )
 
 
 def refit_scenario(

@@ -20,6 +20,7 @@ from .areal_model import ArealModel
 from .maximum_scorer import MaximumScorer
 from .network_scorer import NetworkScorer
 from .risk_scorer import RiskScorer
+from .scenario import Scenario
 from .scorer import Goal, Scorer
 from .watch import Watch
 
@@ -91,6 +92,26 @@ def simulate(
     return Simulation(choosing, scoring, extent, ArealModel(cells, margins, event))
 
 
+def simulate_scenario(
+    scenario: Scenario,
+    count: int | None,
+    seed: int,
+    progress: Progress = no_progress,
+    *,
+    once: bool = False,
+) -> Simulation:
+    return simulate(
+        scenario.cells,
+        scenario.local,
+        scenario.event,
+        scenario.objective,
+        count=count,
+        seed=seed,
+        progress=progress,
+        once=once,
+    )
+
+
 def under(
     simulation: Simulation, watch: Watch, event: Event, variogram: ArealVariogram | None = None
 ) -> Simulation:
@@ -122,10 +143,16 @@ def scorer_for(
 ) -> Scorer:
     """One set of shapes, as a scorer of networks."""
     if isinstance(event.risk, Maximum):
-        terms = (cells.in_basin, event.least_cells, event.level_ratio)
-        return MaximumScorer(
-            draw_shapes(sampler, count, rng, progress, *terms), objective, at_alarm
+        shapes = draw_shapes(
+            sampler,
+            count,
+            rng,
+            progress,
+            basin_cells=cells.in_basin,
+            least_cells=event.least_cells,
+            level_ratio=event.level_ratio,
         )
+        return MaximumScorer(shapes, objective, at_alarm)
     shapes = draw_shapes(sampler, count, rng, part_of(progress, 0, 0.3), cells.in_basin)
     return RiskScorer(shapes, margins, event, objective, rng, part_of(progress, 0.3, 1))
 

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Callable
 from typing import Any, ClassVar, TypeVar
 
-from ..messages import GaugeplanError
+from ..messages import GaugeplanError, Progress
 
 T = TypeVar("T")
 STORED = {"radar": "grid", "ground": "ground"}
@@ -50,6 +50,17 @@ class Memory(dict[str, tuple[Any, Any]]):
         """A function's result, remembered under its name."""
         key = (arguments, named)
         return self.remembered(function.__name__, key, lambda: function(*arguments, **named))
+
+    def named(
+        self,
+        name: str,
+        function: Callable[..., T],
+        progress: Progress | None = None,
+        **arguments: Any,
+    ) -> T:
+        """The same under another name, and with a `progress` that is no part of the key."""
+        reporting = {} if progress is None else {"progress": progress}
+        return self.remembered(name, arguments, lambda: function(**arguments, **reporting))
 
     @property
     def shape_bytes(self) -> int:

@@ -95,14 +95,22 @@ class Inputs:
     def covariate_maps(self) -> tuple[Covariate, ...]:
         """The maps of mean rain and the other covariates."""
         files, others = self.files.rain_map, self.covariate_file
-        key = (files, self._options(files))
-        rain = (
-            self.memory.remembered("rain_maps", key, lambda: read_covariates(*key)) if files else ()
-        )
+        rain: tuple[Covariate, ...] = ()
+        if files:
+            rain = self.memory.named(
+                "rain_maps", read_covariates, files=files, options=self._options(files)
+            )
         if not (rain or others):
             return ()
-        gauges = (self.basin, self.network, self.record, self._options(self.files.covariate))
-        return self.memory.call(with_rain_maps, rain, others, *gauges)
+        return self.memory.call(
+            with_rain_maps,
+            rain_maps=rain,
+            others=others,
+            basin=self.basin,
+            network=self.network,
+            record=self.record,
+            options=self._options(self.files.covariate),
+        )
 
     @property
     def candidates(self) -> Candidates | None:
@@ -171,8 +179,14 @@ class Inputs:
         record, settings = self.record, self.settings
         if record is None or not settings.records.window_s:
             return record
-        rest = (settings.records, settings.quality.shift, settings.reading.time_label)
-        return self.memory.call(in_windows, record, self.screened.gauges, *rest)
+        return self.memory.call(
+            in_windows,
+            checked=record,
+            gauges=self.screened.gauges,
+            settings=settings.records,
+            shifts=settings.quality.shift,
+            time_label=settings.reading.time_label,
+        )
 
     @property
     def flags(self) -> list[Flag]:

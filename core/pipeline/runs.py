@@ -172,17 +172,13 @@ def with_replay(outcome: Outcome, pipeline: Pipeline, progress: Progress = no_pr
     """Add the replay, or the reason why there is none, and the missed storms."""
     pipeline = _as_designed(outcome, pipeline)
     try:
-        asked = (pipeline.scenario(), pipeline.inputs.land, pipeline.settings)
-        outcome = replace(
-            outcome,
-            missed=missed_storms(
-                asked[0],
-                outcome.plan.sites_km,
-                pipeline.settings.design.alarm_gauges,
-                [*outcome.plan.closed],
-            ),
+        scenario, settings, plan = pipeline.scenario(), pipeline.settings, outcome.plan
+        missed = missed_storms(
+            scenario, plan.sites_km, settings.design.alarm_gauges, [*plan.closed]
         )
-        return replace(outcome, replay=replay(*asked, len(outcome.plan.sites), progress))
+        outcome = replace(outcome, missed=missed)
+        found = replay(scenario, pipeline.inputs.land, settings, len(plan.sites), progress)
+        return replace(outcome, replay=found)
     except GaugeplanError as error:
         return replace(outcome, no_replay=str(error))
 
@@ -191,8 +187,15 @@ def with_uncertainty(
     outcome: Outcome, pipeline: Pipeline, progress: Progress = no_progress
 ) -> Outcome:
     pipeline = _as_designed(outcome, pipeline)
-    asked = (pipeline.scenario(), pipeline.inputs.land, pipeline.settings)
-    return replace(outcome, uncertainty=assess(*asked, outcome.plan, pipeline.scheduler, progress))
+    found = assess(
+        scenario=pipeline.scenario(),
+        land=pipeline.inputs.land,
+        settings=pipeline.settings,
+        plan=outcome.plan,
+        scheduler=pipeline.scheduler,
+        progress=progress,
+    )
+    return replace(outcome, uncertainty=found)
 
 
 def with_floods(outcome: Outcome, pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 from ..checks.calibration import Calibration, Criterion, calibrate, criterion
 from ..design import sketch
@@ -11,7 +11,7 @@ from ..design.constraints import Constraints, lay_constraints
 from ..design.ground_sites import Siting, survey_sites
 from ..design.plan import Plan, plan_sites
 from ..design.scenario import Scenario, lay_scenario, risk_of, terms_of
-from ..design.simulation import Simulation, simulate, under
+from ..design.simulation import Simulation, simulate_scenario, under
 from ..design.watch import WATCH_TERMS, Watch, lay_watch
 from ..fit import Fit, extremogram_of, quarter_shares, radar_lags, source_of, weakened
 from ..inputs import Cells, Files, lay_cells
@@ -108,8 +108,13 @@ class Pipeline:
         return self.memory.call(radar_lags, self.inputs.evidence, self.thresholds())
 
     def extremogram(self, source: Source) -> Extremogram | None:
-        key = (self.inputs.evidence, self.thresholds(), self.lags() if source == "radar" else None)
-        return self.memory.remembered(f"pairs of {source}", key, lambda: extremogram_of(*key))
+        return self.memory.named(
+            f"pairs of {source}",
+            extremogram_of,
+            evidence=self.inputs.evidence,
+            thresholds=self.thresholds(),
+            lags=self.lags() if source == "radar" else None,
+        )
 
     def at_threshold(self) -> Dependence:
         """The variogram, before any weakening."""
@@ -127,8 +132,14 @@ class Pipeline:
         return self.memory.call(weakened, base, shares, given)
 
     def fit(self) -> Fit:
-        parts = (self.thresholds(), self.extremes(), self.source(), self.dependence())
-        return self.memory.call(Fit, self.inputs.evidence, *parts)
+        return self.memory.call(
+            Fit,
+            evidence=self.inputs.evidence,
+            thresholds=self.thresholds(),
+            extremes=self.extremes(),
+            source=self.source(),
+            dependence=self.dependence(),
+        )
 
     def areal_variogram(self) -> ArealVariogram | None:
         return self.memory.call(fit_areal_variogram, self.inputs.evidence, self.source())
@@ -156,27 +167,29 @@ class Pipeline:
 
     def is_simulated(self) -> bool:
         """Whether a design can be made without simulating."""
-        return self.memory.knows("simulation", self._simulation_key())
+        return self.memory.knows("simulation", self._storms_asked())
 
-    def _simulation_key(self) -> tuple[Scenario, int | None, int]:
-        return self.scenario(), self.settings.design.shapes, self.settings.design.seed
+    def _storms_asked(self) -> dict[str, Any]:
+        design = self.settings.design
+        return {"scenario": self.scenario(), "count": design.shapes, "seed": design.seed}
 
     def simulation(self, progress: Progress = no_progress) -> Simulation:
         if not self.is_simulated():
             self.memory.forget_shapes()
-        scenario, count, seed = key = self._simulation_key()
-        model = (scenario.cells, scenario.local, scenario.event, scenario.objective)
         watch = self.watch()
-        drawn = self.memory.remembered(
-            "simulation", key, lambda: simulate(*model, count, seed, progress)
-        )
-        return self.memory.call(under, drawn, watch, scenario.event, self.areal_variogram())
+        drawn = self.memory.named("simulation", simulate_scenario, progress, **self._storms_asked())
+        return self.memory.call(under, drawn, watch, self.scenario().event, self.areal_variogram())
 
     def plan(self, progress: Progress = no_progress) -> Plan:
-        constraints, simulation = self.constraints(), self.simulation(part_of(progress, 0, 0.7))
-        given = (simulation, constraints, self.cells(), self.quantile().value, self.settings.design)
-        return self.memory.remembered(
-            "plan", given, lambda: plan_sites(*given, part_of(progress, 0.7, 1))
+        return self.memory.named(
+            "plan",
+            plan_sites,
+            part_of(progress, 0.7, 1),
+            constraints=self.constraints(),
+            simulation=self.simulation(part_of(progress, 0, 0.7)),
+            cells=self.cells(),
+            quantile=self.quantile().value,
+            settings=self.settings.design,
         )
 
     def is_quick(self) -> bool:
@@ -186,12 +199,10 @@ class Pipeline:
     def few_storms(self) -> Simulation:
         """For a first answer."""
         scenario, design = self.scenario(), self.settings.design
-        drawn = self.memory.call(
-            simulate,
-            cells=scenario.cells,
-            margins=scenario.local,
-            event=scenario.event,
-            objective=scenario.objective,
+        drawn = self.memory.named(
+            "few storms",
+            simulate_scenario,
+            scenario=scenario,
             count=sketch.SHAPES,
             seed=design.seed,
             once=sketch.is_guided(design),
@@ -227,12 +238,24 @@ class Pipeline:
         return [*inputs.notes, *held_together]
 
     def margin_notes(self) -> Iterator[Note]:
-        fitted = (self.quantile(), self.thresholds(), self.extremes(), self.margin_map())
-        return cautions.margin_notes(self.inputs.evidence, *fitted, self.settings.margins)
+        return cautions.margin_notes(
+            evidence=self.inputs.evidence,
+            quantile=self.quantile(),
+            thresholds=self.thresholds(),
+            extremes=self.extremes(),
+            margin_map=self.margin_map(),
+            given=self.settings.margins,
+        )
 
     def dependence_notes(self) -> Iterator[Note]:
-        fitted = (self.source(), self.extremogram(self.source()), self.at_threshold())
-        return cautions.dependence_notes(self.inputs.evidence, *fitted, self.cells(), self.settings)
+        return cautions.dependence_notes(
+            evidence=self.inputs.evidence,
+            source=self.source(),
+            pairs=self.extremogram(self.source()),
+            dependence=self.at_threshold(),
+            cells=self.cells(),
+            settings=self.settings,
+        )
 
     def weakening_notes(self) -> Iterator[Note]:
         return cautions.weakening_notes(self.dependence(), self.settings.dependence)

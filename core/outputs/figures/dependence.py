@@ -96,11 +96,11 @@ def storm_painter(scenario: Scenario) -> tuple[str, Callable[[int], Floats]]:
             step_s=evidence.assumed_step_s,
             year_s=evidence.year_s,
         )
-    weights, terms = weights_at(local, event.level_mm), (cells.in_basin, event.least_cells)
+    weights = weights_at(local, event.level_mm)
     sampler = prepare_sampler(cells.xy_km, event.variogram, weights, cells.size_km)
     area = f" on {scenario.area_km2:,g} km²" if event.least_cells > 1 else ""
     return f"{event.level_mm:g} mm{area}", lambda seed: draw_storms(
-        sampler, local, 2, np.random.default_rng(seed), *terms
+        sampler, local, 2, np.random.default_rng(seed), cells.in_basin, event.least_cells
     )
 
 

@@ -25,46 +25,11 @@ _OBJECTIVES = {
 
 
 def goal_form() -> None:
-    study = current_study()
-    design = study.settings.design
     left, right = st.columns(2)
     with left:
-        risks = _RISKS | ({"custom": "A risk from Python"} if design.risk == "custom" else {})
-        choice(
-            "design",
-            "risk",
-            "An event is",
-            risks,
-            "Floods of small streams follow the maximum; those of the main river, the mean.",
-            level_mm=None,
-            area_km2=None,
-            neighbours_km=None,
-            alarm_mm=None,
-            objective=None,
-        )
-        st.number_input(
-            "Add sites until this share is seen (%)",
-            1.0,
-            99.9,
-            None,
-            5.0,
-            "%.4g",
-            placeholder="no target",
-            **bound(
-                "design.target_detection",
-                design.target_detection and min(max(100 * design.target_detection, 1.0), 99.9),
-                lambda percent: study.change(
-                    "design", target_detection=percent and percent / 100, add=None
-                ),
-            ),
-        )
-        st.selectbox(
-            "Choose sites for",
-            list(_OBJECTIVES),
-            format_func=_OBJECTIVES.__getitem__,
-            help="CSI is the hits as a share of hits, misses and false alarms.",
-            **setting("design", "objective", "detection" if design.risk == "max" else "csi"),
-        )
+        _risk()
+        _target()
+        _objective()
         number(
             "design",
             "shapes",
@@ -74,13 +39,7 @@ def goal_form() -> None:
             help="By default, enough for a standard error of 0.2 points.",
         )
     with right:
-        st.selectbox(
-            "Search",
-            list(_SEARCHES),
-            format_func=_SEARCHES.__getitem__,
-            help="They seldom differ by more than a point. The paper's is one site at a time.",
-            **setting("design", "search", design.search_in_use),
-        )
+        _search()
         choice(
             "design",
             "start",
@@ -102,3 +61,60 @@ def goal_form() -> None:
             "Seed",
             help="Another seed draws other storms, and may give other sites that are as good.",
         )
+
+
+def _risk() -> None:
+    """The terms of one risk mean nothing for another, and are freed."""
+    is_custom = current_study().settings.design.risk == "custom"
+    choice(
+        "design",
+        "risk",
+        "An event is",
+        _RISKS | ({"custom": "A risk from Python"} if is_custom else {}),
+        "Floods of small streams follow the maximum; those of the main river, the mean.",
+        level_mm=None,
+        area_km2=None,
+        neighbours_km=None,
+        alarm_mm=None,
+        objective=None,
+    )
+
+
+def _target() -> None:
+    study = current_study()
+    share = study.settings.design.target_detection
+
+    def aim_at(percent: float | None) -> None:
+        study.change("design", target_detection=percent and percent / 100, add=None)
+
+    st.number_input(
+        "Add sites until this share is seen (%)",
+        min_value=1.0,
+        max_value=99.9,
+        value=None,
+        step=5.0,
+        format="%.4g",
+        placeholder="no target",
+        **bound("design.target_detection", share and min(max(100 * share, 1.0), 99.9), aim_at),
+    )
+
+
+def _objective() -> None:
+    usual = "detection" if current_study().settings.design.risk == "max" else "csi"
+    st.selectbox(
+        "Choose sites for",
+        list(_OBJECTIVES),
+        format_func=_OBJECTIVES.__getitem__,
+        help="CSI is the hits as a share of hits, misses and false alarms.",
+        **setting("design", "objective", usual),
+    )
+
+
+def _search() -> None:
+    st.selectbox(
+        "Search",
+        list(_SEARCHES),
+        format_func=_SEARCHES.__getitem__,
+        help="They seldom differ by more than a point. The paper's is one site at a time.",
+        **setting("design", "search", current_study().settings.design.search_in_use),
+    )

@@ -96,6 +96,6 @@ def period_form(pipeline: Pipeline) -> None:
             **setting("records", "min_coverage"),
         )
     with columns[2]:
-        span = datetime.date(1700, 1, 1), datetime.date(2200, 1, 1)
-        st.date_input("From", None, *span, **setting("records", "start"))
-        st.date_input("To", None, *span, **setting("records", "end"))
+        first, last = datetime.date(1700, 1, 1), datetime.date(2200, 1, 1)
+        st.date_input("From", None, first, last, **setting("records", "start"))
+        st.date_input("To", None, first, last, **setting("records", "end"))
