@@ -12,7 +12,7 @@ from ..arrays import Floats, Ints, Mask
 from ..inputs import Basin, Candidates, Cells, Land
 from ..messages import GaugeplanError, Note, listing, warn
 from ..settings import DesignSettings
-from .ground_land import UsableLand, usable_land
+from .ground_land import UsableLand, nearest_usable, usable_land
 from .scenario import Scenario
 
 Sites = Sequence[int]
@@ -98,8 +98,8 @@ def lay_constraints(scenario: Scenario, land: Land, settings: DesignSettings) ->
         ):
             raise _bad_pin(settings.pin[len(pinned)], "lies outside the basin and its buffer")
         if usable and (why := _moves_pin(land, usable, point, own, xy_km[: len(manual)])):
-            point = usable.xy_km[own]
-            moved = f"{why}, and moves to the best place of its cell."
+            point = nearest_usable(land, usable, own, point)
+            moved = f"{why}, and moves to the nearest usable place in its cell."
             notes.append(warn(f"{_pin_text(settings.pin[len(pinned)])} {moved}"))
         distances = np.where(cell == own, np.linalg.norm(xy_km - point, axis=1), np.inf)
         if distances.min() > (np.inf if candidates else _SAME_KM) or np.isinf(distances.min()):

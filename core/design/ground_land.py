@@ -92,6 +92,15 @@ def usable_land(land: Land, cells: Cells, settings: DesignSettings) -> UsableLan
     return found
 
 
+def nearest_usable(land: Land, usable: UsableLand, cell: int, xy_km: Floats) -> Floats:
+    """The place that is nearest to a point, in a cell that has some."""
+    assert land.ground is not None
+    points = np.flatnonzero(usable.is_usable & (usable.survey.cell == cell))
+    places_km = closer_look(land.ground, usable.rules, usable.survey, points, len(points))[1]
+    places_km = np.vstack([places_km, usable.xy_km[cell]])
+    return np.asarray(places_km[np.argmin(np.linalg.norm(places_km - xy_km, axis=1))])
+
+
 def is_inside(basin: Basin, xy_km: Floats, buffer_km: float) -> Mask:
     """In the basin or its buffer."""
     return np.asarray(shapely.contains_xy(basin.outline_km.buffer(buffer_km - _SPARE_KM), *xy_km.T))

@@ -61,7 +61,7 @@ class Place:
 class SiteGround:
     place: Place
     is_real: bool
-    """Whether the ground chose it. Else it is the user's own point, or stands for its cell."""
+    """Whether the ground is known there. Else it is the user's own point, or stands for its cell."""
     alternatives: tuple[Place, ...]
     surroundings: Surroundings
 
@@ -102,8 +102,7 @@ def survey_sites(
         leeway_km = None if is_real else cells.xy_km[list(site.leeway)]
         bounds_km = _sheet_bounds(place, others, leeway_km, cells.size_km)
         close = close_view(land, settings, bounds_km, _SHEET_PIXELS)
-        is_chosen = is_real and bool(usable and np.array_equal(at_km, usable.xy_km[site.cell]))
-        sites.append(SiteGround(place, is_chosen, tuple(others), close))
+        sites.append(SiteGround(place, is_real, tuple(others), close))
     notes = [*ground.terrain_notes(rules.max_slope_deg is not None), *_doubts(ground, rules, sites)]
     overview, share, free = _overview(ground, cells, usable), None, None
     if usable and rules:

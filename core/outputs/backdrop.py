@@ -73,10 +73,15 @@ def backdrop_of(surroundings: Surroundings) -> Backdrop:
 def _land_picture(surroundings: Surroundings) -> Picture | None:
     if surroundings.land is None:
         return None
-    colours = np.zeros((256, 4), np.uint8)
+    colours = np.zeros((256, 4))
     for code, (_, colour) in _LAND.items():
         colours[code] = carto.rgb(colour)
-    return Picture(carto.as_png(colours[surroundings.land]), carto.edges_of(surroundings.bounds_km))
+    # Where most land is usable, the map must show through it.
+    colours[USABLE, 3] *= 1 - 0.6 * np.mean(surroundings.land == USABLE)
+    return Picture(
+        carto.as_png(colours.astype(np.uint8)[surroundings.land]),
+        carto.edges_of(surroundings.bounds_km),
+    )
 
 
 def _named(surroundings: Surroundings, kind: str) -> list[tuple[str, Floats]]:

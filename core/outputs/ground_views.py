@@ -14,6 +14,7 @@ from ..messages import rounded
 from .outcome import Outcome
 
 ANYWHERE = "anywhere in this area"
+NO_ROADS = "Not checked for roads, water and buildings: none are mapped here"
 LETTERS = "ABC"
 """Of a site's alternatives."""
 _KM_A_DEGREE, _GIVEN_DECIMALS = 111.2, 7
@@ -23,7 +24,7 @@ _MEASURES = ("slope_deg", "horizon_deg", "road_m")
 
 
 def is_real(outcome: Outcome, index: int) -> bool:
-    """Whether the ground chose the site's place."""
+    """Whether the ground is known at the site, which is then a point."""
     return bool(outcome.siting and outcome.siting.sites[index].is_real)
 
 

@@ -139,6 +139,8 @@ def site_cards(outcome: Outcome) -> list[Card]:
         position = position_text(outcome, xy_km, ground.known_decimals(outcome, index))
         place = outcome.siting.sites[index].place if outcome.siting else None
         terrain, road = (ground.terrain_text(place), ground.road_text(place)) if place else ("", "")
+        if ground.is_real(outcome, index) and not road:
+            road = ground.NO_ROADS
         if ground.is_area(outcome, index):
             position += f", {ground.ANYWHERE} (a cell of {outcome.cells.size_km:g} km)"
             terrain = terrain and f"at the cell's centre: {terrain}"

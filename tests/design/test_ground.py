@@ -1,5 +1,6 @@
 """Real places under the rules of the ground."""
 
+import copy
 import re
 from types import SimpleNamespace
 
@@ -12,6 +13,7 @@ from pyproj import Transformer
 
 from core import Study
 from core.design.ground_moves import onto_better_ground
+from core.design.redesign import redesign
 from core.inputs import File
 from core.inputs.files.archives import unpack
 from core.inputs.files.file import load
@@ -28,6 +30,7 @@ from tests.ground_builders import (
     CRS,
     HOUSE,
     LAKE,
+    ORIGIN_M,
     elevation,
     from_lonlat,
     ground_pipeline,
@@ -129,9 +132,9 @@ def test_coarse_elevation_tells_no_slope():
         ({"ground": ()}, {"max_road_m": 250}, "needs an OpenStreetMap extract or a layer"),
         ({}, {"max_road_m": 2}, r"raise the farthest way from a road \(max_road_m\) to \d+ m"),
         (
-            {"covariate": (elevation(lambda x, y: 1000 * x),)},
+            {"covariate": (elevation(lambda x, y: 900 + 400 * x),)},
             RULES,
-            r"build: raise the steepest slope \(max_slope_deg\) to 48°\.$",
+            r"build: raise the steepest slope \(max_slope_deg\) to 23°\.$",
         ),
     ],
 )
@@ -142,10 +145,17 @@ def test_rules_that_cannot_be_kept_say_what_to_do(files, rules, message):
 
 def test_a_pin_moves_to_the_usable_land_of_its_cell_or_is_refused():
     outcome = design(ground_pipeline(**RULES, add=1, pin=lonlat((1.5, 2.9)).tolist()))
-    assert from_lonlat(site_table(outcome))[0] == pytest.approx((1.5, 2.125), abs=0.5)
+    assert from_lonlat(site_table(outcome))[0] == pytest.approx((1.5, 2.24), abs=0.02)
     assert "is over 250 m from a road, and moves" in warnings_of(outcome)
     with pytest.raises(GaugeplanError, match="is steeper than 15°"):
         ground_pipeline(**RULES, pin=lonlat((6.1, 2.1)).tolist()).constraints()
+
+
+def test_a_redesign_on_a_copy_of_the_land_keeps_the_rules():
+    pipeline = ground_pipeline(**RULES)
+    land = copy.deepcopy(pipeline.inputs.land)
+    sites = (found := redesign(pipeline.scenario(), land, pipeline.settings)).sites
+    assert np.abs(found.constraints.xy_km[sites, 1] - ORIGIN_M[1] / 1000 - 2).max() < 0.25
 
 
 def test_candidates_are_held_to_the_rules_and_stay_where_they_are():

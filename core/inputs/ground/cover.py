@@ -12,7 +12,7 @@ from ...arrays import Floats, Mask
 from .features import Shapes
 
 _PIXELS, _SLIVER_KM = 500, 1.0
-_FEWEST_TO_JUDGE = 100
+FEWEST_TO_JUDGE = 100
 _GAPS = 12
 """An empty stretch is no chance gap if its radius is so many times the usual way between lines."""
 
@@ -75,15 +75,16 @@ def mapped_area(
     A few lines are the user's own choice of roads, and count for the whole basin.
     """
     whole, lattice = shapely.box(*bounds_km.ravel()), Lattice.over(bounds_km)
-    if len(shapes_km) < _FEWEST_TO_JUDGE:
+    if len(shapes_km) < FEWEST_TO_JUDGE:
         return whole
     lengths_km = shapely.length(shapes_km)
     lines_km = shapes_km[shapely.get_dimensions(shapes_km) == 1]
     hull_km2 = shapely.convex_hull(shapely.geometrycollections(lines_km)).area
     radius_km = max(least_radius_km, _GAPS * hull_km2 / max(lengths_km.sum(), 1e-9))
-    is_small = lengths_km < lattice.step_km
-    is_mapped = lattice.touched_by(shapes_km[~is_small])
-    x, y = shapely.get_coordinates(shapes_km[is_small]).T
+    is_wide = shapely.area(shapes_km) > _SLIVER_KM**2
+    is_mapped = lattice.touched_by(shapes_km[is_wide])
+    narrow_km = shapely.segmentize(shapes_km[~is_wide & (lengths_km > 0)], 2 * lattice.step_km)
+    x, y = shapely.get_coordinates(narrow_km).T
     rows, columns = np.array([lattice.north_km - y, x - lattice.west_km]) // lattice.step_km
     is_mapped[
         np.clip(rows, 0, lattice.shape[0] - 1).astype(int),

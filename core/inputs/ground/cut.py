@@ -21,7 +21,7 @@ from ..files.options import Options
 from ..files.vector import Layer, read_layers, to_lonlat, vector_format
 from ..places.basin import Basin
 from ..radar.sources import Absent
-from .cover import mapped_area
+from .cover import FEWEST_TO_JUDGE, mapped_area
 from .extract import Window, read_extract
 from .features import DRIVABLE, TAG_COLUMNS, Features, kinds_of
 from .recognise import is_extract
@@ -35,6 +35,7 @@ KEPT_BYTES = 20_000_000
 _MARGIN_KM, _MARGIN_SHARE = 5, 0.3
 _EMPTY_KM = {"extract": 3.0, "layer": 8.0}
 """The least radius of a stretch that is taken as not mapped. An extract holds more than roads."""
+_ROUGH_DEG = 0.0005
 _NAMED = (*DRIVABLE, "village")
 
 
@@ -181,7 +182,7 @@ def _sorted(tags: pd.DataFrame, window: Window) -> pd.DataFrame:
     """Each feature's kind, name and part in the window."""
     shapes = tags["shape"].to_numpy().copy()
     shapes[shapely.is_missing(shapes)] = shapely.Point()
-    is_faulty = (shapely.get_dimensions(shapes) == 2) & ~shapely.is_valid(shapes)
+    is_faulty = ~shapely.is_valid(shapes)
     shapes[is_faulty] = shapely.make_valid(
         shapes[is_faulty], method="structure", keep_collapsed=False
     )
@@ -191,10 +192,13 @@ def _sorted(tags: pd.DataFrame, window: Window) -> pd.DataFrame:
             names = tags[key].astype(str).str[:60].where(tags[key].notna(), names)
     table = pd.DataFrame({"kind": kinds_of(tags, shapes), "name": names})
     box = shapely.box(*window)
-    crosses = ~shapely.covers(box, shapely.envelope(shapes))
+    dimensions, crosses = (
+        shapely.get_dimensions(shapes),
+        ~shapely.covers(box, shapely.envelope(shapes)),
+    )
     shapes[crosses] = shapely.intersection(shapes[crosses], box)
     table["shape"] = shapes
-    return table[~shapely.is_empty(shapes)]
+    return table[~shapely.is_empty(shapes) & (shapely.get_dimensions(shapes) == dimensions)]
 
 
 def _in_degrees(basin: Basin, bounds_km: Floats) -> shapely.Geometry:
@@ -216,9 +220,10 @@ def _cover(parts: list[_Part], basin: Basin, bounds_km: Floats) -> shapely.Geome
         if not part.table.kind.isin(DRIVABLE).any():
             continue
         # A few lines of the user's own add to an extract, and do not widen what it covers.
-        if part.source == "layer" and len(groups) > 1 and len(part.table) < 100:
+        if part.source == "layer" and len(groups) > 1 and len(part.table) < FEWEST_TO_JUDGE:
             continue
-        shapes_km = in_plane(part.table["shape"].to_numpy())
+        shapes = shapely.get_parts(part.table["shape"][part.table.kind != "building"].to_numpy())
+        shapes_km = in_plane(shapely.simplify(shapes, _ROUGH_DEG, preserve_topology=False))
         area_km = mapped_area(shapes_km, basin.outline_km, bounds_km, _EMPTY_KM[part.source])
         area = shapely.make_valid(_to_degrees(basin, area_km))
         areas.append(area & shapely.box(*part.stated) if part.stated else area)

@@ -181,7 +181,7 @@ class Ground:
             yield Note(text, warning=has_rule)
         if (share := self.share_of_basin(self._slope_cover)) < _WHOLE:
             text = (
-                f"{name} covers only {share:.0%} of the basin. Sites may go to the rest, where "
+                f"The elevation covers only {share:.0%} of the basin. Sites may go to the rest, where "
                 "the slope is not known. Add the missing tiles."
             )
             yield Note(text, warning=has_rule)
@@ -192,4 +192,8 @@ def lay_ground(
 ) -> Ground | None:
     bounds_km = bounds_around(basin, buffer_km)
     terrain = terrain_of(covariates, basin, bounds_km)
-    return Ground(basin, bounds_km, terrain, cut) if terrain or cut else None
+    if not (terrain or cut):
+        return None
+    ground = Ground(basin, bounds_km, terrain, cut)
+    _ = ground.notes  # This takes all features to the plane here, and not in a page's thread.
+    return ground

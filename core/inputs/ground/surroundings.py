@@ -25,7 +25,7 @@ _WIDEST_KM = {
     "building": 6,
 }
 """Each kind is shown on maps up to this wide."""
-_FEW_WIDTHS = 12
+_FEW_WIDTHS = 14
 _PIXELS, _MOST_WIDTHS = 1200, 200
 """The detail of shapes, and how long a kind's lines may be in all, in widths of the map."""
 
@@ -67,8 +67,8 @@ def _is_shown(ground: Ground, kind: str, width_km: float) -> bool:
         return True
     if kind not in ("road", "track"):
         return False
-    whole_km = float(np.ptp(ground.bounds_km, axis=0).max())
-    return bool(shapely.length(ground.features[kind].shapes).sum() < _FEW_WIDTHS * whole_km)
+    length_km = shapely.length(ground.features[kind].shapes).sum()
+    return bool(length_km * width_km < _FEW_WIDTHS * ground.cover.area)
 
 
 def _generalised(kind: str, found: Features, width_km: float) -> Features:

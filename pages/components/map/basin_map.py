@@ -90,7 +90,7 @@ class BasinMap(figures.Scene):
         if has_webgl:
             with st.container(gap="xsmall"):
                 _view_buttons(key, view, usual)
-                size = (900, 430) if fills_page else self._size
+                size = (700, 400) if fills_page else self._size
                 is_tilted = view == "tilted"
                 deck_map(
                     self,

@@ -234,9 +234,10 @@ def _names(stage: _Stage, size: tuple[int, int], is_tilted: bool) -> list[pdk.La
         text
         for text, *_ in figures.draw(scene, size[0], size[1] * (3 if is_tilted else 4) // 4).labels
     }
-    layers = []
+    of_gauges, layers = {label for one in scene.marks for label in one.labels}, []
     for number, one in enumerate([scene.towns(), *scene.marks]):
-        rows = [row for row, label in enumerate(one.labels) if label in written]
+        wanted = written if number else written - of_gauges
+        rows = [row for row, label in enumerate(one.labels) if label in wanted]
         rows = list({one.labels[row]: row for row in reversed(rows)}.values())
         if not rows:
             continue

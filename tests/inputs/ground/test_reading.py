@@ -75,6 +75,11 @@ def test_every_line_of_a_plain_layer_is_a_road_for_the_whole_basin():
     assert not any(note.warning for note in notes)
 
 
+def test_a_line_without_length_is_no_road():
+    lines = [shapely.LineString([(0, 1), (8, 1)]), shapely.LineString([(4, 7), (4, 7)])]
+    assert facts_at(with_ground(layer(lines)), (4, 7)).road_m == pytest.approx([6000], abs=1)
+
+
 def test_geofabriks_classes():
     lines = [shapely.LineString([(0, y), (8, y)]) for y in (1, 2)]
     file = layer(lines, tags=[{"fclass": "track_grade2"}, {"fclass": "footway"}])

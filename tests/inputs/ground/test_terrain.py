@@ -46,4 +46,4 @@ def test_a_small_void_is_no_gap_in_the_cover_and_a_missing_tile_is():
     assert facts.in_void.tolist() == [True, False, False]
     assert facts.slope_deg == pytest.approx([np.nan, np.nan, 30], abs=0.01, nan_ok=True)
     (warning,) = [n.text for n in pipeline.inputs.ground.terrain_notes(True) if n.warning]
-    assert "dem.tif covers only 75% of the basin" in warning
+    assert "The elevation covers only 75% of the basin" in warning
