@@ -1,22 +1,21 @@
-"""The places where a gauge could go, and the rules that a set of them must keep."""
+"""The rules that a set of sites must keep, over the places where a gauge could go."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import shapely
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Ints, Mask
-from ..inputs import Basin, Candidates, Cells, Land
-from ..messages import GaugeplanError, Note, listing, warn
+from ..inputs import Land
+from ..messages import GaugeplanError, Note, listing
 from ..settings import DesignSettings
-from .ground_land import UsableLand, nearest_usable, usable_land
+from .places import bad_pin, closed_places, lay_places
 from .scenario import Scenario
 
 Sites = Sequence[int]
-_SLACK, _SAME_KM = 1e-9, 0.002
+_SLACK = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,149 +73,56 @@ class Constraints:
 
 
 def lay_constraints(scenario: Scenario, land: Land, settings: DesignSettings) -> Constraints:
-    basin, cells = scenario.fit.evidence.basin, scenario.margin_map.cells
-    gauges_km, existing = scenario.today_km, scenario.existing
-    candidates, excluded = land.candidates, land.excluded
-    xy_km, ids, cost, notes = _places(basin, cells, candidates, settings)
-    if (usable := usable_land(land, cells, settings)) and not candidates:
-        xy_km = usable.xy_km
-    if manual := _upgrades(scenario, settings, set(ids)):
-        own_km = scenario.fit.evidence.network.positions_km(manual)
-        # They come first, and so win a tie with the centre of their cell.
-        xy_km, ids, cost = (
-            np.vstack([own_km, xy_km]),
-            (*manual, *ids),
-            np.append([*manual.values()], cost),
-        )
-    cell = cells.nearest(xy_km)
-    pinned: list[int] = []
-    for point in basin.plane.to_km(np.array(settings.pin).reshape(-1, 2)):
-        own = cells.nearest(np.nan_to_num(point, posinf=1e9))[0]
-        if (
-            np.abs(cells.xy_km[own] - point).max() > cells.size_km / 2
-            and basin.distances_km(point[None])[0] > settings.buffer_km
-        ):
-            raise _bad_pin(settings.pin[len(pinned)], "lies outside the basin and its buffer")
-        if usable and (why := _moves_pin(land, usable, point, own, xy_km[: len(manual)])):
-            point = nearest_usable(land, usable, own, point)
-            moved = f"{why}, and moves to the nearest usable place in its cell."
-            notes.append(warn(f"{_pin_text(settings.pin[len(pinned)])} {moved}"))
-        distances = np.where(cell == own, np.linalg.norm(xy_km - point, axis=1), np.inf)
-        if distances.min() > (np.inf if candidates else _SAME_KM) or np.isinf(distances.min()):
-            xy_km, cell, ids = np.vstack([xy_km, point]), np.append(cell, own), (*ids, "")
-            cost, distances = np.append(cost, np.median(cost)), np.append(distances, 0)
-        pinned.append(int(np.argmin(distances)))
-
-    forbidden = basin.plane.to_km(np.array(settings.forbid).reshape(-1, 2))
-    forbidden = forbidden[basin.distances_km(forbidden) <= settings.buffer_km + cells.size_km]
-    closed = {
-        "is in the cell of an existing gauge": np.isin(cell, existing),
-        "is in a forbidden cell": np.isin(cell, cells.nearest(forbidden)),
-    }
-    if excluded:
-        inside = shapely.intersects_xy(excluded.lonlat, *basin.plane.to_lonlat(xy_km).T)
-        closed[f"is excluded by {excluded.name}"] = inside
-        if not inside.any():
-            notes.append(
-                warn(
-                    f"{excluded.name}: the excluded areas hold no possible site. Check their "
-                    "position."
-                )
-            )
-    if usable:
-        broken = _broken_rules(land, usable, xy_km, len(manual))
-        closed |= broken
-        notes += _unusable_candidates(candidates, ids, broken)
-    if (radar := scenario.fit.evidence.radar) and not candidates:
-        # Beside clutter a gauge sees the same storms, and can be compared with the radar.
-        on_clutter = radar.on_small_faults(xy_km)
-        on_clutter[[*range(len(manual)), *pinned]] = False
-        closed["lies on the radar's clutter"] = on_clutter
+    places, gauges_km = lay_places(scenario, land, settings), scenario.today_km
+    closed, notes = closed_places(places, scenario, land, settings)
     is_free = ~np.any(list(closed.values()), axis=0)
     if settings.min_spacing_km and len(gauges_km):
-        near = KDTree(gauges_km).query(xy_km)[0] < settings.min_spacing_km - _SLACK
+        near = KDTree(gauges_km).query(places.xy_km)[0] < settings.min_spacing_km - _SLACK
         closed[f"is within {settings.min_spacing_km:g} km of an existing gauge"] = near
-    budget = np.inf if settings.budget is None else settings.budget
-    is_open = ~np.any(list(closed.values()), axis=0)
     constraints = Constraints(
-        cell,
-        xy_km,
-        ids,
-        cost,
-        is_open,
-        tuple(existing.tolist()),
-        tuple(pinned),
-        settings.min_spacing_km,
-        budget,
-        tuple(notes),
-        gauges_km,
-        is_free,
-        _closable(scenario, settings),
+        cell=places.cell,
+        xy_km=places.xy_km,
+        ids=places.ids,
+        cost=places.cost,
+        is_open=~np.any(list(closed.values()), axis=0),
+        existing=tuple(scenario.existing.tolist()),
+        pinned=places.pinned,
+        spacing_km=settings.min_spacing_km,
+        budget=np.inf if settings.budget is None else settings.budget,
+        notes=(*places.notes, *notes),
+        existing_km=gauges_km,
+        is_free=is_free,
+        closable=_closable(scenario, settings),
+        drawback=places.drawback,
     )
-    if usable and not candidates:
-        spare = (len(manual), len(cell) - len(manual) - len(cells))
-        drawback = np.pad(usable.drawback, spare, constant_values=np.nan)
-        constraints = replace(constraints, drawback=drawback)
-    gaps_km = cdist(gauges_km, xy_km[pinned]).min(axis=1, initial=np.inf)
-    crowded = {
+    constraints = replace(constraints, displaced=_displaced(constraints, settings.close))
+    _check_pins(constraints, closed, settings)
+    return constraints
+
+
+def _displaced(constraints: Constraints, close: int) -> frozenset[int]:
+    pins_km = constraints.xy_km[list(constraints.pinned)]
+    gaps_km = cdist(constraints.existing_km, pins_km).min(axis=1, initial=np.inf)
+    crowded = [
         row for row in constraints.closable if gaps_km[row] < constraints.spacing_km - _SLACK
-    }
-    if len(crowded) <= settings.close:
-        constraints = replace(constraints, displaced=frozenset(crowded))
-    remaining = constraints.without(constraints.displaced)
+    ]
+    return frozenset(crowded if len(crowded) <= close else ())
+
+
+def _check_pins(
+    constraints: Constraints, closed: dict[str, Mask], settings: DesignSettings
+) -> None:
+    pinned, remaining = constraints.pinned, constraints.without(constraints.displaced)
     for count, site in enumerate(pinned):
         if not remaining.allowed(pinned[:count])[site]:
             among = "breaks the spacing or the budget, or shares a cell, with the pins before it"
-            raise _bad_pin(
-                settings.pin[count],
-                next((why for why, mask in closed.items() if mask[site]), among),
-            )
+            why = next((why for why, mask in closed.items() if mask[site]), among)
+            raise bad_pin(settings.pin[count], why)
     if settings.add is not None and len(pinned) > settings.add:
         raise GaugeplanError(
             f"{len(pinned)} sites are pinned, and {settings.add} are to be added. Raise the "
             "number of sites, or remove pins."
         )
-    return constraints
-
-
-def _broken_rules(land: Land, usable: UsableLand, xy_km: Floats, manual: int) -> dict[str, Mask]:
-    """The first places are `manual` stations, which stand already. Then come the cells'."""
-    assert land.ground is not None
-    broken = usable.rules.broken(land.ground.at(xy_km))
-    if not land.candidates:
-        lacks_place = np.zeros(len(xy_km), bool)
-        lacks_place[manual : manual + len(usable.has_place)] = ~usable.has_place
-        broken["is in a cell without usable land"] = lacks_place
-    return {why: mask & (np.arange(len(xy_km)) >= manual) for why, mask in broken.items()}
-
-
-def _moves_pin(land: Land, usable: UsableLand, point: Floats, cell: int, manual_km: Floats) -> str:
-    """The rule that a pinned point breaks, if its cell has a place that keeps them all."""
-    assert land.ground is not None
-    is_station = (np.linalg.norm(manual_km - point, axis=1) <= _SAME_KM).any()
-    if land.candidates or is_station or not usable.has_place[cell]:
-        return ""
-    broken = usable.rules.broken(land.ground.at(point[None]))
-    return next((why for why, mask in broken.items() if mask[0]), "")
-
-
-def _unusable_candidates(
-    candidates: Candidates | None, ids: tuple[str, ...], broken: dict[str, Mask]
-) -> list[Note]:
-    if candidates is None:
-        return []
-    found = {
-        why: [ids[row] for row in np.flatnonzero(mask) if ids[row]] for why, mask in broken.items()
-    }
-    text = "; ".join(f"{listing(names)} ({why[3:]})" for why, names in found.items() if names)
-    if np.any(list(broken.values()), axis=0).all():
-        raise GaugeplanError(
-            f"{candidates.name}: no candidate keeps the rules of the ground: {text}. Loosen that "
-            "rule under Where to build, or list other places."
-        )
-    return (
-        [warn(f"{candidates.name}: left out by the rules of the ground: {text}.")] if text else []
-    )
 
 
 def _closable(scenario: Scenario, settings: DesignSettings) -> tuple[int, ...]:
@@ -238,63 +144,3 @@ def _closable(scenario: Scenario, settings: DesignSettings) -> tuple[int, ...]:
             "and gauges marked to keep stay. Lower close, or keep fewer."
         )
     return rows
-
-
-def _upgrades(scenario: Scenario, settings: DesignSettings, listed: set[str]) -> dict[str, float]:
-    """The manual stations that can become automatic, with what that costs."""
-    network = scenario.fit.evidence.network
-    costs = {
-        one.id: settings.upgrade_cost if one.upgrade_cost is None else one.upgrade_cost
-        for one, km in zip(network.stations, network.distances_km, strict=True)
-        if one.status == "manual" and km <= settings.buffer_km + 0.001 and one.id not in listed
-    }
-    return {station: cost for station, cost in costs.items() if cost is not None}
-
-
-def _pin_text(lonlat: list[float]) -> str:
-    return f"The site pinned at {lonlat[0]:.4f}, {lonlat[1]:.4f}"
-
-
-def _bad_pin(lonlat: list[float], problem: str) -> GaugeplanError:
-    return GaugeplanError(f"{_pin_text(lonlat)} {problem}. Remove the pin, or relax the rule.")
-
-
-def _places(
-    basin: Basin, cells: Cells, candidates: Candidates | None, settings: DesignSettings
-) -> tuple[Floats, tuple[str, ...], Floats, list[Note]]:
-    notes = []
-    if settings.budget is not None and (candidates is None or candidates.costs is None):
-        notes.append(
-            Note(
-                f"With no costs in a candidate list, every site costs {settings.site_cost:g} "
-                "(site_cost)."
-            )
-        )
-    if candidates is None:
-        return (
-            cells.xy_km,
-            ("",) * len(cells),
-            np.full(len(cells), settings.site_cost, dtype=float),
-            notes,
-        )
-    xy_km = basin.plane.to_km(candidates.lonlat)
-    inside = basin.distances_km(xy_km) <= settings.buffer_km + 0.001
-    ids = np.array(candidates.ids, dtype=object)
-    if not inside.any():
-        raise GaugeplanError(
-            f"{candidates.name}: no candidate lies in the basin or its buffer. Check the "
-            "coordinates, or widen the buffer."
-        )
-    if not inside.all():
-        notes.append(
-            warn(
-                f"{candidates.name}: left out as outside the basin and its buffer: "
-                f"{listing(ids[~inside])}."
-            )
-        )
-    costs = (
-        np.full(len(ids), settings.site_cost, dtype=float)
-        if candidates.costs is None
-        else candidates.costs
-    )
-    return xy_km[inside], tuple(ids[inside]), costs[inside], notes

@@ -85,6 +85,7 @@ def test_forest_and_excluded_areas():
     outcome = design(pipeline)
     x = from_lonlat(pd.concat([site_table(outcome), alternative_table(outcome)]))[:, 0]
     assert np.all((x < 2) | (x > 3.8))
+    assert "hold no possible site" not in warnings_of(outcome)
     assert "Loosen a rule under Where to build" in warnings_of(outcome)
 
 
