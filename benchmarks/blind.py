@@ -1,12 +1,13 @@
 """Sites and promises at gauges whose records were withheld, and how steady the headline is.
 
-The blind test itself comes with the real data, as `blind.py` beside them.
+The blind tests come with the real data, as `blind.py` and `blind_radar.py` beside them.
 """
 
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 import geopandas
@@ -23,20 +24,44 @@ from core.settings import Settings
 
 from .harness import DATA, Row, pipeline_of
 
-NETWORKS = ("rio", "ceara-north", "colorado", "trentino")
+NETWORKS = ("rio", "ceara-north", "colorado", "trentino", "saxony", "oahu")
+GRIDS = ("cance", "mallorca")
 _CASES: dict[str, dict[str, Any]] = {
     "Any one gauge": {},
-    "With a map of mean rain": {"rain_map": True},
+    "With a published map of mean rain": {"published_map": True},
+    "A level of once in five years": {"times_a_year": [0.2]},
     "Three gauges or more": {"gauges": 3},
     "An alarm at 60% of the level": {"alarm_share": 0.6},
+}
+_RADAR_CASES: dict[str, dict[str, Any]] = {
+    "with radar": {},
+    "with clutter and a blocked beam": {"spoil": True},
+    "from the gauges alone": {"no_radar": True},
 }
 _SETS, _NETWORK = 6, 12
 
 
-def _blind(case: str, networks: tuple[str, ...], **options: Any) -> Row:
+def _script(name: str) -> ModuleType:
     sys.path.append(str(DATA.parent))
     sys.dont_write_bytecode = True
-    table = import_module("blind").table([DATA / name for name in networks], **options)
+    return import_module(name)
+
+
+def _blind_on_grids(case: str, **options: Any) -> Iterator[Row]:
+    script = _script("blind_radar")
+    table = script.table([DATA / name for name in GRIDS], runs=script.runs, **options)
+    for name, mean in table.drop("all").iterrows():
+        yield Row(
+            f"Blind: {name}, {case}",
+            f"lead {mean.lead:.1f}; claimed {mean.claimed:.1f}; bias {mean.bias:.1f}; covered "
+            f"{mean.covered:.0%}; {mean.clutter:.2f} sites on clutter",
+            "none",
+            None,
+        )
+
+
+def _blind(case: str, networks: tuple[str, ...], **options: Any) -> Row:
+    table = _script("blind").table([DATA / name for name in networks], **options)
     mean, each = table.loc["all"], table.drop("all")
     return Row(
         f"Blind: {case}",
@@ -104,4 +129,6 @@ def run() -> Iterator[Row]:
     for case, options in _CASES.items():
         yield _blind(case, NETWORKS, **options)
     yield _blind("Rio in windows of 24 hours", NETWORKS[:1], window_hours=24)
+    for case, options in _RADAR_CASES.items():
+        yield from _blind_on_grids(case, **options)
     yield from steadiness()

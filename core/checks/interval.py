@@ -28,11 +28,11 @@ _ALPHA_ERROR = 0.15
 _MULTIPLIER_ERROR, _WEAKENING_ERROR = 0.1, 0.06
 _FINER_CELLS = 0.06
 """What α's error does to the log odds, for each factor of e by which the real cells are finer."""
-_FORM_ERROR, _FORM_ERROR_OF_AREAS = 0.04, 0.1
+_FORM_ERROR, _FORM_ERROR_OF_AREAS = 0.04, 0.2
 """In log odds: what is left of the errors on dense networks, as the model's form is not exact."""
-_RARITY_ERROR = 0.16
+_RARITY_ERROR = 0.18
 """The same, for each factor of e by which the level is rarer than once a year."""
-_WORTH_OF_A_HEAVY_STEP, _WORTH_OF_AN_EVENT = 2.0, 2.0
+_WORTH_OF_A_HEAVY_STEP, _WORTH_OF_AN_EVENT = 4.0, 2.5
 """In binomial trials. The fit learns from more than whether each storm was seen."""
 _FEWEST_EVENTS = 30
 """With fewer on record, the promise rests on lower levels."""
