@@ -63,7 +63,9 @@ def trust_in(radar: Reduction) -> RadarTrust:
     fields[:, known] = np.vstack([np.log(means_mm), own.T])
     variances = np.array([np.mean(_scales(field, known) ** 2, axis=1) for field in fields])
     worth = worth_in_spells(rain_mm.sum(axis=0) / rain_mm.sum())
-    whole, luck = variances[0], variances[1:].sum(axis=0) * worth / (worth - 1)
+    whole, scatter = variances[0], variances[1:].sum(axis=0) * worth / (worth - 1)
+    # Where one storm brought nearly all the rain, there is no scatter to show its luck.
+    luck = np.maximum(scatter, whole / worth**2)
     patches = np.clip(len(pixels) / (np.pi * _widths(known) ** 2), 2, _MOST_PATCHES)
     shares = np.array([_real_share(*scale) for scale in zip(whole, luck, patches, strict=True)])
     believed = float(shares @ whole / max(whole.sum(), 1e-12))

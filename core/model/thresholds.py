@@ -1,6 +1,7 @@
 """The records that the model is fitted to, and what lies above their thresholds."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..settings import CovariateName, MarginSettings, Settings
 from . import radar_margins
 from .exceedances import Exceedances, default_quantile, find_exceedances
 from .quantile import Needs, Quantile, choose_quantile
+from .radar_trust import count_storms
 from .ties import as_read, has_many_ties, spread_ties
 
 
@@ -36,6 +38,14 @@ class Thresholds:
     """Each pixel's threshold."""
     covariates: dict[CovariateName, Field]
     """Those on offer; the first is the default."""
+
+    @cached_property
+    def radar_storms(self) -> int:
+        """How many storms passed the radar's thresholds."""
+        of_radar = self.covariates.get("radar_quantile")
+        if not isinstance(of_radar, radar_margins.RadarCovariate):
+            return 0
+        return count_storms(of_radar.radar, of_radar.values)
 
 
 def wants_spreading(record: Record | None, given: MarginSettings) -> bool:

@@ -6,12 +6,13 @@ from typing import Any
 from ..messages import Note, counted, warn
 from ..model.extremes import Extremes
 from ..model.radar_margins import RadarCovariate
-from ..model.radar_trust import count_storms
 from ..model.thresholds import Thresholds
 
 _AGREES, _DISAGREES = 0.75, 0.25
 _FEWEST_TO_JUDGE = 4
 _FEW_STORMS = 30
+_FOR_A_MAP = "Check that it shows mean rain, or try a finer one."
+_FOR_RADAR = "Look at radar over gauge on the Data page, or try a gauge-adjusted product."
 
 
 def map_figures(extremes: Extremes, thresholds: Thresholds) -> list[dict[str, Any]]:
@@ -36,10 +37,7 @@ def map_figures(extremes: Extremes, thresholds: Thresholds) -> list[dict[str, An
 def radar_figures(extremes: Extremes, thresholds: Thresholds) -> dict[str, Any]:
     """What the radar's map of wetness rests on; nothing where that map is not weighed."""
     trust = extremes.radar_trust
-    if trust is None or thresholds.radar_mm is None:
-        return {}
-    storms = count_storms(trust.radar, thresholds.radar_mm)
-    return {"storms": storms, "wetness_believed": trust.believed}
+    return {"storms": thresholds.radar_storms, "wetness_believed": trust.believed} if trust else {}
 
 
 def map_notes(extremes: Extremes, thresholds: Thresholds) -> Iterator[Note]:
@@ -47,7 +45,13 @@ def map_notes(extremes: Extremes, thresholds: Thresholds) -> Iterator[Note]:
         yield _radar_note(trust.radar.name, **radar_figures(extremes, thresholds))
     maps = map_figures(extremes, thresholds)
     for one in maps:
-        yield _verdict(one["name"], one["agrees"], any(other["agrees"] for other in maps))
+        is_radar = trust is not None and one["name"] == trust.radar.name
+        yield _verdict(
+            one["name"],
+            one["agrees"],
+            another_agrees=any(other["agrees"] for other in maps),
+            remedy=_FOR_RADAR if is_radar else _FOR_A_MAP,
+        )
 
 
 def _radar_note(name: str, storms: int, wetness_believed: float) -> Note:
@@ -61,7 +65,7 @@ def _radar_note(name: str, storms: int, wetness_believed: float) -> Note:
     return Note(text)
 
 
-def _verdict(name: str, agrees: bool | None, another_agrees: bool) -> Note:
+def _verdict(name: str, agrees: bool | None, another_agrees: bool, remedy: str) -> Note:
     if agrees:
         return Note(f"{name}: This map agrees with your gauges, and guides the sites between them.")
     if agrees is None:
@@ -75,5 +79,5 @@ def _verdict(name: str, agrees: bool | None, another_agrees: bool) -> Note:
         )
     return warn(
         f"{name}: This map does not agree with your gauges' mean rain, so it was hardly used. "
-        "Check that it shows mean rain, or try a finer one."
+        f"{remedy}"
     )

@@ -53,3 +53,9 @@ def test_the_gauges_judge_the_radars_map(seen, verdict):
     assert "its map of wetness rests on" in notes
     thresholds_mm = pipeline.margin_map().local.location_mm
     assert np.corrcoef(pipeline.cells().xy_km[:, 0], thresholds_mm)[0, 1] > 0.7
+
+
+def test_one_storm_alone_is_not_taken_for_the_climate():
+    rain = np.full((30, 40, 40), 0.01)
+    rain[10] = 40 * SLOPE**2
+    assert trust_in(study_of(rain).inputs.radar).believed < 0.4
