@@ -15,6 +15,7 @@ GROUPS = (
     "replays",
     "blind",
     "steady",
+    "against_release",
     "network",
     "ground",
 )

@@ -1,0 +1,163 @@
+"""This checkout against the last release, in turns in one run, on the Upper Main.
+
+The release comes from the git history, and runs in the same environment.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from .harness import DATA, ROOT, Row
+
+RELEASE = "014f181"
+driving: Any = import_module("tests.pages.browser")
+_CHANGES = {
+    "the number of sites": ("Design", "New sites", (12, 8, 11)),
+    "the level": ("Design", "Rain (mm)", (18, 22, 16)),
+    "the quantile": ("Extremes", "Quantile", (0.998, 0.997, 0.9985)),
+    "the range": ("Dependence", "Range (km)", (9, 3, 6)),
+}
+_WAIT = """([selector, words]) => {
+    const text = () => document.querySelector(selector)?.textContent ?? "", before = text();
+    window.answered = new Promise((resolve) => document.addEventListener("keydown", () => {
+        const start = performance.now(), sites = () => document.querySelector("circle.site");
+        const old = sites(), timer = setInterval(() => {
+            [...document.querySelectorAll("button")]
+                .find((one) => one.textContent === "Update the design" && !one.dataset.clicked
+                    && (one.dataset.clicked = "yes"))?.click();
+            if (text() === before || !text().includes(words) || !sites() || sites() === old) return;
+            clearInterval(timer);
+            resolve((performance.now() - start) / 1000);
+        }, 10);
+    }, {once: true, capture: true}));
+}"""
+_PROGRAM = """
+import json, sys, time
+from pathlib import Path
+from core import Settings, Study
+folder, sections = Path(sys.argv[1]), json.loads(sys.argv[2])
+files = {"stations": folder / "stations.csv", "series": folder / "series.csv.gz"}
+zones = folder / "as-supplied/catchments.zip" if "close" in sections["design"] else None
+settings = Settings()
+for name, values in sections.items():
+    settings = settings.changed(name, **values)
+start = time.perf_counter()
+Study(folder / "basin.geojson", **files, zones=zones).design(settings)
+print(time.perf_counter() - start)
+"""
+_WARNING = {"preset": "flood-warning"}
+
+
+def _row(work: str, ours_s: float, theirs_s: float, most: float) -> Row:
+    measured = f"{ours_s / theirs_s:.2f} ({ours_s:.2f} s against {theirs_s:.2f} s)"
+    return Row(work, measured, f"{most:g}", ours_s <= most * theirs_s)
+
+
+def _design_s(checkout: Path, **sections: dict[str, Any]) -> float:
+    arguments = [sys.executable, "-c", _PROGRAM, str(DATA / "upper-main"), json.dumps(sections)]
+    return float(subprocess.check_output(arguments, cwd=checkout))
+
+
+def _whole_runs(release: Path) -> Iterator[Row]:
+    def in_turns(repeats: int, **sections: dict[str, Any]) -> list[float]:
+        pairs = [[_design_s(one, **sections) for one in (ROOT, release)] for _ in range(repeats)]
+        return [median(side) for side in zip(*pairs, strict=True)]
+
+    ours, theirs = in_turns(3, design=_WARNING)
+    yield _row("The default design", ours, theirs, 1.1)
+    closing_s = _design_s(ROOT, design=_WARNING | {"close": 2, "add": 4, "availability": 0.9})
+    yield _row("Closing 2 and adding 4 with zones and outages, over that", closing_s, ours, 4)
+    for preset in ("paper", "flood-warning"):
+        ours, theirs = in_turns(1, design={"preset": preset}, checks={"uncertainty": True})
+        yield _row(f"100 resamples, {preset}", ours, theirs, 0.6)
+
+
+def _ready_user(browser: Any, address: str) -> Any:
+    page = driving.new_user(browser, address)[0]
+    names = ("series.csv.gz", "basin.geojson", "stations.csv")
+    driving.upload(page, *(DATA / "upper-main" / name for name in names))
+    driving.open_page(page, "Design")
+    page.get_by_role("button", name="Place the gauges").wait_for()
+    return page
+
+
+def _finished(page: Any) -> None:
+    page.get_by_text("In a blind test").wait_for()
+    driving.settle(page)
+
+
+def _answer_s(page: Any, title: str, label: str, value: float) -> float:
+    """Where the sites are not beside the control, the way to them counts, but no hesitation."""
+    driving.open_page(page, title)
+    page.wait_for_timeout(2000)
+    box = page.get_by_role("spinbutton", name=label).first
+    box.fill(str(value))
+    is_live = title != "Design" and page.locator(".st-key-live_headline").count()
+    page.evaluate(_WAIT, [".st-key-live_headline" if is_live else "h4", "would see"])
+    box.press("Enter")
+    if title != "Design" and not is_live:
+        page.get_by_test_id("stTopNavLink").filter(has_text="Design").click()
+    took = float(page.evaluate("window.answered"))
+    if not is_live:
+        _finished(page)
+    return took
+
+
+def _five_designs_s(browser: Any, address: str) -> float:
+    pages = [_ready_user(browser, address) for _ in range(5)]
+    start = time.perf_counter()
+    for page in pages:
+        page.get_by_role("button", name="Place the gauges").dispatch_event("click")
+    for page in pages:
+        page.get_by_text("In a blind test").wait_for()
+    took = time.perf_counter() - start
+    for page in pages:
+        page.close()
+    return took
+
+
+def _in_the_browser(browser: Any, checkout: Path, folder: Path) -> dict[str, float]:
+    folder.mkdir()
+    start = time.perf_counter()
+    with driving.server(folder, cwd=checkout, env={"GAUGEPLAN_DATA": str(folder)}) as address:
+        listening = time.perf_counter()
+        first = driving.new_user(browser, address)[0]
+        first.get_by_role("button", name="Load the example").wait_for()
+        found = {
+            "The first page of a fresh server": time.perf_counter() - listening,
+            "The same, with the server's start": time.perf_counter() - start,
+        }
+        first.close()
+        page = _ready_user(browser, address)
+        driving.click(page, "Place the gauges")
+        _finished(page)
+        for change, (title, label, values) in _CHANGES.items():
+            delays = [_answer_s(page, title, label, value) for value in values]
+            found[f"From a change of {change} to the sites"] = median(delays)
+        page.close()
+        return found | {"Five designs at once": _five_designs_s(browser, address)}
+
+
+def _dashboard(release: Path) -> Iterator[Row]:
+    with driving.chromium() as browser:
+        ours = _in_the_browser(browser, ROOT, release.parent / "ours")
+        theirs = _in_the_browser(browser, release, release.parent / "theirs")
+    for work, ours_s in ours.items():
+        yield _row(work, ours_s, theirs[work], 0.4 if work.startswith("From") else 0.6)
+
+
+def run(parts: tuple[Callable[[Path], Iterator[Row]], ...] = (_whole_runs, _dashboard)) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        release = Path(folder) / "release"
+        release.mkdir()
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
+        for part in parts:
+            yield from part(release)
