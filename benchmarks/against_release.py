@@ -153,7 +153,9 @@ def _dashboard(release: Path) -> Iterator[Row]:
         yield _row(work, ours_s, theirs[work], 0.4 if work.startswith("From") else 0.6)
 
 
-def run(parts: tuple[Callable[[Path], Iterator[Row]], ...] = (_whole_runs, _dashboard)) -> Iterator[Row]:
+def run(
+    parts: tuple[Callable[[Path], Iterator[Row]], ...] = (_whole_runs, _dashboard),
+) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         release = Path(folder) / "release"
         release.mkdir()

@@ -9,8 +9,7 @@ import streamlit as st
 from core.messages import counted
 from core.outputs import figures
 from core.outputs.cartography import Surface
-from core.outputs.map_verdicts import map_notes
-from core.outputs.readable import correlations, diagnostics
+from core.outputs.readable import correlations, diagnostics, map_notes
 from core.outputs.sentences import effect_sentences, how_often
 from core.pipeline import Pipeline
 from pages.components.forms.controls import chart

@@ -56,6 +56,8 @@ def settings_for(
     held = design.model_dump(include={"cell_km", "neighbours_km"})
     area_km2 = design.area_km2 if flood.area_km2 is None else flood.area_km2
     terms = {"area_km2": area_km2, "alarm_mm": flood.alarm_mm, "add": sites}
+    if design.objective == "areal":  # The best design for a flood is one for its storms.
+        terms["objective"] = None
     return settings.changed("design", **level, **held, **terms, target_detection=None)
 
 

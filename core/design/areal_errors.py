@@ -36,13 +36,16 @@ class Areal:
     """For each closure, that of the finished network if its move were undone; NaN for no move."""
 
 
-def krige(model: ArealModel, constraints: Constraints, sites: Sequence[int]) -> Kriged:
+def krige(
+    model: ArealModel, constraints: Constraints, sites: Sequence[int], *, with_zones: bool = False
+) -> Kriged:
     """Today's gauges and some sites, each at its own position, with the wetness of its cell."""
-    areas, cells = model.catchment.shares.shape[1], constraints.network(sites)
+    areas = model.catchment.shares.shape[1] if with_zones else 1
+    cells = constraints.network(sites)
     if not cells:
         return Kriged(np.empty((0, areas)), np.full(areas, np.nan))
     xy_km = np.vstack([constraints.existing_km, constraints.xy_km[list(sites)]])
-    weights, errors = model.catchment.krige(Places(xy_km, model.places.wetness[cells]))
+    weights, errors = model.catchment.krige(Places(xy_km, model.places.wetness[cells]), areas)
     return Kriged(weights, errors if model.fitted else np.full(areas, np.nan))
 
 
@@ -59,8 +62,8 @@ def areal_errors(model: ArealModel, constraints: Constraints, plan: Plan) -> Are
             undone[place] = error(still_closed, [s for s in sites if s != sites[closure.site]])
     return Areal(
         variogram=model.fitted,
-        existing=krige(model, constraints, []),
-        extended=krige(model, constraints.without(plan.closed), sites),
+        existing=krige(model, constraints, [], with_zones=True),
+        extended=krige(model, constraints.without(plan.closed), sites, with_zones=True),
         after_sites=np.array([error(closed, sites[:count]) for count in range(len(sites) + 1)]),
         after_closures=np.array([error(closed[: count + 1], []) for count in range(len(closed))]),
         moves_undone=undone,

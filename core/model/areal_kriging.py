@@ -84,11 +84,11 @@ class Catchment:
         """The mean of `gamma` inside each area."""
         return np.sum(self.shares * self.to_areas(self.cells), axis=0)
 
-    def krige(self, gauges: Places) -> tuple[Floats, Floats]:
+    def krige(self, gauges: Places, areas: int | None = None) -> tuple[Floats, Floats]:
         """The best weights that are not negative, a column for each area, and each area's error:
-        a root mean square, as a share of its mean."""
-        between, to_areas = self.gamma(gauges, gauges), self.to_areas(gauges)
-        weights, errors = np.empty_like(to_areas), np.empty(len(self.within))
+        a root mean square, as a share of its mean. `areas` stops after the first so many."""
+        between, to_areas = self.gamma(gauges, gauges), self.to_areas(gauges)[:, :areas]
+        weights, errors = np.empty_like(to_areas), np.empty(to_areas.shape[1])
         for area, own in enumerate(to_areas.T):
             misses = own[:, None] + own - between - self.within[area]
             weights[:, area] = best = _least_variance(misses)

@@ -17,6 +17,7 @@ from .cautions import correlations as correlations
 from .gauges import coverage as coverage
 from .gauges import gauge_table as gauge_table
 from .ground_views import known_decimals
+from .map_verdicts import map_notes as map_notes
 from .outcome import Outcome
 from .sentences import percent
 from .tables import site_table, yearly
