@@ -181,8 +181,8 @@ class Ground:
             yield Note(text, warning=has_rule)
         if (share := self.share_of_basin(self._slope_cover)) < _WHOLE:
             text = (
-                f"The elevation covers only {share:.0%} of the basin. Sites may go to the rest, where "
-                "the slope is not known. Add the missing tiles."
+                f"The elevation covers only {share:.0%} of the basin. Sites may go to the rest, "
+                "where the slope is not known. Add the missing tiles."
             )
             yield Note(text, warning=has_rule)
 
