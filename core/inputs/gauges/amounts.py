@@ -10,6 +10,7 @@ from ...arrays import Floats, Mask
 from ..tables.numbers import parse_number
 from ..tables.table import Column, Table
 
+_NUMBER, MISSING, TRACE, _WORD = "number", "missing", "a trace, 0 mm", "word"
 _MISSING = re.compile(
     r"|[-–—_/?*.]+|n\.?/?a\.?|nan|nat|null|none|nil|#n/?[av]|<na>|m|x|missing|no ?data|n\.?d\.?"
     r"|k\.? ?a\.?|n\.?v\.?|fehlt|fehlwert|l(ü|ue)cke"
@@ -32,60 +33,41 @@ class Codes:
     """Whether -999, 9999 and the like are missing."""
 
 
+def _read(text: str, codes: Codes, mark: str | None = None) -> tuple[float, str]:
+    """A cell's value, and what kind of cell it is."""
+    number = parse_number(re.sub(r"(?<=\d) ?mm$", "", text), mark)
+    if number is None:
+        if text in codes.missing or _MISSING.fullmatch(text):
+            return np.nan, MISSING
+        return (0, TRACE) if _TRACE.fullmatch(text) else (np.nan, _WORD)
+    is_nines = codes.nines and _NINES.fullmatch(f"{number:.10g}")
+    if is_nines or number in map(parse_number, codes.missing):
+        return np.nan, MISSING
+    return (0, TRACE) if text in codes.trace else (number, _NUMBER)
+
+
 def is_amount(text: str) -> bool:
     """Whether a cell could be rain, letters and all: 7E-01, 2 mm, NA or a trace."""
-    known = _MISSING.fullmatch(text) or _TRACE.fullmatch(text)
-    return bool(known) or _number(text, None) is not None
-
-
-def _number(text: str, mark: str | None) -> float | None:
-    return parse_number(re.sub(r"(?<=\d) ?mm$", "", text), mark)
+    return _read(text, Codes())[1] != _WORD
 
 
 def numbers_in(column: Column, codes: Codes) -> tuple[Floats, Mask]:
     """For each distinct text its value, NaN if it has none, and whether it is a foreign word."""
-    values, words = np.full(len(column.texts), np.nan), np.zeros(len(column.texts), dtype=bool)
-    missing = {parse_number(code) for code in codes.missing}
-    for index, text in enumerate(column.texts):
-        number = _number(text, None)
-        if number is None:
-            values[index] = 0 if _TRACE.fullmatch(text) else np.nan
-            words[index] = not is_amount(text) and text not in codes.missing
-        elif number not in missing and not _NINES.fullmatch(f"{number:.10g}"):
-            values[index] = number
-    return values, words
+    values, kinds = zip(*(_read(text, codes) for text in column.texts), strict=True)
+    return np.array(values, dtype=float), np.array(kinds) == _WORD
 
 
 def parse_amounts(
     table: Table, column: Column, codes: Codes, mark: str | None
-) -> tuple[Floats, set[str], set[str]]:
-    """Each row's value in the file's unit, with the missing codes and traces that were met."""
-    values = np.empty(len(column.texts))
-    missing_numbers = {parse_number(code) for code in codes.missing}
-    missing, traces, unread = set(), set(), set()
-    for index, text in enumerate(column.texts):
-        number = _number(text, mark)
-        if number is None:
-            is_missing = text in codes.missing or bool(_MISSING.fullmatch(text))
-        else:
-            nines = codes.nines and bool(_NINES.fullmatch(f"{number:.10g}"))
-            is_missing = nines or number in missing_numbers
-        if is_missing:
-            values[index] = np.nan
-            missing.add(text)
-        elif text in codes.trace or (number is None and _TRACE.fullmatch(text)):
-            values[index] = 0
-            traces.add(text)
-        elif number is None:
-            values[index] = np.nan
-            unread.add(text)
-        else:
-            values[index] = number
-    if unread:
+) -> tuple[Floats, dict[str, str]]:
+    """Each row's value in the file's unit, and the kind of each text that is no amount."""
+    values, kinds = zip(*(_read(text, codes, mark) for text in column.texts), strict=True)
+    met = {text: kind for text, kind in zip(column.texts, kinds, strict=True) if kind != _NUMBER}
+    if _WORD in kinds:
         fault = table.fault(
-            column.where(unread.__contains__),
+            column.where(lambda text: met.get(text) == _WORD),
             lambda row: f'"{column[row]}" in the column "{column.name}" is not an amount of rain',
             "Correct it or, if it stands for a missing value, add it to missing_codes.",
         )
         table.bad.add(fault, len(column.codes))
-    return values[column.codes], missing - {""}, traces
+    return np.array(values, dtype=float)[column.codes], met

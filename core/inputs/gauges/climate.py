@@ -18,9 +18,8 @@ def yearly_mm(series: Series) -> float:
     """The rain in a year of observed time; of all time, if only wet steps are listed."""
     known = series.values_mm >= 0
     steps = np.ptp(series.stamps_s) / series.step_s + 1 if series.seems_sparse else known.sum()
-    return (
-        float(series.values_mm[known].sum() * YEAR_S / series.step_s / steps) if steps else np.nan
-    )
+    total_mm = series.values_mm[known].sum()
+    return float(total_mm * YEAR_S / series.step_s / steps) if steps else np.nan
 
 
 def unlikely(series: Sequence[Series], is_assumed: bool) -> str | None:
@@ -34,11 +33,8 @@ def unlikely_code(series: Sequence[Series]) -> str | None:
     """A highest value that repeats far above all others, so that no unit would mend the record."""
     values = np.concatenate([one.values_mm[one.values_mm > 0] for one in series[:20]])
     levels, counts = np.unique(values, return_counts=True)
-    return (
-        f"{levels[-1]:.10g}"
-        if len(levels) > 1 < counts[-1] and levels[-1] > 4 * levels[-2]
-        else None
-    )
+    stands_out = len(levels) > 1 and counts[-1] > 1 and levels[-1] > 4 * levels[-2]
+    return f"{levels[-1]:.10g}" if stands_out else None
 
 
 def _implausible(series: Series, is_assumed: bool) -> str | None:

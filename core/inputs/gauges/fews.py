@@ -12,7 +12,7 @@ from ..tables.numbers import parse_number
 from ..tables.rain_units import find_unit
 from ..tables.table import table_of
 from .amounts import Codes
-from .from_table import one_gauge
+from .from_table import one_gauge, only_rain
 from .providers import Mark, Provider
 from .series import NoRain, Place, SeriesFile
 from .time_axis import fixed_zone
@@ -62,18 +62,15 @@ def read_fews(file: File, options: Options) -> list[SeriesFile]:
         raise NoRain(f"{file.name}: this is a forecast, not a record. Export the measured rain.")
     chosen = _parameters(file.name, [keys for keys, _ in blocks], options)
     hours = parse_number((root.findtext("{*}timeZone") or "").strip())
-    zone = root.findtext("{*}daylightSavingObservingTimeZone")
-    if zone := (zone or "").strip():
-        zone = _ZONES.get(zone, zone)
-    else:
-        zone = None if hours is None else fixed_zone(round(3600 * hours))
+    named = (root.findtext("{*}daylightSavingObservingTimeZone") or "").strip()
+    zone = _ZONES.get(named, named) or (None if hours is None else fixed_zone(round(3600 * hours)))
     found = [
         _block(file.name, keys, series, zone, options)
         for keys, series in blocks
         if keys["parameterId"] in chosen
     ]
-    if others := sorted({keys["parameterId"] for keys, _ in blocks} - set(chosen)):
-        found[0].notes.append(warn(f"{file.name}: passed over as not rain: {listing(others)}."))
+    others = sorted({keys["parameterId"] for keys, _ in blocks} - set(chosen))
+    found = only_rain(file.name, "Delft-FEWS", found, others)
     if forecasts:
         found[0].notes.append(warn(f"{file.name}: passed over as forecasts: {listing(forecasts)}."))
     return found
@@ -104,15 +101,10 @@ def _parameters(name: str, headers: list[dict[str, str]], options: Options) -> l
     depths = [k["parameterId"] for k in headers if (u := find_unit(k["units"])) and u.mm < 1000]
     possible = [k["parameterId"] for k in headers if not words.is_foreign_unit(k["units"])]
     rain = [key for key in held if key in possible and (words.says_rain(key) or _RAIN.match(key))]
-    if len(rain) == 1:
+    if len(rain) == 1 or not (rain or depths):
         return rain
-    if rain or depths:
-        problem = "it is not clear which parameter is the rain."
-        raise Question(name, "value_columns", problem, tuple(dict.fromkeys(rain or depths)))
-    raise NoRain(
-        f"{name}: this Delft-FEWS file has no rain, but {listing(held) or 'no values'}. Export "
-        "the precipitation."
-    )
+    problem = "it is not clear which parameter is the rain."
+    raise Question(name, "value_columns", problem, tuple(dict.fromkeys(rain or depths)))
 
 
 def _block(
@@ -130,7 +122,7 @@ def _block(
         "Delft-FEWS",
         codes=Codes(missing=(keys.get("missVal", "NaN"),)),
         marks=(Mark("flag", "[3-8]"),),
-        zone=lambda gauge: zone,
+        zone=zone,
         convention="times end their step, and flags 3 to 8 mark doubted values.",
     )
     place = Place.of(keys.get("stationName", ""), [keys.get(k, "") for k in ("lon", "lat", "z")])

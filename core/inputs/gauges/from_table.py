@@ -13,7 +13,7 @@ from ..tables.bad_rows import BadLines
 from ..tables.preview import Use, preview, shown_on_failure
 from ..tables.rain_units import find_unit
 from ..tables.table import Table
-from .amounts import parse_amounts
+from .amounts import MISSING, TRACE, parse_amounts
 from .behaviour import behaviour
 from .blanks import fill_blanks
 from .climate import unlikely, unlikely_code
@@ -34,6 +34,16 @@ def series_from_table(table: Table, all_options: Options, provider: Provider) ->
         return _read(table, all_options, provider, uses)
 
 
+def only_rain(name: str, kind: str, found: list[SeriesFile], others: list[str]) -> list[SeriesFile]:
+    """The records in a file of some kind, with a word on the other quantities that it holds."""
+    if not found:
+        held = listing(others) or "no values"
+        raise NoRain(f"{name}: this {kind} file has no rain, but {held}. Export the precipitation.")
+    if others:
+        found[0].notes.append(warn(f"{name}: passed over as not rain: {listing(others)}."))
+    return found
+
+
 def one_gauge(
     table: Table, unit: str, place: Place, provider: Provider, options: Options
 ) -> SeriesFile:
@@ -52,18 +62,17 @@ def _read(table: Table, given: Options, provider: Provider, uses: dict[int, Use]
     order = own.date_order or provider.date_order or options.date_order
     missing = (*provider.codes.missing, *(options.missing_codes or ()))
     codes = replace(provider.codes, missing=missing)
-    layout = find_layout(
-        table, options.model_copy(update={"date_order": order}), provider, codes, uses
-    )
+    provider = replace(provider, codes=codes)
+    layout = find_layout(table, options.model_copy(update={"date_order": order}), provider, uses)
     table, rain = layout.table, layout.rain
     limits.GAUGES.check(len(layout.values), table.name)
     reader = _Gauges(layout, provider, own, options, [*table.notes, *layout.stamps.notes])
     mark = table.decimal_mark(layout.values)
-    met: dict[str, set[str]] = {"missing": set(), "a trace, 0 mm": set()}
+    met: dict[str, str] = {}
     series, is_assumed = [], False
     for index in layout.values:
-        values, *found = parse_amounts(table, table.columns[index], codes, mark)
-        met = {name: met[name] | texts for name, texts in zip(met, found, strict=True)}
+        values, found = parse_amounts(table, table.columns[index], codes, mark)
+        met |= found
         stated = find_unit(provider.unit) if rain and provider.unit else stated_unit(table, index)
         unit, said = choose_unit(table.name, stated, given, ask="unit" if rain else None)
         reader.notes.extend(said)
@@ -82,9 +91,9 @@ def _read(table: Table, given: Options, provider: Provider, uses: dict[int, Use]
     reader.notes += table.bad.settled(table.name, options.bad_rows)
     notes = reader.notes + _held_against_nature(series, is_assumed, reader.tip)
     notes += [
-        Note(f"{table.name}: taken as {name}: {listing(sorted(texts))}.")
-        for name, texts in met.items()
-        if texts
+        Note(f"{table.name}: taken as {kind}: {listing(texts)}.")
+        for kind in (MISSING, TRACE)
+        if (texts := sorted(text for text in met if text and met[text] == kind))
     ]
     by_header = is_named_by_header(layout)
     kind = "long table" if layout.id is not None else "table of one gauge"
@@ -143,10 +152,8 @@ class _Gauges:
         one = self._tips(name, rows, column) or self._steps(name, rows, column, marked)
         if len(layout.gauges) > 1 and not rain and not self.own.value_columns:
             found = behaviour(one.stamps_s[:5000], one.values_mm[:5000])
-            if (
-                found.kind == "other"
-                and (found := behaviour(one.stamps_s, one.values_mm)).kind == "other"
-            ):
+            found = behaviour(one.stamps_s, one.values_mm) if found.kind == "other" else found
+            if found.kind == "other":
                 text = f"{name} is not like rain ({found.why}), and is left out."
                 remedy = "To read it all the same, name the column of rain (value_columns)."
                 self.notes.append(warn(f"{table.name}: {text} {remedy}"))
@@ -157,8 +164,8 @@ class _Gauges:
     def _zone(self, gauge: str) -> str | None:
         """The user's zone for this file, else the file's own, else the common one."""
         stamps, file = self.layout.stamps, self.layout.table.name
-        stated = "UTC" if stamps.zoned else self.provider.zone(gauge)
-        zone = stated if stamps.zoned else self.own.time_zone or stated or self.options.time_zone
+        stated = None if gauge.startswith(self.provider.local_ids) else self.provider.zone
+        zone = "UTC" if stamps.zoned else self.own.time_zone or stated or self.options.time_zone
         if self.options.time_zone not in (None, zone):
             self.notes.append(Note(f"{file}: its times are in {zone}, so time_zone is not used."))
         return zone

@@ -6,7 +6,7 @@ from zoneinfo import available_timezones
 
 import numpy as np
 
-from ...messages import GaugeplanError, Note, Question, listing, warn
+from ...messages import GaugeplanError, Note, Question
 from ...times import DAY_S
 from ..files.file import File
 from ..files.options import Options
@@ -14,9 +14,9 @@ from ..tables.rain_units import find_unit
 from ..tables.stamps import parse_stamps
 from ..tables.table import table_of
 from .amounts import Codes, parse_amounts
-from .from_table import one_gauge
+from .from_table import one_gauge, only_rain
 from .providers import Provider
-from .series import NoRain, Place, Series, SeriesFile
+from .series import Place, Series, SeriesFile
 from .time_axis import fixed_zone, in_utc
 from .units import choose_unit, in_mm
 
@@ -36,10 +36,8 @@ def read_gsdr(file: File, options: Options) -> list[SeriesFile]:
     """One value a line; its time is the start plus its place."""
     lines = file.data.decode().rstrip().split("\n")
     top = max(number for number, line in enumerate(lines[:60], start=1) if ":" in line)
-    keys = {
-        key.strip().lower(): text.strip()
-        for key, _, text in (x.partition(":") for x in lines[:top])
-    }
+    entries = (line.partition(":") for line in lines[:top])
+    keys = {key.strip().lower(): text.strip() for key, _, text in entries}
 
     def broken(problem: str) -> GaugeplanError:
         return GaugeplanError(f"{file.name}: this GSDR file {problem}. Download it again.")
@@ -50,10 +48,8 @@ def read_gsdr(file: File, options: Options) -> list[SeriesFile]:
     step_s = int(step[1]) * {"m": 60, "h": 3600, "d": 86400}[step[2]]
     ends = [keys["start datetime"], keys["end datetime"]]
     start, end = parse_stamps(ends, None, file.name, lambda index: 8 + index).seconds
-    if (end - start) // step_s + 1 != len(lines) - top:
-        raise broken(
-            f"has {len(lines) - top:,} values for {(end - start) // step_s + 1:,} time steps"
-        )
+    if (steps := (end - start) // step_s + 1) != len(lines) - top:
+        raise broken(f"has {len(lines) - top:,} values for {steps:,} time steps")
     table = table_of(file.name, file.stem, {"value": lines[top:]}, range(top + 1, len(lines) + 1))
     codes = Codes(missing=(keys.get("no data value", "-999"),), nines=False)
     values = parse_amounts(table, table.columns[0], codes, None)[0]
@@ -90,21 +86,13 @@ def read_zrxp(file: File, options: Options) -> list[SeriesFile]:
     rain, others = [], []
     for keys, rows in blocks:
         unit = find_unit(keys.get("CUNIT", "mm"))
-        is_rain = (
-            _RAIN_NAME.fullmatch(keys["CNAME"]) if keys.get("CNAME") else unit and unit.mm <= 1
-        )
+        quantity = keys.get("CNAME")
+        is_rain = _RAIN_NAME.fullmatch(quantity) if quantity else unit and unit.mm <= 1
         if rows and is_rain:
             rain.append(_zrxp_block(file.name, keys, rows, options))
         elif rows:
-            others.append(keys.get("CNAME") or keys.get("CUNIT", ""))
-    if not rain:
-        raise NoRain(
-            f"{file.name}: this ZRXP file has no rain, but {listing(others) or 'no values'}. "
-            "Export the precipitation."
-        )
-    if others:
-        rain[0].notes.append(warn(f"{file.name}: passed over as not rain: {listing(others)}."))
-    return rain
+            others.append(quantity or keys.get("CUNIT", ""))
+    return only_rain(file.name, "ZRXP", rain, others)
 
 
 def _zrxp_block(
@@ -135,7 +123,7 @@ def _zrxp_block(
     provider = Provider(
         "ZRXP",
         codes=Codes(missing=(keys.get("RINVAL", "-777"),)),
-        zone=lambda gauge: zone,
+        zone=zone,
         convention="times are taken to end their step.",
     )
     table = table_of(name, gauge, columns, list(rows))

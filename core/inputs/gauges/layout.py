@@ -14,8 +14,7 @@ from ..tables.preview import Use
 from ..tables.stamps import Stamps
 from ..tables.table import Table, column_of
 from . import roles
-from .amounts import Codes
-from .providers import PLAIN, Provider, Rain, matching
+from .providers import Provider, Rain, matching
 from .row_times import dated_rows, ending_column
 from .series import NoRain
 from .station_column import rows_by_gauge, station_column
@@ -40,11 +39,7 @@ class Layout:
 
 
 def find_layout(
-    table: Table,
-    options: FileReading,
-    provider: Provider,
-    codes: Codes,
-    uses: dict[int, Use],
+    table: Table, options: FileReading, provider: Provider, uses: dict[int, Use]
 ) -> Layout:
     """The roles under those that the user chose. `uses` takes them down as they are found."""
     table = _rain_rows(table, provider)
@@ -64,11 +59,9 @@ def find_layout(
     else:
         gauge = station_column(table, time, stamps.seconds, options)
     uses |= {} if gauge is None else {gauge: Use("station")}
-    if gauge is not None and (unnamed := table.columns[gauge].where("".__eq__)).any():
+    if gauge is not None and (unnamed := table.columns[gauge].equals("")).any():
         problem = f'the column "{table.header[gauge]}" is empty'
-        table = table.without(
-            table.fault(unnamed, lambda _: problem, "Name the station in every row.")
-        )
+        table = table.without(unnamed, problem, "Name the station in every row.")
         table, stamps = dated_rows(table, time, options)
     if gauge is not None:
         table = _gauges_of_a_site(table, gauge, provider, stamps.seconds)
@@ -83,7 +76,7 @@ def find_layout(
     if len(gaps) > 2 and 28 <= gaps.min() / 86400 <= np.median(gaps) / 86400 <= 31:
         raise monthly(table)
     rest = [index for index in range(len(table.columns)) if index not in (*time, gauge)]
-    found = {index: roles.profile(table, index, stamps.seconds, judged, codes) for index in rest}
+    found = {i: roles.profile(table, i, stamps.seconds, judged, provider.codes) for i in rest}
     uses |= {index: Use(why=one.why) for index, one in found.items()}
     values = chosen or roles.rain_columns(table, found, gauge is not None, longest)
     uses |= {index: replace(uses.get(index, Use()), role="rain") for index in values}
@@ -120,7 +113,7 @@ def _provided(table: Table, chosen: list[int], provider: Provider) -> tuple[Rain
             raise Question(table.name, "value_columns", problem, choices)
         if columns:
             return rain, columns
-    if chosen or provider is PLAIN:
+    if chosen or not provider.rain:
         return None, []
     raise NoRain(
         f"{table.name}: this {provider.name} table has no column of daily or shorter rain among "

@@ -9,7 +9,7 @@ from ...messages import Note, listing, warn
 from ...times import DAY_S
 from ..tables import vocabulary as words
 from ..tables.table import Table
-from .providers import DOUBTED, PLAIN, Provider, matching
+from .providers import DOUBTED, Provider, matching
 
 _DOUBT = r"suspect|doubtful|dubious|bad|invalid|erroneous|rejected|unreliable"
 
@@ -18,11 +18,11 @@ def marked_rows(table: Table, index: int, provider: Provider, alone: bool) -> di
     """By reason, the rows whose value is unfit. `alone` if the table has no other rain."""
     tests = []
     for mark in provider.marks:
-        after = matching(table.header, mark.column, after=index)
-        for column in after[:1] or matching(table.header, mark.column)[:alone]:
+        columns = matching(table.header, mark.column)
+        for column in [i for i in columns if i > index][:1] or columns[:alone]:
             tests.append((column, mark.content, mark.reason))
     beside = index + 1
-    if provider is PLAIN and beside < len(table.columns):
+    if not provider.rain and beside < len(table.columns):
         flags = [i for i in range(beside, len(table.columns)) if words.is_aside(table.header[i])]
         for column in {beside, *flags[:alone]}:
             tests.append((column, _doubt_words(table, table.header[column]), DOUBTED))
@@ -45,8 +45,7 @@ def day_start_s(
     table: Table, provider: Provider, rows: Ints, gauge: str
 ) -> tuple[int | None, list[Note]]:
     """From a date's midnight to the start of the day that ends at the usual reading."""
-    columns = matching(table.header, provider.read_at) if provider.read_at else []
-    if not columns:
+    if not (provider.read_at and (columns := matching(table.header, provider.read_at))):
         return None, []
     column = table.columns[columns[0]]
     found = [re.fullmatch(r"(?:.*,)?([012]?\d)([0-5]\d)", text) for text in column.texts]

@@ -28,14 +28,9 @@ def is_named_by_header(layout: Layout) -> bool:
     has_weather = any(one.kind in ("other", "foreign") for one in layout.found.values())
     if has_weather and words.says_rain(name):
         return False
-    return (
-        bool(name)
-        and words.find([name], words.RAIN) is None
-        and (
-            # "Mill_rain" may name a gauge, and "Rain (mm)" only names a quantity.
-            not all(map(words.says_rain, words_in(name, keep_digits=True) or [""]))
-        )
-    )
+    # "Mill_rain" may name a gauge, and "Rain (mm)" only names a quantity.
+    is_quantity = all(map(words.says_rain, words_in(name, keep_digits=True) or [""]))
+    return bool(name) and not is_quantity and words.find([name], words.RAIN) is None
 
 
 def names_of(layout: Layout, index: int, rows: Ints) -> tuple[str, tuple[str, ...]]:

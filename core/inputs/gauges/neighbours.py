@@ -35,25 +35,20 @@ def cross_check(record: Record, xy_km: Floats, quality: QualitySettings) -> Chec
     totals, reports = sums_of(values, range(len(values)))
     years = record.years
     for row, gauge in enumerate(record.ids):
-        own, nearest = (
-            record.values_mm[row],
-            np.argsort(distances[row])[: min(NEIGHBOURS, len(values) - 1)],
-        )
+        own = record.values_mm[row]
+        nearest = np.argsort(distances[row])[: min(NEIGHBOURS, len(values) - 1)]
         if years[row] < min(_SHORT_YEARS, years.max() / 2) or years[row] < 1:
-            flags.append(
-                Flag(gauge, "short", f"a short record, {365.25 * years[row]:.0f} days of values.")
-            )
+            text = f"a short record, {365.25 * years[row]:.0f} days of values."
+            flags.append(Flag(gauge, "short", text))
         for other in np.flatnonzero(distances[row, :row] < _SAME_PLACE_KM):
             text = f"the same position as {record.ids[other]}. Drop one if it is the same gauge."
             flags.append(Flag(gauge, "duplicate", text))
         if not len(nearest):
             continue
         nearby = mean_of(*sums_of(record.values_mm, nearest))
-        everywhere = (
-            mean_of(totals - np.nan_to_num(own), reports - ~np.isnan(own))
-            if record.step_s >= DAY_S
-            else None
-        )
+        everywhere = None
+        if record.step_s >= DAY_S:
+            everywhere = mean_of(totals - np.nan_to_num(own), reports - ~np.isnan(own))
         flags += _total(gauge, own, [record.values_mm[other] for other in nearest])
         flags += _shift(gauge, own, nearby, everywhere, record.step_s)
         if (zeros := false_zeros(own, nearby, record.step_s)).any():
@@ -127,10 +122,8 @@ def _agreement(own: Floats, others: Floats, lags: range) -> dict[int, float]:
         moved = _moved(own, lag)
         both = ~np.isnan(moved + others)
         x, y = moved[both], others[both]
-        enough = min(np.sum(x > 0), np.sum(y > 0)) >= _FEWEST_WET_STEPS and np.ptp(x) > 0 < np.ptp(
-            y
-        )
-        found[lag] = float(np.corrcoef(x, y)[0, 1]) if enough else 0.0
+        enough = min(np.sum(x > 0), np.sum(y > 0)) >= _FEWEST_WET_STEPS
+        found[lag] = float(np.corrcoef(x, y)[0, 1]) if enough and np.ptp(x) and np.ptp(y) else 0.0
     return found
 
 

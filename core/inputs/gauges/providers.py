@@ -55,8 +55,10 @@ class Provider:
     codes: Codes = field(default_factory=Codes)
     marks: tuple[Mark, ...] = ()
     restamp: Callable[[Ints, int], tuple[Ints, Note | None]] | None = None
-    zone: Callable[[str], str | None] = lambda gauge: None
-    """The time zone of a gauge's stamps, where the provider fixes it."""
+    zone: str | None = None
+    """The time zone of the stamps, where the provider fixes it."""
+    local_ids: tuple[str, ...] = ()
+    """How the ids begin of the gauges that keep local time instead."""
     read_at: str = ""
     """The column whose cells end in the time of day at which a daily gauge was read."""
     only: tuple[str, str] | None = None
@@ -67,15 +69,6 @@ class Provider:
     """Whether rows between the steps give the amount so far, and can be left out."""
     convention: str = ""
     """Shown to the user as an assumption."""
-
-
-def _utc(gauge: str) -> str:
-    return "UTC"
-
-
-def _french_zone(gauge: str) -> str | None:
-    """Overseas hours are local."""
-    return None if gauge.startswith(("97", "98")) else "UTC"
 
 
 def _dwd_to_utc(stamps_s: Ints, step_s: int) -> tuple[Ints, Note | None]:
@@ -124,7 +117,7 @@ PROVIDERS = (
             daily("rka150d0", 0),
         ),
         date_order="dmy",
-        zone=_utc,
+        zone="UTC",
         restamp=_synop_hours,
         convention="times are UTC and end their step; a day (rre150d0) starts at 06:00.",
     ),
@@ -142,7 +135,7 @@ PROVIDERS = (
         tidy_id=lambda number: number.zfill(5),
         codes=Codes(missing=("-999",), nines=False),
         marks=(Mark("span", _SEVERAL, MULTI_DAY),),
-        zone=_utc,
+        zone="UTC",
         restamp=_dwd_to_utc,
         convention="times are UTC and end their step; a day runs from its morning to the next.",
     ),
@@ -153,7 +146,7 @@ PROVIDERS = (
         rain=(Rain("rh", HOUR_S),),
         unit="0.1 mm",
         codes=Codes(trace=("-1",)),
-        zone=_utc,
+        zone="UTC",
         convention="hours are UTC and end their step.",
     ),
     Provider(
@@ -181,7 +174,8 @@ PROVIDERS = (
         rain=(Rain("rr1", HOUR_S), Rain("rr", 360)),
         tidy_id=lambda number: number.zfill(8),
         marks=(Mark("qrr1?", "2"),),
-        zone=_french_zone,
+        zone="UTC",
+        local_ids=("97", "98"),
         convention="times end their step, in UTC on the mainland and in local time overseas.",
     ),
     Provider(
@@ -209,7 +203,7 @@ PROVIDERS = (
         needs=("ob_end_time", "ob_hour_count"),
         id="src_id",
         rain=(Rain("prcp_amt", HOUR_S),),
-        zone=_utc,
+        zone="UTC",
         gauge_id="id",
         only=("ob_hour_count", r"1(\.0)?"),
         convention="hours are UTC and end their step.",
@@ -264,21 +258,15 @@ PROVIDERS = (
 )
 
 
-def matching(header: Sequence[str], pattern: str, after: int = -1) -> list[int]:
+def matching(header: Sequence[str], pattern: str) -> list[int]:
     """The columns whose header matches."""
-    return [
-        i
-        for i, name in enumerate(header)
-        if i > after and re.fullmatch(pattern, name, re.IGNORECASE)
-    ]
+    return [i for i, name in enumerate(header) if re.fullmatch(pattern, name, re.IGNORECASE)]
 
 
 def provider_of(header: Sequence[str]) -> Provider:
     """The provider whose columns a table has; `PLAIN` if none."""
     for provider in PROVIDERS:
         if all(matching(header, pattern) for pattern in (provider.id, *provider.needs)):
-            is_renamed = any(map(says_rain, header)) and not any(
-                matching(header, rain.column) for rain in provider.rain
-            )
-            return PLAIN if is_renamed else provider
+            has_own_rain = any(matching(header, rain.column) for rain in provider.rain)
+            return provider if has_own_rain or not any(map(says_rain, header)) else PLAIN
     return PLAIN

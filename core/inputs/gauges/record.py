@@ -160,10 +160,8 @@ def merged(series: list[Series]) -> tuple[Series, int]:
         stamps = piece.stamps_s
         if piece.starts_after_s is not None and first.starts_after_s is not None:
             stamps = stamps + piece.starts_after_s - first.starts_after_s
-        return (
-            first.stamps_s[0]
-            + np.rint((stamps - first.stamps_s[0]) / first.step_s).astype(np.int64) * first.step_s
-        )
+        steps = np.rint((stamps - first.stamps_s[0]) / first.step_s).astype(np.int64)
+        return first.stamps_s[0] + steps * first.step_s
 
     stamps = np.concatenate([moved(piece) for piece in series])
     values = np.concatenate([piece.values_mm for piece in series])

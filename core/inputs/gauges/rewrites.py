@@ -9,6 +9,7 @@ from ..files.file import File
 from .series import NoRain
 
 _GHCN_HEADER = "ghcn_id,ghcn_date,prcp,mflag,qflag,obs_time\n"
+_BROKEN = "not a whole line of GHCN-Daily. Download it again."
 _GHCN_ID = r"[A-Z]{2}[A-Z\d][A-Za-z\d_-]{8}"
 _DLY = re.compile(rf"({_GHCN_ID})(\d{{6}})([A-Z\d]{{4}})[ \d-]{{4}}\d")
 _GHCN_ROW = re.compile(
@@ -46,14 +47,11 @@ def as_tables(file: File) -> list[File]:
 def _from_dly(file: File) -> File:
     """GHCN-Daily's fixed width: a line for each month and element, with 31 slots of 8."""
     rows = []
-    for number, line in enumerate(file.data.decode(errors="replace").splitlines(), start=1):
+    for number, line in enumerate(file.data.decode().splitlines(), start=1):
         match = _DLY.match(line)
-        if line.strip() and not (
-            match and len(line.rstrip()) >= 266 and "01" <= match[2][4:] <= "12"
-        ):
-            raise GaugeplanError(
-                f"{file.name}, line {number}: not a whole line of GHCN-Daily. Download it again."
-            )
+        is_whole = match and len(line.rstrip()) >= 266 and "01" <= match[2][4:] <= "12"
+        if line.strip() and not is_whole:
+            raise GaugeplanError(f"{file.name}, line {number}: {_BROKEN}")
         if match and match[3] == "PRCP":
             for day in range(calendar.monthrange(int(match[2][:4]), int(match[2][4:]))[1]):
                 slot = line[21 + 8 * day :].ljust(8)
@@ -66,14 +64,10 @@ def _from_ghcn_csv(file: File) -> File:
     named = re.search(_GHCN_ID, file.stem)
     fallback = named[0] if named else file.stem.replace(",", " ")
     rows = []
-    for number, line in enumerate(
-        file.data.decode(errors="replace").replace('"', "").splitlines(), start=1
-    ):
+    for number, line in enumerate(file.data.decode().replace('"', "").splitlines(), start=1):
         if ",PRCP," in line:
             if not (row := _GHCN_ROW.match(line)):
-                raise GaugeplanError(
-                    f"{file.name}, line {number}: not a row of GHCN-Daily. Download it again."
-                )
+                raise GaugeplanError(f"{file.name}, line {number}: {_BROKEN}")
             cells = (row[1] or fallback, row[2], row[4], row[5], row[6], row[7] or "")
             rows.append(",".join(cells) + "\n")
     return _ghcn_table(file, rows)

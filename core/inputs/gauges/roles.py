@@ -36,9 +36,8 @@ def profile(table: Table, index: int, seconds: Ints, gauges: list[Ints], codes: 
         return Behaviour("label", "a part of the date")
     values, is_word = numbers_in(column, codes)
     rows = gauges[0] if len(gauges) == 1 else np.concatenate(gauges)
-    if is_word.any() and is_word[column.codes[rows]].sum() > 9 * np.sum(
-        values[column.codes[rows]] >= 0
-    ):
+    cells = column.codes[rows]
+    if is_word.any() and is_word[cells].sum() > 9 * np.sum(values[cells] >= 0):
         return Behaviour("label", "text")
     if not any(column.texts) and not column.name:
         return Behaviour("label", "empty")
@@ -46,11 +45,8 @@ def profile(table: Table, index: int, seconds: Ints, gauges: list[Ints], codes: 
         return Behaviour("label", "notes in the margin")
     found = [behaviour(seconds[rows], values[column.codes[rows]]) for rows in gauges]
     best = min(found, key=lambda one: _RANKS.index(one.kind))
-    if (
-        not best.is_rain
-        and words.says_rain(column.name)
-        and only_rises(values[column.codes[gauges[0]]])
-    ):
+    is_doubted = words.says_rain(column.name) and not best.is_rain
+    if is_doubted and only_rises(values[column.codes[gauges[0]]]):
         return Behaviour("total", "a running total: it only rises")
     whole = not np.any(values % 1 > 0)
     if _describes(column) and (whole or not best.is_rain):

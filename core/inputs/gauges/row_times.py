@@ -38,8 +38,8 @@ def _without_times(table: Table, time: list[int], fault: BadLines) -> Table:
     """The fault names only the first line of each bad time."""
     first = pd.Series(table.lines).groupby([table.columns[i].codes for i in time]).transform("min")
     bad = first.isin(fault.problems).to_numpy()
-    every = table.fault(bad, lambda row: fault.problems[first[row]], fault.remedy)
-    return table.without(every, is_harmless=_hold_no_rain(table, bad, time))
+    harmless = _hold_no_rain(table, bad, time)
+    return table.without(bad, lambda row: fault.problems[first[row]], fault.remedy, harmless)
 
 
 def _hold_no_rain(table: Table, bad: Mask, time: list[int]) -> bool:
@@ -71,9 +71,8 @@ def row_stamps(table: Table, time: list[int], order: str | None, form: str | Non
     for column in columns[1:]:
         codes = pd.factorize(codes.astype(np.int64) * len(column.texts) + column.codes)[0]
     # Codes come in order of appearance, so each is first met where their running maximum rises.
-    first_rows = np.searchsorted(
-        np.maximum.accumulate(codes), np.arange(int(codes.max()) + 1).astype(codes.dtype)
-    )
+    highest = np.maximum.accumulate(codes)
+    first_rows = np.flatnonzero(np.diff(highest, prepend=np.int8(-1)))
     parts = [np.array(column.texts, dtype=object)[column.codes[first_rows]] for column in columns]
     lines, notes = table.lines[first_rows], []
     clock, parts = parts[len(time) :], parts[: len(time)]
@@ -83,14 +82,11 @@ def row_stamps(table: Table, time: list[int], order: str | None, form: str | Non
         return replace(stamps, seconds=stamps.seconds[codes])
     if counts := counted_in(columns[0]):
         moments = _from_numbers(table, parts[0], first_rows, counts)
-        notes.append(
-            Note(f"{table.name}: times are read as {counts}; the first is {as_text(moments[0])}.")
-        )
+        first = as_text(moments[0])
+        notes.append(Note(f"{table.name}: times are read as {counts}; the first is {first}."))
         if len(parts) == 1:
             return Stamps(moments[codes], counts != SERIAL, notes)
-        parts[0] = (
-            moments.astype("datetime64[s]").astype("datetime64[D]").astype(str).astype(object)
-        )
+        parts[0] = (moments // DAY_S).astype("datetime64[D]").astype(str).astype(object)
     elif holds_ordinal_dates(columns[0]):
         year, day = (np.array([text[cut] for text in parts[0]]) for cut in (np.s_[:4], np.s_[-3:]))
         parts[0] = _from_ordinal(table, year, day, first_rows)

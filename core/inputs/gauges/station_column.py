@@ -25,10 +25,8 @@ def counts_rows(column: Column) -> bool:
     numbers = [parse_number(column[row]) for row in range(min(200, len(column.codes)))]
     if None in numbers or len(numbers) < (3 if column.name.lower() in _INDEX_NAMES else 12):
         return False
-    return bool(
-        np.mean(np.abs(np.diff(np.array(numbers))) == 1) > 0.7
-        and (len(set(numbers)) > 0.9 * len(numbers))
-    )
+    by_one = np.mean(np.abs(np.diff(np.array(numbers))) == 1)
+    return bool(by_one > 0.7 and len(set(numbers)) > 0.9 * len(numbers))
 
 
 def station_column(
@@ -103,12 +101,8 @@ def _comes_in_blocks(column: Column, seconds: Ints) -> bool:
     numbers = [parse_number(text) or 0 for text in column.texts]
     months = seconds[[starts - 1, starts]].astype("datetime64[s]").astype("datetime64[M]")
     is_calendar = 0 < min(numbers) <= max(numbers) < 2100 and np.all(months[0] != months[1])
-    is_level = (
-        len(starts) > 2
-        and min(numbers) > 0
-        and np.ptp(np.diff(starts)) > 0
-        and (np.all(np.diff(numbers) > 0))
-    )
+    is_rising = len(starts) > 2 and min(numbers) > 0 and np.all(np.diff(numbers) > 0)
+    is_level = is_rising and np.ptp(np.diff(starts)) > 0
     return not is_calendar and not is_level
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...messages import Note, Question, warn
 from ...reading_settings import RainAs
-from ...times import duration_text
+from ...times import DAY_S, duration_text
 from .behaviour import FEWEST, means_dry
 from .providers import MULTI_DAY
 from .series import Series
@@ -56,9 +56,8 @@ def as_amounts(series: Series, given: RainAs | None) -> tuple[Series, list[Note]
         # Some hundreds of wet steps are enough to judge by.
         enough = np.sum(np.diff(values[:_JUDGED]) > 0) > 300
         known = np.flatnonzero(values[: _JUDGED if enough else None] >= 0)
-        if not (
-            is_running_total(series.stamps_s[known], values[known]) or only_rises(values[known])
-        ):
+        stamps_s, judged = series.stamps_s[known], values[known]
+        if not (is_running_total(stamps_s, judged) or only_rises(judged)):
             return series, []
         if len(known) < FEWEST:
             problem = f"the values of {series.id} seem to add up, but are too few to be sure."
@@ -71,14 +70,10 @@ def as_amounts(series: Series, given: RainAs | None) -> tuple[Series, list[Note]
         f"{file}: read as a running total, of which each rise is a step's rain; a first reading "
         "above zero tells no amount (rain_as)."
     )
-    starts = -series.step_s if series.starts_after_s is None else series.starts_after_s
-    has_clock = series.step_s < 86400 or series.stamps_s[0] % 86400
-    return replace(
-        series,
-        values_mm=amounts,
-        withheld=withheld,
-        starts_after_s=starts if has_clock else series.starts_after_s,
-    ), [Note(text)]
+    has_clock = series.step_s < DAY_S or series.stamps_s[0] % DAY_S
+    if has_clock and series.starts_after_s is None:
+        series = replace(series, starts_after_s=-series.step_s)
+    return replace(series, values_mm=amounts, withheld=withheld), [Note(text)]
 
 
 def with_own_step(series: Series) -> Series:

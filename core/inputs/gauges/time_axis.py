@@ -1,11 +1,9 @@
 """From the stamps of some rows to an even time axis: order, summer time, repeats and the step."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints
 from ...messages import GaugeplanError, Note, Question, counted, warn
@@ -13,6 +11,7 @@ from ...reading_settings import FileReading
 from ...times import DAY_S, as_text, duration_text
 from ..files import limits
 from ..tables.bad_rows import BadLines
+from ..tables.table import Lines
 
 _SUMMER_TIME_ZONES = (
     "Europe/Berlin",
@@ -37,16 +36,12 @@ class Axis:
     """The rows sorted by time; repeats are still among them."""
     starts: Ints
     """Where in `order` each distinct stamp begins."""
-    lines: NDArray[np.integer[Any]]
+    lines: Lines
     notes: list[Note]
 
 
 def time_axis(
-    seconds: Ints,
-    lines: NDArray[np.integer[Any]],
-    zone: str | None,
-    file: str,
-    step_s: int | None = None,
+    seconds: Ints, lines: Lines, zone: str | None, file: str, step_s: int | None = None
 ) -> Axis:
     """Sort the rows, undo daylight saving, and find the step. `zone` is that of the stamps."""
     notes: list[Note] = []
@@ -105,7 +100,7 @@ def on_axis(
 
 
 def without_summer_time(
-    seconds: Ints, lines: NDArray[np.integer[Any]], zone: str | None, file: str, notes: list[Note]
+    seconds: Ints, lines: Lines, zone: str | None, file: str, notes: list[Note]
 ) -> Ints:
     """Local times in UTC if the zone is given; in standard time if the repeats betray one."""
     local = pd.DatetimeIndex(seconds.astype("datetime64[s]"))
@@ -132,17 +127,12 @@ def without_summer_time(
     for candidate in _SUMMER_TIME_ZONES:
         twice = local.tz_localize(candidate, ambiguous="NaT", nonexistent="shift_forward").isna()
         zoned = local.tz_localize(candidate, ambiguous=is_summer, nonexistent="NaT")
-        if twice.any() and np.mean(is_summer[twice]) < 0.7 and not zoned.hasnans:
-            if np.mean(is_summer[~twice]) < 0.7:
-                continue
-            offsets = seconds - _seconds(zoned)
-            notes.append(
-                Note(
-                    f"{file}: an hour repeats when summer time ends, so times are set back to "
-                    "standard time."
-                )
-            )
-            return np.asarray(seconds - offsets + offsets.min())
+        if not twice.any() or zoned.hasnans:
+            continue
+        if np.mean(is_summer[twice]) < 0.7 and not np.mean(is_summer[~twice]) < 0.7:
+            text = "an hour repeats when summer time ends, so times are set back to standard time."
+            notes.append(Note(f"{file}: {text}"))
+            return np.asarray(_seconds(zoned) + np.min(seconds - _seconds(zoned)))
     return seconds
 
 
@@ -167,9 +157,7 @@ def _without_drift(stamps: Ints) -> Ints | None:
     return None
 
 
-def _step(
-    stamps: Ints, lines: NDArray[np.integer[Any]], file: str, step_s: int | None
-) -> tuple[Ints, int]:
+def _step(stamps: Ints, lines: Lines, file: str, step_s: int | None) -> tuple[Ints, int]:
     def error(index: int, problem: str) -> GaugeplanError:
         return GaugeplanError(f"{file}, line {lines[index]}: {as_text(stamps[index])} {problem}")
 
@@ -180,11 +168,7 @@ def _step(
         raise error(0, "is the only time in its record. Export the whole record.")
     widest = int(np.argmax(gaps))
     fewer = min(widest + 1, len(gaps) - widest)
-    if (
-        gaps[widest] > _STRAY_GAP_S
-        and fewer <= 3
-        and gaps[widest] > 3 * (gaps.sum() - gaps[widest]) / 2
-    ):
+    if fewer <= 3 and gaps[widest] > max(_STRAY_GAP_S, 1.5 * (gaps.sum() - gaps[widest])):
         stray = widest if widest + 1 == fewer else widest + 1
         years = gaps[widest] / DAY_S / 365.25
         problem = f"{as_text(stamps[stray])} lies {years:,.0f} years from the rest of the record"

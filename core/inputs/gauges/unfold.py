@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -38,9 +39,7 @@ def unfolded(table: Table, options: FileReading) -> Table:
     if months := _month_columns(table):
         return _days_by_month(table, months)
     groups = _numbered(table.header)
-    if any(table.header) and not groups:
-        return table
-    if not (date := date_columns(table)):
+    if (any(table.header) and not groups) or not (date := date_columns(table)):
         return table
     if not groups and is_month(table, date) and len(table.columns) - date[1] - 1 == 31:
         groups = {"": {day: date[1] + day for day in range(1, 32)}}
@@ -78,10 +77,8 @@ def _month_columns(table: Table) -> list[int]:
 def _days_by_month(table: Table, months: list[int]) -> Table:
     """A row for each day of the month. The year is in a column, or else in the title."""
     front = [index for index in range(len(table.columns)) if index not in months]
-    day = next(
-        (i for i in front if holds_range(table, i, 1, 31) and len(table.columns[i].texts) >= 31),
-        None,
-    )
+    whole = [index for index in front if len(table.columns[index].texts) >= 31]
+    day = next((index for index in whole if holds_range(table, index, 1, 31)), None)
     year = next((i for i in front if holds_range(table, i, 1750, 2100)), None)
     if day is None:
         raise monthly(table)
@@ -140,12 +137,9 @@ def _row_starts(table: Table, date: list[int], order: str | None, by_day: bool) 
         first = column_of("", ["1"] * len(table.lines))
         table, date = replace(table, columns=[*table.columns, first]), [*date, len(table.columns)]
     seconds = row_stamps(table, date, order).seconds
-    floors = seconds.astype("datetime64[s]").astype("datetime64[M]" if by_day else "datetime64[D]")
-    return (
-        seconds
-        if np.array_equal(floors.astype("datetime64[s]").astype(np.int64), seconds)
-        else None
-    )
+    times = seconds.astype("datetime64[s]")
+    floors = times.astype("datetime64[M]" if by_day else "datetime64[D]")
+    return seconds if np.all(times == floors) else None
 
 
 def _are_hours(table: Table, name: str, slots: Slots, options: FileReading) -> bool:
@@ -177,12 +171,9 @@ def _stacked(name: str, columns: list[Column], kept: np.ndarray) -> Column:
 
 def _times(seconds: Ints) -> Column:
     codes, distinct = pd.factorize(seconds)
-    unit = "m" if np.any(distinct % DAY_S) else "D"
-    return Column(
-        "time",
-        distinct.astype("datetime64[s]").astype(f"datetime64[{unit}]").astype(str).tolist(),
-        codes,
-    )
+    unit: Literal["m", "D"] = "m" if np.any(distinct % DAY_S) else "D"
+    texts = np.datetime_as_string(distinct.astype("datetime64[s]"), unit)
+    return Column("time", texts.tolist(), codes)
 
 
 def _long(
@@ -219,11 +210,8 @@ def _describes_gauge(column: Column) -> bool:
     if words.find([column.name], known) is not None:
         return True
     is_label = not any(re.fullmatch(r"-?\d*[.,]\d+|\d{1,3}|", text) for text in column.texts)
-    return (
-        is_label
-        and not words.names_time(column.name)
-        and len(column.texts) <= len(column.codes) / 2
-    )
+    repeats = len(column.texts) <= len(column.codes) / 2
+    return is_label and repeats and not words.names_time(column.name)
 
 
 def _spread_spans(table: Table) -> Table:

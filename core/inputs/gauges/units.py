@@ -29,9 +29,8 @@ def choose_unit(
     own, common = options.own(file).unit, options.common.unit
     if stated and not own:
         plain = stated.mm == 1 and not stated.per_s and not common
-        return stated, [] if plain else [
-            Note(f"{file}: values are read in {stated.name}, as the file says.")
-        ]
+        note = Note(f"{file}: values are read in {stated.name}, as the file says.")
+        return stated, [] if plain else [note]
     if given := own or common:
         return parse_unit(given, file), [Note(f"{file}: values are read in {given}, as given.")]
     if ask:

@@ -79,13 +79,11 @@ def located(table: Table, options: Options, uses: dict[int, Use]) -> tuple[Table
     is_named |= words.find(names, words.LON + words.LAT) is not None
     if not (is_named or any(marked for _, marked in read)) or np.median(np.abs(points)) > 360:
         return _projected(table, points, names, options)
-    if (wrong := (np.abs(points[:, 0]) > 360) | (np.abs(points[:, 1]) > 90)).any():
-        fault = table.fault(
-            wrong,
-            lambda row: "longitude {:g}, latitude {:g} is not on Earth".format(*points[row]),
-            "Check whether the two are swapped.",
-        )
-        table, points = table.without(fault), points[~wrong]
+    wrong = (np.abs(points[:, 0]) > 360) | (np.abs(points[:, 1]) > 90)
+    problem = "longitude {0[0]:g}, latitude {0[1]:g} is not on Earth"
+    remedy = "Check whether the two are swapped."
+    table = table.without(wrong, lambda row: problem.format(points[row]), remedy)
+    points = points[~wrong]
     points[:, 0] -= 360 * (points[:, 0] > 180)
     return table.noting(*_position_notes(table, points, indices, read[0][1])), points
 
@@ -100,18 +98,16 @@ def _placed_rows(table: Table, indices: tuple[int, int]) -> Table:
         column = table.columns[index]
         unread = column.where(lambda text: parse_number(text) is None and not parse_angle(text))
         if (bad := (unread | absent[axis]) & ~absent.all(axis=0)).any():
-            fault = table.fault(bad, partial(_no_coordinate, column, axis), "Correct it.")
-            return _placed_rows(table.without(fault), indices)
+            problem = partial(_no_coordinate, column, axis)
+            return _placed_rows(table.without(bad, problem, "Correct it."), indices)
     lost = [table.columns[0][row] for row in np.flatnonzero(absent[0]).tolist()]
     # Rows without a number that come first look like a second row of the header.
     if not any(table.under(index) for index in indices):
         lost = table.under(0) + lost
     if not lost:
         return table
-    text = (
-        f"{table.name}: {counted(len(lost), 'row')} without a position left out: {listing(lost)}."
-    )
-    return table.select(~absent[0]).noting(warn(text))
+    text = f"{counted(len(lost), 'row')} without a position left out: {listing(lost)}."
+    return table.select(~absent[0]).noting(warn(f"{table.name}: {text}"))
 
 
 def _no_coordinate(column: Column, axis: int, row: int) -> str:
@@ -161,11 +157,9 @@ def _meaning_of_o(table: Table, letters: list[str]) -> str:
     if {"E", "W"} & set(letters):
         return "W" if "E" in letters else "E"
     found = {word for name in table.header for word in words_in(name)}
-    if found & {"lange", "laenge", "breite", "langengrad", "lengte", "breedte"}:
-        return "E"
-    if found & {"longitud", "longitudine", "nom", "nombre", "nome", "codigo", "estacion"}:
-        return "W"
-    return "E"
+    germanic = found & {"lange", "laenge", "breite", "langengrad", "lengte", "breedte"}
+    romance = found & {"longitud", "longitudine", "nom", "nombre", "nome", "codigo", "estacion"}
+    return "W" if romance and not germanic else "E"
 
 
 def _position_notes(

@@ -101,7 +101,7 @@ def read_costs(
     uses[index] = Use("cost", unit="".join(currencies), words=dict(worded))
     for text, cost in worded.items():
         if cost is None:
-            line = table.lines[column.first_row(column.texts.index(text))]
+            line = table.lines[column.equals(text)][0]
             problem = f'"{text}" in line {line} is not a cost. Which number does it stand for?'
             raise Question(table.name, answer_key("costs", text), problem)
     costs = np.array([worded.get(t, v) for t, v in zip(column.texts, values, strict=True)], float)

@@ -22,20 +22,13 @@ def dwd_station_table(file: File) -> Table | None:
     rows = {}
     for number, line in enumerate(as_utf8(file)[0].decode().split("\n")[1:], start=2):
         if match := _ROW.fullmatch(line):
-            rows[number] = match.groups()
+            rows[number] = (match[1].zfill(5), *match.groups()[1:])
         elif line.strip("- "):
             raise GaugeplanError(
                 f"{file.name}, line {number}: not a row of DWD's list. Download it again."
             )
     if not rows:
         return None
-    ids, ends, heights, lats, lons, names = zip(*rows.values(), strict=True)
-    cells = {
-        "id": [number.zfill(5) for number in ids],
-        "name": names,
-        "lon": lons,
-        "lat": lats,
-        "elevation": heights,
-        "bis_datum": ends,
-    }
+    header = ("id", "bis_datum", "elevation", "lat", "lon", "name")
+    cells = dict(zip(header, zip(*rows.values(), strict=True), strict=True))
     return table_of(file.name, file.stem, cells, rows)

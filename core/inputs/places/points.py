@@ -68,19 +68,11 @@ def read_points(files: Sequence[File], options: Options) -> list[Points]:
                 table, lonlat = located(table, options, uses)
             table, index = _id_column(table, options, uses)
             uses[index] = Use("id")
-            table, lonlat = _with_ids(table, index, lonlat)
+            unnamed = table.columns[index].equals("")
+            table = table.without(unnamed, f'"{table.labels[index]}" is empty', "Give it an id.")
             table = table.noting(*table.bad.settled(table.name, options.of(table.name).bad_rows))
-        found.append(Points(table, table.columns[index].rows(), lonlat, uses))
+        found.append(Points(table, table.columns[index].rows(), lonlat[~unnamed], uses))
     return found
-
-
-def _with_ids(table: Table, index: int, lonlat: Floats) -> tuple[Table, Floats]:
-    if (named := table.columns[index].where(bool)).all():
-        return table, lonlat
-    problem = f'"{table.labels[index]}" is empty'
-    return table.without(table.fault(~named, lambda _: problem, "Give every row an id.")), lonlat[
-        named
-    ]
 
 
 def _tables(file: File, options: Options) -> list[Table]:

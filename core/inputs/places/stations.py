@@ -85,7 +85,7 @@ def _moved(points: Points, row: int, answer: str | None) -> Note:
 def _called_automatic(points: Points) -> list[str]:
     if (index := words.find(points.table.header, ["status"])) is None:
         return []
-    return list(compress(points.ids, points.table.columns[index].where("automatic".__eq__)))
+    return list(compress(points.ids, points.table.columns[index].equals("automatic")))
 
 
 def _stations(points: Points, options: Options) -> tuple[list[Station], list[Note]]:

@@ -121,7 +121,7 @@ def read_statuses(
             notes.append(Note(f'{table.name}: in "{column.name}", {listing(pairs)}.'))
     if asked:
         column, text = asked[0]
-        line = table.lines[column.first_row(column.texts.index(text))]
+        line = table.lines[column.equals(text)][0]
         problem = f'"{text}" in line {line} of "{column.name}" is not a status that is known.'
         raise Question(table.name, answer_key("statuses", text), problem, STATUSES)
     is_stated = any(

@@ -4,7 +4,6 @@ import io
 import re
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
@@ -64,45 +63,11 @@ def _parsed(body: bytes, dialect: Dialect, timed: list[int]) -> pa.Table | None:
 
 
 def _column(name: str, cells: pa.ChunkedArray) -> Column:
-    """Each block has a dictionary of its own; the column gets one, in order of appearance."""
-    if pa.types.is_timestamp(cells.type):
-        if on_steps := _time_column(name, cells):
-            return on_steps
-        cells = cells.cast(pa.string()).dictionary_encode()
-    blocks = cells.chunks
-    texts = pa.concat_arrays([block.dictionary for block in blocks])
-    places = pc.utf8_trim_whitespace(texts).dictionary_encode()
+    """Each distinct cell once, as trimmed text and in order of appearance."""
+    coded = cells.dictionary_encode().combine_chunks()
+    places = pc.utf8_trim_whitespace(coded.dictionary.cast(pa.string())).dictionary_encode()
     renamed = places.indices.to_numpy().astype(np.min_scalar_type(-len(places.dictionary) - 1))
-    starts = np.cumsum([0, *(len(block.dictionary) for block in blocks)])
-    parts = [
-        renamed[start:][block.indices.to_numpy()]
-        for start, block in zip(starts, blocks, strict=False)
-    ]
-    return Column(name, places.dictionary.to_pylist(), np.concatenate(parts))
-
-
-def _time_column(name: str, cells: pa.ChunkedArray) -> Column | None:
-    """Times that keep to one step are looked up by their number of steps. None for others."""
-    blocks = [block.to_numpy().view(np.int64) for block in cells.chunks if len(block)]
-    first, last = min(map(np.min, blocks)), max(map(np.max, blocks))
-    step_s = int(np.gcd.reduce(blocks[0] - first)) or 60
-    if (last - first) // step_s > limits.TIME_STEPS.most:
-        return None
-    known = np.full((last - first) // step_s + 1, -1, dtype=np.int32)
-    codes, distinct, count = [], [], 0
-    for seconds in blocks:
-        steps = (seconds - first) // step_s
-        if not np.array_equal(steps * step_s + first, seconds):
-            return None
-        found = known.take(steps)
-        if found.min() < 0:
-            new = pd.unique(steps[found < 0])
-            known[new] = count + np.arange(len(new))
-            distinct.append(first + step_s * new)
-            count, found = count + len(new), known.take(steps)
-        codes.append(found)
-    texts = pa.array(np.concatenate(distinct), pa.timestamp("s")).cast(pa.string())
-    return Column(name, texts.to_pylist(), np.concatenate(codes))
+    return Column(name, places.dictionary.to_pylist(), renamed[coded.indices.to_numpy()])
 
 
 def is_parquet(data: bytes) -> bool:
@@ -132,7 +97,7 @@ def parquet_table(file: File) -> Table:
         for field in schema:
             if not (pa.types.is_nested(field.type) or pa.types.is_binary(field.type)):
                 cells = content.read([field.name]).column(0)
-                texts = cells.cast(pa.string()).fill_null("").dictionary_encode()
+                texts = cells.cast(pa.string()).fill_null("")
                 name = "" if field.name.startswith("__index_level_") else field.name
                 columns.append(_column(name, texts))
     except (pa.ArrowException, OSError) as error:

@@ -2,9 +2,12 @@
 
 import csv
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
+from typing import Any
+
+import numpy as np
 
 from .stamps import looks_like_date
 
@@ -104,10 +107,10 @@ def _sorted_lines(
         if number <= taken:
             continue
         if line.count('"') % 2 and re.search(r'(^|[,;|\t])"[^"]*$', line):
-            # A line break inside a quoted cell.
+            # A line break inside a quoted cell, or else a mark that is never closed.
             later = range(number + 1, min(number + 6, len(lines)))
             taken = next((n for n in later if lines[n].count('"') % 2), number)
-            line = " ".join(lines[number : taken + 1])
+            line = " ".join(lines[number : taken + 1]) if taken > number else line.replace('"', "")
         is_comment = re.match(COMMENT, line)
         keeps_mark = not is_comment or re.match(r"#[,;|\t]", line)
         cells = split_line(line if keeps_mark else line.lstrip(" #"), separator)
@@ -242,13 +245,31 @@ def _with_row_names(header: list[str], line: str, body: list[list[str]]) -> list
     return ["", *header] if distinct and (dated or line.startswith('"')) else header
 
 
-def split_line(line: str, separator: str | None) -> list[str]:
+def split_lines(lines: Iterable[str], separator: str | None) -> Any:
     if separator is None:
-        line = line.replace("\t", " ").strip()
-    elif separator not in line:
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    return csv.reader(lines, delimiter=separator or " ", skipinitialspace=separator != "\t")
+
+
+def split_line(line: str, separator: str | None) -> list[str]:
+    if separator and separator not in line:
         return []
     try:
-        reader = csv.reader([line], delimiter=separator or " ", skipinitialspace=separator != "\t")
-        return [cell.strip() for cell in next(reader, [])]
+        return [cell.strip() for cell in next(split_lines([line], separator), [])]
     except csv.Error:
         return []
+
+
+def without_open_quotes(body: bytes, dialect: Dialect) -> tuple[bytes, list[int]]:
+    """Rows without the quotation marks that would swallow later rows, and the lines of these."""
+    if b'"' not in body:
+        return body, []
+    mark = re.escape(dialect.separator or " \t")
+    start = rf"(?<![^\n{mark}])" + ('"' if dialect.separator in (None, "\t") else ' *+"')
+    row = rf"\d(?:[^\n{mark}]*+[{mark}]){{{len(dialect.header) - 1}}}"
+    closed = rf'(?:[^"\n]|"")*+"|(?:[^"\n]|""|\n(?!{row}))*+"(?= *(?:[{mark}\n]|$))'
+    found = re.finditer(f"{start}(?:{closed}|(?P<open>))".encode(), body)
+    places = [match.end() - 1 for match in found if match.lastgroup]
+    marks = np.frombuffer(body, np.uint8)
+    lines = dialect.line + np.searchsorted(np.flatnonzero(marks == ord("\n")), places)
+    return np.delete(marks, places).tobytes(), lines.tolist()

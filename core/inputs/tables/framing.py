@@ -1,7 +1,6 @@
 """Where in a file its tables lie: as the user says, or else as the content shows."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ...messages import GaugeplanError, Note, listing
@@ -86,25 +85,17 @@ def _as_found(data: bytes, is_header: IsHeader, given: FileReading) -> list[Fram
     for block in blocks:
         if dialect := find_dialect(text := data[block], is_header, given.separator):
             dialect = _moved(dialect, data, block.start, is_alone=len(blocks) == 1)
-            frames.append(
-                Frame(text, dialect, is_part=len(text) < len(data) or bool(given.last_row))
-            )
-    if any(_is_titled(one, words.says_rain) for one in frames):
-        frames = [
-            f
-            for f in frames
-            if _is_titled(f, words.says_rain) or not _is_titled(f, words.is_other_weather)
-        ]
+            is_part = len(text) < len(data) or bool(given.last_row)
+            frames.append(Frame(text, dialect, is_part=is_part))
+    if rain := [one for one in frames if any(map(words.says_rain, one.dialect.preamble))]:
+        other = [one for one in frames if any(map(words.is_other_weather, one.dialect.preamble))]
+        frames = [one for one in frames if one in rain or one not in other]
     # A block's title names its gauge, unless the titles only count years or pages.
     titles = [next(filter(words_in, one.dialect.preamble), "").strip(' \t,;|"') for one in frames]
     said = {tuple(words_in(title)) for title in titles}
     if len(said) > 1 or (len(frames) > 1 and set(said.pop()) & set(words.ID)):
         return [replace(one, title=title) for one, title in zip(frames, titles, strict=True)]
     return frames
-
-
-def _is_titled(frame: Frame, test: Callable[[str], bool]) -> bool:
-    return any(map(test, frame.dialect.preamble))
 
 
 def _moved(dialect: Dialect, data: bytes, start: int, *, is_alone: bool = True) -> Dialect:

@@ -3,15 +3,15 @@
 import csv
 import io
 import re
+from array import array
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import zip_longest
-from typing import Any
+from itertools import count, zip_longest
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
-from ...arrays import Mask
+from ...arrays import Ints
 from ...messages import GaugeplanError, Note, counted, listing, warn
 from ..files import limits
 from ..files.archives import is_workbook
@@ -19,13 +19,13 @@ from ..files.file import File
 from ..files.options import Options
 from .arrow import even_columns, is_parquet, parquet_table
 from .bad_rows import BadLines
-from .dialect import COMMENT, Dialect, IsHeader, split_line
+from .dialect import COMMENT, Dialect, IsHeader, split_line, split_lines, without_open_quotes
 from .framing import Frame, find_frames
 from .headers import column_names
 from .numbers import parse_number
 from .table import Column, Table, column_of
 
-_CHUNK_CELLS, _FIRST_BYTES, _FIRST_ROWS = 1_000_000, 200_000, 2000
+_FIRST_BYTES, _FIRST_ROWS = 200_000, 2000
 _COMMENT = re.compile(f"^{COMMENT}.*$".encode(), re.MULTILINE)
 
 
@@ -48,74 +48,79 @@ def read_tables(file: File, is_header: IsHeader, wanted: str, options: Options) 
 def first_rows(file: File, is_header: IsHeader, options: Options) -> list[Table]:
     """The beginning of each table, whatever is wrong with its rows."""
     if is_parquet(file.data):
-        return [table.select(table.lines <= _FIRST_ROWS) for table in [parquet_table(file)]]
+        table = parquet_table(file)
+        return [table.select(table.lines <= _FIRST_ROWS)]
     if not is_workbook(file) and not options.own(file.name).header_row:
         file = File(file.name, file.data[:_FIRST_BYTES])
     tables = []
     for name, frame in find_frames(file, is_header, options)[0].items():
         dialect = frame.dialect
         lines = frame.data[dialect.offset :][:_FIRST_BYTES].decode(errors="replace").split("\n")
-        rows = [
-            row for line in lines[:_FIRST_ROWS] if any(row := split_line(line, dialect.separator))
-        ]
+        rows = list(filter(any, (split_line(x, dialect.separator) for x in lines[:_FIRST_ROWS])))
         columns = list(map(column_of, dialect.header, zip_longest(*rows, fillvalue="")))
         tables += [Table(name, frame.title, columns, np.arange(len(rows)))] if columns else []
     return tables
 
 
 def _parse(name: str, frame: Frame) -> Table:
-    data, dialect = frame.data, frame.dialect
-    limits.COLUMNS.check(len(dialect.header), name)
-    body, notes, comments = data, [], 0
-    if data.find(b"#", dialect.offset) >= 0:
-        rest, comments = _COMMENT.subn(b"", data[dialect.offset :])
-        body = data[: dialect.offset] + rest
-    if comments := comments + dialect.commented:
-        notes.append(Note(f"{name}: passed over {counted(comments, 'line')} starting with #."))
+    dialect = frame.dialect
+    limits.COLUMNS.check(max(len(dialect.header), dialect.widest), name)
+    body, comments = frame.data, 0
+    if body.find(b"#", dialect.offset) >= 0:
+        rest, comments = _COMMENT.subn(b"", body[dialect.offset :])
+        body = body[: dialect.offset] + rest
+    try:
+        if columns := even_columns(body, dialect):
+            lines = np.arange(dialect.line, dialect.line + len(columns[0].codes), dtype=np.int32)
+            table = _trimmed(Table(name, "", columns, lines), dialect)
+        else:
+            table = _uneven_table(name, body[dialect.offset :], dialect)
+    except BadLines as error:
+        raise error if dialect.is_sure else NoHeader(str(error)) from None
+    names, stations = column_names(dialect)
+    under = zip_longest(*dialect.under, fillvalue="")
+    return replace(
+        table,
+        title=frame.title,
+        columns=[replace(c, name=text) for c, text in zip(table.columns, names, strict=True)],
+        preamble=dialect.preamble,
+        units=["\n".join(filter(None, cells)) for cells in under],
+        notes=(*_notes(table, frame, comments + dialect.commented), *table.notes),
+        stations=stations,
+        header_line=dialect.header_line,
+    )
+
+
+def _notes(table: Table, frame: Frame, comments: int) -> Iterator[Note]:
+    name, dialect = table.name, frame.dialect
+    if comments:
+        yield Note(f"{name}: passed over {counted(comments, 'line')} starting with #.")
     if any(re.fullmatch(r"[-\d.,]+", cell) for row in dialect.under for cell in row):
         labels = counted(len(dialect.under), "row")
-        notes.append(
-            Note(f"{name}: {labels} between the header and line {dialect.line} read as labels.")
-        )
+        yield Note(f"{name}: {labels} between the header and line {dialect.line} read as labels.")
     if not any(dialect.header):
-        notes.append(Note(f"{name}: no header was recognised, so columns go by their number."))
-    even = even_columns(body, dialect)
-    columns = even or _columns(name, body, dialect)
-    rows = len(columns[0].codes)
-    lines = np.arange(dialect.line, dialect.line + rows, dtype=np.int32)
-    under = zip_longest(*dialect.under, fillvalue="")
-    units = ["\n".join(filter(None, cells)) for cells in under]
-    table = Table(
-        name, frame.title, columns, lines, dialect.preamble, units, header_line=dialect.header_line
-    )
-    empty, repeated = np.ones((2, rows), dtype=bool)
-    for column in columns:
-        empty &= _equals(column, "")
-        repeated &= _equals(column, column.name)
+        yield Note(f"{name}: no header was recognised, so columns go by their number.")
+    if frame.is_part:
+        last = max([table.lines[-1], *table.bad.problems])
+        yield Note(f"{name}: only lines {dialect.line} to {last} are read.")
+
+
+def _trimmed(table: Table, dialect: Dialect) -> Table:
+    """Without empty rows, repeats of the header, and the margin beyond the last column."""
+    empty, repeated = np.ones((2, len(table.lines)), dtype=bool)
+    for column in table.columns:
+        empty &= column.equals("")
+        repeated &= column.equals(column.name)
     table = table.select(~(empty | repeated))
     if not len(table.lines):
-        raise GaugeplanError(f"{name}: there are no rows under the header. Export the data again.")
-    if frame.is_part:
-        notes.append(Note(f"{name}: only lines {lines[0]} to {table.lines[-1]} are read."))
-    table = _within_header(table, dialect)
-    table = table if even else _short_rows(table, body, dialect)
-    names, stations = column_names(dialect)
-    columns = [replace(c, name=text) for c, text in zip(table.columns, names, strict=True)]
-    return replace(table, columns=columns, notes=(*notes, *table.notes), stations=stations)
-
-
-def _equals(column: Column, text: str) -> Mask:
-    if text not in column.texts:
-        return np.zeros(len(column.codes), dtype=bool)
-    return np.asarray(column.codes == column.texts.index(text))
-
-
-def _within_header(table: Table, dialect: Dialect) -> Table:
-    """Words beyond the last column are a note in the margin. Numbers there are out of place."""
+        raise GaugeplanError(f"{table.name}: there are no rows under the header. Export it again.")
     margin = table.columns[len(dialect.header) :]
     table = replace(table, columns=table.columns[: len(dialect.header)])
-    if not any(any(column.texts) for column in margin):
-        return table
+    return _without_shifted(table, margin) if any(any(c.texts) for c in margin) else table
+
+
+def _without_shifted(table: Table, margin: list[Column]) -> Table:
+    """Words in the margin are a note. Numbers there are out of place."""
     filled = np.any([column.where(bool) for column in margin], axis=0)
     is_number = table.columns[-1].where(lambda text: parse_number(text) is not None)
     shifted = margin[0].where(lambda text: re.fullmatch(r"[-+\d.,:/ ]+", text))
@@ -124,85 +129,63 @@ def _within_header(table: Table, dialect: Dialect) -> Table:
     if (noted := table.lines[filled & ~shifted]).size:
         text = f"passed over words after the last column, in line {listing(noted)}."
         table = table.noting(Note(f"{table.name}: {text}"))
-    if not shifted.any():
-        return table
-    problem = f"the row has more cells than the header's {len(dialect.header)}"
+    problem = f"the row has more cells than the header's {len(table.columns)}"
     remedy = "Look for a stray separator, or a decimal comma in a file that is separated by commas."
-    try:
-        return table.without(table.fault(shifted, lambda _: problem, remedy))
-    except BadLines as error:
-        raise error if dialect.is_sure else NoHeader(str(error)) from None
+    return table.without(shifted, problem, remedy)
 
 
-def _columns(name: str, body: bytes, dialect: Dialect) -> list[Column]:
-    """The header's columns, and spare ones that catch rows which are too long."""
-    limits.COLUMNS.check(dialect.widest, name)
+def _uneven_table(name: str, body: bytes, dialect: Dialect) -> Table:
+    """A table that Arrow cannot read: spaces separate its cells, or its rows differ in width."""
     if dialect.joins_clock:
-        body = body[: dialect.offset] + re.sub(
-            rb"(?<=\d) +(?=\d{1,2}:\d\d)", b"T", body[dialect.offset :]
-        )
-    stream = io.BytesIO(body)
-    stream.seek(dialect.offset)
-    width = max(len(dialect.header), dialect.widest) + 1
-    known: list[dict[str, int]] = [{} for _ in range(width)]
-    pieces: list[list[NDArray[np.integer[Any]]]] = [[] for _ in range(width)]
-    try:
-        # The dtype "category" would take 007 for the number 7, so text is read in chunks.
-        for chunk in pd.read_csv(
-            stream,
-            sep=dialect.separator or r"\s+",
-            names=range(width),
-            index_col=False,
-            dtype=object,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=dialect.separator != "\t",
-            chunksize=_CHUNK_CELLS // width,
-        ):
-            for index, places in enumerate(known):
-                codes, texts = pd.factorize(chunk[index].to_numpy())
-                renamed = [
-                    places.setdefault(text.strip().replace("\n", " "), len(places))
-                    for text in texts
-                ]
-                pieces[index].append(np.array(renamed, np.min_scalar_type(-len(places)))[codes])
-    except (pd.errors.ParserError, csv.Error) as error:
-        if wider := re.search(r"saw (\d+)", str(error)):
-            return _columns(name, body, replace(dialect, widest=max(int(wider[1]), width + 5)))
-        row = re.search(r"row (\d+)", str(error))
-        line = f", line {dialect.line + int(row[1])}" if row else ""
-        problem = "a quotation mark is never closed. Remove or close it."
-        kind = GaugeplanError if dialect.is_sure else NoHeader
-        raise kind(f"{name}{line}: {problem}") from error
-    header = dialect.header + [""] * (width - len(dialect.header))
-    return [
-        Column(text, list(known[index]), np.concatenate(pieces[index]))
-        for index, text in enumerate(header)
+        body = re.sub(rb"(?<=\d) +(?=\d{1,2}:\d\d)", b"T", body)
+    body, unclosed = without_open_quotes(body, dialect)
+    cells, widths, lines = _cells(name, body, dialect)
+    width = max(len(dialect.header), widths.max(initial=0))
+    limits.COLUMNS.check(width, name)
+    starts = np.cumsum(widths) - widths
+    columns = [
+        replace(cells.select(np.where(index < widths, starts + index, -1)), name=label)
+        for index, label in zip_longest(range(width), dialect.header, fillvalue="")
     ]
+    problem, remedy = "a quotation mark is never closed", "Remove or close it."
+    table = Table(name, "", columns, lines).without(np.isin(lines, unclosed), problem, remedy)
+    return _short_rows(_trimmed(table, dialect), dialect, widths, lines)
 
 
-def _short_rows(table: Table, body: bytes, dialect: Dialect) -> Table:
+def _cells(name: str, body: bytes, dialect: Dialect) -> tuple[Column, Ints, Ints]:
+    """All cells in one column, with an empty one at its end; and each row's width and line."""
+    places: dict[str, int] = defaultdict(count().__next__)
+    codes, widths, lines = array("i"), array("i"), array("i", [dialect.line])
+    rows = split_lines(map(bytes.decode, io.BytesIO(body)), dialect.separator)
+    try:
+        for row in rows:
+            codes.extend(map(places.__getitem__, row))
+            widths.append(len(row))
+            lines.append(dialect.line + rows.line_num)
+    except csv.Error as error:
+        raise NoHeader(f"{name}, line {lines[-1]}: a cell is far too long. Remove it.") from error
+    codes.append(places[""])
+    tidy = column_of("", (text.replace("\n", " ") for text in places))
+    return tidy.select(np.asarray(codes)), np.asarray(widths), np.asarray(lines[:-1])
+
+
+def _short_rows(table: Table, dialect: Dialect, widths: Ints, lines: Ints) -> Table:
     """Rows that end early: bad where spaces separate, since any cell may be the absent one."""
     named = [i for i, column in enumerate(table.columns) if column.name or not any(dialect.header)]
-    blank = _equals(table.columns[named[-1]], "") if named else np.zeros(0, dtype=bool)
-    if not blank.any():
+    if not (blank := table.columns[named[-1]].equals("")).any():
         return table
     if dialect.separator is None:
-        blank &= table.columns[0].where(lambda text: re.search(r"\d", text))
-        if len(named) in (1, 2, 33, 34) or not blank.any():  # Days to a row: some months end early.
+        if len(named) in (1, 2, 33, 34):  # Days to a row: some months end early.
             return table
+        blank &= table.columns[0].where(lambda text: re.search(r"\d", text))
         problem = "a cell is empty, and with spaces as separators it is not clear which"
         remedy = "Write a code such as -999 for missing values, or separate with commas."
-        return table.without(table.fault(blank, lambda _: problem, remedy))
+        return table.without(blank, problem, remedy)
     # A last column of remarks is no loss.
     if not any(re.match(r"[-+.,]?\d", text) for text in table.columns[named[-1]].texts):
         named = named[:-1] or named
-    separator = dialect.separator.encode()
-    lines = enumerate(io.BytesIO(body[dialect.offset :]), start=dialect.line)
-    if not (short := [n for n, line in lines if 0 < line.count(separator) < named[-1]]):
+    if not len(short := lines[(widths > 1) & (widths <= named[-1])]):
         return table
-    text = (
-        f"{counted(len(short), 'row')} with fewer cells than the header, first in line {short[0]}."
-    )
+    text = f"{counted(len(short), 'row')} with fewer cells than the header, first in line"
     remedy = "The last cells are taken as missing. Check that the file is whole."
-    return table.noting(warn(f"{table.name}: {text} {remedy}"))
+    return table.noting(warn(f"{table.name}: {text} {short[0]}. {remedy}"))

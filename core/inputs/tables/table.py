@@ -18,6 +18,10 @@ from ...messages import GaugeplanError, Note, listing
 from .bad_rows import BadLines, BadRows
 from .numbers import decimal_mark
 
+Lines = NDArray[np.integer[Any]]
+Problem = str | Callable[[int], str]
+"""What is wrong with some rows: one text for all, or a text by the row."""
+
 
 @dataclass(frozen=True, eq=False)
 class Column:
@@ -35,8 +39,8 @@ class Column:
     def where(self, test: Callable[[str], object]) -> Mask:
         return np.array([bool(test(text)) for text in self.texts], dtype=bool)[self.codes]
 
-    def first_row(self, code: int) -> int:
-        return int(np.argmax(self.codes == code))
+    def equals(self, text: str) -> Mask:
+        return np.asarray(self.codes == (self.texts.index(text) if text in self.texts else -1))
 
     def sample(self, count: int = 200) -> list[str]:
         """The filled cells among some rows from all over the column."""
@@ -45,9 +49,8 @@ class Column:
 
     def select(self, rows: Mask | Ints) -> "Column":
         codes, used = pd.factorize(self.codes[rows])
-        return Column(
-            self.name, [self.texts[code] for code in used], codes.astype(self.codes.dtype)
-        )
+        smallest = np.min_scalar_type(-len(used) - 1)
+        return Column(self.name, [self.texts[code] for code in used], codes.astype(smallest))
 
 
 def column_of(name: str, values: Any) -> Column:
@@ -63,7 +66,7 @@ class Table:
     title: str
     """The file's or the sheet's own name, which may be that of a gauge."""
     columns: list[Column]
-    lines: NDArray[np.integer[Any]]
+    lines: Lines
     """The line of the file that each row came from."""
     preamble: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
@@ -84,9 +87,8 @@ class Table:
         """The header, with a column's number in place of a name that is absent or taken."""
         labels: dict[str, None] = {}
         for number, name in enumerate(self.header, start=1):
-            labels[name if name and name not in labels else f"{name} column {number}".strip()] = (
-                None
-            )
+            label = name if name and name not in labels else f"{name} column {number}".strip()
+            labels[label] = None
         return list(labels)
 
     def decimal_mark(self, among: Iterable[int] = ()) -> str | None:
@@ -108,14 +110,18 @@ class Table:
     def error(self, row: int, problem: str) -> GaugeplanError:
         return GaugeplanError(f"{self.name}, line {self.lines[row]}: {problem}")
 
-    def fault(self, rows: Mask, problem: Callable[[int], str], remedy: str) -> BadLines:
-        problems = {int(self.lines[row]): problem(row) for row in np.flatnonzero(rows).tolist()}
-        return BadLines(self.name, problems, remedy)
-
-    def without(self, fault: BadLines, *, is_harmless: bool = False) -> "Table":
+    def without(self, rows: Mask, problem: Problem, remedy: str, harmless: bool = False) -> "Table":
         """The table without some bad rows, which are taken down."""
-        self.bad.add(fault, len(np.unique(self.lines)), is_harmless=is_harmless)
-        return self.select(~np.isin(self.lines, list(fault.problems)))
+        if not rows.any():
+            return self
+        fault = self.fault(rows, problem, remedy)
+        self.bad.add(fault, len(np.unique(self.lines)), is_harmless=harmless)
+        return self.select(~np.isin(self.lines, self.lines[rows]))
+
+    def fault(self, rows: Mask, problem: Problem, remedy: str) -> BadLines:
+        say = problem if callable(problem) else lambda _: problem
+        problems = {int(self.lines[row]): say(row) for row in np.flatnonzero(rows).tolist()}
+        return BadLines(self.name, problems, remedy)
 
     def index(self, name: str) -> int:
         """The column that a user named."""

@@ -129,11 +129,8 @@ def is_part_of(header: str, whole: str) -> bool:
     """Whether a header names the peak or the liquid part of what another names."""
     if any(map(_PEAK.fullmatch, words_in(header))):
         return not any(map(_PEAK.fullmatch, words_in(whole)))
-    is_liquid = {"rain", "rainfall", "showers", "regen"} >= set(words_in(header)) - {
-        "total",
-        "sum",
-        "mm",
-    }
+    sums = {"total", "sum", "mm"}
+    is_liquid = set(words_in(header)) <= {"rain", "rainfall", "showers", "regen"} | sums
     return is_liquid and any(word.startswith(("precip", "nieders")) for word in words_in(whole))
 
 
