@@ -9,9 +9,9 @@ import shapely
 from scipy.spatial.distance import cdist
 
 from core.arrays import Floats
-from core.design.closing import choose_network
-from core.design.constraints import Constraints
+from core.design.search.closing import choose_network
 from core.design.simulation import simulate
+from core.design.siting.constraints import Constraints
 from core.fit import fit_model
 from core.inputs import Cells, File
 from core.model.risks import Maximum

@@ -10,10 +10,10 @@ import pyarrow.csv
 
 from core.inputs.files.file import load
 from core.inputs.files.options import Options
-from core.inputs.gauges.neighbours import cross_check
+from core.inputs.gauges.quality.neighbours import cross_check
+from core.inputs.gauges.quality.screening import screen
 from core.inputs.gauges.reader import read_series
 from core.inputs.gauges.record import combine
-from core.inputs.gauges.screening import screen
 from core.settings import QualitySettings, RecordSettings
 
 from .harness import Row, isolated, seconds

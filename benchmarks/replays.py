@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from core.checks.replay import replay
 from core.inputs.radar.sources import on_disk
-from core.outputs import readable
+from core.outputs.tables import display
 from core.settings import Settings
 
 from .harness import DATA, Row, asked, pipeline_of
@@ -20,7 +20,7 @@ def run() -> Iterator[Row]:
         ("Cance, 10 sites on radar", cance, None),
     ):
         found = replay(*asked(pipeline), 10)
-        seen = "; ".join(f"{row[0]} {row[1]}" for row in readable.replay(found).to_numpy())
+        seen = "; ".join(f"{row[0]} {row[1]}" for row in display.replay(found).to_numpy())
         ahead = found.networks["design"].detection - max(
             found.networks[n].detection for n in ("farthest_point", "k_means")
         )

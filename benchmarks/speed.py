@@ -9,7 +9,7 @@ from statistics import median
 import numpy as np
 
 from core.arrays import Floats
-from core.design.choice import choose_sites
+from core.design.search.choice import choose_sites
 from core.messages import no_progress
 from core.pipeline import Pipeline
 from core.threads import in_threads

@@ -96,7 +96,7 @@ def health(port: int = 8501, container: bool = False) -> None:
 def example(out: Out) -> None:
     """Write the input files of a synthetic valley."""
     from .example import example_folder
-    from .outputs.export import write_files
+    from .outputs.files.export import write_files
 
     files = example_folder()
     taken = [n for n in files if (out / n).is_file() and (out / n).read_bytes() != files[n]]
@@ -216,7 +216,7 @@ def _settings(context: typer.Context, otherwise: "Settings | None" = None) -> "S
 
 
 def _check_out(out: Path, inputs: list[Path | None]) -> None:
-    from .outputs.export import EXPORTS
+    from .outputs.files.export import EXPORTS
 
     if out.exists() and not out.is_dir():
         raise GaugeplanError(f"{out}: --out is a file. Name a folder.")

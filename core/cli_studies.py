@@ -107,7 +107,7 @@ def export(
     id: Id, out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")]
 ) -> None:
     """Write a study to a .gaugeplan file, with its uploaded radar."""
-    from .outputs.export import write_files
+    from .outputs.files.export import write_files
     from .service import custody
 
     if out.exists():

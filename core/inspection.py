@@ -11,11 +11,11 @@ import shapely
 
 from .inputs.files.file import File, load
 from .inputs.files.options import Options
-from .inputs.gauges.climate import yearly_mm
+from .inputs.gauges.quality.screening import describe, faults
 from .inputs.gauges.reader import read_series
 from .inputs.gauges.record import merged
-from .inputs.gauges.screening import describe, faults
 from .inputs.gauges.series import NoRain, Series, SeriesFile
+from .inputs.gauges.values.climate import yearly_mm
 from .inputs.ground.cut import describe as describe_ground
 from .inputs.maps.covariate import read_covariates
 from .inputs.places.basin import read_basin

@@ -34,7 +34,7 @@ def _load_the_core() -> None:
     """Modules live as long as the server, so the garbage collector need never look at them."""
     gc.disable()
     sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-    for name in ("streamlit", "core.service", "core.outputs.export", "core.outputs.figures"):
+    for name in ("streamlit", "core.service", "core.outputs.files.export", "core.outputs.figures"):
         importlib.import_module(name)
     gc.freeze()
     gc.enable()

@@ -13,13 +13,13 @@ from .inputs.ground.extract import load_ground
 from .inputs.radar.sources import on_disk
 from .messages import Progress, no_progress
 from .model.risks import Risk
-from .outputs.export import STUDY_NAME, result_files, write_files
-from .outputs.network import closure_table
+from .outputs.files.export import STUDY_NAME, result_files, write_files
+from .outputs.files.summary import summary
 from .outputs.outcome import Outcome
-from .outputs.sentences import headline
-from .outputs.summary import summary
-from .outputs.tables import site_table
-from .outputs.weights import weight_table
+from .outputs.tables.network import closure_table
+from .outputs.tables.sites import site_table
+from .outputs.tables.weights import weight_table
+from .outputs.wording.sentences import headline
 from .pipeline import Pipeline, complete
 from .settings import Settings
 from .storage.study_file import SavedStudy, from_file, to_file

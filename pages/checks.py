@@ -5,10 +5,11 @@ import streamlit as st
 
 from core.inputs import Cells
 from core.messages import GaugeplanError
-from core.outputs import cartography as carto
-from core.outputs import figures, readable
+from core.outputs import figures
+from core.outputs.maps import cartography as carto
 from core.outputs.outcome import Outcome
-from core.outputs.sentences import as_text, percent, replay_sentence
+from core.outputs.tables import display
+from core.outputs.wording.sentences import as_text, percent, replay_sentence
 from core.pipeline import Pipeline, with_replay, with_uncertainty
 from core.service import OpenStudy
 from pages.components.forms.controls import bound, chart, number
@@ -46,7 +47,7 @@ def calibration_part(pipeline: Pipeline) -> None:
             f"report. An event reaches the level at {check.least_gauges} or more. Brackets are "
             "95% intervals."
         )
-        st.dataframe(readable.calibration(check), hide_index=True)
+        st.dataframe(display.calibration(check), hide_index=True)
         given = " ".join(f"{level:g}" for level in current_study().settings.checks.levels_mm or ())
         st.text_input(
             "Levels (mm)",
@@ -68,7 +69,7 @@ def replay_part(study: OpenStudy, outcome: Outcome) -> None:
         offer(study, "Replay past storms", with_replay, type="primary")
     else:
         st.write(replay_sentence(outcome.replay))
-        st.dataframe(readable.replay(outcome.replay), hide_index=True)
+        st.dataframe(display.replay(outcome.replay), hide_index=True)
         st.caption(
             "Brackets are 95% intervals. The level is the design's, as the instrument measures "
             "it, or lower where that has few events."
@@ -95,7 +96,7 @@ def replay_part(study: OpenStudy, outcome: Outcome) -> None:
                 format_func=lambda n: as_text(outcome.missed[n].start_s),
             )
         ]
-        st.dataframe(readable.missed(outcome), hide_index=True)
+        st.dataframe(display.missed(outcome), hide_index=True)
     with left:
         squares = Cells(
             storm.pixel_km or 1.5 * outcome.cells.size_km, storm.xy_km, len(storm.xy_km)
@@ -125,7 +126,7 @@ def uncertainty_part(study: OpenStudy, outcome: Outcome) -> None:
     )
     show_notes(found.notes)
     left, right = st.columns([3, 2], gap="medium")
-    right.dataframe(readable.estimates(found), hide_index=True, height=520)
+    right.dataframe(display.estimates(found), hide_index=True, height=520)
     with left:
         variants = {variant.label: variant for variant in found.variants}
         other = variants.get(
@@ -144,7 +145,7 @@ def uncertainty_part(study: OpenStudy, outcome: Outcome) -> None:
         if other:
             drawn.points(carto.OTHER, other.xy_km, [other.label] * len(other.xy_km))
         drawn.sites(outcome).show("chosen_map")
-    st.dataframe(readable.variants(found), hide_index=True)
+    st.dataframe(display.variants(found), hide_index=True)
     st.caption(
         "Where both scores are alike, the sites may move, but the design is as good under that "
         "setting."

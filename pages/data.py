@@ -3,9 +3,10 @@
 import streamlit as st
 
 from core.messages import counted
-from core.outputs import figures, readable
-from core.outputs.cartography import Surface
-from core.outputs.sentences import as_text, duration_text
+from core.outputs import figures
+from core.outputs.maps.cartography import Surface
+from core.outputs.tables import display
+from core.outputs.wording.sentences import as_text, duration_text
 from core.pipeline import Pipeline
 from core.settings import QualitySettings
 from pages.components.data.drop_box import drop_box, held_files
@@ -119,11 +120,11 @@ if record:
 if network.stations:
     st.markdown("##### Gauges")
     st.dataframe(
-        pipeline.memory.call(readable.gauge_table, network, record, buffer_km),
+        pipeline.memory.call(display.gauge_table, network, record, buffer_km),
         column_config=COLUMNS,
         hide_index=True,
     )
 if record:
     gauge_view(pipeline)
     st.markdown("##### When each gauge has values")
-    chart(figures.timeline(pipeline.memory.call(readable.coverage, record)), "timeline")
+    chart(figures.timeline(pipeline.memory.call(display.coverage, record)), "timeline")

@@ -6,9 +6,10 @@ import numpy as np
 import streamlit as st
 
 from core.arrays import Floats
-from core.outputs import figures, readable
-from core.outputs.cartography import Surface
-from core.outputs.sentences import reach
+from core.outputs import figures
+from core.outputs.maps.cartography import Surface
+from core.outputs.tables import display
+from core.outputs.wording.sentences import reach
 from core.pipeline import Pipeline
 from pages.components.forms.controls import chart, or_none
 from pages.components.forms.variogram_form import variogram_form, weakening_form
@@ -51,7 +52,7 @@ def curves(pipeline: Pipeline) -> None:
 
 
 def origins(pipeline: Pipeline) -> None:
-    table = readable.origins(pipeline.dependence())
+    table = display.origins(pipeline.dependence())
     if len(table):
         st.markdown("##### What comes from your records, and what from experience")
         st.dataframe(table, hide_index=True)

@@ -7,7 +7,7 @@ import streamlit as st
 from core import service
 from core.outputs import figures
 from core.outputs.outcome import Outcome
-from core.outputs.sentences import (
+from core.outputs.wording.sentences import (
     firm_sentence,
     further_notes,
     headline,

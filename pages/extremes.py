@@ -8,9 +8,9 @@ import streamlit as st
 
 from core.messages import counted
 from core.outputs import figures
-from core.outputs.cartography import Surface
-from core.outputs.readable import correlations, diagnostics, map_notes
-from core.outputs.sentences import effect_sentences, how_often
+from core.outputs.maps.cartography import Surface
+from core.outputs.tables.display import correlations, diagnostics, map_notes
+from core.outputs.wording.sentences import effect_sentences, how_often
 from core.pipeline import Pipeline
 from pages.components.forms.controls import chart
 from pages.components.forms.margin_form import LOCATIONS, margin_form

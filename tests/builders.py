@@ -11,8 +11,8 @@ import numpy as np
 from scipy.stats import multivariate_normal
 
 from core.cli import main
-from core.design.constraints import Constraints
-from core.design.maximum_scorer import MaximumScorer
+from core.design.goals.maximum_scorer import MaximumScorer
+from core.design.siting.constraints import Constraints
 from core.example import START, example_files
 from core.inputs.evidence import Files
 from core.inputs.files.file import File, load

@@ -7,7 +7,7 @@ import shapely
 
 from core.example import rain as truth
 from core.example import whole_example
-from core.outputs.cautions import correlations
+from core.outputs.wording.cautions import correlations
 from core.pipeline import Pipeline
 from tests.builders import with_settings
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from core.design.line import curves
+from core.design.appraisal.boundary_effect import curves
 from tests.builders import reference, with_settings
 
 SHARE, PROBABILITY = 0.007, 0.03

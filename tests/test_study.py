@@ -8,7 +8,7 @@ import shapely
 import core
 from core.inputs.evidence import Files
 from core.messages import GaugeplanError
-from core.outputs.export import EXPORTS, result_files
+from core.outputs.files.export import EXPORTS, result_files
 from core.pipeline import Pipeline
 from core.pipeline import design as design_of
 from core.settings import Settings, parse_settings

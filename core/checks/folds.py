@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Ints
-from ..design.baselines import layouts
-from ..design.choice import choose_sites
-from ..design.constraints import Constraints, lay_constraints
 from ..design.scenario import Scenario, refit_scenario
+from ..design.search.baselines import layouts
+from ..design.search.choice import choose_sites
 from ..design.simulation import simulate
+from ..design.siting.constraints import Constraints, lay_constraints
 from ..fit import Fit, fit_model
 from ..inputs import Cells, Evidence, Land, Reduction, round_size_for
 from ..messages import Progress, no_progress, part_of

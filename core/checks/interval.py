@@ -7,10 +7,10 @@ import numpy as np
 from scipy.special import expit, logit
 
 from ..arrays import Floats
-from ..design.network_scorer import NetworkScorer
+from ..design.goals.network_scorer import NetworkScorer
+from ..design.goals.watch import Watch
 from ..design.scenario import Scenario
 from ..design.simulation import scorer_for
-from ..design.watch import Watch
 from ..fit import Fit
 from ..inputs import Cells
 from ..model.margins import LocalMargins, exceedances_per_year

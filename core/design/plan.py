@@ -10,14 +10,14 @@ from ..inputs import Cells
 from ..messages import GaugeplanError, Note, Progress, counted, part_of, warn
 from ..settings import DesignSettings, Objective
 from ..threads import kept_threads
-from .closing import Closure, choose_network, network_curve, score_closures
-from .constraints import Constraints
-from .ground_moves import onto_better_ground
-from .leeway import room_of
-from .scorer import Goal, Score, Scorer
+from .appraisal.leeway import room_of
+from .goals.scorer import Goal, Score, Scorer
+from .search.closing import Closure, choose_network, network_curve, score_closures
+from .search.smoothing import Smoother, smoother_for
+from .search.steady import falling
 from .simulation import TARGET_ERROR, Simulation
-from .smoothing import Smoother, smoother_for
-from .steady import falling
+from .siting.constraints import Constraints
+from .siting.ground_moves import onto_better_ground
 
 COMMON_EVENTS = 0.1
 

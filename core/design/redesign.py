@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from ..inputs import Land
 from ..model.areal_variogram import fit_areal_variogram
 from ..settings import Settings
-from .closing import choose_network
-from .constraints import Constraints, lay_constraints
+from .goals.scorer import Scorer
+from .goals.watch import lay_watch
 from .scenario import Scenario
-from .scorer import Scorer
+from .search.closing import choose_network
 from .simulation import simulate_scenario, under
-from .watch import lay_watch
+from .siting.constraints import Constraints, lay_constraints
 
 
 @dataclass(frozen=True, eq=False)

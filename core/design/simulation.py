@@ -16,13 +16,13 @@ from ..settings import DesignSettings, Objective
 from ..simulation.events import Event
 from ..simulation.sampler import Sampler, draw_shapes, prepare_sampler
 from ..simulation.shapes import Shapes, packed_bytes
-from .areal_model import ArealModel
-from .maximum_scorer import MaximumScorer
-from .network_scorer import NetworkScorer
-from .risk_scorer import RiskScorer
+from .goals.areal_model import ArealModel
+from .goals.maximum_scorer import MaximumScorer
+from .goals.network_scorer import NetworkScorer
+from .goals.risk_scorer import RiskScorer
+from .goals.scorer import Goal, Scorer
+from .goals.watch import Watch
 from .scenario import Scenario
-from .scorer import Goal, Scorer
-from .watch import Watch
 
 TARGET_ERROR = 0.002
 MOST_BYTES = 3_000_000_000

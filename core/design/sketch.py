@@ -5,12 +5,12 @@ import numpy as np
 from ..inputs import Cells
 from ..messages import no_progress
 from ..settings import DesignSettings
-from .choice import choose_sites, guided_sites
-from .constraints import Constraints
+from .goals.watch import Watch
 from .plan import Plan, frequency_notes, site_at
 from .scenario import Scenario
+from .search.choice import choose_sites, guided_sites
 from .simulation import Simulation
-from .watch import Watch
+from .siting.constraints import Constraints
 
 SHAPES = 3000
 _MOST_CELLS, _MOST_SITES, _MOST_SHAPES, _MOST_ZONES = 2600, 30, 100_000, 10

@@ -6,11 +6,11 @@ from .dialogue.raw_lines import RawLines, raw_lines
 from .evidence import Evidence, Files
 from .files.file import COMPANIONS, File
 from .files.options import Options
-from .gauges.climate import yearly_mm
+from .gauges.quality.screening import LEFT_OUT_UNLESS_KEPT, MASKABLE, Flag
 from .gauges.record import Record
-from .gauges.screening import LEFT_OUT_UNLESS_KEPT, MASKABLE, Flag
 from .gauges.series import Series
-from .gauges.units import UNITS
+from .gauges.values.climate import yearly_mm
+from .gauges.values.units import UNITS
 from .maps.covariate import Field
 from .maps.sheet import KIND_NAMES
 from .places.basin import Basin

@@ -14,7 +14,7 @@ from .files.archives import is_workbook
 from .files.file import COMPANIONS, File
 from .files.options import Options
 from .files.vector import read_layers, vector_format
-from .gauges.sidecars import is_metadata
+from .gauges.formats.sidecars import is_metadata
 from .ground.recognise import are_roads, is_extract
 from .maps.formats import is_covariate, read_sheet
 from .maps.months import months_of_rain

@@ -9,12 +9,12 @@ from ..messages import GaugeplanError
 from ..times import DAY_S
 from .files.file import File
 from .files.options import Options
-from .gauges.fews import is_fews
-from .gauges.headed import reader_of
-from .gauges.providers import PLAIN, provider_of
-from .gauges.rewrites import ghcn_rewriter
-from .gauges.row_times import row_stamps
-from .gauges.time_columns import date_columns
+from .gauges.columns.time_columns import date_columns
+from .gauges.formats.fews import is_fews
+from .gauges.formats.ghcn_idaweb import ghcn_rewriter
+from .gauges.formats.gsdr_zrxp import reader_of
+from .gauges.formats.providers import PLAIN, provider_of
+from .gauges.timing.row_times import row_stamps
 from .places.coordinates import named_axes
 from .places.costs import cost_columns
 from .places.dwd_stations import is_dwd_list

@@ -12,14 +12,14 @@ from ..checks.interval import Interval
 from ..checks.missed import Storm
 from ..checks.replay import Replay
 from ..checks.uncertainty import Uncertainty
-from ..design.alarms import AlarmLevel
-from ..design.areal_errors import Areal
-from ..design.comparison import Comparison
-from ..design.ground_sites import Siting
-from ..design.maps import Maps
+from ..design.appraisal.alarms import AlarmLevel
+from ..design.appraisal.areal_errors import Areal
+from ..design.appraisal.comparison import Comparison
+from ..design.appraisal.maps import Maps
+from ..design.appraisal.reliability import Failure, ZoneScore
+from ..design.goals.scorer import Score
 from ..design.plan import Plan
-from ..design.reliability import Failure, ZoneScore
-from ..design.scorer import Score
+from ..design.siting.ground_sites import Siting
 from ..inputs import Basin, Cells, Network
 from ..messages import Note
 from ..settings import Settings

@@ -10,10 +10,10 @@ from typing import Any
 from ..inputs.evidence import Evidence, Files
 from ..inputs.files.file import File
 from ..inputs.files.options import Options
-from ..inputs.gauges.neighbours import Checked, cross_check
+from ..inputs.gauges.quality.neighbours import Checked, cross_check
+from ..inputs.gauges.quality.screening import Flag, Screened, screen
 from ..inputs.gauges.reader import read_series
 from ..inputs.gauges.record import Record, combine
-from ..inputs.gauges.screening import Flag, Screened, screen
 from ..inputs.gauges.series import SeriesFile
 from ..inputs.gauges.windows import in_windows, window_origin_s
 from ..inputs.ground.cut import Cut, bounds_around, cut_ground, cut_key, saved_cut

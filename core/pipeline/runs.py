@@ -10,18 +10,18 @@ from ..checks.interval import intervals
 from ..checks.missed import missed_storms
 from ..checks.replay import replay
 from ..checks.uncertainty import assess
-from ..design.alarms import alarm_levels, by_the_paper
-from ..design.areal_errors import areal_errors
-from ..design.maps import design_maps
+from ..design.appraisal.alarms import alarm_levels, by_the_paper
+from ..design.appraisal.areal_errors import areal_errors
+from ..design.appraisal.maps import design_maps
+from ..design.appraisal.reliability import failures, zone_scores
 from ..design.plan import Plan
-from ..design.reliability import failures, zone_scores
 from ..design.simulation import Simulation
 from ..design.sketch import sketch_sites
 from ..messages import GaugeplanError, Note, Progress, no_progress, part_of
-from ..outputs import cautions
+from ..outputs.files.settled import fit_figures, resolved_settings
 from ..outputs.outcome import Outcome
-from ..outputs.resolved import fit_figures, resolved_settings
-from ..outputs.tables import export_crs
+from ..outputs.tables.sites import export_crs
+from ..outputs.wording import cautions
 from .memory import Memory
 from .stages import Pipeline
 

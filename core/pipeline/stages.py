@@ -6,13 +6,13 @@ from typing import Any, Self
 
 from ..checks.calibration import Calibration, Criterion, calibrate, criterion
 from ..design import sketch
-from ..design.comparison import Comparison, compare
-from ..design.constraints import Constraints, lay_constraints
-from ..design.ground_sites import Siting, survey_sites
+from ..design.appraisal.comparison import Comparison, compare
+from ..design.goals.watch import WATCH_TERMS, Watch, lay_watch
 from ..design.plan import Plan, plan_sites
 from ..design.scenario import Scenario, lay_scenario, risk_of, terms_of
 from ..design.simulation import Simulation, simulate_scenario, under
-from ..design.watch import WATCH_TERMS, Watch, lay_watch
+from ..design.siting.constraints import Constraints, lay_constraints
+from ..design.siting.ground_sites import Siting, survey_sites
 from ..fit import Fit, extremogram_of, quarter_shares, radar_lags, source_of, weakened
 from ..inputs import Cells, Files, lay_cells
 from ..inputs.ground.cut import Cut
@@ -33,7 +33,7 @@ from ..model.thresholds import (
     sample_of,
     wants_spreading,
 )
-from ..outputs import cautions
+from ..outputs.wording import cautions
 from ..settings import DesignSettings, Settings, Source
 from ..storage.study_file import SavedStudy
 from .memory import Memory

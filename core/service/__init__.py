@@ -2,7 +2,7 @@
 
 from .. import log
 from ..environment import check_settings
-from ..outputs.release import other_release
+from ..outputs.wording.release import other_release
 from ..pipeline.memory import Memory
 from ..version import VERSION
 from .custody import give_copy

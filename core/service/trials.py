@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats
-from ..design.areal_errors import krige
-from ..design.scorer import Score
+from ..design.appraisal.areal_errors import krige
+from ..design.goals.scorer import Score
 from ..messages import GaugeplanError, Progress
 from ..outputs.outcome import Outcome
 from ..pipeline import Pipeline

@@ -10,15 +10,15 @@ from ..checks.missed import Storm
 from ..checks.replay import Replay, Seen
 from ..checks.uncertainty import Estimate, Uncertainty
 from ..checks.variants import Variant
-from ..design.alarms import AlarmLevel
-from ..design.areal_errors import Areal, Kriged
-from ..design.closing import Closure
-from ..design.comparison import Baseline, Comparison
-from ..design.ground_sites import Place, SiteGround, Siting
-from ..design.maps import Maps
+from ..design.appraisal.alarms import AlarmLevel
+from ..design.appraisal.areal_errors import Areal, Kriged
+from ..design.appraisal.comparison import Baseline, Comparison
+from ..design.appraisal.maps import Maps
+from ..design.appraisal.reliability import Failure, ZoneScore
+from ..design.goals.scorer import Score
 from ..design.plan import Plan, Site
-from ..design.reliability import Failure, ZoneScore
-from ..design.scorer import Score
+from ..design.search.closing import Closure
+from ..design.siting.ground_sites import Place, SiteGround, Siting
 from ..inputs import Basin, Cells, Network, Plane, Reduction, Station
 from ..inputs.ground.cut import Cut
 from ..inputs.ground.features import Features

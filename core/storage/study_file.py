@@ -19,9 +19,9 @@ from ..inputs.files import limits
 from ..inputs.ground.cut import KEPT_BYTES, Cut
 from ..inputs.radar.sources import Absent, DiskFile, Source
 from ..messages import GaugeplanError
+from ..outputs.files.summary import summary
 from ..outputs.outcome import Outcome
-from ..outputs.summary import summary
-from ..outputs.tables import site_table
+from ..outputs.tables.sites import site_table
 from ..settings import Settings
 from .codec import Members, decode, encode
 from .migrations import FORMAT_VERSION, migrate

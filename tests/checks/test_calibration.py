@@ -9,8 +9,8 @@ from core.checks.calibration import Criterion, calibrate
 from core.example.rain import QUANTILE
 from core.fit import fit_model
 from core.model.quarter import modelled, reporting_steps
-from core.outputs.report import report
-from core.outputs.summary import summary
+from core.outputs.files.summary import summary
+from core.outputs.report.document import report
 from core.pipeline import design as design_of
 from tests.builders import pipeline_of, record_of, with_settings
 

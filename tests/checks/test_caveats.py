@@ -2,7 +2,7 @@
 
 import re
 
-from core.outputs.sentences import headline
+from core.outputs.wording.sentences import headline
 from core.pipeline import design
 from tests.builders import with_settings
 

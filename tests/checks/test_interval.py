@@ -12,7 +12,7 @@ from scipy.special import logit
 from core import Study
 from core.example.rain import TRUTH
 from core.inputs.files.file import File
-from core.outputs.summary import summary
+from core.outputs.files.summary import summary
 from core.pipeline import Pipeline, complete
 from core.pipeline import design as design_of
 from tests.builders import GIVEN, REFERENCE, command, folder_files, with_settings

@@ -10,7 +10,7 @@ from core.checks.time_blocks import time_blocks
 from core.checks.uncertainty import assess
 from core.inputs.radar.sources import on_disk
 from core.messages import no_progress
-from core.outputs.sentences import replay_sentence
+from core.outputs.wording.sentences import replay_sentence
 from core.pipeline import Pipeline
 from tests.builders import asked, folder_files, pipeline_of, with_settings
 

@@ -8,8 +8,8 @@ import shapely
 from scipy.spatial.distance import cdist, pdist
 
 from core.messages import GaugeplanError
-from core.outputs.summary import summary
-from core.outputs.tables import site_table
+from core.outputs.files.summary import summary
+from core.outputs.tables.sites import site_table
 from core.pipeline import Pipeline, complete
 from core.pipeline import design as design_of
 from tests.builders import GIVEN, REFERENCE, folder_files, geojson, text_file

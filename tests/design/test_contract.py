@@ -8,8 +8,8 @@ import pytest
 from scipy.spatial.distance import cdist, pdist
 
 from core import Study
-from core.design.choice import choose_sites
-from core.design.scorer import Goal
+from core.design.goals.scorer import Goal
+from core.design.search.choice import choose_sites
 from core.messages import no_progress
 from core.settings import Search, Settings
 from tests.builders import REFERENCE, with_settings

@@ -8,12 +8,12 @@ import pytest
 import shapely
 from scipy.spatial.distance import cdist
 
-from core.design.maximum_scorer import MaximumScorer
+from core.design.goals.maximum_scorer import MaximumScorer
 from core.messages import GaugeplanError
 from core.model.variogram import Variogram
-from core.outputs.report import report
-from core.outputs.summary import summary
-from core.outputs.tables import site_table
+from core.outputs.files.summary import summary
+from core.outputs.report.document import report
+from core.outputs.tables.sites import site_table
 from core.pipeline import complete
 from core.pipeline import design as design_of
 from core.settings import Settings

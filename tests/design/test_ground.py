@@ -12,16 +12,16 @@ import shapely
 from pyproj import Transformer
 
 from core import Study
-from core.design.ground_moves import onto_better_ground
 from core.design.redesign import redesign
+from core.design.siting.ground_moves import onto_better_ground
 from core.inputs import File
 from core.inputs.files.archives import unpack
 from core.inputs.files.file import load
 from core.messages import GaugeplanError
-from core.outputs.ground_views import ANYWHERE, alternative_table, rules_sentence
-from core.outputs.site_views import site_cards
-from core.outputs.summary import summary
-from core.outputs.tables import site_table
+from core.outputs.files.summary import summary
+from core.outputs.maps.site_views import site_cards
+from core.outputs.tables.ground import ANYWHERE, alternative_table, rules_sentence
+from core.outputs.tables.sites import site_table
 from core.pipeline import design
 from core.settings import DesignSettings, Settings
 from core.storage.study_file import SavedStudy, from_file, to_file

@@ -3,12 +3,12 @@ import pytest
 import shapely
 from scipy import ndimage
 
-from core.design.leeway import room_of
-from core.design.scorer import Goal
-from core.design.smoothing import smoother_for
+from core.design.appraisal.leeway import room_of
+from core.design.goals.scorer import Goal
+from core.design.search.smoothing import smoother_for
 from core.inputs.places.cells import Cells
 from core.model.variogram import Variogram
-from core.outputs.cartography import cell_patch
+from core.outputs.maps.cartography import cell_patch
 from tests.builders import open_constraints, scorer_of
 
 SIDE = 100

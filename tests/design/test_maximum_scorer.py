@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.design.maximum_scorer import MaximumScorer
+from core.design.goals.maximum_scorer import MaximumScorer
 from core.model.variogram import Variogram
 from core.simulation.sampler import draw_shapes, prepare_sampler
 

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.design.baselines import layouts
-from core.design.bound import upper_bound
-from core.design.searches import one_by_one, pair_by_pair, swapped
+from core.design.appraisal.bound import upper_bound
+from core.design.search.baselines import layouts
+from core.design.search.searches import one_by_one, pair_by_pair, swapped
 from core.inputs.places.cells import Cells
 from core.model.variogram import Variogram
 from tests.builders import open_constraints, reference, scorer_of, with_settings

@@ -13,21 +13,21 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 from core import Study
-from core.design.closing import choose_network
-from core.design.maximum_scorer import MaximumScorer
-from core.design.network_scorer import NetworkScorer
+from core.design.goals.maximum_scorer import MaximumScorer
+from core.design.goals.network_scorer import NetworkScorer
+from core.design.goals.watch import Watch, Zone
+from core.design.search.closing import choose_network
 from core.design.simulation import Simulation
-from core.design.watch import Watch, Zone
 from core.fit import fit_model
 from core.inputs import Cells, Files
 from core.inputs.files.file import load
 from core.messages import GaugeplanError
 from core.model.availability import measured_availability
 from core.model.variogram import Variogram
-from core.outputs import network as tables
-from core.outputs.sentences import bound_sentence
-from core.outputs.summary import summary
-from core.outputs.tables import site_table
+from core.outputs.files.summary import summary
+from core.outputs.tables import network as tables
+from core.outputs.tables.sites import site_table
+from core.outputs.wording.sentences import bound_sentence
 from core.pipeline import Pipeline, complete
 from core.pipeline import design as design_of
 from core.settings import DesignSettings

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
-from core.design.areal_goal import ArealGoal
+from core.design.goals.areal_goal import ArealGoal
 from core.inputs import Station
 from core.model.areal_kriging import Catchment, Places
 from core.model.areal_variogram import ArealVariogram, fit_areal_variogram

@@ -10,14 +10,14 @@ import pandas as pd
 import pytest
 import shapely
 
-from core.design.areal_errors import krige
-from core.outputs.export import EXPORTS
-from core.outputs.network import closure_table
-from core.outputs.review import review_table, standard_sentence
-from core.outputs.sentences import further_notes, headline, second_line
-from core.outputs.summary import summary
-from core.outputs.tables import site_table
-from core.outputs.weights import thiessen, weight_table
+from core.design.appraisal.areal_errors import krige
+from core.outputs.files.export import EXPORTS
+from core.outputs.files.summary import summary
+from core.outputs.tables.network import closure_table
+from core.outputs.tables.review import review_table, standard_sentence
+from core.outputs.tables.sites import site_table
+from core.outputs.tables.weights import thiessen, weight_table
+from core.outputs.wording.sentences import further_notes, headline, second_line
 from core.pipeline import complete, design
 from core.service import try_site
 from tests.builders import geojson, reference, with_settings

@@ -11,8 +11,8 @@ import pytest
 from rasterio.io import MemoryFile
 
 from core.messages import warn
-from core.outputs.export import EXPORTS, result_files
-from core.outputs.report import report
+from core.outputs.files.export import EXPORTS, result_files
+from core.outputs.report.document import report
 from core.pipeline import Pipeline, complete, design
 from tests.builders import GIVEN, REFERENCE, folder_files, text_file, with_settings
 

@@ -13,16 +13,16 @@ from pyproj import Transformer
 
 from core.inputs import Cells, Files
 from core.inputs.ground.surroundings import surroundings_of
-from core.outputs.backdrop import backdrop_of
-from core.outputs.basemap import basemap_of
-from core.outputs.cartography import Surface, rgb
-from core.outputs.drawing import draw
-from core.outputs.field_sheets import field_sheets
-from core.outputs.gazetteer import towns_around, whereabouts
-from core.outputs.relief import relief_of_cells
-from core.outputs.scene import Scene
-from core.outputs.site_views import design_surface
-from core.outputs.terrain_model import terrain_model
+from core.outputs.maps.backdrop import backdrop_of
+from core.outputs.maps.basemap import basemap_of
+from core.outputs.maps.cartography import Surface, rgb
+from core.outputs.maps.drawing import draw
+from core.outputs.maps.gazetteer import towns_around, whereabouts
+from core.outputs.maps.relief import relief_of_cells
+from core.outputs.maps.scene import Scene
+from core.outputs.maps.site_views import design_surface
+from core.outputs.maps.terrain_model import terrain_model
+from core.outputs.report.field_sheets import field_sheets
 from core.pipeline import Pipeline, design
 from tests.builders import GIVEN, REFERENCE, folder_files, geojson
 from tests.ground_builders import ORIGIN_M, ground_pipeline, hillside

@@ -5,9 +5,9 @@ import pytest
 from core.inputs.places.network import Network
 from core.inputs.places.stations import Station
 from core.messages import GaugeplanError
-from core.outputs.export import write_files
-from core.outputs.gauges import gauge_table
-from core.outputs.tables import to_csv
+from core.outputs.files.export import write_files
+from core.outputs.tables.gauges import gauge_table
+from core.outputs.tables.sites import to_csv
 from tests.builders import record_of
 
 

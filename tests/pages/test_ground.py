@@ -7,7 +7,7 @@ import pandas as pd
 from PIL import Image
 from playwright.sync_api import expect
 
-from core.outputs.cartography import rgb
+from core.outputs.maps.cartography import rgb
 from core.outputs.style import RED
 from tests.ground_builders import from_lonlat, ground_pipeline
 from tests.pages.browser import (

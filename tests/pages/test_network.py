@@ -6,7 +6,7 @@ import pytest
 
 from core import service
 from core.outputs import figures
-from core.outputs.export import EXPORTS
+from core.outputs.files.export import EXPORTS
 from core.pipeline import Pipeline
 from tests.builders import GIVEN, REFERENCE, text_file
 

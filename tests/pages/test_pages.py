@@ -8,7 +8,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from core.inputs.evidence import Files
-from core.outputs.sentences import headline
+from core.outputs.wording.sentences import headline
 from core.pipeline import Pipeline, sketch
 from core.service import operator, studies, tidying
 from core.service.open_study import OpenStudy

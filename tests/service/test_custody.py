@@ -7,7 +7,7 @@ import pytest
 from core import service
 from core.inputs import File
 from core.messages import GaugeplanError
-from core.outputs.summary import summary
+from core.outputs.files.summary import summary
 from core.service import OpenStudy, User, operator
 from core.storage.store import study_id
 from tests.builders import command

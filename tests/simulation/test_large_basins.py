@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import erfc
 
-from core.design.maximum_scorer import MaximumScorer
+from core.design.goals.maximum_scorer import MaximumScorer
 from core.model.variogram import Variogram
 from core.simulation import shapes as storage
 from core.simulation.field import prepare_field

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from core.design.risk_scorer import RiskScorer
+from core.design.goals.risk_scorer import RiskScorer
 from core.inputs.places.cells import Cells
 from core.model.dependence import Dependence
 from core.model.margins import LocalMargins

@@ -9,8 +9,8 @@ import pytest
 
 from core import Study
 from core.inputs import File
-from core.outputs.report import report
-from core.outputs.summary import summary
+from core.outputs.files.summary import summary
+from core.outputs.report.document import report
 from core.pipeline import Pipeline, origin
 from core.storage.store import Store, study_id
 from core.storage.study_file import from_file, to_file

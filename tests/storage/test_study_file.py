@@ -12,7 +12,7 @@ from core import GaugeplanError, Settings, Study
 from core.inputs.evidence import Files
 from core.inputs.files.file import File
 from core.inputs.radar.sources import Absent
-from core.outputs.summary import summary
+from core.outputs.files.summary import summary
 from core.pipeline import Pipeline, origin, with_comparison, with_replay
 from core.storage import store as stores
 from core.storage.migrations import FORMAT_VERSION

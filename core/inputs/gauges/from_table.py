@@ -13,18 +13,18 @@ from ..tables.bad_rows import BadLines
 from ..tables.preview import Use, preview, shown_on_failure
 from ..tables.rain_units import find_unit
 from ..tables.table import Table
-from .amounts import MISSING, TRACE, parse_amounts
-from .behaviour import behaviour
-from .blanks import fill_blanks
-from .climate import unlikely, unlikely_code
-from .layout import Layout, find_layout
-from .marks import day_start_s, marked_rows
-from .naming import is_named_by_header, names_of, place_of
-from .providers import Provider, Rain
+from .columns.behaviour import behaviour
+from .columns.flag_columns import day_start_s, marked_rows
+from .columns.gauge_names import is_named_by_header, names_of, place_of
+from .columns.layout import Layout, find_layout
+from .formats.providers import Provider, Rain
 from .series import NoRain, Place, Series, SeriesFile
-from .steps import as_amounts, from_tips, with_own_step
-from .time_axis import Axis, on_axis, time_axis, without_summer_time
-from .units import UNITS, choose_unit, in_mm, stated_unit
+from .timing.time_axis import Axis, on_axis, time_axis, without_summer_time
+from .values.amounts import MISSING, TRACE, parse_amounts
+from .values.climate import unlikely, unlikely_code
+from .values.empty_cells import fill_blanks
+from .values.steps import as_amounts, from_tips, with_own_step
+from .values.units import UNITS, choose_unit, in_mm, stated_unit
 
 
 def series_from_table(table: Table, all_options: Options, provider: Provider) -> SeriesFile:

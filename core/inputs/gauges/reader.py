@@ -18,17 +18,17 @@ from ..tables.arrow import is_parquet
 from ..tables.preview import Preview, preview, preview_of, shown_on_failure
 from ..tables.reader import NoHeader, read_tables
 from ..tables.table import Table
-from . import headed
-from .fews import is_fews, read_fews
-from .from_netcdf import read_gauge_netcdf
+from .columns.gauge_names import told_apart
+from .columns.step_columns import unfolded
+from .formats import gsdr_zrxp
+from .formats.fews import is_fews, read_fews
+from .formats.ghcn_idaweb import as_tables
+from .formats.netcdf import read_gauge_netcdf
+from .formats.noaa_hourly import is_noaa_hourly, read_noaa_hourly, with_noaa_names
+from .formats.providers import provider_of
+from .formats.sidecars import is_metadata, places_in
 from .from_table import series_from_table
-from .naming import told_apart
-from .noaa_hourly import is_noaa_hourly, read_noaa_hourly, with_noaa_names
-from .providers import provider_of
-from .rewrites import as_tables
 from .series import NoRain, Place, SeriesFile
-from .sidecars import is_metadata, places_in
-from .unfold import unfolded
 
 _WANTED = (
     "Gauge records need a time column and one column per gauge, or the columns time, station and "
@@ -97,7 +97,7 @@ def _read_file(
         given = options.of(file.name)
         data, notes = as_utf8(file, given.encoding)
         file = File(file.name, data)
-        if read := headed.reader_of(data):
+        if read := gsdr_zrxp.reader_of(data):
             yield from read(file, options)
             return
         is_framed = given.header_row is not None or given.first_row or given.last_row

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...messages import GaugeplanError, Note, Question, counted, listing, warn
 from ..files.text import fold
-from ..gauges.agreement import ignores_distance
+from ..gauges.quality.agreement import ignores_distance
 from ..gauges.series import Series
 from .projection import GEOD
 from .stations import Station, StationList

@@ -11,8 +11,8 @@ from ...reading_settings import Reading
 from ..files.file import File
 from ..files.options import Options
 from ..files.raster import header_of, needs_header
-from ..gauges.sidecars import is_metadata
-from ..gauges.units import choose_unit
+from ..gauges.formats.sidecars import is_metadata
+from ..gauges.values.units import choose_unit
 from ..tables.rain_units import Unit
 from .formats import FORMATS, is_grid_format, open_stack
 from .geometry import Geometry

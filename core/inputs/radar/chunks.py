@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints, Singles
 from ..files.options import Options
-from ..gauges.screening import highest_possible_mm
+from ..gauges.quality.screening import highest_possible_mm
 from .archive import Piece
 from .members import order_in_archive
 from .nature import impossible

@@ -9,8 +9,8 @@ import numpy as np
 from ...arrays import Floats, Mask, Singles
 from ...messages import Note, Question, rounded, warn
 from ...times import DAY_S, HOUR_S, YEAR_S, duration_text
-from ..gauges.screening import highest_possible_mm
-from ..gauges.units import UNITS
+from ..gauges.quality.screening import highest_possible_mm
+from ..gauges.values.units import UNITS
 from ..tables.rain_units import parse_unit
 from .archive import Archive
 from .timeline import timeline

@@ -8,7 +8,7 @@ from ...arrays import Ints
 from ...messages import GaugeplanError, Note, Question, counted, warn
 from ...times import DAY_S, as_text, duration_text
 from ..files import limits
-from ..gauges.time_axis import commonest
+from ..gauges.timing.time_axis import commonest
 from ..tables.stamps import parse_stamps
 from .archive import Archive, Piece
 

@@ -143,9 +143,10 @@ def _uneven_table(name: str, body: bytes, dialect: Dialect) -> Table:
     width = max(len(dialect.header), widths.max(initial=0))
     limits.COLUMNS.check(width, name)
     starts = np.cumsum(widths) - widths
+    header = dialect.header + [""] * (width - len(dialect.header))
     columns = [
         replace(cells.select(np.where(index < widths, starts + index, -1)), name=label)
-        for index, label in zip_longest(range(width), dialect.header, fillvalue="")
+        for index, label in enumerate(header)
     ]
     problem, remedy = "a quotation mark is never closed", "Remove or close it."
     table = Table(name, "", columns, lines).without(np.isin(lines, unclosed), problem, remedy)

@@ -1,16 +1,14 @@
 """Plotly figures, in a module for each page that shows them, and what the maps are made of."""
 
-from ...design.ground_rules import Rules, usual_rules
-from ...design.ground_sites import close_view
+from ...design.siting.ground_rules import Rules, usual_rules
+from ...design.siting.ground_sites import close_view
 from ...inputs.ground.surroundings import Surroundings
-from ..backdrop import Backdrop, backdrop_of
-from ..basemap import basemap_of
-from ..drawing import draw
-from ..gauge_history import gauge_history
-from ..ground_views import rules_sentence
-from ..legend import legend
-from ..scene import Points, Scene
-from ..site_views import (
+from ..maps.backdrop import Backdrop, backdrop_of
+from ..maps.basemap import basemap_of
+from ..maps.drawing import draw
+from ..maps.legend import legend
+from ..maps.scene import Points, Scene
+from ..maps.site_views import (
     COLOURINGS,
     colourings,
     design_surface,
@@ -20,9 +18,11 @@ from ..site_views import (
     site_cards,
     thiessen_on_map,
 )
+from ..maps.terrain_model import TerrainModel, as_gltf, terrain_model
 from ..style import BLUE, INK
-from ..tables import locate
-from ..terrain_model import TerrainModel, as_gltf, terrain_model
+from ..tables.gauge_history import gauge_history
+from ..tables.ground import rules_sentence
+from ..tables.sites import locate
 from .checks import calibration
 from .dependence import add_radar_curve, ellipses, extremogram, lag_figure, lag_mesh, storm_painter
 from .design import alarm_curves, detection_curve, network_curve

@@ -16,7 +16,7 @@ from ..style import (
     figure,
     with_set_margins,
 )
-from ..tables import yearly
+from ..tables.sites import yearly
 
 
 def detection_curve(outcome: Outcome, step: int | None = None) -> go.Figure:

@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ...arrays import Floats
-from ...design import line
+from ...design.appraisal import boundary_effect
 from ..style import BLUE, GREY, ORANGE, RED, add_line, add_points, figure
 
 _TITLES = {
@@ -18,14 +18,16 @@ _PROCESSES: tuple[Literal["Gaussian", "Pareto"], ...] = ("Gaussian", "Pareto")
 
 
 @lru_cache(4)
-def _curves(seed: int) -> dict[tuple[str, str], line.Curves]:
+def _curves(seed: int) -> dict[tuple[str, str], boundary_effect.Curves]:
     rng = np.random.default_rng(seed)
-    return {(p, s): line.curves(p, s, rng) for p in _PROCESSES for s in ("strong", "weak")}
+    return {
+        (p, s): boundary_effect.curves(p, s, rng) for p in _PROCESSES for s in ("strong", "weak")
+    }
 
 
 def curves(what: str, seed: int) -> go.Figure:
     """`what` is "joint" or "alone"."""
-    chart, centres = figure(*_TITLES[what], height=340), line.PLACES[5:-5]
+    chart, centres = figure(*_TITLES[what], height=340), boundary_effect.PLACES[5:-5]
     for (process, strength), found in _curves(seed).items():
         x = centres - centres[0] if what == "joint" else centres
         colour = BLUE if strength == "strong" else ORANGE
@@ -35,18 +37,18 @@ def curves(what: str, seed: int) -> go.Figure:
 
 
 def additions(start: Literal["boundary", "random"], seed: int) -> list[go.Figure]:
-    network, gains = line.additions(start, np.random.default_rng(seed))
+    network, gains = boundary_effect.additions(start, np.random.default_rng(seed))
     return [_addition(network[: step + 3], gain) for step, gain in enumerate(gains)]
 
 
 def by_length(lengths: list[float], seed: int) -> list[go.Figure]:
-    gains = line.gains_by_length(lengths, np.random.default_rng(seed))
-    return [_addition([*line.MIDDLE_PAIR, int(gain.argmax())], gain) for gain in gains]
+    gains = boundary_effect.gains_by_length(lengths, np.random.default_rng(seed))
+    return [_addition([*boundary_effect.MIDDLE_PAIR, int(gain.argmax())], gain) for gain in gains]
 
 
 def _addition(network: list[int], gains: Floats) -> go.Figure:
     """The gain along the interval, with the gauges so far and the one that it picks."""
-    chart, places = figure("Position", "Gain", height=190), line.PLACES
+    chart, places = figure("Position", "Gain", height=190), boundary_effect.PLACES
     add_line(chart, places, gains, "Gain")
     add_points(chart, places[network[:-1]], [0] * len(network[1:]), "Gauges", GREY, marker_size=10)
     add_points(chart, places[network[-1:]], gains[network[-1:]], "Added", RED, marker_size=12)

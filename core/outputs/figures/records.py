@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 
 from ...inputs import Series
 from ...times import duration_text
-from ..gauge_history import Flagged, GaugeHistory
 from ..style import BLUE, GREY, ORANGE, PURPLE, RED, add_line, add_points, figure, plain
+from ..tables.gauge_history import Flagged, GaugeHistory
 
 _MOST_POINTS = 3000
 

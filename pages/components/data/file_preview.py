@@ -28,7 +28,7 @@ from core.inputs import (
 )
 from core.messages import GaugeplanError, counted
 from core.outputs import figures
-from core.outputs.sentences import duration_text
+from core.outputs.wording.sentences import duration_text
 from core.pipeline import Pipeline
 
 from ..forms.controls import bound, chart

@@ -4,7 +4,7 @@ from contextlib import nullcontext
 
 import streamlit as st
 
-from core.outputs.sentences import how_often
+from core.outputs.wording.sentences import how_often
 from core.pipeline import Pipeline
 
 from ..frame.session import current_study

@@ -6,7 +6,7 @@ import math
 
 import streamlit as st
 
-from core.outputs.sentences import duration_text
+from core.outputs.wording.sentences import duration_text
 from core.pipeline import Pipeline
 
 from ..frame.background import at_hand

@@ -13,8 +13,8 @@ import streamlit as st
 from core import service
 from core.arrays import Floats
 from core.inputs import Basin
-from core.outputs import cartography as carto
 from core.outputs import figures
+from core.outputs.maps import cartography as carto
 from core.outputs.outcome import Outcome
 from core.settings import DesignSettings
 

@@ -13,8 +13,8 @@ import streamlit as st
 
 from core import service
 from core.arrays import Floats
-from core.outputs import cartography as carto
 from core.outputs import figures
+from core.outputs.maps import cartography as carto
 
 from ..frame.notices import plain
 from .map_layers import ON_TOP, Deck, map_style, path_layer, text_layer

@@ -9,7 +9,7 @@ import numpy as np
 import pydeck as pdk
 from pydeck.bindings.json_tools import default_serialize
 
-from core.outputs.cartography import rgb
+from core.outputs.maps.cartography import rgb
 
 ON_TOP = {"depthCompare": "always"}
 """For what no ridge may hide."""

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from core.outputs import figures, readable
+from core.outputs import figures
 from core.outputs.outcome import Outcome
+from core.outputs.tables import display
 from core.service import OpenStudy
 
 from ..forms.controls import bound, chart
@@ -17,7 +18,7 @@ def alarm_view(study: OpenStudy, outcome: Outcome) -> None:
     with left:
         chart(figures.alarm_curves(outcome), "alarms")
     with right:
-        st.dataframe(readable.alarm_levels(outcome), hide_index=True)
+        st.dataframe(display.alarm_levels(outcome), hide_index=True)
         after = " → with the new sites" if outcome.plan.sites else ""
         st.caption(
             f"Today{after}. An alarm is false when a gauge reaches it and the basin has no "

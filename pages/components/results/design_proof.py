@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from core.outputs import readable
 from core.outputs.outcome import Outcome
-from core.outputs.sentences import SAME_TERMS, bound_sentence, replay_sentence
+from core.outputs.tables import display
+from core.outputs.wording.sentences import SAME_TERMS, bound_sentence, replay_sentence
 from core.pipeline import with_comparison
 from core.service import OpenStudy
 
@@ -22,7 +22,7 @@ def proof(study: OpenStudy, outcome: Outcome) -> None:
             st.write(
                 bound_sentence(outcome) or "No upper bound is known for this risk and objective."
             )
-            st.dataframe(readable.baselines(outcome), hide_index=True)
+            st.dataframe(display.baselines(outcome), hide_index=True)
             st.caption(SAME_TERMS)
         elif not outcome.plan.sites:
             st.caption("Add sites to compare layouts.")
@@ -32,7 +32,7 @@ def proof(study: OpenStudy, outcome: Outcome) -> None:
         with right:
             st.markdown("##### Which of today's gauges would be missed least?")
             st.dataframe(
-                readable.contributions(outcome),
+                display.contributions(outcome),
                 hide_index=True,
                 height=min(270, 38 + 35 * len(outcome.plan.existing)),
             )

@@ -8,10 +8,11 @@ from streamlit.delta_generator import DeltaGenerator
 from core import service
 from core.arrays import Floats
 from core.messages import counted
-from core.outputs import cartography as carto
-from core.outputs import figures, readable
+from core.outputs import figures
+from core.outputs.maps import cartography as carto
 from core.outputs.outcome import Outcome
-from core.outputs.sentences import further_notes
+from core.outputs.tables import display
+from core.outputs.wording.sentences import further_notes
 
 from ..forms.controls import bound, chart, or_none
 from ..frame.session import current_study
@@ -65,7 +66,7 @@ def design_view() -> None:
     left, right = st.columns([1, 2])
     with left:
         chart(figures.detection_curve(outcome, state.step), "detection")
-    table = study.pipeline.memory.call(readable.sites, outcome)
+    table = study.pipeline.memory.call(display.sites, outcome)
     right.dataframe(table, hide_index=True, height=min(260, 38 + 35 * len(table)))
 
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from core.outputs.export import EXPORTS, STUDY_NAME, export_crs
+from core.outputs.files.export import EXPORTS, STUDY_NAME, export_crs
 from core.outputs.outcome import Outcome
 
 from ..forms.controls import bound

@@ -7,7 +7,7 @@ import streamlit as st
 
 from core import service
 from core.outputs.outcome import Outcome
-from core.outputs.readable import network
+from core.outputs.tables.display import network
 from core.pipeline import with_floods
 from core.service import OpenStudy
 

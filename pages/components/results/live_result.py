@@ -4,7 +4,7 @@ import streamlit as st
 
 from core import service
 from core.outputs.outcome import Outcome
-from core.outputs.sentences import change_sentence, headline
+from core.outputs.wording.sentences import change_sentence, headline
 from core.service import OpenStudy
 
 from ..forms.controls import or_none

@@ -4,9 +4,9 @@ from typing import Any
 
 import streamlit as st
 
-from core.outputs import cartography as carto
+from core.outputs.maps import cartography as carto
 from core.outputs.outcome import Outcome
-from core.outputs.sentences import headline
+from core.outputs.wording.sentences import headline
 from core.service import OpenStudy
 
 from ..frame.notices import plain

@@ -4,7 +4,7 @@ import streamlit as st
 
 from core.outputs import figures
 from core.outputs.outcome import Outcome
-from core.outputs.readable import network
+from core.outputs.tables.display import network
 
 from ..forms.controls import chart
 from ..frame.notices import plain

@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 
 from core.inputs.files.file import File
+from core.inputs.gauges.quality.screening import screen
 from core.inputs.gauges.reader import read_series
-from core.inputs.gauges.screening import screen
 from core.messages import GaugeplanError, Question
 from core.settings import QualitySettings
 from tests.builders import options, series_of, showers, stamps, text_file, zipped

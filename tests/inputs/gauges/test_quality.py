@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from core.inputs.files.file import load
-from core.inputs.gauges.neighbours import cross_check
+from core.inputs.gauges.quality.neighbours import cross_check
+from core.inputs.gauges.quality.screening import screen
 from core.inputs.gauges.reader import read_series
 from core.inputs.gauges.record import combine
-from core.inputs.gauges.screening import screen
 from core.inputs.gauges.series import Series
 from core.messages import GaugeplanError
 from core.settings import QualitySettings, RecordSettings

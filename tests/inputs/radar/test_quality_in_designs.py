@@ -10,7 +10,7 @@ from scipy.ndimage import median_filter
 from core.inputs import Files, on_disk
 from core.inputs.files.file import File, load
 from core.inputs.radar.edges import find_edges, steady_map
-from core.outputs.summary import summary
+from core.outputs.files.summary import summary
 from core.pipeline import Pipeline, design
 from core.storage.study_file import SavedStudy, from_file, to_file
 from tests.builders import geojson, with_settings

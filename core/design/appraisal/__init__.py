@@ -1,0 +1,1 @@
+"""What is worked out about a design once its sites are chosen."""

@@ -1,0 +1,1 @@
+"""Ways to choose the sites to add and the gauges to close."""

@@ -1,0 +1,1 @@
+"""Where a gauge may go: the candidates, the rules, and the ground."""

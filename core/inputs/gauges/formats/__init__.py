@@ -1,0 +1,1 @@
+"""What particular providers and file formats mean."""

@@ -1,0 +1,1 @@
+"""From a table's dates and clocks to an even time axis."""

@@ -1,0 +1,1 @@
+"""From what a file's cells say to millimetres in each step."""

@@ -1,0 +1,1 @@
+"""What the maps hold and how they are drawn, on the page and on paper."""

@@ -1,0 +1,1 @@
+"""Results in words: headlines, cautions and verdicts."""
