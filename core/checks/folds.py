@@ -73,14 +73,26 @@ def choose_without(
     lowest_mm = lowest_level_mm(local.at(slice(cells.in_basin)), risk)
     level_mm, alarm_mm = (max(level_mm * share, lowest_mm) for share in (1, asked.alarm_share))
     least = round(asked.area_share * cells.in_basin) if radar else asked.least_gauges(len(cells))
-    model = (local, cells, setup.fit.dependence, risk)
     event = resolve_event(
-        *model, level_mm, evidence.assumed_step_s, None, least * cells.size_km**2, alarm_mm
+        local,
+        cells,
+        setup.fit.dependence,
+        risk,
+        level_mm=level_mm,
+        step_s=evidence.assumed_step_s,
+        area_km2=least * cells.size_km**2,
+        alarm_mm=alarm_mm,
     )
     rng = np.random.default_rng(settings.design.seed)
     shapes = _SHAPES if radar else 2 * _SHAPES
     simulation = simulate(
-        cells, local, event, scenario.objective, shapes, rng, part_of(progress, 0.3, 0.7)
+        cells=cells,
+        margins=local,
+        event=event,
+        objective=scenario.objective,
+        count=shapes,
+        seed=rng,
+        progress=part_of(progress, 0.3, 0.7),
     )
     chosen = choose_sites(simulation, constraints, cells, setup.design, part_of(progress, 0.7, 0.9))
     others = layouts(constraints, cells, event.variogram, len(chosen), rng, _RANDOM_DRAWS)

@@ -71,13 +71,13 @@ def missed_storms(
             shown = near & ~np.isnan(observed.rain_mm[:, step])
             storms.append(
                 Storm(
-                    int(observed.starts_s[step]),
-                    float(basin_mm[step]),
-                    float(today_mm[step]),
-                    None if extended is None else float(extended[step]),
-                    observed.xy_km[shown],
-                    observed.rain_mm[shown, step].astype(float),
-                    pixel_km,
+                    start_s=int(observed.starts_s[step]),
+                    basin_mm=float(basin_mm[step]),
+                    today_mm=float(today_mm[step]),
+                    extended_mm=None if extended is None else float(extended[step]),
+                    xy_km=observed.xy_km[shown],
+                    rain_mm=observed.rain_mm[shown, step].astype(float),
+                    pixel_km=pixel_km,
                 )
             )
     return tuple(storms)

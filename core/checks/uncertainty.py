@@ -195,12 +195,12 @@ def assess(
     near = [KDTree(xy_km).query(scenario.margin_map.cells.xy_km)[0] <= radius_km for xy_km in sites]
     variants = variants_of(scenario, land, settings, plan, part_of(progress, 0.85, 1))
     return Uncertainty(
-        len(found),
-        {name: one for name, one in estimates.items() if not name.isdigit()},
-        {name: estimate(name, value, found) for name, value in scores.items()},
-        {name: one for name, one in estimates.items() if name.isdigit()},
-        radius_km,
-        np.mean(near, axis=0),
-        tuple(variants) if plan.chosen else (),
-        tuple(notes),
+        resamples=len(found),
+        parameters={name: one for name, one in estimates.items() if not name.isdigit()},
+        detection={name: estimate(name, value, found) for name, value in scores.items()},
+        return_levels_mm={name: one for name, one in estimates.items() if name.isdigit()},
+        radius_km=radius_km,
+        chosen_share=np.mean(near, axis=0),
+        variants=tuple(variants) if plan.chosen else (),
+        notes=tuple(notes),
     )

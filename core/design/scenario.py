@@ -98,17 +98,17 @@ def lay_scenario(fit: Fit, margin_map: MarginMap, terms: DesignSettings, risk: R
     usual: Objective = "detection" if isinstance(risk, Maximum) else "csi"
     objective = usual if terms.objective is None or terms.objective == "areal" else terms.objective
     return Scenario(
-        fit,
-        margin_map,
-        cells,
-        local,
-        event,
-        objective,
-        area_km2,
-        neighbours_km,
-        counted,
-        is_neighbour,
-        existing,
+        fit=fit,
+        margin_map=margin_map,
+        cells=cells,
+        local=local,
+        event=event,
+        objective=objective,
+        area_km2=area_km2,
+        neighbours_km=neighbours_km,
+        counted=counted,
+        is_neighbour=is_neighbour,
+        existing=existing,
     )
 
 

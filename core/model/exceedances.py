@@ -67,14 +67,14 @@ def find_exceedances(record: Record, quantile: float) -> Exceedances:
             )
         )
     return Exceedances(
-        quantile,
-        np.array(columns, dtype=np.int64),
-        tuple(record.ids[column] for column in columns),
-        np.array(thresholds),
-        np.repeat(np.arange(len(columns)), [len(above) for above in steps]),
-        np.concatenate([np.empty(0, dtype=np.int64), *steps]),
-        np.concatenate([np.empty(0), *excesses]),
-        tuple(notes),
+        quantile=quantile,
+        columns=np.array(columns, dtype=np.int64),
+        ids=tuple(record.ids[column] for column in columns),
+        thresholds_mm=np.array(thresholds),
+        gauge=np.repeat(np.arange(len(columns)), [len(above) for above in steps]),
+        step=np.concatenate([np.empty(0, dtype=np.int64), *steps]),
+        excess_mm=np.concatenate([np.empty(0), *excesses]),
+        notes=tuple(notes),
     )
 
 

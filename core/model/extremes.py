@@ -96,13 +96,13 @@ def fit_extremes(evidence: Evidence, thresholds: Thresholds, given: MarginSettin
         if not any(isinstance(one, RadarCovariate) for one in used):
             trust = None
     margins = fit_margins(
-        sample.fitted,
-        found,
-        xy_km,
-        _values(used, plane, xy_km),
-        [one.kind for one in used],
-        given,
-        sample.tip_mm,
+        record=sample.fitted,
+        found=found,
+        xy_km=xy_km,
+        covariates=_values(used, plane, xy_km),
+        kinds=[one.kind for one in used],
+        settings=given,
+        tip_mm=sample.tip_mm,
         means=means,
         doubt=trust.doubt if trust else 0,
     )

@@ -145,7 +145,17 @@ def fit_field(gauges: Places, measured: Measured, priors: Sequence[Prior]) -> Ga
             misfit = residuals @ pull + wider**2 + longer**2
             evidence.append(np.log(prior.chance) - misfit / 2 - np.log(np.diag(factor[0])).sum())
             parts.append(
-                _Part(0, number, variance, range_km, nugget, trend, deviation**2, precision, pull)
+                _Part(
+                    weight=0,
+                    prior=number,
+                    variance=variance,
+                    range_km=range_km,
+                    nugget=nugget,
+                    trend=trend,
+                    trend_variance=deviation**2,
+                    precision=precision,
+                    pull=pull,
+                )
             )
     weights = np.exp(evidence - np.max(evidence))
     weights[weights < _NEGLIGIBLE] = 0

@@ -168,7 +168,15 @@ def fit_margins(
     else:
         wetness = fit_rate_alone(log_rates(record, found, levels_mm), xy_km, covariates, kinds)
     notes = [*location.notes, *notes]
-    return Margins(found.quantile, location, tail, reference_mm, tuple(notes), tip_mm, wetness)
+    return Margins(
+        quantile=found.quantile,
+        location=location,
+        tail=tail,
+        scale_reference_mm=reference_mm,
+        notes=tuple(notes),
+        tip_mm=tip_mm,
+        wetness=wetness,
+    )
 
 
 def _heavy_levels_mm(reference_mm: float, tail: Tail) -> Floats:

@@ -240,13 +240,13 @@ class Inputs:
             )
             gauges_km, records = network.positions_km(network.series), self.settings.records
             reduction = reduce_archive(
-                archive,
-                self.basin,
-                gauges_km,
-                self._duration,
-                records,
-                self.scheduler,
-                part_of(progress, 0.1, 1),
+                archive=archive,
+                basin=self.basin,
+                gauges_km=gauges_km,
+                duration=self._duration,
+                settings=records,
+                scheduler=self.scheduler,
+                progress=part_of(progress, 0.1, 1),
             )
             self.memory["radar"] = (self.radar_key, reduction)
         return self.memory["radar"][1] if self.files.grid else None

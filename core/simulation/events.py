@@ -101,7 +101,15 @@ def resolve_event(
     weights = weights_at(margins, level_mm)
     inside = weights[: cells.in_basin]
     variogram, share = dependence.at_level(float(inside.mean())), float(np.median(inside))
-    event = Event(risk, level_mm, weights, variogram, share, level_mm, least_cells(area_km2, cells))
+    event = Event(
+        risk=risk,
+        level_mm=level_mm,
+        weights=weights,
+        variogram=variogram,
+        share=share,
+        alarm_mm=level_mm,
+        least_cells=least_cells(area_km2, cells),
+    )
     if np.count_nonzero(inside) < event.least_cells:
         raise GaugeplanError(
             f"In the model, rain cannot reach {level_mm:g} mm on {area_km2:g} km² of the basin. "

@@ -70,7 +70,15 @@ def count_quarter_shares(
         shares.append((chances.mean(), chances.std() / np.sqrt(len(places))))
     detection, errors = np.array(shares).reshape(-1, 2).T
     rarities = rarities[is_wet][: len(shares)]
-    return QuarterShares(reporting, xy_km, times_a_year, span_km, rarities, detection, errors)
+    return QuarterShares(
+        reporting=reporting,
+        xy_km=xy_km,
+        times_a_year=times_a_year,
+        span_km=span_km,
+        rarities=rarities,
+        detection=detection,
+        standard_errors=errors,
+    )
 
 
 def fit_weakening(

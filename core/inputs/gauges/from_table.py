@@ -102,13 +102,13 @@ def _read(table: Table, given: Options, provider: Provider, uses: dict[int, Use]
         text = f"read as {provider.name}, column {columns}; {provider.convention}"
         notes.append(Note(f"{table.name}: {text}"))
     return SeriesFile(
-        table.name,
-        provider.name if rain else "wide table" if by_header else kind,
-        series,
-        list(dict.fromkeys(notes)),
-        tuple(table.labels),
-        preview(table, uses),
-        by_header and len(series) == 1,
+        name=table.name,
+        layout=provider.name if rain else "wide table" if by_header else kind,
+        series=series,
+        notes=list(dict.fromkeys(notes)),
+        header=tuple(table.labels),
+        preview=preview(table, uses),
+        by_header=by_header and len(series) == 1,
     )
 
 

@@ -85,7 +85,15 @@ def _raster(file: File, beside: Sequence[File], options: Options) -> Covariate:
             if raster.count > 1:
                 notes.append(warn(f"{file.name}: only the first of {raster.count} bands is used."))
         said = tuple(dict.fromkeys(notes))
-        sheet = Covariate(file.name, values, raster.transform, crs, kind, why, said)
+        sheet = Covariate(
+            name=file.name,
+            values=values,
+            transform=raster.transform,
+            crs=crs,
+            kind=kind,
+            why=why,
+            notes=said,
+        )
         return _in_its_unit(sheet, unit, options)
 
 
@@ -167,7 +175,15 @@ def _netcdf(file: File, options: Options) -> Covariate:
         notes.append(months_note(file.name, is_averaged))
     geometry = grid_geometry(file.name, data, field, across, options, notes)
     values, place, crs = _regular(values, geometry)
-    sheet = Covariate(file.name, values, place, crs, kind, why, tuple(notes))
+    sheet = Covariate(
+        name=file.name,
+        values=values,
+        transform=place,
+        crs=crs,
+        kind=kind,
+        why=why,
+        notes=tuple(notes),
+    )
     return _in_its_unit(sheet, unit, options)
 
 

@@ -69,13 +69,13 @@ def read_candidates(files: Sequence[File], options: Options) -> Candidates:
             f"{files[0].name}: only some of the lists have costs. Give them in all or none."
         )
     return Candidates(
-        lists[0].table.name,
-        tuple(costs),
-        np.vstack([points.lonlat for points in lists]),
-        None if np.isnan(values).any() else values,
-        tuple(notes),
-        tuple(points.preview() for points in lists),
-        tuple(shares) if any(share is not None for share in shares) else (),
+        name=lists[0].table.name,
+        ids=tuple(costs),
+        lonlat=np.vstack([points.lonlat for points in lists]),
+        costs=None if np.isnan(values).any() else values,
+        notes=tuple(notes),
+        previews=tuple(points.preview() for points in lists),
+        availability=tuple(shares) if any(share is not None for share in shares) else (),
     )
 
 

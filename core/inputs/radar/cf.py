@@ -72,16 +72,16 @@ def cf_stack(name: str, groups: dict[str, xr.Dataset], options: Options) -> Stac
         stamps, bounds = netcdf.labelled(name, stamps, spans)
     runs_on = spans is not None and bounds is None
     return Stack(
-        variable,
-        values.sizes[order[0]],
-        stamps,
-        find_unit(attributes.get("units", attributes.get("unit", ""))),
-        lambda: grid_geometry(name, data, rain, across, options, notes),
-        read,
-        bounds,
-        notes,
-        runs_on or bool(time and netcdf.ends_step(data, time, variable)),
-        runs_on or netcdf.is_accumulated(data, variable),
+        variable=variable,
+        count=values.sizes[order[0]],
+        stamps_s=stamps,
+        unit=find_unit(attributes.get("units", attributes.get("unit", ""))),
+        geometry=lambda: grid_geometry(name, data, rain, across, options, notes),
+        read=read,
+        bounds_s=bounds,
+        notes=notes,
+        ends_step=runs_on or bool(time and netcdf.ends_step(data, time, variable)),
+        is_accumulated=runs_on or netcdf.is_accumulated(data, variable),
         is_mean=bool(re.search(r"time: *mean", attributes.get("cell_methods", ""))),
     )
 

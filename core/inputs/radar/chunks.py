@@ -157,16 +157,16 @@ def reduce_chunk(recipe: Recipe, chunk: Chunk) -> Reduced:
     keep = values > recipe.floor_mm[pixel]
     kept = np.bincount(step[keep], minlength=len(rain))
     return Reduced(
-        kept,
-        pixel[keep].astype(np.uint16),
-        values[keep],
-        pattern,
-        ~patterns,
-        sums,
-        heavy,
-        rain[heavy],
-        faulty,
-        len(entries),
+        kept=kept,
+        pixel=pixel[keep].astype(np.uint16),
+        value_mm=values[keep],
+        pattern=pattern,
+        patterns=~patterns,
+        sums=sums,
+        heavy_steps=heavy,
+        heavy_mm=rain[heavy],
+        faulty=faulty,
+        rainy_values=len(entries),
     )
 
 

@@ -64,13 +64,13 @@ def grib_stack(name: str, raster: rasterio.DatasetReader, options: Options) -> S
         return values
 
     return Stack(
-        element,
-        len(bands),
-        stamps_s,
-        unit,
-        lambda: raster_geometry(name, raster, raster.crs and raster.crs.to_wkt(), options),
-        read,
-        (-length_s, length_s) if length_s else None,
+        variable=element,
+        count=len(bands),
+        stamps_s=stamps_s,
+        unit=unit,
+        geometry=lambda: raster_geometry(name, raster, raster.crs and raster.crs.to_wkt(), options),
+        read=read,
+        bounds_s=(-length_s, length_s) if length_s else None,
         ends_step=process is not None,
         is_accumulated=process not in (None, _MEAN),
         since_s=None if process is None or length_s else stamps_s - lengths_s,

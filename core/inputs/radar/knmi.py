@@ -58,13 +58,13 @@ def knmi_stack(name: str, hdf: h5py.File) -> Stack:
         return values[None][times]
 
     return Stack(
-        _IMAGE,
-        1,
-        np.array([end]),
-        find_unit(quantity.rpartition("[")[2]),
-        lambda: _geometry(name, keys, image.shape),
-        read,
-        (start - end, end - start) if end > start else None,
+        variable=_IMAGE,
+        count=1,
+        stamps_s=np.array([end]),
+        unit=find_unit(quantity.rpartition("[")[2]),
+        geometry=lambda: _geometry(name, keys, image.shape),
+        read=read,
+        bounds_s=(start - end, end - start) if end > start else None,
     )
 
 

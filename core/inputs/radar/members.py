@@ -176,7 +176,8 @@ def _entries(
                     continue
                 if one.issparse():
                     raise tarfile.TarError(f"{one.name} is stored as a sparse file")
-                yield Member(f"{holder.name}/{one.name}", holder, place), _part(stream, *place)
+                member = Member(f"{holder.name}/{one.name}", holder, place)
+                yield member, _part(stream, one.offset_data, one.size)
 
 
 def _opened(source: Source | Member) -> IO[bytes]:

@@ -65,14 +65,14 @@ def odim_stack(name: str, hdf: h5py.File, options: Options) -> Stack:
         return values
 
     return Stack(
-        f"{path}/data",
-        len(places),
-        None if None in stamps else np.array(stamps),
-        _UNITS[quantity],
-        lambda: _geometry(name, _inherited(hdf, path, "where"), shape, options),
-        lambda times, *window: np.stack([field(place, *window) for place in places[times]]),
-        (-length_s, length_s) if length_s else None,
-        [warn(text)] if left else [],
+        variable=f"{path}/data",
+        count=len(places),
+        stamps_s=None if None in stamps else np.array(stamps),
+        unit=_UNITS[quantity],
+        geometry=lambda: _geometry(name, _inherited(hdf, path, "where"), shape, options),
+        read=lambda times, *window: np.stack([field(place, *window) for place in places[times]]),
+        bounds_s=(-length_s, length_s) if length_s else None,
+        notes=[warn(text)] if left else [],
     )
 
 

@@ -64,12 +64,16 @@ def radolan_stack(name: str, data: bytes) -> Stack:
         return values
 
     return Stack(
-        product,
-        1,
-        None if stamp is None else np.array([stamp]),
-        Unit("mm", 1),
-        lambda: Geometry(RADOLAN, x, y),
-        read,
-        (-60 * minutes, 60 * minutes),
-        [Note(f"{name}: read as RADOLAN {product}; a time ends its step, and clutter is missing.")],
+        variable=product,
+        count=1,
+        stamps_s=None if stamp is None else np.array([stamp]),
+        unit=Unit("mm", 1),
+        geometry=lambda: Geometry(RADOLAN, x, y),
+        read=read,
+        bounds_s=(-60 * minutes, 60 * minutes),
+        notes=[
+            Note(
+                f"{name}: read as RADOLAN {product}; a time ends its step, and clutter is missing."
+            )
+        ],
     )

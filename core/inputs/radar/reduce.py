@@ -43,7 +43,15 @@ def reduce_archive(
     """`duration` is the gauges' step and the time at which one of their steps or windows begins."""
     reduction, doubts = held_against_nature(
         archive,
-        lambda one: _reduced(one, basin, gauges_km, duration, settings, scheduler, progress),
+        lambda one: _reduced(
+            archive=one,
+            basin=basin,
+            gauges_km=gauges_km,
+            duration=duration,
+            settings=settings,
+            scheduler=scheduler,
+            progress=progress,
+        ),
     )
     if not reduction.valid_steps[reduction.in_basin].any():
         raise GaugeplanError(
@@ -78,18 +86,26 @@ def _reduced(
     period = np.unique(
         starts_s.astype("datetime64[s]").astype(f"datetime64[{unit}]"), return_inverse=True
     )[1]
-    chunks = _chunks(archive, times, chosen, fields, period, window, running_s)
+    chunks = _chunks(
+        archive=archive,
+        times=times,
+        chosen=chosen,
+        fields=fields,
+        period=period,
+        window=window,
+        running_s=running_s,
+    )
     share = max(_LEAST_KEPT_SHARE, _KEPT_VALUES[0] / (pixels * len(starts_s)))
     heavy = min(1000, _HEAVY_VALUES // pixels)
     recipe = Recipe(
-        window,
-        archive.options,
-        times.step_s,
-        step_s // times.step_s,
-        settings.min_coverage,
-        share,
-        np.zeros(pixels, np.float32),
-        min(heavy, 5 + 4 * heavy // len(chunks)),
+        window=window,
+        options=archive.options,
+        native_s=times.step_s,
+        parts=step_s // times.step_s,
+        min_coverage=settings.min_coverage,
+        kept_share=share,
+        floor_mm=np.zeros(pixels, np.float32),
+        heavy=min(heavy, 5 + 4 * heavy // len(chunks)),
     )
     if share < 0.3:
         recipe = replace(
@@ -101,7 +117,15 @@ def _reduced(
         )
         said = (*archive.notes, *times.notes, *notes, *_notes(archive.name, window, parts))
         reduction = _joined(
-            archive.name, step_s, starts_s, period, recipe, chunks, parts, heavy, said
+            name=archive.name,
+            step_s=step_s,
+            starts_s=starts_s,
+            period=period,
+            recipe=recipe,
+            chunks=chunks,
+            parts=parts,
+            heavy=heavy,
+            notes=said,
         )
         if 1 - reduction.lowest_quantile >= min(share, 0.3) / 2:
             break
@@ -240,28 +264,28 @@ def _joined(
     heavy_mm = np.concatenate([part.heavy_mm for part in parts])
     top = heaviest(heavy_mm[:, window.in_basin], heavy)
     return Reduction(
-        name,
-        step_s,
-        window.shape,
-        window.xy_km,
-        window.in_basin,
-        starts_s,
-        recipe.floor_mm,
-        np.concatenate([part.kept for part in parts]),
-        np.concatenate([part.pixel for part in parts]),
-        np.concatenate([part.value_mm for part in parts]),
-        np.concatenate(
+        name=name,
+        step_s=step_s,
+        shape=window.shape,
+        xy_km=window.xy_km,
+        in_basin=window.in_basin,
+        starts_s=starts_s,
+        floor_mm=recipe.floor_mm,
+        kept=np.concatenate([part.kept for part in parts]),
+        pixel=np.concatenate([part.pixel for part in parts]),
+        value_mm=np.concatenate([part.value_mm for part in parts]),
+        pattern=np.concatenate(
             [
                 renamed[first + part.pattern]
                 for first, part in zip(first_pattern, parts, strict=False)
             ]
         ),
-        patterns,
-        period,
-        sums,
-        np.concatenate(
+        patterns=patterns,
+        period=period,
+        sums=sums,
+        heavy_steps=np.concatenate(
             [first + part.heavy_steps for first, part in zip(first_step, parts, strict=False)]
         )[top],
-        heavy_mm[top],
-        notes,
+        heavy_mm=heavy_mm[top],
+        notes=notes,
     )

@@ -104,7 +104,15 @@ def timeline(archive: Archive) -> Timeline:
     is_end = label == "end" if label else stamps[0] % DAY_S > 0
     starts_after_s = bounds[0] if bounds else -step_s * int(is_end)
     known = bool(bounds or (pieces[0].ends_step and not options.time_label))
-    return Timeline(stamps, piece[first], index[first], step_s, tuple(notes), starts_after_s, known)
+    return Timeline(
+        stamps_s=stamps,
+        piece=piece[first],
+        index=index[first],
+        step_s=step_s,
+        notes=tuple(notes),
+        starts_after_s=starts_after_s,
+        is_label_known=known,
+    )
 
 
 def _labelled_as(first: Piece, piece: Piece) -> Ints:

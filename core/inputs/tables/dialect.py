@@ -163,18 +163,18 @@ def _try(
     commented = [n for n in between if re.match(COMMENT + r".*\d.*\d", lines[n])]
     above = [] if top is None else _labels_above(lines, rows, top, len(header))
     dialect = Dialect(
-        separator,
-        header,
-        lines[: first if top is None else top],
-        first + 1,
-        offsets[first],
-        max(map(len, body)),
-        joins_clock,
-        top in headers or any(map(looks_like_date, body[0][:12])),
-        [rows[number] for number in above if len(rows[number]) == len(header)],
-        [rows[number] for number in between if number not in commented],
-        len(commented),
-        0 if top is None else top + 1,
+        separator=separator,
+        header=header,
+        preamble=lines[: first if top is None else top],
+        line=first + 1,
+        offset=offsets[first],
+        widest=max(map(len, body)),
+        joins_clock=joins_clock,
+        is_sure=top in headers or any(map(looks_like_date, body[0][:12])),
+        above=[rows[number] for number in above if len(rows[number]) == len(header)],
+        under=[rows[number] for number in between if number not in commented],
+        commented=len(commented),
+        header_line=0 if top is None else top + 1,
     )
     # A header of unknown words is weaker evidence: a title with a comma in it looks the same.
     return fitting * (1 if top in headers else 0.5 if top is None else 0.65), dialect

@@ -100,7 +100,14 @@ def gain_raster(outcome: Outcome) -> bytes:
     )
     with MemoryFile() as memory:
         with memory.open(
-            "GTiff", width, height, 2, outcome.basin.plane.crs.to_wkt(), place, "float32", np.nan
+            driver="GTiff",
+            width=width,
+            height=height,
+            count=2,
+            crs=outcome.basin.plane.crs.to_wkt(),
+            transform=place,
+            dtype="float32",
+            nodata=np.nan,
         ) as raster:
             raster.write(image.transpose(2, 0, 1))
             raster.descriptions = tuple(

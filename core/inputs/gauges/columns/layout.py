@@ -82,7 +82,16 @@ def find_layout(
     uses |= {index: replace(uses.get(index, Use()), role="rain") for index in values}
     roles.check_names(table, values, gauge is not None)
     table = table.noting(*_notes(table, found, values, bool(chosen)))
-    return Layout(table, stamps, gauge, gauges, values, None, found, ends is not None)
+    return Layout(
+        table=table,
+        stamps=stamps,
+        id=gauge,
+        gauges=gauges,
+        values=values,
+        rain=None,
+        found=found,
+        ends_step=ends is not None,
+    )
 
 
 def _notes(table: Table, found: roles.Profile, values: list[int], chosen: bool) -> list[Note]:

@@ -92,7 +92,15 @@ def _read(file: File, data: xr.Dataset, time: str, all_options: Options) -> Seri
         starts = {"start": 0, "end": -axis.step_s, None: None}[own.time_label]
         if starts is None and (bounds or netcdf.ends_step(data, time, names[0])):
             starts = bounds[0] if bounds else -axis.step_s
-        one = Series(gauge, file.name, axis.stamps_s, placed, axis.step_s, starts, place)
+        one = Series(
+            id=gauge,
+            file=file.name,
+            stamps_s=axis.stamps_s,
+            values_mm=placed,
+            step_s=axis.step_s,
+            starts_after_s=starts,
+            place=place,
+        )
         one, said = as_amounts(one, own.rain_as)
         notes += said
         series.append(replace(one, values_mm=in_mm(one.values_mm, unit, one.step_s)))
