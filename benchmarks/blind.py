@@ -38,7 +38,8 @@ _RADAR_CASES: dict[str, dict[str, Any]] = {
     "with clutter and a blocked beam": {"spoil": True},
     "from the gauges alone": {"no_radar": True},
 }
-_SETS, _NETWORK = 6, 12
+_SETS = 6
+_NETWORK = 12
 
 
 def _script(name: str) -> ModuleType:
@@ -62,7 +63,8 @@ def _blind_on_grids(case: str, **options: Any) -> Iterator[Row]:
 
 def _blind(case: str, networks: tuple[str, ...], **options: Any) -> Row:
     table = _script("blind").table([DATA / name for name in networks], **options)
-    mean, each = table.loc["all"], table.drop("all")
+    mean = table.loc["all"]
+    each = table.drop("all")
     return Row(
         f"Blind: {case}",
         f"refused {mean.refused:.0%}; lead {mean.lead:.1f} ({each.lead.min():.1f} to "
@@ -76,7 +78,8 @@ def _blind(case: str, networks: tuple[str, ...], **options: Any) -> Row:
 
 def in_its_hull(name: str) -> Pipeline:
     """A dense network, with the hull of its gauges as the basin."""
-    listed, pipeline = pd.read_csv(DATA / name / "stations.csv"), pipeline_of(DATA / name)
+    listed = pd.read_csv(DATA / name / "stations.csv")
+    pipeline = pipeline_of(DATA / name)
     points = geopandas.GeoSeries.from_xy(listed.lon, listed.lat, crs=4326)
     hull = geopandas.GeoSeries([points.union_all().convex_hull.buffer(0.02)], crs=4326)
     basin = File("hull.geojson", hull.to_json().encode())
@@ -86,11 +89,9 @@ def in_its_hull(name: str) -> Pipeline:
 def headlines(name: str, preset: str, seed: int = 0) -> list[float]:
     """What one network sees, by fits to six random sets of gauges."""
     pipeline = in_its_hull(name).with_(settings=Settings().changed("design", preset=preset, add=0))
-    whole, record, rng = (
-        pipeline.inputs.evidence,
-        pipeline.inputs.record,
-        np.random.default_rng(seed),
-    )
+    whole = pipeline.inputs.evidence
+    record = pipeline.inputs.record
+    rng = np.random.default_rng(seed)
     assert record is not None
     settings = pipeline.settings.changed(
         "design", level_mm=pipeline.scenario().event.level_mm, shapes=20_000

@@ -79,7 +79,8 @@ def _one_user(page: Any, cells: str | None) -> Iterator[Row]:
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     beside = [(x + 15 * number, y - 20) for number in range(5)]
     yield _row(f"Moving a site shows its cost{where}", _click(page, beside), 1)
-    number, delays = page.get_by_role("spinbutton", name="New sites"), []
+    number = page.get_by_role("spinbutton", name="New sites")
+    delays = []
     for sites in (12, 8, 15):
         number.fill(str(sites))
         delays.append(_delay_s(page, _HEADLINE, partial(number.press, "Enter")))

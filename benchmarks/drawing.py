@@ -12,17 +12,17 @@ from .harness import VALLEY_CELL_KM, Row, isolated, seconds, valley
 
 
 def _sampler(pipeline: Pipeline, most_exact: int = MOST_EXACT_CELLS) -> Sampler:
-    cells, event = pipeline.cells(), pipeline.scenario().event
+    cells = pipeline.cells()
+    event = pipeline.scenario().event
     return prepare_sampler(cells.xy_km, event.variogram, event.weights, cells.size_km, most_exact)
 
 
 def _against_floor(cells: int, most_exact: int = MOST_EXACT_CELLS) -> tuple[float, float]:
-    pipeline, rng = valley(cell_km=VALLEY_CELL_KM[cells]), np.random.default_rng(0)
-    count, size, sampler = (
-        40_000_000 // cells,
-        len(pipeline.cells()),
-        _sampler(pipeline, most_exact),
-    )
+    pipeline = valley(cell_km=VALLEY_CELL_KM[cells])
+    rng = np.random.default_rng(0)
+    count = 40_000_000 // cells
+    size = len(pipeline.cells())
+    sampler = _sampler(pipeline, most_exact)
     matrix = rng.random((size, size), dtype=np.float32)
     floor = seconds(lambda: rng.standard_normal((count, size), dtype=np.float32) @ matrix, 3)
     return seconds(lambda: draw_shapes(sampler, count, rng), 3), floor

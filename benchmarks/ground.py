@@ -21,7 +21,10 @@ from core.pipeline import Pipeline
 
 from .harness import DATA, Row, isolated
 
-_EXTRACT_BYTES, _BLOCK, _COLUMNS, _TILE = 200_000_000, 8000, 60, 300_000
+_EXTRACT_BYTES = 200_000_000
+_BLOCK = 8000
+_COLUMNS = 60
+_TILE = 300_000
 """A block of nodes fills a tile, whose side is in units of 1e-7 degrees."""
 _WORDS = ["", "building", "yes", "highway", "track", "residential", "name", "A made-up street"]
 
@@ -33,8 +36,10 @@ def _cpu_s() -> float:
 
 def _andorra(with_ground: bool) -> tuple[float, float]:
     """The processor's time from the files to all results, and the detection."""
-    folder, start = DATA / "andorra", _cpu_s()
-    settings, ground = Settings.load(folder / "settings.toml"), dict[str, Any]()
+    folder = DATA / "andorra"
+    start = _cpu_s()
+    settings = Settings.load(folder / "settings.toml")
+    ground = dict[str, Any]()
     if with_ground:
         settings = settings.changed("design", max_slope_deg=15, max_road_m=250)
         ground = {"covariate": folder / "N42E001.hgt.zip", "ground": folder / "andorra.osm.pbf"}
@@ -100,7 +105,8 @@ def _tile(number: int, rng: np.random.Generator) -> tuple[bytes, bytes]:
 
 def _write_extract(path: Path) -> None:
     """A made-up country in OpenStreetMap's PBF."""
-    rng, ways = np.random.default_rng(0), list[bytes]()
+    rng = np.random.default_rng(0)
+    ways = list[bytes]()
     with path.open("wb") as stream:
         size = stream.write(
             _block(b"OSMHeader", _field(4, b"OsmSchema-V0.6") + _field(4, b"DenseNodes"))
@@ -115,7 +121,9 @@ def _write_extract(path: Path) -> None:
 def _cut(path: Path) -> tuple[float, float, int]:
     """The processor's time, the most memory while another process reads, and the features kept."""
     basin = File("basin.geojson", shapely.to_geojson(shapely.box(8.7, 46.8, 9.1, 47.1)).encode())
-    own, together_gb, start = psutil.Process(), [0.0], _cpu_s()
+    own = psutil.Process()
+    together_gb = [0.0]
+    start = _cpu_s()
 
     def measure(share: float, label: str) -> None:
         with suppress(psutil.Error):

@@ -22,11 +22,13 @@ from core.simulation.events import resolve_event
 from .blind import in_its_hull
 from .harness import VALLEY_CELL_KM, Row, isolated, seconds, valley
 
-_ZONES, _RANDOM_DRAWS = 30, 200
+_ZONES = 30
+_RANDOM_DRAWS = 200
 
 
 def _with_zones(pipeline: Pipeline) -> Pipeline:
-    basin, cells = pipeline.inputs.basin, pipeline.cells()
+    basin = pipeline.inputs.basin
+    cells = pipeline.cells()
     seeds = np.random.default_rng(0).choice(cells.xy_km, _ZONES, replace=False)
     parts = (
         shapely.get_parts(shapely.voronoi_polygons(shapely.MultiPoint(seeds))) & basin.outline_km
@@ -63,17 +65,15 @@ def _closing(name: str) -> Row:
     evidence = in_its_hull(name).inputs.evidence
     record = evidence.record
     assert record is not None
-    xy_km, count = evidence.network.positions_km(record.ids), len(record.ids)
-    is_odd, rng = (
-        record.times.astype("datetime64[Y]").astype(int) % 2 == 1,
-        np.random.default_rng(0),
-    )
-    every, settings = np.arange(count), DesignSettings(close=count // 3, add=0)
+    xy_km = evidence.network.positions_km(record.ids)
+    count = len(record.ids)
+    is_odd = record.times.astype("datetime64[Y]").astype(int) % 2 == 1
+    rng = np.random.default_rng(0)
+    every = np.arange(count)
+    settings = DesignSettings(close=count // 3, add=0)
     today = Constraints(every, xy_km, ("",) * count, np.ones(count), every < 0, tuple(range(count)))
-    today, cells = (
-        replace(today, existing_km=xy_km, closable=today.existing),
-        Cells(1, xy_km, count),
-    )
+    today = replace(today, existing_km=xy_km, closable=today.existing)
+    cells = Cells(1, xy_km, count)
     lost = np.zeros(4)
     for fitted in (is_odd, ~is_odd):
         half = replace(record, values_mm=np.where(fitted, record.values_mm, np.nan))

@@ -16,7 +16,8 @@ from core.storage.study_file import SavedStudy
 from .harness import DATA, ROOT, Row, pipeline_of
 
 driving: Any = import_module("tests.pages.browser")
-_STUDIES, _BUDGET_GB = 20, 1.0
+_STUDIES = 20
+_BUDGET_GB = 1.0
 _OVERHEAD_GB = 1.0
 """For the program itself and the passing needs of one reading or design."""
 
@@ -33,14 +34,16 @@ def run() -> Iterator[Row]:
         tokens = [new_token() for _ in range(_STUDIES)]
         for token in tokens:
             Store(Path(folder) / "studies").save(token, "", saved)
-        port, log = driving.free_port(), Path(folder) / "server.log"
+        port = driving.free_port()
+        log = Path(folder) / "server.log"
         serve = [sys.executable, "-m", "core", "serve", "--port", str(port)]
         env = os.environ | {"GAUGEPLAN_DATA": folder, "GAUGEPLAN_MEMORY_GB": str(_BUDGET_GB)}
         with (
             driving.listening(serve, port, log, cwd=ROOT, env=env) as server,
             driving.chromium() as browser,
         ):
-            page, between_gb = driving.new_user(browser, "about:blank")[0], []
+            page = driving.new_user(browser, "about:blank")[0]
+            between_gb = []
             for token in tokens:
                 page.goto(f"http://127.0.0.1:{port}/design?study={token}")
                 driving.click(page, "Place the gauges")

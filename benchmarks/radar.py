@@ -23,7 +23,8 @@ from core.pipeline import Pipeline
 
 from .harness import Row, isolated, seconds
 
-_HOURS, _SIDE = 8766, 50
+_HOURS = 8766
+_SIDE = 50
 
 
 def _write(folder: Path, years: int) -> None:

@@ -68,7 +68,8 @@ def against_arrow() -> Row:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "rain.csv"
         isolated(_write, path, 88, "long")
-        (bare, _), (took, peak) = isolated(_arrow, path), isolated(_series, path)
+        (bare, _) = isolated(_arrow, path)
+        (took, peak) = isolated(_series, path)
     return Row(
         "Reading a long table of 13 million rows, against pyarrow's parsing alone",
         f"{took / bare:.1f} times ({took:.1f} s), {peak:.2f} GB",
@@ -81,7 +82,8 @@ def run() -> Iterator[Row]:
     yield against_arrow()
     for layout in ("wide", "long"):
         with tempfile.TemporaryDirectory() as folder:
-            path, found = Path(folder) / "rain.csv", []
+            path = Path(folder) / "rain.csv"
+            found = []
             for gauges in (15, 150):
                 isolated(_write, path, gauges, layout)
                 found.append(isolated(_read, path))

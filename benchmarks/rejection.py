@@ -11,16 +11,16 @@ def events(pipeline: Pipeline, count: int, rng: np.random.Generator) -> Singles:
 
     A shape sums to 1, so no storm smaller than 1/max(w) can be an event: sizes start there.
     """
-    xy_km, event = pipeline.cells().xy_km, pipeline.scenario().event
+    xy_km = pipeline.cells().xy_km
+    event = pipeline.scenario().event
     gamma = event.variogram.between(xy_km)
     factor = np.linalg.cholesky(
         gamma[0] + gamma[:, :1] - gamma + 1e-9 * np.eye(len(gamma))
     ).T.astype(np.float32)
-    drift, needed = (
-        gamma.astype(np.float32),
-        (event.weights.max() / event.weights).astype(np.float32),
-    )
-    found, accepted = [], 0
+    drift = gamma.astype(np.float32)
+    needed = (event.weights.max() / event.weights).astype(np.float32)
+    found = []
+    accepted = 0
     while accepted < count:
         fields = rng.standard_normal((1000, len(gamma)), dtype=np.float32) @ factor
         fields -= drift[rng.integers(len(gamma), size=len(fields))]
@@ -36,7 +36,8 @@ def events(pipeline: Pipeline, count: int, rng: np.random.Generator) -> Singles:
 
 def design(pipeline: Pipeline, count: int, sites: int) -> float:
     """The detection of the sites that one set of events chooses, on a second set."""
-    rng, network = np.random.default_rng(0), list(pipeline.constraints().existing)
+    rng = np.random.default_rng(0)
+    network = list(pipeline.constraints().existing)
     choosing = events(pipeline, count, rng)
     for _ in range(sites):
         network.append(int(np.argmax((1 - choosing[:, network].max(axis=1)) @ choosing)))

@@ -23,13 +23,18 @@ from core.simulation.sampler import prepare_sampler
 
 from .harness import DATA, Row, asked, isolated, pipeline_of, seconds, valley
 
-_RECORDS, _GAUGES, _DAYS, _QUANTILE, _WET = 60, 10, 7305, 0.98, 0.3
+_RECORDS = 60
+_GAUGES = 10
+_DAYS = 7305
+_QUANTILE = 0.98
+_WET = 0.3
 _TRUTH = {"intercept": 15.0, "scale": 7.0, "shape": 0.15, "range_km": 12.0, "alpha": 1.1}
 
 
 def _covered(seed: int) -> list[bool]:
     """Twenty years of days whose storms last two days, so that steps are not independent."""
-    rng, basin = np.random.default_rng(seed), valley().inputs.basin
+    rng = np.random.default_rng(seed)
+    basin = valley().inputs.basin
     xy_km = np.array(basin.outline_km.centroid.coords) + rng.uniform(-20, 20, (_GAUGES, 2))
     sampler = prepare_sampler(
         xy_km, Variogram("power", _TRUTH["range_km"], _TRUTH["alpha"]), np.ones(_GAUGES)
@@ -60,10 +65,8 @@ def _covered(seed: int) -> list[bool]:
 
 
 def _upper_main() -> tuple[float, float]:
-    plain, pipeline = (
-        seconds(lambda: complete(pipeline_of(DATA / "upper-main"))),
-        pipeline_of(DATA / "upper-main"),
-    )
+    plain = seconds(lambda: complete(pipeline_of(DATA / "upper-main")))
+    pipeline = pipeline_of(DATA / "upper-main")
     plan = pipeline.plan()
     return plain, seconds(lambda: assess(*asked(pipeline), plan, None, no_progress))
 

@@ -30,11 +30,9 @@ def _to_standard_error() -> tuple[float, float, str]:
     """Each side gets as many draws as its own variance needs, and does the same work."""
     score = _read(shapes=40_000).plan().scores[-1]
     shapes = round(1.1 * 40_000 * (score.standard_error / _ERROR) ** 2)
-    events, pipeline, found = (
-        round(score.detection * (1 - score.detection) / _ERROR**2),
-        _read(shapes=shapes),
-        [],
-    )
+    events = round(score.detection * (1 - score.detection) / _ERROR**2)
+    pipeline = _read(shapes=shapes)
+    found = []
 
     def ours() -> None:
         pipeline.memory.forget_shapes()
@@ -47,7 +45,8 @@ def _to_standard_error() -> tuple[float, float, str]:
         )
         found.append(pipeline.simulation().scoring.score(pipeline.constraints().network(sites)))
 
-    fast, detection = seconds(ours, 5), []
+    fast = seconds(ours, 5)
+    detection = []
     slow = seconds(lambda: detection.append(rejection.design(pipeline, events, 10)))
     return (
         fast,
@@ -101,7 +100,8 @@ def run() -> Iterator[Row]:
         slow >= 200 * fast,
     )
     yield from drawing.rows()
-    (small, _), (large, peak) = isolated(_plan, 2000, 50), isolated(_plan, 20_000, 50)
+    (small, _) = isolated(_plan, 2000, 50)
+    (large, peak) = isolated(_plan, 20_000, 50)
     yield Row(
         "20,000 cells against 2,000, with 50 sites and 40,000 shapes",
         f"{large / small:.1f} times ({large:.0f} s), {peak:.2f} GB",

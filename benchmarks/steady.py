@@ -29,8 +29,10 @@ def _mean_move_km(first: Plan, second: Plan) -> float:
 
 
 def _moves(name: str) -> Iterator[Row]:
-    base, (first, last) = pipeline_of(DATA / name, NEW_STUDY), _YEARS[name]
-    level_mm, cell_km = base.scenario().event.level_mm, base.cells().size_km
+    base = pipeline_of(DATA / name, NEW_STUDY)
+    (first, last) = _YEARS[name]
+    level_mm = base.scenario().event.level_mm
+    cell_km = base.cells().size_km
     changes = {
         "another seed": [_changed(base, "design", seed=seed) for seed in (1, 2, 3)],
         "the level ± 7%": [_changed(base, "design", level_mm=level_mm * f) for f in (0.93, 1.07)],
@@ -62,7 +64,8 @@ def _moves(name: str) -> Iterator[Row]:
 def _blind() -> Iterator[Row]:
     sys.path.append(str(DATA.parent))
     sys.dont_write_bytecode = True
-    table, folders = import_module("blind").table, [DATA / name for name in _DENSE]
+    table = import_module("blind").table
+    folders = [DATA / name for name in _DENSE]
     mean = table(folders, runs=import_module("blind_mean").runs).loc["all"]
     yield Row(
         "Blind: the catchment's rain",

@@ -210,7 +210,8 @@ def _settings(context: typer.Context, otherwise: "Settings | None" = None) -> "S
     """Those of --settings, with the flags that answer what files leave unsaid."""
     from .settings import Settings
 
-    path, given = context.params["settings"], context.params
+    path = context.params["settings"]
+    given = context.params
     chosen = Settings.load(path) if path else otherwise or Settings()
     return chosen.changed("reading", **{key: given[key] for key in Question.FLAGS if given[key]})
 

@@ -142,7 +142,8 @@ def hand_over(id: Id, to: To = None, no_sign_in: NoSignIn = False) -> None:
     from .service import custody
 
     with _on_the_volume(writes=True):
-        whole_id, owner = custody.full_id(id), _owner(to, no_sign_in)
+        whole_id = custody.full_id(id)
+        owner = _owner(to, no_sign_in)
         _say_where(custody.hand_over(whole_id, owner), owner)
 
 

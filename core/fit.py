@@ -47,7 +47,8 @@ def fit_model(evidence: Evidence, settings: Settings, rng: Generator | None = No
     """All steps at once, for a refit. The pipeline takes the same steps, and remembers each."""
     sample = sample_of(evidence, wants_spreading(evidence.record, settings.margins))
     quantile = quantile_for(evidence, sample, settings.margins, needs_of(settings, sample)).value
-    thresholds, given = find_thresholds(evidence, sample, quantile), settings.dependence
+    thresholds = find_thresholds(evidence, sample, quantile)
+    given = settings.dependence
     extremes = fit_extremes(evidence, thresholds, settings.margins)
     source = source_of(evidence, quantile, given.source)
     lags = radar_lags(evidence, thresholds) if source == "radar" else None
@@ -72,7 +73,8 @@ def source_of(evidence: Evidence, quantile: float, chosen: Source | None) -> Sou
 
 
 def radar_lags(evidence: Evidence, thresholds: Thresholds) -> LagMap | None:
-    radar, radar_mm = evidence.radar, thresholds.radar_mm
+    radar = evidence.radar
+    radar_mm = thresholds.radar_mm
     return count_lags(radar, radar_mm) if radar and radar_mm is not None else None
 
 

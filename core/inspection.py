@@ -35,7 +35,8 @@ _MOST_SHOWN = 10
 
 def inspect_paths(paths: Sequence[Path], settings: Settings) -> Report:
     """One report on files of one kind."""
-    options, sources = Options(settings.reading, settings.files), on_disk(paths)
+    options = Options(settings.reading, settings.files)
+    sources = on_disk(paths)
     kind = kind_of(sources, options)
     if kind in ("grid", RASTER):
         figures, notes = survey(index_archive(sources, options, None, no_progress))
@@ -122,7 +123,8 @@ def _figures(pieces: list[Series]) -> Report:
     """The files' literal content, flagged values included, at the gauge's shortest step."""
     step_s = min(piece.step_s for piece in pieces)
     series = merged([piece for piece in pieces if piece.step_s == step_s])[0]
-    values, times = series.values_mm, series.stamps_s.astype("datetime64[s]")
+    values = series.values_mm
+    times = series.stamps_s.astype("datetime64[s]")
     valid = int(np.sum(~np.isnan(values)))
     return {
         "step_s": step_s,
@@ -145,11 +147,13 @@ def _stations(files: Sequence[File], options: Options, *, has_costs: bool) -> Re
         {key: value for key, value in vars(one).items() if value not in (None, "")}
         for one in listed.stations
     ]
-    notes, previews = listed.notes, listed.previews
+    notes = listed.notes
+    previews = listed.previews
     if has_costs and (sites := read_candidates(files, options)).costs is not None:
         costs = dict(zip(sites.ids, sites.costs.tolist(), strict=True))
         rows = [row | {"cost": costs[row["id"]]} for row in rows]
-        notes, previews = sites.notes, sites.previews
+        notes = sites.notes
+        previews = sites.previews
     lonlat = np.array([(station.lon, station.lat) for station in listed.stations])
     return (
         {

@@ -39,7 +39,10 @@ class Question(GaugeplanError):
         common_key: str | None = None,
     ) -> None:
         """`common_key` answers it for all files of the kind, where that is not `key` itself."""
-        self.file, self.key, self.problem, self.choices = file, key, problem, choices
+        self.file = file
+        self.key = key
+        self.problem = problem
+        self.choices = choices
         self.common_key = common_key or (key if key in self._COMMON else None)
         flags = [
             f"--{name.replace('_', '-')}"

@@ -73,7 +73,8 @@ class FileReading(Reading):
             return values
         nested = {key: value for key, value in values.items() if "." not in key}
         for key in values.keys() - nested.keys():
-            (table, word), value = key.split(".", 1), values[key]
+            (table, word) = key.split(".", 1)
+            value = values[key]
             with suppress(ValueError, TypeError):
                 value = float(value)
             nested[table] = (nested.get(table) or {}) | {word.strip('"'): value}

@@ -31,7 +31,8 @@ class Result:
     """A finished design. `Study.design` makes it."""
 
     def __init__(self, outcome: Outcome, saved: SavedStudy) -> None:
-        self._outcome, self._saved = outcome, saved
+        self._outcome = outcome
+        self._saved = saved
 
     @property
     def headline(self) -> str:
@@ -105,8 +106,10 @@ class Study:
     @classmethod
     def open(cls, path: str | Path, *, scheduler: str | None = None) -> "Study":
         """Reopen a .gaugeplan file."""
-        study, saved = cls(None), from_file(load([path])[0])
-        study._saved, study._pipeline = saved, Pipeline.of(saved, scheduler)
+        study = cls(None)
+        saved = from_file(load([path])[0])
+        study._saved = saved
+        study._pipeline = Pipeline.of(saved, scheduler)
         return study
 
     @property

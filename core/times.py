@@ -4,7 +4,8 @@ import numpy as np
 
 from .messages import counted
 
-HOUR_S, DAY_S = 3600, 86400
+HOUR_S = 3600
+DAY_S = 86400
 YEAR_S = 365.25 * DAY_S
 
 

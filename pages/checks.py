@@ -117,7 +117,8 @@ def uncertainty_part(study: OpenStudy, outcome: Outcome) -> None:
         number("checks", "resamples", "Resamples", step=50, width=200)
         offer(study, "Assess the uncertainty", with_uncertainty, type="primary")
         return
-    final, error = found.detection["extended"], outcome.plan.scores[-1].standard_error
+    final = found.detection["extended"]
+    error = outcome.plan.scores[-1].standard_error
     st.markdown(
         f"The extended network sees {percent(final.value)}. **Estimation error**, from the "
         f"limited record, puts that between {percent(final.low)} and {percent(final.high)}. "

@@ -81,7 +81,10 @@ if not pipeline.files.basin:
     st.stop()
 
 inputs = pipeline.inputs
-basin, network, record, radar = inputs.basin, inputs.network, inputs.record, inputs.radar
+basin = inputs.basin
+network = inputs.network
+record = inputs.record
+radar = inputs.radar
 buffer_km = pipeline.settings.design.buffer_km
 left, right = st.columns([3, 2], gap="medium")
 with left, problems(stop=False):

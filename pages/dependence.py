@@ -71,7 +71,8 @@ def storms(pipeline: Pipeline) -> None:
 @st.fragment
 def two_storms(pipeline: Pipeline, draw: Callable[[int], Floats]) -> None:
     """A fragment, so that drawing two more prepares nothing anew."""
-    cells, seed = pipeline.cells(), st.session_state.get("storm_seed", 0)
+    cells = pipeline.cells()
+    seed = st.session_state.get("storm_seed", 0)
     fields = draw(seed)
     for number, (column, rain) in enumerate(zip(st.columns(2), fields, strict=True)):
         with column:
@@ -87,7 +88,8 @@ require_inputs("Fitting the dependence", [Pipeline.lags, Pipeline.at_threshold])
 pipeline = current_study().pipeline
 controls = st.sidebar.container(gap="xsmall")
 with st.container(horizontal=True):
-    results, beside = st.container(), st.container(width=LIVE_WIDTH)
+    results = st.container()
+    beside = st.container(width=LIVE_WIDTH)
 # The browser draws in the order of arrival, and the curves are what the user waits for.
 with results, problems(stop=False):
     curves(pipeline)

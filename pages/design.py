@@ -114,7 +114,8 @@ def show_design(study: OpenStudy, outcome: Outcome, is_final: bool) -> None:
 
 def show_today(study: OpenStudy) -> None:
     with problems():
-        inputs, buffer_km = study.pipeline.inputs, study.settings.design.buffer_km
+        inputs = study.pipeline.inputs
+        buffer_km = study.settings.design.buffer_km
         neighbours_km = or_none(lambda: study.pipeline.scenario().neighbours_km) or 0
         today = BasinMap(inputs.basin).stations(inputs.network, buffer_km, neighbours_km)
         today.show("today_map", fills_page=True)
@@ -127,7 +128,8 @@ def show_page(study: OpenStudy) -> None:
     if not study.is_current:
         with status, problems(stop=False):
             offer_design(study)
-    outcome, is_final = study.outcome, study.is_current
+    outcome = study.outcome
+    is_final = study.is_current
     if not is_final:
         with status:
             design_status(study, outcome)

@@ -21,7 +21,8 @@ from pages.components.frame.session import current_study
 from pages.components.map.basin_map import BasinMap
 from pages.components.results.live_result import LIVE_WIDTH, live_result
 
-PLOTS_A_PAGE, HEIGHT = 6, 420
+PLOTS_A_PAGE = 6
+HEIGHT = 420
 
 
 def stability_table(pipeline: Pipeline) -> pd.DataFrame:
@@ -88,8 +89,10 @@ def quantile_tab(pipeline: Pipeline, found: Any) -> None:
 
 
 def map_tab(pipeline: Pipeline, found: Any) -> None:
-    extremes, thresholds = pipeline.extremes(), pipeline.thresholds()
-    location, wetness = extremes.margins.location, extremes.margins.wetness
+    extremes = pipeline.extremes()
+    thresholds = pipeline.thresholds()
+    location = extremes.margins.location
+    wetness = extremes.margins.wetness
     left, right = st.columns([5, 4])
     with left:
         surface = Surface.spanning("Threshold b(s)", "mm", pipeline.margin_map().local.location_mm)
@@ -134,7 +137,8 @@ def map_tab(pipeline: Pipeline, found: Any) -> None:
 
 
 def return_tab(pipeline: Pipeline) -> None:
-    evidence, sample = pipeline.inputs.evidence, pipeline.thresholds().sample
+    evidence = pipeline.inputs.evidence
+    sample = pipeline.thresholds().sample
     table = diagnostics.return_levels(
         pipeline.margin_map().in_basin, evidence.assumed_step_s, evidence.year_s
     )
@@ -159,7 +163,8 @@ begin("Extremes")
 require_inputs("Fitting the margins", [Pipeline.margin_map, stability_table])
 pipeline = current_study().pipeline
 with st.container(horizontal=True):
-    results, beside = st.container(), st.container(width=LIVE_WIDTH)
+    results = st.container()
+    beside = st.container(width=LIVE_WIDTH)
 with beside:
     live_result(current_study())
 with st.sidebar:

@@ -18,7 +18,8 @@ from ..simulation.sampler import prepare_sampler
 FEWEST_EVENTS = 50
 _LEVELS = 5
 _SHAPE_VALUES = 600_000
-_DETECTION_SLACK, _EVENTS_FACTOR = 0.05, 1.35
+_DETECTION_SLACK = 0.05
+_EVENTS_FACTOR = 1.35
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,8 @@ def criterion(scenario: Scenario) -> Criterion:
 
 def calibrate(fit: Fit, asked: Criterion, levels_mm: Sequence[float] | None) -> Calibration | None:
     """None where there are no records (method: Checks)."""
-    sample, found = fit.thresholds.sample, fit.thresholds.found
+    sample = fit.thresholds.sample
+    found = fit.thresholds.found
     if sample is None or found is None:
         return None
     reporting = reporting_steps(sample.measured, found.columns)
@@ -128,7 +130,8 @@ def _check_levels(
         places, seen = reporting.events(level_mm, least_gauges=least, alarm_mm=alarm_mm)
         if alarm_mm < np.median(local.location_mm) or len(places) < FEWEST_EVENTS / 10:
             continue
-        at_level, at_alarm = weights_at(local, level_mm), weights_at(local, alarm_mm)
+        at_level = weights_at(local, level_mm)
+        at_alarm = weights_at(local, alarm_mm)
         extent, detection = _in_the_model(fit, reports, least, at_level, at_alarm)
         events, hits = resampled_sums(
             np.array([np.ones(len(seen)), seen]),

@@ -29,7 +29,8 @@ def settings_for(
     flood: Flood, given: Settings, resolved: Settings, duration_s: int | None, sites: int
 ) -> Settings:
     """The design's own for another flood. What was fixed for one duration is freed for another."""
-    design, settings = resolved.design, given
+    design = resolved.design
+    settings = given
     level = flood.model_dump(include={"level_mm", "return_period_years"})
     minutes = flood.duration_min
     if minutes and 60 * minutes != duration_s:

@@ -20,7 +20,9 @@ from ..simulation.events import lowest_level_mm, resolve_event
 from .calibration import criterion
 
 FEWEST_GAUGES, _MOST_KNOWN = 8, 15
-_SHAPES, _MOST_CELLS, _RANDOM_DRAWS = 12_000, 2000, 20
+_SHAPES = 12_000
+_MOST_CELLS = 2000
+_RANDOM_DRAWS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,12 +66,16 @@ def choose_without(
     Without radar the fit also sees only some gauges, and the sites are chosen among the others.
     """
     settings = settings.changed("margins", quantile=scenario.local.quantile)
-    radar, risk, asked = evidence.radar_in_step, scenario.event.risk, criterion(scenario)
+    radar = evidence.radar_in_step
+    risk = scenario.event.risk
+    asked = criterion(scenario)
     if radar:
         setup = _on_pixels(evidence, radar, scenario, land, settings, sites)
     else:
         setup = _on_gauges(evidence, settings, fold, sites)
-    cells, local, constraints = setup.cells, setup.local, setup.constraints
+    cells = setup.cells
+    local = setup.local
+    constraints = setup.constraints
     lowest_mm = lowest_level_mm(local.at(slice(cells.in_basin)), risk)
     level_mm, alarm_mm = (max(level_mm * share, lowest_mm) for share in (1, asked.alarm_share))
     least = round(asked.area_share * cells.in_basin) if radar else asked.least_gauges(len(cells))
@@ -125,7 +131,8 @@ def _on_pixels(
     }
     settings = settings.changed("design", add=sites, **event, **terms)
     refit = refit_scenario(evidence, settings, scenario.event.risk)
-    constraints, today_km = lay_constraints(refit, land, settings.design), refit.today_km
+    constraints = lay_constraints(refit, land, settings.design)
+    today_km = refit.today_km
 
     def pixels(chosen: list[int]) -> list[int]:
         places_km = np.vstack([today_km, constraints.xy_km[chosen]])
@@ -141,12 +148,16 @@ def _on_gauges(evidence: Evidence, settings: Settings, fold: int, sites: int) ->
     """All gauges stand for the cells. Of the hidden ones, a third at most become sites."""
     record = evidence.record
     assert record is not None
-    xy_km, count = evidence.network.positions_km(record.ids), len(record.ids)
-    known, every = known_gauges(count, fold, settings.design.seed), np.arange(count)
+    xy_km = evidence.network.positions_km(record.ids)
+    count = len(record.ids)
+    known = known_gauges(count, fold, settings.design.seed)
+    every = np.arange(count)
     ids = tuple(record.ids[row] for row in known)
     seen = replace(record, ids=ids, values_mm=record.values_mm[known])
-    fit, is_hidden = fit_model(replace(evidence, record=seen), settings), ~np.isin(every, known)
-    margins, today = fit.extremes.margins, tuple(known.tolist())
+    fit = fit_model(replace(evidence, record=seen), settings)
+    is_hidden = ~np.isin(every, known)
+    margins = fit.extremes.margins
+    today = tuple(known.tolist())
     local = fit.extremes.at(xy_km, margins.scale_reference_mm or margins.location.intercept)
     constraints = Constraints(every, xy_km, ("",) * count, np.ones(count), is_hidden, today)
     add = max(1, min(sites or 10, int(is_hidden.sum()) // 3))

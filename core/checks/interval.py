@@ -23,16 +23,21 @@ from ..simulation.sampler import prepare_sampler
 from ..threads import in_threads, single_threaded_blas
 
 _Z90 = 1.645
-_PAIRS, _MOST_CELLS, _SHAPES = 8, 250, 2000
+_PAIRS = 8
+_MOST_CELLS = 250
+_SHAPES = 2000
 _ALPHA_ERROR = 0.15
-_MULTIPLIER_ERROR, _WEAKENING_ERROR = 0.1, 0.06
+_MULTIPLIER_ERROR = 0.1
+_WEAKENING_ERROR = 0.06
 _FINER_CELLS = 0.06
 """What α's error does to the log odds, for each factor of e by which the real cells are finer."""
-_FORM_ERROR, _FORM_ERROR_OF_AREAS = 0.04, 0.2
+_FORM_ERROR = 0.04
+_FORM_ERROR_OF_AREAS = 0.2
 """In log odds: what is left of the errors on dense networks, as the model's form is not exact."""
 _RARITY_ERROR = 0.18
 """The same, for each factor of e by which the level is rarer than once a year."""
-_WORTH_OF_A_HEAVY_STEP, _WORTH_OF_AN_EVENT = 4.0, 2.5
+_WORTH_OF_A_HEAVY_STEP = 4.0
+_WORTH_OF_AN_EVENT = 2.5
 """In binomial trials. The fit learns from more than whether each storm was seen."""
 _FEWEST_EVENTS = 30
 """With fewer on record, the promise rests on lower levels."""
@@ -54,14 +59,19 @@ def intervals(
     seed: int,
 ) -> tuple[Interval, ...]:
     """One for each network, around its detection."""
-    rng, cells, event = np.random.default_rng(seed), scenario.cells, scenario.event
-    extremes, margins = scenario.fit.extremes, scenario.fit.extremes.margins
+    rng = np.random.default_rng(seed)
+    cells = scenario.cells
+    event = scenario.event
+    extremes = scenario.fit.extremes
+    margins = scenario.fit.extremes.margins
     inside = np.sort(rng.permutation(cells.in_basin)[:_MOST_CELLS])
     rows = np.append(inside, np.setdiff1d([cell for one in networks for cell in one], inside))
     rows = rows.astype(np.int64)
     place = {cell: row for row, cell in enumerate(rows.tolist())}
-    few, share = Cells(cells.size_km, cells.xy_km[rows], len(inside)), len(inside) / cells.in_basin
-    local, least = scenario.local.at(rows), max(1, round(event.least_cells * share))
+    few = Cells(cells.size_km, cells.xy_km[rows], len(inside))
+    share = len(inside) / cells.in_basin
+    local = scenario.local.at(rows)
+    least = max(1, round(event.least_cells * share))
     with single_threaded_blas():
         if margins.wetness:
             values = extremes.covariates_at(few.xy_km)[:, : len(margins.wetness.effects)]
@@ -142,7 +152,8 @@ def _spaced_normals(count: int) -> Floats:
 def _changed(variogram: Variogram, rougher: float, wider: float) -> Variogram:
     alpha = float(np.clip(variogram.alpha - _ALPHA_ERROR * rougher, 0.1, 2))
     # Gauges measure γ some ranges apart, so α turns the curve about that distance.
-    turned, pivot_km = replace(variogram, alpha=alpha), np.array(2 * variogram.range_km)
+    turned = replace(variogram, alpha=alpha)
+    pivot_km = np.array(2 * variogram.range_km)
     held = variogram.gamma_along(pivot_km) / turned.gamma_along(pivot_km)
     return replace(turned, multiplier=float(variogram.multiplier * held * np.exp(-wider)))
 

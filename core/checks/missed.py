@@ -35,31 +35,34 @@ def missed_storms(
     scenario: Scenario, sites_km: Floats, alarm_gauges: int = 1, closed: Sequence[int] = ()
 ) -> tuple[Storm, ...]:
     """By radar; without it, by the other gauges in and near the basin. One step for each storm."""
-    observed, evidence, event = observed_rain(scenario), scenario.fit.evidence, scenario.event
-    radar, today_km, risk = observed.radar, scenario.today_km, event.risk
+    observed = observed_rain(scenario)
+    evidence = scenario.fit.evidence
+    event = scenario.event
+    radar = observed.radar
+    today_km = scenario.today_km
+    risk = event.risk
     near = evidence.basin.distances_km(observed.xy_km) <= MARGIN_KM
     extended = pixel_km = None
     if radar:
         pixels = radar.pixels_at(np.vstack([today_km, sites_km]))
         today = [pixel for pixel in pixels[: len(today_km)] if pixel >= 0]
-        extended, judged, pixel_km = (
-            observed.risk_mm(
-                risk,
-                [p for row, p in enumerate(pixels.tolist()) if p >= 0 and row not in closed],
-                alarm_gauges,
-            ),
-            observed.judged,
-            radar.pixel_km,
+        extended = observed.risk_mm(
+            risk,
+            [p for row, p in enumerate(pixels.tolist()) if p >= 0 and row not in closed],
+            alarm_gauges,
         )
+        judged = observed.judged
+        pixel_km = radar.pixel_km
         near &= observed.judged
     else:
-        today, judged = (
-            np.flatnonzero((observed.xy_km[:, None] == today_km).all(axis=2).any(axis=1)).tolist(),
-            near,
-        )
+        today = np.flatnonzero(
+            (observed.xy_km[:, None] == today_km).all(axis=2).any(axis=1)
+        ).tolist()
+        judged = near
     basin_mm = observed.risk_mm(risk, judged, observed.least)
     today_mm = observed.risk_mm(risk, today, alarm_gauges)
-    level_mm, alarm_mm = observed.bias * event.level_mm, observed.bias * event.alarm_mm
+    level_mm = observed.bias * event.level_mm
+    alarm_mm = observed.bias * event.alarm_mm
     # A network that was not reporting has missed nothing that more gauges would mend.
     reporting = ~np.isnan(observed.rain_mm[today]).all(axis=0) if today else True
     missed = np.flatnonzero((basin_mm >= level_mm) & (today_mm < alarm_mm) & reporting)

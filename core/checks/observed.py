@@ -48,7 +48,8 @@ class Observed:
 
 def on_radar(radar: Reduction, risk: Risk) -> Observed:
     if not isinstance(risk, Maximum):
-        starts_s, rain = radar.starts_s[radar.heavy_steps], np.ascontiguousarray(radar.heavy_mm.T)
+        starts_s = radar.starts_s[radar.heavy_steps]
+        rain = np.ascontiguousarray(radar.heavy_mm.T)
         means = np.sort(np.nan_to_num(rain[radar.in_basin]).mean(axis=0))
         return Observed(
             radar.xy_km,
@@ -75,12 +76,12 @@ def on_radar(radar: Reduction, risk: Risk) -> Observed:
 
 def observed_rain(scenario: Scenario) -> Observed:
     """The rain to replay: the radar's if it has the model's step, and else the gauges'."""
-    evidence, thresholds, asked = (
-        scenario.fit.evidence,
-        scenario.fit.thresholds,
-        criterion(scenario),
-    )
-    radar, record, found = evidence.radar_in_step, evidence.record, thresholds.found
+    evidence = scenario.fit.evidence
+    thresholds = scenario.fit.thresholds
+    asked = criterion(scenario)
+    radar = evidence.radar_in_step
+    record = evidence.record
+    found = thresholds.found
     if radar and thresholds.radar_mm is not None:
         bias = np.nanmean(thresholds.radar_mm[radar.in_basin])
         bias /= scenario.margin_map.local.location_mm.mean()
@@ -93,8 +94,10 @@ def observed_rain(scenario: Scenario) -> Observed:
         )
     if record is None or found is None or not found.ids:
         raise GaugeplanError("A replay needs rain records. Add radar or gauges.")
-    xy_km, above_mm = evidence.network.positions_km(record.ids), float(found.thresholds_mm.min())
+    xy_km = evidence.network.positions_km(record.ids)
+    above_mm = float(found.thresholds_mm.min())
     heavy = np.flatnonzero(np.fmax.reduce(record.values_mm, axis=0) > above_mm)
-    rain, everywhere = record.values_mm[:, heavy].astype(np.float32), np.ones(len(xy_km), bool)
+    rain = record.values_mm[:, heavy].astype(np.float32)
+    everywhere = np.ones(len(xy_km), bool)
     least = asked.least_gauges(len(xy_km))
     return Observed(xy_km, everywhere, record.starts_s[heavy], rain, above_mm, least)

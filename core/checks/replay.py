@@ -19,7 +19,8 @@ from .folds import FEWEST_GAUGES, Choice, choose_without, known_gauges
 from .observed import Observed, observed_rain
 from .time_blocks import TimeBlocks, time_blocks
 
-_ENOUGH_EVENTS, _FEWEST_EVENTS = 60, 15
+_ENOUGH_EVENTS = 60
+_FEWEST_EVENTS = 15
 
 
 @dataclass(frozen=True)

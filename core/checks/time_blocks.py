@@ -25,7 +25,8 @@ class TimeBlocks:
 
     def without(self, fold: int) -> Evidence:
         """All that is known outside one fold."""
-        record, radar = self.evidence.record, self.evidence.radar
+        record = self.evidence.record
+        radar = self.evidence.radar
         if record:
             held_out = fold_of(self.record_blocks, self.span_s) == fold
             record = replace(record, values_mm=np.where(held_out, np.nan, record.values_mm))
@@ -37,11 +38,9 @@ class TimeBlocks:
 
     def resampled(self, rng: np.random.Generator) -> Evidence:
         """Blocks drawn with replacement, the same for gauges and radar."""
-        record, radar, drawn = (
-            self.evidence.record,
-            self.evidence.radar,
-            np.sort(rng.choice(self.blocks, len(self.blocks))),
-        )
+        record = self.evidence.record
+        radar = self.evidence.radar
+        drawn = np.sort(rng.choice(self.blocks, len(self.blocks)))
 
         def members(blocks: Ints) -> Ints:
             return np.concatenate(
@@ -53,14 +52,16 @@ class TimeBlocks:
                 record, values_mm=record.values_mm.take(members(self.record_blocks), axis=1)
             )
         if radar:
-            first_s, radar = radar.starts_s[0], radar.of_periods(members(self.radar_blocks))
+            first_s = radar.starts_s[0]
+            radar = radar.of_periods(members(self.radar_blocks))
             radar = replace(radar, starts_s=first_s + radar.step_s * np.arange(len(radar.starts_s)))
         return replace(self.evidence, record=record, radar=radar)
 
 
 def time_blocks(evidence: Evidence) -> TimeBlocks:
     """The radar's span sets the blocks, since its reduction cannot be cut finer."""
-    record, radar = evidence.record, evidence.radar
+    record = evidence.record
+    radar = evidence.radar
     evidence = replace(evidence, network=replace(evidence.network, series={}))
     rain = radar or record
     span_s = float(np.ptp(rain.starts_s)) if rain else 0.0

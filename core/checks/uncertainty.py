@@ -60,7 +60,8 @@ class _Task:
 
 def figures(scenario: Scenario) -> dict[str, float]:
     """The parameters, by their names in the settings, and the return levels, by years."""
-    margins, dependence = scenario.fit.extremes.margins, scenario.fit.dependence
+    margins = scenario.fit.extremes.margins
+    dependence = scenario.fit.dependence
     evidence = scenario.fit.evidence
     table = return_levels(scenario.margin_map.in_basin, evidence.assumed_step_s, evidence.year_s)
     location = {"intercept": margins.location.mean_intercept} | (
@@ -107,7 +108,8 @@ def resample(
     progress: Progress,
 ) -> tuple[list[dict[str, float]], list[Floats], list[Note]]:
     """Each resample's figures and sites. With no `network` to score, nothing is simulated."""
-    blocks, count = time_blocks(scenario.fit.evidence), settings.checks.resamples
+    blocks = time_blocks(scenario.fit.evidence)
+    count = settings.checks.resamples
     if len(blocks.blocks) < _FEWEST_BLOCKS:
         raise GaugeplanError(
             "The record is too short to resample: it takes about two months of rain. Add records."
@@ -165,7 +167,8 @@ def assess(
 ) -> Uncertainty:
     """The event, the cells, the number of sites and the random draws stay as in the design.
     Method: Checks."""
-    design, network = settings.design, plan.network
+    design = settings.design
+    network = plan.network
     held = {
         "level_mm": scenario.event.level_mm,
         "return_period_years": None,
@@ -187,7 +190,8 @@ def assess(
         for name, value in figures(scenario).items()
         if name not in given
     }
-    today, extended = plan.today.detection, plan.scores[-1].detection
+    today = plan.today.detection
+    extended = plan.scores[-1].detection
     scores = {"existing": today, "extended": extended, "gain": extended - today}
     radius_km = float(
         f"{max(1.5 * scenario.cells.size_km, scenario.fit.evidence.basin.span_km / 30):.2g}"

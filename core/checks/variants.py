@@ -34,7 +34,9 @@ def variants_of(
 ) -> Iterator[Variant]:
     """Those of the changes that the model allows."""
     settings = settings.changed("design", shapes=_SHAPES)
-    level, size, tail = scenario.event.level_mm, scenario.cells.size_km, 1 - scenario.local.quantile
+    level = scenario.event.level_mm
+    size = scenario.cells.size_km
+    tail = 1 - scenario.local.quantile
     changes = [
         *(("design", "level_mm", float(f"{level * f:.3g}"), "Level {:g} mm") for f in (2 / 3, 1.5)),
         *(("margins", "quantile", round(1 - tail * f, 6), "Quantile {:g}") for f in (2, 0.5)),

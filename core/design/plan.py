@@ -90,7 +90,8 @@ def plan_sites(
     progress: Progress,
 ) -> Plan:
     """Choose sites on one set of shapes, and score them on the other."""
-    probability, fresh = (1 - quantile) * simulation.extent, simulation.scoring
+    probability = (1 - quantile) * simulation.extent
+    fresh = simulation.scoring
     notes = [*constraints.notes, *frequency_notes(probability)]
     closed, chosen = choose_network(
         simulation, constraints, cells, settings, part_of(progress, 0, 0.6)
@@ -188,7 +189,8 @@ def _shortfalls(
     settings: DesignSettings,
     scorer: Scorer,
 ) -> Iterator[Note]:
-    target, final = settings.target_detection, scores[-1].detection
+    target = settings.target_detection
+    final = scores[-1].detection
     missed = target is not None and final < target
     short = settings.add is not None or (target is None and settings.budget is None)
     short = short and len(chosen) < settings.most_sites and (target is None or missed)

@@ -30,7 +30,8 @@ def redesign(
     scenario: Scenario, land: Land, settings: Settings, *, is_scored: bool = True
 ) -> Redesign:
     """Unless the new sites are to be scored, most searches need only one set of shapes."""
-    design, event = settings.design, scenario.event
+    design = settings.design
+    event = scenario.event
     watch = lay_watch(scenario, land, design, settings.zones)
     variogram = None
     if design.objective == "areal":

@@ -72,12 +72,16 @@ def risk_of(design: DesignSettings, custom: Risk | None) -> Risk:
 def lay_scenario(fit: Fit, margin_map: MarginMap, terms: DesignSettings, risk: Risk) -> Scenario:
     """A gauge in the basin or buffer takes the nearest cell, and a neighbour gets its own."""
     check_risk(terms)
-    evidence, cells, network = fit.evidence, margin_map.cells, fit.evidence.network
-    step_s, neighbours_km = evidence.assumed_step_s, terms.neighbours_km or 0.0
+    evidence = fit.evidence
+    cells = margin_map.cells
+    network = fit.evidence.network
+    step_s = evidence.assumed_step_s
+    neighbours_km = terms.neighbours_km or 0.0
     if terms.neighbours_km is None and terms.is_for_flood_warning:
         neighbours_km = preset_neighbours_km(fit.dependence, fit.thresholds.quantile, step_s)
     counted = network.counted(max(terms.buffer_km, neighbours_km))
-    xy_km, is_neighbour = network.xy_km[counted], ~network.counted(terms.buffer_km)[counted]
+    xy_km = network.xy_km[counted]
+    is_neighbour = ~network.counted(terms.buffer_km)[counted]
     existing = cells.nearest(xy_km)
     if is_neighbour.any():
         cells, existing[is_neighbour] = cells.with_cells_at(xy_km[is_neighbour])
@@ -116,6 +120,7 @@ def refit_scenario(
     evidence: Evidence, settings: Settings, risk: Risk, rng: Generator | None = None
 ) -> Scenario:
     """Everything anew on other evidence, such as a part of the record, or other settings."""
-    fit, design = fit_model(evidence, settings, rng), settings.design
+    fit = fit_model(evidence, settings, rng)
+    design = settings.design
     cells = lay_cells(evidence.basin, design.cell_km, design.buffer_km)
     return lay_scenario(fit, map_margins(fit.extremes, cells), design, risk)

@@ -184,7 +184,8 @@ def require_memory(cells: Cells, count: int | None, most_bytes: float = MOST_BYT
     """Refuse a simulation that cannot fit, with the cell size that would."""
     if (needed := expected_bytes(len(cells), count)) <= most_bytes:
         return
-    area_km2, fitting = len(cells) * cells.size_km**2, len(cells)
+    area_km2 = len(cells) * cells.size_km**2
+    fitting = len(cells)
     while (
         fitting > 1
         and max(expected_bytes(int(fitting * share), count) for share in (0.5, 0.7, 1)) > most_bytes

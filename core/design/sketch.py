@@ -13,7 +13,10 @@ from .simulation import Simulation
 from .siting.constraints import Constraints
 
 SHAPES = 3000
-_MOST_CELLS, _MOST_SITES, _MOST_SHAPES, _MOST_ZONES = 2600, 30, 100_000, 10
+_MOST_CELLS = 2600
+_MOST_SITES = 30
+_MOST_SHAPES = 100_000
+_MOST_ZONES = 10
 
 
 def is_quick(scenario: Scenario, watch: Watch, settings: DesignSettings) -> bool:
@@ -44,7 +47,8 @@ def sketch_sites(
     settings: DesignSettings,
 ) -> Plan:
     """A plan with no gain maps, leeway or contributions."""
-    probability, fresh = (1 - quantile) * simulation.extent, simulation.scoring
+    probability = (1 - quantile) * simulation.extent
+    fresh = simulation.scoring
     notes = frequency_notes(probability)
     if is_guided(settings):
         chosen = guided_sites(simulation, constraints, settings)

@@ -35,7 +35,11 @@ from .valley import (
 )
 
 _LATTICE = Lattice(0, SIZE_KM[1], STEP_KM, SHAPE)
-_RIVER_KM2, _STREAM_KM2, _FARMS, _EASY_GRADE, _TREE_LINE_M = 14, 3, 220, 0.07, 1500
+_RIVER_KM2 = 14
+_STREAM_KM2 = 3
+_FARMS = 220
+_EASY_GRADE = 0.07
+_TREE_LINE_M = 1500
 _LAKE_KM = 2.6
 _ZONES = {"Upper valley": "Reservoir", "Middle valley": "Bridge"}
 """Each drains to the river at a gauge. The rest is the lower valley."""
@@ -47,7 +51,8 @@ def _gauge_km(name: str) -> Floats:
 
 def elevation_raster() -> bytes:
     """In pixels of 100 m."""
-    coarse_m, size_m = landscape().heights_m.reshape(SHAPE), 500 * STEP_KM
+    coarse_m = landscape().heights_m.reshape(SHAPE)
+    size_m = 500 * STEP_KM
     heights_m = ndimage.zoom(coarse_m, 2, mode="nearest", grid_mode=True).round()
     # A gauge stands where four pixels meet.
     own_m = broad_elevation_m(np.floor(gauges_km()) + 0.5)
@@ -55,10 +60,8 @@ def elevation_raster() -> bytes:
         row, column = round(10 * (SIZE_KM[1] - y_km)), round(10 * x_km)
         heights_m[row - 1 : row + 1, column - 1 : column + 1] = height_m
     west, north = 1000 * (ORIGIN_KM + np.array([0, SIZE_KM[1]]))
-    place, packing = (
-        Affine(size_m, 0, west, 0, -size_m, north),
-        {"compress": "deflate", "predictor": 2},
-    )
+    place = Affine(size_m, 0, west, 0, -size_m, north)
+    packing = {"compress": "deflate", "predictor": 2}
     with MemoryFile() as memory:
         with memory.open(
             "GTiff", *heights_m.shape[::-1], 1, PLANE.name, place, "int16", **packing
@@ -69,9 +72,12 @@ def elevation_raster() -> bytes:
 
 def ground_geojson() -> bytes:
     """With OpenStreetMap's tags, though none of it is from there."""
-    land, rng = landscape(), np.random.default_rng(1)
-    is_river, is_stream = land.drained_km2 > _RIVER_KM2, land.drained_km2 > _STREAM_KM2
-    streams_km, is_wet = land.xy_km + winding_km(), wound(is_stream.astype(float)) > 0.3
+    land = landscape()
+    rng = np.random.default_rng(1)
+    is_river = land.drained_km2 > _RIVER_KM2
+    is_stream = land.drained_km2 > _STREAM_KM2
+    streams_km = land.xy_km + winding_km()
+    is_wet = wound(is_stream.astype(float)) > 0.3
     features = [
         *_lines({"waterway": "river"}, streams_km, land.downstream, is_river),
         *_lines({"waterway": "stream"}, streams_km, land.downstream, is_stream & ~is_river),
@@ -99,7 +105,8 @@ def _lines(tags: dict[str, str], xy_km: Floats, onward: Ints, is_on: Mask) -> li
 
 def _roads(farms: Ints, is_wet: Mask) -> list[Feature]:
     """The easiest ways from the valley's mouth: over the pass, to the gauges and to the farms."""
-    land, (around, ways_km) = landscape(), neighbours()
+    land = landscape()
+    (around, ways_km) = neighbours()
     grades = np.abs(land.heights_m - land.heights_m[around]) / (1000 * ways_km)
     costs = ways_km * (1 + (grades / _EASY_GRADE) ** 2 + 2 * is_wet)
     levels, onward = cheapest_ways(costs, pixel_at(np.array([(0.1, 39)])))
@@ -124,7 +131,8 @@ def _drained_to(gauge: str) -> Mask:
     """The land that drains to the largest stream near a gauge."""
     land = landscape()
     is_near = np.linalg.norm(land.xy_km - _gauge_km(gauge), axis=1) < 1.5
-    onward, mouth = land.downstream.copy(), np.argmax(land.drained_km2 * is_near)
+    onward = land.downstream.copy()
+    mouth = np.argmax(land.drained_km2 * is_near)
     onward[mouth] = mouth
     for _ in range(10):  # Each round doubles the way.
         onward = onward[onward]
@@ -132,7 +140,8 @@ def _drained_to(gauge: str) -> Mask:
 
 
 def _reservoir() -> shapely.Geometry:
-    land, above = landscape(), _drained_to("Reservoir")
+    land = landscape()
+    above = _drained_to("Reservoir")
     from_dam_km = np.linalg.norm(
         land.xy_km - land.xy_km[np.argmax(land.drained_km2 * above)], axis=1
     )
@@ -148,7 +157,8 @@ def _reservoir() -> shapely.Geometry:
 
 
 def zones_geojson() -> bytes:
-    rest, zones = outline_km(), []
+    rest = outline_km()
+    zones = []
     for name, gauge in _ZONES.items():
         # What is left over along the outline goes to the zone beside it.
         drained = _LATTICE.area_of((wound(_drained_to(gauge).astype(float)) > 0.5).reshape(SHAPE))

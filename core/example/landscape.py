@@ -26,7 +26,8 @@ _RIVER_KM = [
     (33, 13),
     (37, 11),
 ]
-_ROUNDS, _CONCAVITY = 9, 0.5
+_ROUNDS = 9
+_CONCAVITY = 0.5
 _WAYS = [(row, column) for row in (-1, 0, 1) for column in (-1, 0, 1) if row or column]
 
 
@@ -51,7 +52,8 @@ def neighbours() -> tuple[Ints, Floats]:
 def cheapest_ways(costs: Floats, starts: Ints) -> tuple[Floats, Ints]:
     """The least cost from any start, and each pixel's step towards it. `costs` are by neighbour."""
     around = neighbours()[0]
-    own, is_open = np.indices(around.shape)[1], np.isfinite(costs)
+    own = np.indices(around.shape)[1]
+    is_open = np.isfinite(costs)
     graph = sparse.csr_array((costs[is_open], (own[is_open], around[is_open])))
     found, before, _ = dijkstra(graph, indices=starts, min_only=True, return_predecessors=True)
     return found, np.where(before < 0, np.arange(len(before)), before)
@@ -88,7 +90,8 @@ def _blurred(values: Floats, scale_km: float) -> Floats:
 def landscape() -> Landscape:
     """Streams are steeper the less they drain, and water takes the steepest way down. Round by
     round, that gives valleys and ridges, with the basin's outline as a divide."""
-    rng, (around, ways_km) = np.random.default_rng(3), neighbours()
+    rng = np.random.default_rng(3)
+    (around, ways_km) = neighbours()
     rows, columns = np.indices(SHAPE).reshape(2, -1)
     xy_km = STEP_KM * (np.column_stack([columns, SHAPE[0] - 1 - rows]) + 0.5)
     on_edge = (rows % (SHAPE[0] - 1) == 0) | (columns % (SHAPE[1] - 1) == 0)
@@ -106,7 +109,8 @@ def landscape() -> Landscape:
     heights_m, downstream = cheapest_ways(
         np.where(is_divide, np.inf, costs), np.flatnonzero(on_edge)
     )
-    base_m, steepness = np.where(on_edge, 0.75 * broad_m, 0), np.full(len(xy_km), 60.0)
+    base_m = np.where(on_edge, 0.75 * broad_m, 0)
+    steepness = np.full(len(xy_km), 60.0)
     for _ in range(_ROUNDS):
         drained_km2 = summed_downstream(np.full(len(xy_km), STEP_KM**2), downstream, heights_m)
         run_km = np.linalg.norm(xy_km - xy_km[downstream], axis=1)
@@ -115,7 +119,8 @@ def landscape() -> Landscape:
         steepness *= np.clip(broad_m / _blurred(heights_m, 2.5), 0.7, 1.4)
         falls = np.where(is_divide, -1, (heights_m - heights_m[around]) / ways_km)
         steepest = np.argmax(falls * rng.uniform(0.6, 1, falls.shape), axis=0)
-        flowing, downstream = downstream, around[steepest, np.arange(len(xy_km))]
+        flowing = downstream
+        downstream = around[steepest, np.arange(len(xy_km))]
         downstream[on_edge] = np.flatnonzero(on_edge)
     heights_m = _through_the_gauges(xy_km, wound(_blurred(heights_m, 0.13)))
     return Landscape(xy_km, heights_m, flowing, drained_km2)

@@ -13,8 +13,14 @@ from ..settings import Settings
 from ..simulation.sampler import prepare_sampler
 from .valley import ORIGIN_KM, PLANE, pixel_centres
 
-QUANTILE, INTERCEPT, SLOPE, SCALE, SHAPE = 0.995, 1.8, 0.0012, 1.7, 0.2
-RADAR_BIAS, RADAR_INTERCEPT, RADAR_SLOPE = 0.8, 0.5, 45.0
+QUANTILE = 0.995
+INTERCEPT = 1.8
+SLOPE = 0.0012
+SCALE = 1.7
+SHAPE = 0.2
+RADAR_BIAS = 0.8
+RADAR_INTERCEPT = 0.5
+RADAR_SLOPE = 45.0
 VARIOGRAM = Variogram("bridge", range_km=14, alpha=1.3, beta=0.9, azimuth_deg=60, ratio=1.8)
 TRUTH = (
     Settings()
@@ -25,8 +31,10 @@ TRUTH = (
 RADAR_TRUTH = TRUTH.changed(
     "margins", covariate="radar_mean", intercept=RADAR_INTERCEPT, slope=RADAR_SLOPE
 )
-_WET_SHARE, _LIGHT_RAIN_POWER = 0.16, 0.55
-PIXEL_KM, _RADAR_YEARS = 2, 5
+_WET_SHARE = 0.16
+_LIGHT_RAIN_POWER = 0.55
+PIXEL_KM = 2
+_RADAR_YEARS = 5
 
 
 def draw_rain(

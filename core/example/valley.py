@@ -53,7 +53,8 @@ STATIONS = [
 def broad_elevation_m(xy_km: Floats) -> Floats:
     """A floor that climbs to the south-east, between two ridges. The rain follows this."""
     x, y = xy_km[..., 0], xy_km[..., 1]
-    upstream, sideways = (x - y + 44) / 92, (x + y - 45 + 3 * np.sin(x / 5)) / 11
+    upstream = (x - y + 44) / 92
+    sideways = (x + y - 45 + 3 * np.sin(x / 5)) / 11
     hills = 70 * np.sin(x / 2.3) * np.cos(y / 2.9)
     return np.asarray(np.round(350 + upstream * (900 + 900 * np.tanh(sideways**2) + 2 * hills)))
 

@@ -78,6 +78,7 @@ class Evidence:
     @property
     def radar_in_step(self) -> Reduction | None:
         """The radar, if its values are of the model's duration and windows."""
-        radar, rain = self.radar, self.record or self.radar
+        radar = self.radar
+        rain = self.record or self.radar
         same = radar and rain and (radar.step_s, radar.duration_s) == (rain.step_s, rain.duration_s)
         return radar if same else None

@@ -27,9 +27,11 @@ from .radar.sources import Source
 from .radar.stack import NotAGrid
 from .table_kind import kind_of_table
 
-RASTER, SHAPES = "raster", "shapes"
+RASTER = "raster"
+SHAPES = "shapes"
 """The kinds of file whose format is known, but not what they are for."""
-_FIRST_MEMBERS, _LARGEST_MAP_BYTES = 20, 500_000_000
+_FIRST_MEMBERS = 20
+_LARGEST_MAP_BYTES = 500_000_000
 _DATED = re.compile(r"(19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d")
 _LEAST_YEARLY_MM = 100
 # The user is asked for it when the file is read. No guess here outlasts the sorting.

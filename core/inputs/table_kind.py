@@ -57,7 +57,8 @@ def _is_record(table: Table) -> bool:
         return False
     if not _has_positions(table):
         return True
-    step_s, (x, y) = _usual_step_s(table, date), named_axes(table.header)
+    step_s = _usual_step_s(table, date)
+    (x, y) = named_axes(table.header)
     has_values = any(words.says_rain(n) or words.find([n], words.RAIN) == 0 for n in table.header)
     if step_s <= DAY_S and (has_values or 0 in date):
         return True

@@ -61,7 +61,8 @@ class Catchment:
 
     def to_areas(self, places: Places) -> Floats:
         """The mean of `gamma` from each place to each area."""
-        wetness, cells_km = self.cells.wetness, self.cells.xy_km
+        wetness = self.cells.wetness
+        cells_km = self.cells.xy_km
         wet_shares = wetness[:, None] * self.shares
         field = np.empty((len(places), self.shares.shape[1]))
         step = _BLOCK_VALUES // len(wetness) + 1
@@ -87,8 +88,10 @@ class Catchment:
     def krige(self, gauges: Places, areas: int | None = None) -> tuple[Floats, Floats]:
         """The best weights that are not negative, a column for each area, and each area's error:
         a root mean square, as a share of its mean. `areas` stops after the first so many."""
-        between, to_areas = self.gamma(gauges, gauges), self.to_areas(gauges)[:, :areas]
-        weights, errors = np.empty_like(to_areas), np.empty(to_areas.shape[1])
+        between = self.gamma(gauges, gauges)
+        to_areas = self.to_areas(gauges)[:, :areas]
+        weights = np.empty_like(to_areas)
+        errors = np.empty(to_areas.shape[1])
         for area, own in enumerate(to_areas.T):
             misses = own[:, None] + own - between - self.within[area]
             weights[:, area] = best = _least_variance(misses)

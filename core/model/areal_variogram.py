@@ -11,11 +11,14 @@ from ..inputs import Evidence, Record, Reduction
 from ..settings import Source
 
 USUAL_POWER = 0.7
-FEWEST_GAUGES, FEWEST_STEPS = 3, 10
-_TIMES_A_YEAR, _USUAL_STEPS = 3, 30
+FEWEST_GAUGES = 3
+FEWEST_STEPS = 10
+_TIMES_A_YEAR = 3
+_USUAL_STEPS = 30
 _NEAREST_GAUGES = 8
 _REPORTING_SHARE = 0.7
-_MOST_PIXELS, _LAG_CLASSES = 400, 12
+_MOST_PIXELS = 400
+_LAG_CLASSES = 12
 _POWERS = (0.4, 1.5)
 
 
@@ -40,7 +43,8 @@ def usual_variogram(span_km: float) -> ArealVariogram:
 def fit_areal_variogram(evidence: Evidence, source: Source) -> ArealVariogram | None:
     """From radar where that fits the dependence too, and else from the gauges in and around the
     basin. Either stands in where the other is too short, and None where both are."""
-    radar, record = evidence.radar_in_step, evidence.record
+    radar = evidence.radar_in_step
+    record = evidence.record
     of_radar = _of_radar(radar, evidence.year_s) if radar else None
     if of_radar and source == "radar":
         return of_radar
@@ -94,7 +98,8 @@ def _of_radar(radar: Reduction, year_s: float) -> ArealVariogram | None:
     )
     if np.count_nonzero(known := sums > 0) < 2:
         return None
-    log_lags, log_halves = lag_sums[known] / pairs[known], np.log(sums[known] / pairs[known])
+    log_lags = lag_sums[known] / pairs[known]
+    log_halves = np.log(sums[known] / pairs[known])
     power = float(np.clip(np.polyfit(log_lags, log_halves, 1)[0], *_POWERS))
     factor = math.exp(np.mean(log_halves - power * log_lags))
     return ArealVariogram(factor, power, "radar", len(rain_mm), len(pixels))
@@ -109,7 +114,8 @@ def _half_squares(rain_mm: Floats) -> tuple[Floats, Floats]:
     """For each pair of rows, the sum of half their squared differences as shares of each step's
     mean, and the number of steps at which both report."""
     shares = rain_mm / np.nanmean(rain_mm, axis=0)
-    reports, shares = (~np.isnan(shares)).astype(float), np.nan_to_num(shares)
+    reports = (~np.isnan(shares)).astype(float)
+    shares = np.nan_to_num(shares)
     own = shares**2 @ reports.T
     pairs = np.triu_indices(len(shares), 1)
     return ((own + own.T) / 2 - shares @ shares.T)[pairs].clip(0), (reports @ reports.T)[pairs]

@@ -7,7 +7,8 @@ from ..inputs import Evidence
 from ..messages import GaugeplanError
 from .thresholds import Thresholds
 
-_NEIGHBOURS, _FEWEST_STEPS = 3, 20
+_NEIGHBOURS = 3
+_FEWEST_STEPS = 20
 
 
 def measured_availability(evidence: Evidence, thresholds: Thresholds) -> dict[str, float]:
@@ -15,7 +16,9 @@ def measured_availability(evidence: Evidence, thresholds: Thresholds) -> dict[st
 
     Only the time between its own first and last value counts (method: The whole network).
     """
-    record, found, shares = evidence.record, thresholds.found, {}
+    record = evidence.record
+    found = thresholds.found
+    shares = {}
     if record and found and found.ids:
         distances = cdist(evidence.network.positions_km(record.ids), thresholds.gauges_km)
         distances[found.columns, np.arange(len(found.ids))] = np.inf

@@ -7,7 +7,8 @@ from ..times import DAY_S, YEAR_S
 
 FOLDS = 5
 _DAYS = 5
-_SPAN_FOR_MONTHS_S, _SPAN_FOR_YEARS_S = 2 * YEAR_S, (FOLDS - 0.1) * YEAR_S
+_SPAN_FOR_MONTHS_S = 2 * YEAR_S
+_SPAN_FOR_YEARS_S = (FOLDS - 0.1) * YEAR_S
 
 
 def block_of(starts_s: Ints, span_s: float) -> Ints:

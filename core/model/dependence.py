@@ -20,10 +20,12 @@ _MOST_FOLDS = 8
 _POOR_RMSE = 0.1
 _CLEARLY_BETTER = 0.8
 """A direction that wins by less is mostly chance, and leads to worse sites."""
-_USUAL_SCATTER, _SCATTER_PAIRS = 0.04, 3
+_USUAL_SCATTER = 0.04
+_SCATTER_PAIRS = 3
 """How far pairs usually lie from the curve, and for how many pairs that counts."""
 _LOGARITHMIC = ("range_km", "sill", "ratio")
-_OVERSHOOT, _CONVERGED = 0.05, (1, 2, 3, 4)
+_OVERSHOOT = 0.05
+_CONVERGED = (1, 2, 3, 4)
 
 
 class _OutOfBounds(Exception):
@@ -90,7 +92,8 @@ def fit_dependence(
         if pairs.of_grid or _left_out_error(
             stretched, wider, pairs, usual
         ) < _CLEARLY_BETTER * _left_out_error(variogram, free, pairs, usual):
-            variogram, free = stretched, wider
+            variogram = stretched
+            free = wider
         else:
             notes.append(Note("Storms are taken as round: a direction predicted little better."))
     elif "ratio" not in given:
@@ -156,7 +159,8 @@ def _misfits(variogram: Variogram, free: list[str], pairs: Extremogram, usual: U
     errors = variogram.chi(pairs.lags_km) - pairs.chi
     if not usual:
         return errors
-    squares, floor = float(errors @ errors) + 1e-30, _SCATTER_PAIRS * _USUAL_SCATTER**2
+    squares = float(errors @ errors) + 1e-30
+    floor = _SCATTER_PAIRS * _USUAL_SCATTER**2
     deviance = _worth(pairs) * np.log1p(squares / floor)
     leaning = [penalty(name, getattr(variogram, name), usual) for name in free if name in usual]
     return np.append(errors * np.sqrt(deviance / squares), leaning)
@@ -219,7 +223,8 @@ def _from_records(
     """How much of its usual variance each parameter loses by the records, to first order."""
     if not (usual and free):
         return {}
-    chi, steps = fit.chi(pairs.lags_km), [1e-4 * max(abs(getattr(fit, n)), 1) for n in free]
+    chi = fit.chi(pairs.lags_km)
+    steps = [1e-4 * max(abs(getattr(fit, n)), 1) for n in free]
     slopes = np.array(
         [
             (replace(fit, **{name: getattr(fit, name) + step}).chi(pairs.lags_km) - chi) / step

@@ -15,7 +15,8 @@ RETURN_YEARS = (1, 2, 5, 10, 20, 50, 100)
 _RARITIES = (1 / 8, 1 / 4, 1 / 2.5, 1 / 1.6, 1, 1.6, 2.5, 4, 6, 10, 16)
 _BLOCK_S = 7 * DAY_S
 _Z95 = 1.96
-_TOP, _FEWEST = 0.02, 5
+_TOP = 0.02
+_FEWEST = 5
 
 
 def across_quantiles(record: Record | None, chosen: float) -> pd.DataFrame:
@@ -26,7 +27,8 @@ def across_quantiles(record: Record | None, chosen: float) -> pd.DataFrame:
     """
     if record is None:
         return pd.DataFrame()
-    rows, central_quantile = [], default_quantile(record.step_s)
+    rows = []
+    central_quantile = default_quantile(record.step_s)
     tried = {round(1 - (1 - central_quantile) / rarity, 8) for rarity in _RARITIES}
     for quantile in sorted(tried | {chosen}):
         if quantile < 0.5:
@@ -118,13 +120,15 @@ def return_levels(margins: LocalMargins, step_s: int, year_s: float = YEAR_S) ->
 def tail_verdict(found: Exceedances, margins: Margins, step_s: int) -> str:
     """Counts the values above what the model gives one exceedance in fifty. Chance is judged by
     weeks, since one storm hits many gauges."""
-    local, expected = margins.over(found.thresholds_mm), _TOP * len(found.excess_mm)
+    local = margins.over(found.thresholds_mm)
+    expected = _TOP * len(found.excess_mm)
     if expected < _FEWEST:
         return "The records are too short to test the model's tail."
     limits_mm = local.scale_mm * excess_at(np.array(1 / _TOP), local.shape)
     is_top = found.excess_mm > limits_mm[found.gauge]
     weeks = np.bincount(found.step * step_s // max(_BLOCK_S, step_s), weights=is_top - _TOP)
-    error, seen = max(float(np.linalg.norm(weeks)), np.sqrt(expected)), int(is_top.sum())
+    error = max(float(np.linalg.norm(weeks)), np.sqrt(expected))
+    seen = int(is_top.sum())
     counts = f"the records have {seen:,} such values where it expects {expected:,.0f}"
     if abs(seen - expected) <= _Z95 * error:
         return f"The model fits the very heaviest rain: {counts}, which is within chance."

@@ -36,8 +36,12 @@ def default_quantile(step_s: int) -> float:
 def find_exceedances(record: Record, quantile: float) -> Exceedances:
     """Values strictly above each gauge's quantile of its valid values, zeros included.
     Method: Margins."""
-    columns, thresholds, steps, excesses = [], [], [], []
-    dry, short = [], []
+    columns = []
+    thresholds = []
+    steps = []
+    excesses = []
+    dry = []
+    short = []
     for column, (gauge, values) in enumerate(zip(record.ids, record.values_mm, strict=True)):
         valid = values[~np.isnan(values)]
         threshold = float(np.quantile(valid, quantile)) if len(valid) else np.inf
@@ -81,10 +85,12 @@ def find_exceedances(record: Record, quantile: float) -> Exceedances:
 def nothing_to_fit(found: Exceedances | None, section: str, missing: list[str]) -> GaugeplanError:
     """The error for parameters that are neither given nor can be fitted."""
     if found is None:
-        cause, remedy = "There are no rain records", "Add gauge records"
+        cause = "There are no rain records"
+        remedy = "Add gauge records"
     else:
         reasons = " ".join(note.text for note in found.notes)
-        cause, remedy = f"{reasons} Too few gauges are left", "Add gauges"
+        cause = f"{reasons} Too few gauges are left"
+        remedy = "Add gauges"
     return GaugeplanError(
         f"{cause} to fit the {section}. {remedy}, or give {listing(missing)} under [{section}] "
         "in the settings.".strip()

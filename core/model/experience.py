@@ -9,8 +9,12 @@ from ..times import DAY_S, HOUR_S
 Usual = dict[str, tuple[float, float]]
 """Each parameter's usual value and its standard deviation."""
 
-_TIMES_A_YEAR, _WEAKENING, _WEAKENING_DEVIATION = (8, 440), (0.25, 0.5), (0.05, 0.2)
-_FACTOR, _FACTOR_POWER, _FACTOR_DEVIATION = 1.1, 0.35, 0.05
+_TIMES_A_YEAR = (8, 440)
+_WEAKENING = (0.25, 0.5)
+_WEAKENING_DEVIATION = (0.05, 0.2)
+_FACTOR = 1.1
+_FACTOR_POWER = 0.35
+_FACTOR_DEVIATION = 0.05
 _WIDER_BELOW = 3
 _LOGARITHMIC = ("ratio", "factor")
 _DEGREES_OF_FREEDOM = 4

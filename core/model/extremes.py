@@ -68,14 +68,17 @@ class MarginMap:
 
 def fit_extremes(evidence: Evidence, thresholds: Thresholds, given: MarginSettings) -> Extremes:
     """Learning from heavy rain takes all covariates that cover the ground; other models, one."""
-    offered, sample, found = thresholds.covariates, thresholds.sample, thresholds.found
+    offered = thresholds.covariates
+    sample = thresholds.sample
+    found = thresholds.found
     if given.covariate and given.covariate not in offered:
         needed = "a raster (--covariate)" if given.covariate == "file" else "radar (--grid)"
         raise GaugeplanError(
             f'The covariate "{given.covariate}" needs {needed}. Add it, or remove covariate under '
             "[margins]."
         )
-    name, plane = given.covariate or next(iter(offered), None), evidence.basin.plane
+    name = given.covariate or next(iter(offered), None)
+    plane = evidence.basin.plane
     used: tuple[Field, ...] = (offered[name],) if name else ()
     if not (sample and found and found.ids):
         is_for_ground = given.slope is None and given.location == "auto"
@@ -84,10 +87,13 @@ def fit_extremes(evidence: Evidence, thresholds: Thresholds, given: MarginSettin
         return Extremes(margins, name, used, plane, ())
     notes: list[Note] = []
     if name and given.learn_from_heavy_rain:
-        files, of_radar = evidence.covariates if name == "file" else (), given.covariate
+        files = evidence.covariates if name == "file" else ()
+        of_radar = given.covariate
         radar = [one for key, one in offered.items() if key == (of_radar or "radar_mean") != "file"]
         used, notes = covering((*files, *radar), evidence.basin, thresholds.gauges_km)
-    xy_km, trust, means = thresholds.gauges_km, None, None
+    xy_km = thresholds.gauges_km
+    trust = None
+    means = None
     if given.learn_from_mean_rain:
         trust = trust_in(evidence.radar) if evidence.radar else None
         used = tuple(_as_believed(one, trust) for one in used)
@@ -138,7 +144,8 @@ def map_margins(extremes: Extremes, cells: Cells) -> MarginMap:
 
 def with_neighbours(extremes: Extremes, inner: MarginMap, cells: Cells) -> LocalMargins:
     """The margins in `cells`, which add the neighbours' to those of the map."""
-    outside_km, inside_mm = cells.xy_km[len(inner.cells) :], inner.local.location_mm
+    outside_km = cells.xy_km[len(inner.cells) :]
+    inside_mm = inner.local.location_mm
     if not len(outside_km):
         return inner.local
     reference_mm = extremes.margins.scale_reference_mm or float(inside_mm.mean())

@@ -25,7 +25,9 @@ def log_rates(
     record: Record, found: Exceedances, levels_mm: Floats, xy_km: Floats | None = None
 ) -> Measured:
     """Each gauge's rate over 1 − q. With `xy_km`, the errors allow for a record of few storms."""
-    week, by_week, steps = _weeks(record), [], []
+    week = _weeks(record)
+    by_week = []
+    steps = []
     for column in found.columns:
         row = record.values_mm[column]
         heavy = np.flatnonzero(row > levels_mm[0])
@@ -45,7 +47,8 @@ def log_rates(
 
 def log_means(record: Record, found: Exceedances, xy_km: Floats) -> Measured:
     """Each gauge's mean rain, as if all had run in the same weeks. Only their ratios count."""
-    week, rows = _weeks(record), [record.values_mm[column] for column in found.columns]
+    week = _weeks(record)
+    rows = [record.values_mm[column] for column in found.columns]
     rain_mm = np.array([np.bincount(week, np.nan_to_num(row)) for row in rows])
     steps = np.array([np.bincount(week, ~np.isnan(row)) for row in rows], dtype=float)
     means_mm, own = means_and_luck(rain_mm, steps)

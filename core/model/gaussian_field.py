@@ -15,8 +15,10 @@ from scipy.spatial.distance import cdist
 from ..arrays import Floats
 
 NUGGETS = (0.05, 0.2, 0.5)
-_SPREAD_FACTOR, _RANGE_FACTOR = np.exp(0.6), np.exp(1.0)
-_WIDER, _LONGER = (-2, -1, 0, 1, 2), (-1.5, -0.5, 0.5, 1.5)
+_SPREAD_FACTOR = np.exp(0.6)
+_RANGE_FACTOR = np.exp(1.0)
+_WIDER = (-2, -1, 0, 1, 2)
+_LONGER = (-1.5, -0.5, 0.5, 1.5)
 _UNKNOWN_MEAN = 2.0
 _NEGLIGIBLE = 1e-3
 
@@ -103,7 +105,8 @@ class GaussianField:
 
     def error_covariance(self, places: Places) -> Floats:
         """That of the truth about the mean, at a few hundred points."""
-        design, same = places.design, np.eye(len(places.xy_km))
+        design = places.design
+        same = np.eye(len(places.xy_km))
         decays = self._decays(cdist(places.xy_km, places.xy_km))
         first, second = np.zeros(len(same)), np.zeros_like(same)
         for part, mean, across in self._predictions(places):
@@ -116,10 +119,13 @@ class GaussianField:
     def _predictions(self, places: Places) -> Iterator[tuple[_Part, Floats, Floats]]:
         """Each part, with its mean at the places and their covariance with the gauges."""
         distances = cdist(places.xy_km, self.gauges.xy_km)
-        nearest, own = distances.argmin(axis=1), np.zeros_like(distances)
+        nearest = distances.argmin(axis=1)
+        own = np.zeros_like(distances)
         offsets_km = np.abs(places.xy_km - self.gauges.xy_km[nearest]).max(axis=1)
         own[np.arange(len(own)), nearest] = offsets_km <= places.cell_km / 2 + 1e-9
-        decays, design, at_gauges = self._decays(distances), places.design, self.gauges.design
+        decays = self._decays(distances)
+        design = places.design
+        at_gauges = self.gauges.design
         for part in self.parts:
             across = part.covariance(decays[part.range_km], own, design, at_gauges)
             yield part, design @ part.trend + across @ part.pull, across
@@ -130,8 +136,11 @@ class GaussianField:
 
 def fit_field(gauges: Places, measured: Measured, priors: Sequence[Prior]) -> GaussianField:
     """Weigh each prior, with spreads, ranges and nuggets about its own, by its likelihood."""
-    design, distances = gauges.design, cdist(gauges.xy_km, gauges.xy_km)
-    same, parts, evidence = np.eye(len(design)), [], []
+    design = gauges.design
+    distances = cdist(gauges.xy_km, gauges.xy_km)
+    same = np.eye(len(design))
+    parts = []
+    evidence = []
     for number, prior in enumerate(priors):
         trend, deviation = np.array([(measured.values.mean(), _UNKNOWN_MEAN), *prior.slopes]).T
         residuals = measured.values - design @ trend

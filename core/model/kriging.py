@@ -65,7 +65,8 @@ class Kriging:
 
     def left_out_errors(self, values: Floats) -> Floats:
         """For each gauge i, the error of predicting values[i, i] from the rest of values[i]."""
-        errors, deviances = [], []
+        errors = []
+        deviances = []
         for system in self._systems:
             weighted = values @ system.precision
             diagonal = np.diag(system.precision)

@@ -31,10 +31,13 @@ class LagMap:
         A ring of lags grows with its radius, and would otherwise drown the short distances.
         """
         half = slice(self.chi.size // 2 + 1, None)
-        lags, chi = self.lags_km.reshape(-1, 2)[half], self.chi.ravel()[half]
+        lags = self.lags_km.reshape(-1, 2)[half]
+        chi = self.chi.ravel()[half]
         distances = np.hypot(*lags.T)
         usable = ~np.isnan(chi) & (distances <= max(span_km, 3 * distances.min()))
-        lags, chi, distances = lags[usable], chi[usable], distances[usable]
+        lags = lags[usable]
+        chi = chi[usable]
+        distances = distances[usable]
         shares = _LAGS_IN_FIT / distances / np.sum(1 / distances) if len(chi) else distances
         kept = 0.618034 * np.arange(len(chi)) % 1 < shares
         none = np.empty(0, dtype=np.int64)

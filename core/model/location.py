@@ -84,7 +84,8 @@ def fit_location(
         )
     # Errors are compared on the gauges that every candidate can predict.
     judged = covered if any("covariate" in kind for kind in kinds) else np.ones_like(covered)
-    fits, errors = {}, {}
+    fits = {}
+    errors = {}
     for kind in kinds:
         used = covered if "covariate" in kind else np.ones_like(covered)
         y = values[used] if "covariate" in kind else None
@@ -171,7 +172,8 @@ def _fit(
 
 def _line(thresholds: Floats, y: Floats | None, settings: MarginSettings) -> tuple[float, float]:
     """Least-squares intercept and slope, with those of the settings held."""
-    intercept, slope = settings.intercept, settings.slope
+    intercept = settings.intercept
+    slope = settings.slope
     if y is None:
         return float(thresholds.mean()) if intercept is None else intercept, 0.0
     if slope is None:

@@ -72,7 +72,8 @@ class Margins:
         """Thresholds, and the log rate of heavy rain (see `Wetness`) that goes with each."""
         reference_mm = self.scale_reference_mm or self.location.intercept
         thresholds_mm = reference_mm * np.geomspace(0.05, 6, 400)
-        local, levels_mm = self.over(thresholds_mm), _heavy_levels_mm(reference_mm, self.tail)
+        local = self.over(thresholds_mm)
+        levels_mm = _heavy_levels_mm(reference_mm, self.tail)
         logs = [
             log_survival((mm - thresholds_mm) / local.scale_mm, local.shape) for mm in levels_mm
         ]
@@ -158,7 +159,8 @@ def fit_margins(
     else:
         first = covariates[:, 0] if kinds else None
         location = fit_location(xy_km, found.thresholds_mm, first, settings)
-        covariates, kinds = covariates[:, :0], ()
+        covariates = covariates[:, :0]
+        kinds = ()
     tail, notes = pooled_tail(found, reference_mm, settings)
     levels_mm = _heavy_levels_mm(reference_mm, tail)
     if settings.learn_from_mean_rain:

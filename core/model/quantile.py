@@ -75,7 +75,8 @@ def choose_quantile(
         limits["only the radar's heaviest values are kept"] = 1 - radar.lowest_quantile
     for reason, most in limits.items():
         if share > most:
-            share, why = float(_SHARES[most >= _SHARES].max(initial=_SHARES[0])), reason
+            share = float(_SHARES[most >= _SHARES].max(initial=_SHARES[0]))
+            why = reason
     value = round(1 - share, 6)
     text = (
         f"The quantile is {value:g}, which a gauge passes about {rounded(share * per_year)} times "

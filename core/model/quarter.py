@@ -60,7 +60,8 @@ def reporting_steps(record: Record, columns: Ints) -> ReportingSteps:
     for column in columns:
         reporting += ~np.isnan(record.values_mm[column])
     usual = np.median(reporting[reporting > 0]) if reporting.any() else 0
-    enough, complete = reporting >= max(2, usual / 2), reporting == max(2, len(columns))
+    enough = reporting >= max(2, usual / 2)
+    complete = reporting == max(2, len(columns))
     steps = np.flatnonzero(
         complete if complete.sum() >= _MOSTLY_COMPLETE * enough.sum() else enough
     )
@@ -74,7 +75,8 @@ def quarter_of(gauges: Ints) -> Ints:
 
 def _all_missed(gauges: Ints, exceeding: Ints) -> Floats:
     """The chance that a random quarter holds none of the exceeding gauges."""
-    quarter, others = quarter_of(gauges), gauges - exceeding
+    quarter = quarter_of(gauges)
+    others = gauges - exceeding
     spare = np.maximum(others - quarter, 0)
     log_chance = (
         gammaln(np.maximum(others, 0) + 1)

@@ -14,7 +14,8 @@ from ..inputs import Reduction
 from ..times import DAY_S
 from .gauge_climate import means_and_luck, worth_in_spells
 
-_WET_DAY_MM, _LONGEST_STORM_S = 1.0, 7 * DAY_S
+_WET_DAY_MM = 1.0
+_LONGEST_STORM_S = 7 * DAY_S
 _MOST_SPELLS = 48
 _USUAL_SPREAD = 0.04
 """Of the logarithm of mean rain at one scale; it may well be e times more or less."""
@@ -53,7 +54,8 @@ def trust_in(radar: Reduction) -> RadarTrust:
     That is what comparing two halves of the storms gives, on average over all ways to halve them.
     """
     known = _on_grid(radar, radar.mean_mm) > 0
-    pixels, spell = np.flatnonzero(known), _spells(radar)
+    pixels = np.flatnonzero(known)
+    spell = _spells(radar)
     if len(pixels) < 2 or spell.max() < 1:
         return RadarTrust(radar, np.zeros(len(_widths(known))), 0.0, _USUAL_SPREAD)
     sums = np.array([radar.sums[spell == one].sum(axis=0) for one in range(spell.max() + 1)])
@@ -63,7 +65,8 @@ def trust_in(radar: Reduction) -> RadarTrust:
     fields[:, known] = np.vstack([np.log(means_mm), own.T])
     variances = np.array([np.mean(_scales(field, known) ** 2, axis=1) for field in fields])
     worth = worth_in_spells(rain_mm.sum(axis=0) / rain_mm.sum())
-    whole, scatter = variances[0], variances[1:].sum(axis=0) * worth / (worth - 1)
+    whole = variances[0]
+    scatter = variances[1:].sum(axis=0) * worth / (worth - 1)
     # Where one storm brought nearly all the rain, there is no scatter to show its luck.
     luck = np.maximum(scatter, whole / worth**2)
     patches = np.clip(len(pixels) / (np.pi * _widths(known) ** 2), 2, _MOST_PATCHES)
@@ -86,7 +89,8 @@ def _spells(radar: Reduction) -> Ints:
     first_steps = np.searchsorted(radar.period, np.arange(len(radar.sums)))
     starts_s = radar.starts_s[first_steps.clip(max=len(radar.starts_s) - 1)]
     is_wet = radar.sums[:, 0].mean(axis=1, where=radar.usable) >= _WET_DAY_MM
-    spells, began_s = [0], starts_s[0]
+    spells = [0]
+    began_s = starts_s[0]
     for now in range(1, len(starts_s)):
         goes_on = is_wet[now - 1] and 0 < starts_s[now] - starts_s[now - 1] <= DAY_S
         is_new = is_wet[now] and not (goes_on and starts_s[now] - began_s < _LONGEST_STORM_S)

@@ -66,7 +66,8 @@ def sample_of(evidence: Evidence, spread: bool) -> Sample | None:
 
 
 def needs_of(settings: Settings, sample: Sample | None) -> Needs:
-    design, tip_mm = settings.design, sample.tip_mm if sample else 0
+    design = settings.design
+    tip_mm = sample.tip_mm if sample else 0
     lowest_mm = min(filter(None, (design.level_mm, design.alarm_mm)), default=None)
     return Needs(
         lowest_mm and min(lowest_mm, as_read(lowest_mm, tip_mm)),

@@ -30,7 +30,8 @@ def spread_ties(record: Record) -> tuple[Record, float]:
     tip would in turn, and χ loses nothing, as it would to independent noise
     (method: Coarse records).
     """
-    values, tips = record.values_mm.copy(), []
+    values = record.values_mm.copy()
+    tips = []
     for row in values:
         wet = np.flatnonzero(row > 0)
         tips.append(tip_of(row[wet]))
@@ -40,7 +41,8 @@ def spread_ties(record: Record) -> tuple[Record, float]:
 
 def _within_tips(rain_mm: Floats, tip_mm: float, places: Floats) -> Floats:
     """Values thin out across a tip as a power law does between the counts at its two edges."""
-    ordered, half = np.sort(rain_mm.round(6)), np.minimum(tip_mm, 1.9 * rain_mm) / 2
+    ordered = np.sort(rain_mm.round(6))
+    half = np.minimum(tip_mm, 1.9 * rain_mm) / 2
     from_here, beyond = (
         len(ordered) + 1 - np.searchsorted(ordered, rain_mm.round(6), side)
         for side in ("left", "right")

@@ -24,13 +24,17 @@ from .gaussian_field import (
     fit_field,
 )
 
-SPREAD, RANGE_KM = 0.3, 25.0
+SPREAD = 0.3
+RANGE_KM = 25.0
 """Of the log rate, where mean rain does not explain it first."""
 _MEAN_SPREAD, _MEAN_RANGE_KM = 0.22, 35.0
-_SPREAD_ABOUT_A_MAP, _RANGE_ABOUT_A_MAP_KM = 0.15, 25.0
-_REST_SPREAD, _REST_RANGE_KM = 0.2, 50.0
+_SPREAD_ABOUT_A_MAP = 0.15
+_RANGE_ABOUT_A_MAP_KM = 25.0
+_REST_SPREAD = 0.2
+_REST_RANGE_KM = 50.0
 _RATE_ON_MEAN = (1.6, 0.4)
-_RIGHT_MAP, _NO_SLOPE = (1.0, 0.25), (0.0, 0.0)
+_RIGHT_MAP = (1.0, 0.25)
+_NO_SLOPE = (0.0, 0.0)
 _CHANCE_OF_A_RIGHT_MAP = 0.6
 _SHARE_OF_A_SLOPE = 0.5
 """Of a covariate's prior slope, what acts on mean rain, and again what acts on the rate alone."""
@@ -118,7 +122,8 @@ class Wetness:
     def known_share(self, xy_km: Floats, covariates: Floats) -> float:
         """Of the variance between a few hundred points, the share that the mean holds."""
         covariance = self._error_covariance(xy_km, covariates, 0)
-        known, unknown = np.var(self.at(xy_km, covariates)[0]), np.diag(covariance).mean()
+        known = np.var(self.at(xy_km, covariates)[0])
+        unknown = np.diag(covariance).mean()
         return float(known / max(known + unknown - covariance.mean(), 1e-12))
 
     def _error_covariance(self, xy_km: Floats, covariates: Floats, cell_km: float) -> Floats:

@@ -133,7 +133,9 @@ class Outcome:
     def manual_stations(self) -> list[str]:
         """For each site, the manual station that is within a cell of it or in its leeway, or ""."""
         rows = [row for row, one in enumerate(self.network.stations) if one.status == "manual"]
-        xy_km, size_km, found = self.network.xy_km[rows], self.cells.size_km, []
+        xy_km = self.network.xy_km[rows]
+        size_km = self.cells.size_km
+        found = []
         for site, at_km in zip(self.plan.sites, self.plan.sites_km, strict=True):
             distances = np.linalg.norm(xy_km - at_km, axis=1)
             offsets = np.abs(xy_km[:, None] - self.cells.xy_km[list(site.leeway)]).max(axis=2)

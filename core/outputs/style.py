@@ -5,8 +5,13 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-BLUE, ORANGE, RED = "#0072B2", "#E69F00", "#D55E00"
-GREEN, PURPLE, GREY, INK = "#009E73", "#CC79A7", "#8A8F98", "#1F2933"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+RED = "#D55E00"
+GREEN = "#009E73"
+PURPLE = "#CC79A7"
+GREY = "#8A8F98"
+INK = "#1F2933"
 BAND = "rgba(86, 180, 233, 0.25)"
 RAMP = ("#FFFFE0", "#C7E9B4", "#7FCDBB", "#41B6C4", "#2C7FB8", "#253494")
 

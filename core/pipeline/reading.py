@@ -94,7 +94,8 @@ class Inputs:
     @property
     def covariate_maps(self) -> tuple[Covariate, ...]:
         """The maps of mean rain and the other covariates."""
-        files, others = self.files.rain_map, self.covariate_file
+        files = self.files.rain_map
+        others = self.covariate_file
         rain: tuple[Covariate, ...] = ()
         if files:
             rain = self.memory.named(
@@ -126,7 +127,8 @@ class Inputs:
         """The cut of the ground's files. A saved one serves where its extract is gone."""
         if not (files := self.files.ground):
             return None
-        basin, options = self.basin, self._options(files)
+        basin = self.basin
+        options = self._options(files)
         bounds_km = bounds_around(basin, self.settings.design.buffer_km)
         key = cut_key(files, basin, bounds_km, options)
         if saved := saved_cut(files, key, self.memory.get("ground")):
@@ -137,7 +139,8 @@ class Inputs:
 
     @property
     def ground(self) -> Ground | None:
-        maps, cut = self.covariate_file, self.read_ground()
+        maps = self.covariate_file
+        cut = self.read_ground()
         if not (maps or cut):
             return None
         return self.memory.call(lay_ground, self.basin, self.settings.design.buffer_km, maps, cut)
@@ -148,7 +151,8 @@ class Inputs:
 
     @property
     def network(self) -> Network:
-        basin, listed = self.basin, self.station_list
+        basin = self.basin
+        listed = self.station_list
         series = [one for read in self.series_files for one in read.series]
         return self.memory.call(place_network, basin, listed, series, self.settings.quality.working)
 
@@ -159,7 +163,8 @@ class Inputs:
 
     @property
     def _checked(self) -> Checked | None:
-        gauges, settings = self.screened.gauges, self.settings
+        gauges = self.screened.gauges
+        settings = self.settings
         if not gauges:
             return None
         record = self.memory.call(combine, gauges, settings.records, settings.reading.time_label)
@@ -176,7 +181,8 @@ class Inputs:
     @property
     def storm_record(self) -> Record | None:
         """The record that the model is about: in storm windows, if there are any."""
-        record, settings = self.record, self.settings
+        record = self.record
+        settings = self.settings
         if record is None or not settings.records.window_s:
             return record
         return self.memory.call(
@@ -196,7 +202,8 @@ class Inputs:
 
     @property
     def _duration(self) -> tuple[int, int] | None:
-        record, settings = self.record, self.settings.records
+        record = self.record
+        settings = self.settings.records
         if record and settings.window_s:
             return record.step_s, window_origin_s(record, settings)
         return (record.step_s, record.start_s % min(record.step_s, DAY_S)) if record else None
@@ -204,7 +211,8 @@ class Inputs:
     @property
     def radar_key(self) -> str:
         """A digest of all that the reduction depends on, by which a saved one is known again."""
-        options, network = self._options(self.files.grid), self.network
+        options = self._options(self.files.grid)
+        network = self.network
         content = [
             [source.digest for source in self.files.grid],
             options.common.model_dump(include=_GRID_OPTIONS, exclude_none=True),
@@ -234,11 +242,13 @@ class Inputs:
     def _reduced(self, progress: Progress = no_progress) -> Reduction | None:
         if self.radar_is_unread:
             # The old reduction stays until the new one is there: its archive may be gone.
-            grid, network = self.files.grid, self.network
+            grid = self.files.grid
+            network = self.network
             archive = index_archive(
                 grid, self._options(grid), self.scheduler, part_of(progress, 0, 0.1)
             )
-            gauges_km, records = network.positions_km(network.series), self.settings.records
+            gauges_km = network.positions_km(network.series)
+            records = self.settings.records
             reduction = reduce_archive(
                 archive=archive,
                 basin=self.basin,
@@ -260,10 +270,10 @@ class Inputs:
             control_radar,
             raw,
             faults,
-            self.record,
-            self.network,
-            self.basin.plane,
-            self.settings.radar,
+            record=self.record,
+            network=self.network,
+            plane=self.basin.plane,
+            given=self.settings.radar,
         )
 
     @property
@@ -297,7 +307,9 @@ class Inputs:
     @property
     def notes(self) -> list[Note]:
         """What the readers have assumed, and what they doubt."""
-        land, record, storms = self.land, self.record, self.storm_record
+        land = self.land
+        record = self.record
+        storms = self.storm_record
         files = (
             self.basin,
             self.station_list,
@@ -315,7 +327,8 @@ class Inputs:
     @property
     def _unused_answers(self) -> list[Note]:
         held = [file for role in fields(self.files) for file in getattr(self.files, role.name)]
-        used, names = self._options(held).files, [file.name for file in held]
+        used = self._options(held).files
+        names = [file.name for file in held]
         return [
             warn(
                 f'The settings under [files."{key}"] are not used, since no file is called so. '

@@ -64,19 +64,22 @@ def sketch(pipeline: Pipeline) -> Outcome:
 
 def design(pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
     """The design for the pipeline's files and settings, with its calibration."""
-    given, inputs = pipeline.settings, pipeline.inputs
+    given = pipeline.settings
+    inputs = pipeline.inputs
     progress(0, "Reading the files")
     export_crs(given, inputs.basin.plane)
     inputs.read_ground(part_of(progress, 0, 0.1))
     inputs.read_radar(part_of(progress, 0.1, 0.2))
     notes = _notes_before_sites(pipeline, part_of(progress, 0.2, 0.2))
-    scenario, calibration = pipeline.scenario(), pipeline.calibration()
+    scenario = pipeline.scenario()
+    calibration = pipeline.calibration()
     plan = pipeline.plan(part_of(progress, 0.25, 0.9))
     siting = pipeline.siting(part_of(progress, 0.9, 1))
     notes += [*(siting.notes if siting else ()), *plan.notes, *cautions.site_notes(scenario, plan)]
     outcome = _outcome(pipeline, pipeline.simulation(), plan)
     checked = [level.level_mm for level in (calibration.levels if calibration else ())]
-    scorer, seed = pipeline.simulation().scoring, given.design.seed
+    scorer = pipeline.simulation().scoring
+    seed = given.design.seed
     networks = [plan.existing, plan.network]
     detections = [plan.today.detection, plan.scores[-1].detection]
     return replace(
@@ -98,7 +101,9 @@ def design(pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
 
 def _outcome(pipeline: Pipeline, simulation: Simulation, plan: Plan) -> Outcome:
     """What a map of the sites and a headline need."""
-    given, scenario, evidence = pipeline.settings, pipeline.scenario(), pipeline.inputs.evidence
+    given = pipeline.settings
+    scenario = pipeline.scenario()
+    evidence = pipeline.inputs.evidence
     return Outcome(
         origin=origin(pipeline),
         given=given,
@@ -172,7 +177,9 @@ def with_replay(outcome: Outcome, pipeline: Pipeline, progress: Progress = no_pr
     """Add the replay, or the reason why there is none, and the missed storms."""
     pipeline = _as_designed(outcome, pipeline)
     try:
-        scenario, settings, plan = pipeline.scenario(), pipeline.settings, outcome.plan
+        scenario = pipeline.scenario()
+        settings = pipeline.settings
+        plan = outcome.plan
         missed = missed_storms(
             scenario, plan.sites_km, settings.design.alarm_gauges, [*plan.closed]
         )
@@ -200,8 +207,10 @@ def with_uncertainty(
 
 def with_floods(outcome: Outcome, pipeline: Pipeline, progress: Progress = no_progress) -> Outcome:
     """Add the design's scores under the other floods of the settings."""
-    pipeline, found = _as_designed(outcome, pipeline), list[FloodScore]()
-    given, duration_s = pipeline.settings, outcome.duration_s or outcome.step_s
+    pipeline = _as_designed(outcome, pipeline)
+    found = list[FloodScore]()
+    given = pipeline.settings
+    duration_s = outcome.duration_s or outcome.step_s
     for flood in given.checks.floods:
         progress(len(found) / len(given.checks.floods), "Scoring other floods")
         try:

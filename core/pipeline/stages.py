@@ -78,13 +78,15 @@ class Pipeline:
         return self.memory.call(lay_cells, self.inputs.basin, design.cell_km, design.buffer_km)
 
     def _sample(self) -> Sample | None:
-        evidence, call = self.inputs.evidence, self.memory.call
+        evidence = self.inputs.evidence
+        call = self.memory.call
         return call(
             sample_of, evidence, call(wants_spreading, evidence.record, self.settings.margins)
         )
 
     def quantile(self) -> Quantile:
-        sample, given = self._sample(), self.settings.margins
+        sample = self._sample()
+        given = self.settings.margins
         needs = needs_of(self.settings, sample)
         return self.memory.call(quantile_for, self.inputs.evidence, sample, given, needs)
 
@@ -93,7 +95,8 @@ class Pipeline:
         return self.memory.call(find_thresholds, self.inputs.evidence, self._sample(), quantile)
 
     def extremes(self) -> Extremes:
-        thresholds, given = self.thresholds(), self.settings.margins
+        thresholds = self.thresholds()
+        given = self.settings.margins
         return self.memory.call(fit_extremes, self.inputs.evidence, thresholds, given)
 
     def margin_map(self) -> MarginMap:
@@ -119,11 +122,14 @@ class Pipeline:
     def at_threshold(self) -> Dependence:
         """The variogram, before any weakening."""
         given = self.settings.dependence.model_copy(update={"weakening": None, "factor": None})
-        pairs, duration_s = self.extremogram(self.source()), self.inputs.evidence.duration_s
+        pairs = self.extremogram(self.source())
+        duration_s = self.inputs.evidence.duration_s
         return self.memory.call(fit_dependence, pairs, given, duration_s)
 
     def dependence(self) -> Dependence:
-        base, source, given = self.at_threshold(), self.source(), self.settings.dependence
+        base = self.at_threshold()
+        source = self.source()
+        given = self.settings.dependence
         shares = None
         if given.weakening is None:
             shares = self.memory.call(
@@ -145,7 +151,8 @@ class Pipeline:
         return self.memory.call(fit_areal_variogram, self.inputs.evidence, self.source())
 
     def scenario(self) -> Scenario:
-        margin_map, design = self.margin_map(), self.settings.design
+        margin_map = self.margin_map()
+        design = self.settings.design
         risk = risk_of(design, self.custom_risk)
         return self.memory.call(lay_scenario, self.fit(), margin_map, terms_of(design), risk)
 
@@ -156,7 +163,8 @@ class Pipeline:
         return self.memory.call(calibrate, self.fit(), asked, self.settings.checks.levels_mm)
 
     def constraints(self) -> Constraints:
-        scenario, land = self.scenario(), self.inputs.land
+        scenario = self.scenario()
+        land = self.inputs.land
         return self.memory.call(lay_constraints, scenario, land, self.settings.design)
 
     def watch(self) -> Watch:
@@ -198,7 +206,8 @@ class Pipeline:
 
     def few_storms(self) -> Simulation:
         """For a first answer."""
-        scenario, design = self.scenario(), self.settings.design
+        scenario = self.scenario()
+        design = self.settings.design
         drawn = self.memory.named(
             "few storms",
             simulate_scenario,
@@ -222,8 +231,11 @@ class Pipeline:
         )
 
     def comparison(self, progress: Progress = no_progress) -> Comparison:
-        plan, design = self.plan(part_of(progress, 0, 0)), self.settings.design
-        simulation, constraints, scenario = self.simulation(), self.constraints(), self.scenario()
+        plan = self.plan(part_of(progress, 0, 0))
+        design = self.settings.design
+        simulation = self.simulation()
+        constraints = self.constraints()
+        scenario = self.scenario()
         return self.memory.remembered(
             "comparison",
             plan,
@@ -231,7 +243,8 @@ class Pipeline:
         )
 
     def input_notes(self) -> list[Note]:
-        inputs, buffer_km = self.inputs, self.settings.design.buffer_km
+        inputs = self.inputs
+        buffer_km = self.settings.design.buffer_km
         held_together = cautions.input_notes(
             inputs.evidence, inputs.record, self.cells(), buffer_km
         )

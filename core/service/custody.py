@@ -31,9 +31,12 @@ class Stored:
 
 def stored_studies() -> list[Stored]:
     """All on the volume, the one that was opened last first."""
-    store, owners, found = operator.store(), lists.owners(), []
+    store = operator.store()
+    owners = lists.owners()
+    found = []
     for id in store.ids():
-        stat, (name, version) = store.stat(id), _name_and_format(id)
+        stat = store.stat(id)
+        (name, version) = _name_and_format(id)
         found.append(
             Stored(
                 id=id,
@@ -119,7 +122,8 @@ def _visitor(owner: User) -> str:
 
 def hand_over(id: str, owner: User) -> str:
     """Returns the study's new key. The earlier address leads nowhere from now on."""
-    token, (name, _) = new_token(), _name_and_format(id)
+    token = new_token()
+    (name, _) = _name_and_format(id)
     operator.store().move(id, token, owner.id)
     lists.add_study(_visitor(owner), owner.id, token, name)
     new_id = study_id(token, owner.id)

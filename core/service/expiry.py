@@ -40,7 +40,8 @@ def _spared_until_s() -> float:
     now_s = time.time()
     try:
         clock = json.loads((data_folder() / _CLOCK).read_bytes())
-        pause_s, until_s = now_s - clock["seen_s"], float(clock["spared_until_s"])
+        pause_s = now_s - clock["seen_s"]
+        until_s = float(clock["spared_until_s"])
     except (OSError, ValueError, LookupError, TypeError):
         return now_s + warning_s()
     return until_s if pause_s < DAY_S else max(until_s, now_s + min(pause_s, warning_s()))

@@ -37,7 +37,9 @@ def footprint(root: object) -> int:
     >>> round(footprint({"all": values, "some": [values[:10], bytes(2_000_000)]}) / 1e6)
     10
     """
-    seen, waiting, total = set(), [root], 0
+    seen = set()
+    waiting = [root]
+    total = 0
     while waiting:
         one = waiting.pop()
         if id(one) not in seen and not isinstance(one, _SHARED):

@@ -25,14 +25,17 @@ class Job:
     def report(self, share: float, label: str) -> None:
         if self.is_cancelled:
             raise Cancelled
-        self.share, self.label = min(max(share, 0.0), 1.0), label
+        self.share = min(max(share, 0.0), 1.0)
+        self.label = label
 
 
 class Queue:
     """Jobs start in their order of arrival, when a worker and their memory are free."""
 
     def __init__(self, workers: int, most_waiting: int, most_bytes: float = float("inf")) -> None:
-        self._workers, self._most_waiting, self._most_bytes = workers, most_waiting, most_bytes
+        self._workers = workers
+        self._most_waiting = most_waiting
+        self._most_bytes = most_bytes
         self._lock = threading.Lock()
         self._waiting: list[Job] = []
         self._running: list[Job] = []

@@ -112,7 +112,9 @@ def remember_study(visitor: str, owner: str, token: str, name: str) -> None:
 
 def studies_of(visitor: str, owner: str) -> list[Listed]:
     """All that still exist, the one that was opened last first."""
-    store, digest, found = operator.store(), _digest(visitor), []
+    store = operator.store()
+    digest = _digest(visitor)
+    found = []
     sealed = [_entry(path, visitor) for path in _folder(digest).glob(ID_PATTERN)]
     names = _earlier_list(_earlier_folder() / digest) | dict(filter(None, sealed))
     for token, name in names.items():
@@ -175,7 +177,8 @@ def unsealed() -> list[Path]:
 
 def seal(path: Path) -> None:
     """Encrypt an earlier list with its own file name, which then leaves the volume."""
-    folder, store = _folder(path.name), operator.store()
+    folder = _folder(path.name)
+    store = operator.store()
     for token, name in _earlier_list(path).items():
         if store.holds(token, "") and not (folder / study_id(token, "")).exists():
             _add(folder, path.name, User(""), token, name)

@@ -26,7 +26,8 @@ def usage(owner: str) -> tuple[int, float] | None:
 
 def check(id: str, owner: str, files: Sequence[File]) -> None:
     """Only further files are refused, so that work on what is there can always be saved."""
-    store, sizes = operator.store(), {file.digest: len(file.data) for file in files}
+    store = operator.store()
+    sizes = {file.digest: len(file.data) for file in files}
     if all(store.has_file(id, digest) for digest in sizes) or not (room := usage(owner)):
         return
     used_bytes, most_bytes = room

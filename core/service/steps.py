@@ -15,7 +15,8 @@ class Step:
 
 def steps_of(study: OpenStudy) -> list[Step]:
     """In the order of the work. A design that is out of date is not done, nor are its checks."""
-    files, outcome = study.pipeline.files, study.outcome if study.is_current else None
+    files = study.pipeline.files
+    outcome = study.outcome if study.is_current else None
     has_rain = bool(files.series or files.grid)
     has_model = has_rain or study.settings.margins.scale is not None
     steps = [

@@ -29,7 +29,8 @@ Stage = Callable[[Pipeline], object]
 
 @cache
 def _queue(name: str) -> Queue:
-    workers, waiting = int(operator.number("JOBS", 2)), int(operator.number("QUEUE", 20))
+    workers = int(operator.number("JOBS", 2))
+    waiting = int(operator.number("QUEUE", 20))
     return Queue(max(workers, 1), max(waiting, 1), operator.memory_bytes())
 
 
@@ -54,7 +55,8 @@ def _submit(
     study.save()
     if earlier := study.jobs.get(queue):
         _queue(queue).cancel(earlier)
-    begun, is_reading = study.pipeline, queue == "fits"
+    begun = study.pipeline
+    is_reading = queue == "fits"
     own = replace(begun, memory=Memory(begun.memory))
 
     def work(progress: Progress) -> None:
@@ -76,7 +78,8 @@ def _submit(
 
 @contextmanager
 def _logged(study: OpenStudy, kind: str, least_s: float = 0) -> Iterator[None]:
-    start, ended = time.monotonic(), "fault"
+    start = time.monotonic()
+    ended = "fault"
     try:
         yield
         ended = "done"
@@ -138,7 +141,8 @@ def prepare(study: OpenStudy, label: str, stages: Sequence[Stage]) -> Job:
     While another page's job is at work on the same files and settings, that one is returned.
     Errors of the fits are remembered with their stages, and shown where a page asks for them.
     """
-    key, job = (study.pipeline.files, study.settings, label), study.jobs.get("fits")
+    key = (study.pipeline.files, study.settings, label)
+    job = study.jobs.get("fits")
 
     def run(pipeline: Pipeline, progress: Progress) -> None:
         names = ["station_list", "series_files", "covariate_file"]
@@ -160,7 +164,8 @@ def prepare(study: OpenStudy, label: str, stages: Sequence[Stage]) -> Job:
 
 
 def _needed_bytes(pipeline: Pipeline) -> float:
-    cells, shapes = pipeline.cells(), pipeline.settings.design.shapes
+    cells = pipeline.cells()
+    shapes = pipeline.settings.design.shapes
     require_memory(cells, shapes, min(MOST_BYTES, operator.memory_bytes()))
     return expected_bytes(len(cells), shapes)
 
@@ -196,7 +201,8 @@ def start_design(study: OpenStudy, *, is_awaited: bool = True) -> None:
         ):
             study.outcome = with_replay(outcome, pipeline, part_of(progress, 0.85, 1))
 
-    before, is_quick = study.outcome, study.pipeline.is_simulated()
+    before = study.outcome
+    is_quick = study.pipeline.is_simulated()
     needs_bytes = 0 if is_quick else _needed_bytes(study.pipeline)
     if not is_quick:
         study.pipeline.memory.forget_shapes()

@@ -75,7 +75,8 @@ def try_site(pipeline: Pipeline, outcome: Outcome, xy_km: Floats, moved: int | N
         raise GaugeplanError(f"{why} Try another place.") from error
     at_km = constraints.xy_km[constraints.pinned[-1]]
     settings = pinning(np.insert(others, index, at_km, axis=0))
-    errors, model = None, tried.simulation().areal
+    errors = None
+    model = tried.simulation().areal
     if model and model.fitted and outcome.areal and outcome.plan.network:
         after = krige(model, constraints.without(outcome.plan.closed), constraints.pinned)
         errors = float(outcome.areal.extended.errors[0]), float(after.errors[0])

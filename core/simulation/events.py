@@ -17,8 +17,10 @@ from ..times import YEAR_S
 from .sampler import prepare_sampler
 from .sizes import inverse_sizes
 
-_RAREST_LOG_WEIGHT, _HIGHEST_LOG_WEIGHT = -50.0, 3.0
-_PILOT_CELLS, _PILOT_SHAPES = 300, 4000
+_RAREST_LOG_WEIGHT = -50.0
+_HIGHEST_LOG_WEIGHT = 3.0
+_PILOT_CELLS = 300
+_PILOT_SHAPES = 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +102,8 @@ def resolve_event(
     level_mm = level_mm or max(_rounded(float(np.median(basin.rain_mm(rarity))), basin), lowest)
     weights = weights_at(margins, level_mm)
     inside = weights[: cells.in_basin]
-    variogram, share = dependence.at_level(float(inside.mean())), float(np.median(inside))
+    variogram = dependence.at_level(float(inside.mean()))
+    share = float(np.median(inside))
     event = Event(
         risk=risk,
         level_mm=level_mm,
@@ -192,8 +195,10 @@ class _Pilot:
         self, basin: LocalMargins, cells: Cells, dependence: Dependence, risk: Risk
     ) -> None:
         chosen = np.sort(np.random.default_rng(0).permutation(cells.in_basin)[:_PILOT_CELLS])
-        self._xy_km, self._margins = cells.xy_km[chosen], basin.at(chosen)
-        self._dependence, self._risk = dependence, risk
+        self._xy_km = cells.xy_km[chosen]
+        self._margins = basin.at(chosen)
+        self._dependence = dependence
+        self._risk = risk
 
     def _shapes(self, share: float) -> Singles:
         sampler = prepare_sampler(
@@ -220,7 +225,8 @@ class _Pilot:
     def share_at(self, level_mm: float) -> float:
         share = 1.0
         for _ in range(25):
-            previous, share = share, self._share(self._shapes(share), level_mm)
+            previous = share
+            share = self._share(self._shapes(share), level_mm)
             if share < 1e-9:
                 raise GaugeplanError(
                     f"In the model the whole basin practically never reaches {level_mm:g} mm at "

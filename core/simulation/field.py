@@ -18,8 +18,11 @@ from ..model.variogram import Variogram
 from ..threads import in_threads
 
 MOST_EXACT_CELLS = 1500
-_FIRST_CELLS, _TILE_CELLS = 400, 128
-_NEAR, _OWN, _FAR = 180, 8, 140
+_FIRST_CELLS = 400
+_TILE_CELLS = 128
+_NEAR = 180
+_OWN = 8
+_FAR = 140
 """How many drawn cells a tile is given: the nearest to it and to each cell, and further ones."""
 _JITTER = 1e-7
 
@@ -64,14 +67,16 @@ def prepare_field(xy_km: Floats, variogram: Variogram, most_exact: int = MOST_EX
         return Field(len(xy_km), np.arange(len(xy_km)), _exact_factor(variogram.between(xy_km)))
     points = variogram.rounded(xy_km)
     order = np.random.default_rng(0).permutation(len(points))  # The same for every seed.
-    first, groups = order[:_FIRST_CELLS], []
+    first = order[:_FIRST_CELLS]
+    groups = []
     # Each round about quadruples the cells. A thin one would spread its tiles too wide.
     rounds = max(1, round(math.log(len(points) / _FIRST_CELLS, 4)))
     for done, end in pairwise(
         np.geomspace(_FIRST_CELLS, len(points), rounds + 1).round().astype(int)
     ):
         groups += _split(order[done:end], points)
-    order, ends = np.concatenate([first, *groups]), np.cumsum([len(first), *map(len, groups)])
+    order = np.concatenate([first, *groups])
+    ends = np.cumsum([len(first), *map(len, groups)])
 
     def tile(number: int) -> _Tile:
         cells = groups[number]
@@ -130,7 +135,8 @@ def _conditional(gamma: Floats, given: int) -> Singles:
     covariance = gamma[0, 1:] + gamma[1:, :1] - gamma[1:, 1:]
     # A trace of noise keeps smooth fields from weights that would magnify rounding errors.
     covariance[np.diag_indices_from(covariance)] += _JITTER * covariance.diagonal().mean()
-    lower, known = np.linalg.cholesky(covariance), given - 1
+    lower = np.linalg.cholesky(covariance)
+    known = given - 1
     weights = solve_triangular(
         lower[:known, :known], lower[known:, :known].T, lower=True, trans="T"
     ).T

@@ -34,12 +34,14 @@ class Sampler:
 
         A group spreads its anchors evenly, and uses each field twice, with both signs.
         """
-        groups, half = math.ceil(count / GROUP), GROUP // 2
+        groups = math.ceil(count / GROUP)
+        half = GROUP // 2
         shares = rng.permuted((np.arange(GROUP) + rng.random((groups, 1))) / GROUP, axis=1)
         edges = np.cumsum(self.weights)
         anchors = np.searchsorted(edges, shares.ravel() * edges[-1] * (1 - 1e-12), side="right")
         normal = rng.standard_normal((self.field.inputs, groups * half), dtype=np.float32)
-        field, shapes = self.field.of(normal), self.drift(anchors)
+        field = self.field.of(normal)
+        shapes = self.drift(anchors)
         shapes[:, 0::2] += field
         shapes[:, 1::2] -= field
         shapes -= shapes.max(axis=0)
@@ -102,13 +104,15 @@ def draw_shapes(
     An event takes `least_cells` of the basin. Where the sampler has the weights of a lower alarm,
     `level_ratio` turns them into the level's.
     """
-    cells, count = len(sampler.weights), GROUP * math.ceil(count / GROUP)
+    cells = len(sampler.weights)
+    count = GROUP * math.ceil(count / GROUP)
     basin_cells = basin_cells or cells
     has_false_alarms = basin_cells < cells or least_cells > 1 or level_ratio is not None
     block = GROUP * max(8, _BLOCK_VALUES // cells // GROUP)
     plain = packed_bytes(cells, count) > cells * count
     stored = np.empty((cells, count), dtype=np.float32 if plain else np.uint8)
-    unit, sizes = np.empty(count, dtype=np.float32), np.ones((2, count), dtype=np.float32)
+    unit = np.empty(count, dtype=np.float32)
+    sizes = np.ones((2, count), dtype=np.float32)
 
     def fill(task: tuple[int, np.random.Generator]) -> None:
         columns = slice(task[0], min(task[0] + block, count))

@@ -6,7 +6,8 @@ from ..arrays import Floats, Singles
 from ..model.margins import LocalMargins
 from ..model.risks import Risk
 
-_BRACKET, _HALVINGS = (-8.0, 24.0), 17
+_BRACKET = (-8.0, 24.0)
+_HALVINGS = 17
 """In ln R around the size at which the wettest place passes its threshold."""
 
 
@@ -39,7 +40,8 @@ def inverse_sizes(shapes: Singles, margins: LocalMargins, risk: Risk, level_mm: 
     location, scale = _columns(margins)
     log_shapes = _log(shapes)
     peak = log_shapes.max(axis=0)
-    spread, rain = _box_cox(log_shapes - peak, margins.shape), np.empty_like(shapes)
+    spread = _box_cox(log_shapes - peak, margins.shape)
+    rain = np.empty_like(shapes)
 
     def reaches(log_size: Singles) -> np.ndarray:
         np.multiply(spread, np.exp(np.float32(margins.shape) * log_size), out=rain)
@@ -48,7 +50,8 @@ def inverse_sizes(shapes: Singles, margins: LocalMargins, risk: Risk, level_mm: 
         np.add(rain, location, out=rain)
         return risk.of(np.maximum(rain, 0, out=rain)) >= level_mm
 
-    low, width = np.full(len(peak), _BRACKET[0], dtype=np.float32), _BRACKET[1] - _BRACKET[0]
+    low = np.full(len(peak), _BRACKET[0], dtype=np.float32)
+    width = _BRACKET[1] - _BRACKET[0]
     for _ in range(_HALVINGS):
         width /= 2
         low += np.float32(width) * ~reaches(low + np.float32(width))

@@ -23,12 +23,15 @@ from .sampler import prepare_sampler
 
 MOST_WEAKENING = 1.0
 _RARITIES = np.geomspace(1 / 4, 128, 10, dtype=np.float64)
-_FEWEST_EVENTS, _FEWEST_BLOCKS = 40, 12
-_TRIED, _FACTORS = np.linspace(0, MOST_WEAKENING, 201), np.exp(np.linspace(-0.7, 0.7, 141))
+_FEWEST_EVENTS = 40
+_FEWEST_BLOCKS = 12
+_TRIED = np.linspace(0, MOST_WEAKENING, 201)
+_FACTORS = np.exp(np.linspace(-0.7, 0.7, 141))
 _LOG_MULTIPLIERS = np.array([-1.8, -1, -0.4, 0, 0.5, 1.1, 2, 3, 5])
 _SHAPE_VALUES = 60_000
 _TYPICAL_OF_SPAN = 0.4
-_SHARED_EVENTS, _SIMULATION_ERROR = 1.5, 0.002
+_SHARED_EVENTS = 1.5
+_SIMULATION_ERROR = 0.002
 """The levels share their events, which widens each one's standard error by about so much."""
 
 
@@ -136,7 +139,8 @@ def _detection_curve(
 ) -> PchipInterpolator:
     """A quarter's detection against the logarithm of γ's multiplier, all from the same draws."""
     count = max(2000, _SHAPE_VALUES // len(xy_km))
-    reports, shares = reporting.reports(count), []
+    reports = reporting.reports(count)
+    shares = []
     for log_multiplier in _LOG_MULTIPLIERS:
         sampler = prepare_sampler(
             xy_km, replace(variogram, multiplier=np.exp(log_multiplier)), np.ones(len(xy_km))

@@ -42,7 +42,8 @@ def _npy(array: np.ndarray) -> bytes:
 
 def decode(kind: Any, value: Any, read: Callable[[str], bytes]) -> Any:
     """The inverse of `encode`. The types guide the reading."""
-    origin, arguments = get_origin(kind), get_args(kind)
+    origin = get_origin(kind)
+    arguments = get_args(kind)
     if origin in (Union, types.UnionType):
         return None if value is None else decode(arguments[0], value, read)
     if origin is np.ndarray:

@@ -79,7 +79,8 @@ def contents(saved: SavedStudy, *, with_radar_files: bool) -> tuple[bytes, Membe
             found |= {"path": str(file.path), "version": file.version}
         return found
 
-    files, (key, reduction) = saved.files, saved.radar or (None, None)
+    files = saved.files
+    (key, reduction) = saved.radar or (None, None)
     manifest = {
         "format": "gaugeplan-study",
         "version": FORMAT_VERSION,
@@ -131,7 +132,8 @@ def restore(
             role: tuple(file(role, entry) for entry in held)
             for role, held in manifest["files"].items()
         }
-        settings, radar = decode(Settings, manifest["settings"], checked), manifest["radar"]
+        settings = decode(Settings, manifest["settings"], checked)
+        radar = manifest["radar"]
         radar = radar and (str(radar["key"]), decode(Reduction, radar["reduction"], checked))
         outcome = decode(Outcome | None, manifest["result"], checked)
         designs = decode(dict[str, Outcome], manifest["designs"], checked)

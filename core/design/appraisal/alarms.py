@@ -15,7 +15,8 @@ from ..plan import Plan
 from ..scenario import Scenario
 
 _SHARES_OF_THE_LEVEL = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4)
-_SHAPE_VALUES, _FEWEST_SHAPES = 600_000, 4000
+_SHAPE_VALUES = 600_000
+_FEWEST_SHAPES = 4000
 _MOST_ALARMS = 0.25
 """The share of all steps above which a model of rare events cannot count alarms."""
 
@@ -35,8 +36,11 @@ def alarm_levels(
     Hits come from the design's fresh shapes, weighted anew at the gauges. Alarms need no cell but
     the gauges', so each level has a small simulation of its own, with its own variogram.
     """
-    event, cells, margins = scenario.event, scenario.cells, scenario.local
-    existing, dependence = scenario.existing.tolist(), scenario.fit.dependence
+    event = scenario.event
+    cells = scenario.cells
+    margins = scenario.local
+    existing = scenario.existing.tolist()
+    dependence = scenario.fit.dependence
     if not isinstance(event.risk, Maximum) or not extended:
         return ()
     if not isinstance(scorer, NetworkScorer):
@@ -46,7 +50,8 @@ def alarm_levels(
         general = scorer
     gauges = list(dict.fromkeys([*existing, *extended]))
     values = scorer.shapes.at(gauges)
-    drawn_with, lowest_mm = event.weights[gauges], lowest_level_mm(margins, event.risk)
+    drawn_with = event.weights[gauges]
+    lowest_mm = lowest_level_mm(margins, event.risk)
     unit = 10 ** np.floor(np.log10(event.level_mm / 8))
     tried = {round(round(event.level_mm * s / unit) * unit, 6) for s in _SHARES_OF_THE_LEVEL}
     found = {event.alarm_mm: (scorer.score(existing), scorer.score(extended))}
@@ -71,7 +76,9 @@ def alarm_levels(
 
 def by_the_paper(scenario: Scenario, scorer: Scorer, plan: Plan) -> tuple[Score, ...]:
     """Today's and the extended network on the paper's question, if the design asks another."""
-    ratio, shapes, own = scenario.event.level_ratio, scorer.shapes, ~scenario.is_neighbour
+    ratio = scenario.event.level_ratio
+    shapes = scorer.shapes
+    own = ~scenario.is_neighbour
     is_plain = scenario.event.least_cells == 1 and ratio is None and own.all()
     if is_plain and not isinstance(scorer, NetworkScorer):
         return ()

@@ -50,7 +50,8 @@ def krige(
 
 
 def areal_errors(model: ArealModel, constraints: Constraints, plan: Plan) -> Areal:
-    closed, sites = [closure.row for closure in plan.closures], list(plan.chosen)
+    closed = [closure.row for closure in plan.closures]
+    sites = list(plan.chosen)
 
     def error(gone: list[int], built: list[int]) -> float:
         return float(krige(model, constraints.without(frozenset(gone)), built).errors[0])

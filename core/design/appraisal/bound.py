@@ -10,8 +10,10 @@ from ..goals.network_scorer import NetworkScorer
 from ..goals.scorer import Scorer
 from ..siting.constraints import Constraints, Sites
 
-_VALUES, _FEWEST_SHAPES = 5_000_000, 4000
-_STEPS, _WORK = (40, 250), 900_000_000
+_VALUES = 5_000_000
+_FEWEST_SHAPES = 4000
+_STEPS = (40, 250)
+_WORK = 900_000_000
 
 
 def upper_bound(scorer: Scorer, constraints: Constraints, sites: Sites, seed: int) -> float | None:
@@ -25,9 +27,11 @@ def upper_bound(scorer: Scorer, constraints: Constraints, sites: Sites, seed: in
     is_sure = isinstance(scorer, NetworkScorer) and scorer.watch.availability.min() == 1
     if not (is_plain or (is_sure and scorer.is_submodular)):
         return None
-    chosen, pinned = constraints.network(sites), constraints.network(constraints.pinned)
+    chosen = constraints.network(sites)
+    pinned = constraints.network(constraints.pinned)
     open_cells = np.unique(constraints.cell[constraints.is_open])
-    score, gap = scorer.score(chosen), 0.0
+    score = scorer.score(chosen)
+    gap = 0.0
     if free := len(sites) - len(constraints.pinned):
         seen, events = _sample(scorer, max(_FEWEST_SHAPES, _VALUES // len(open_cells)), seed)
         table = np.concatenate([*map(seen, np.array_split(open_cells, len(open_cells) // 200 + 1))])
@@ -39,7 +43,8 @@ def upper_bound(scorer: Scorer, constraints: Constraints, sites: Sites, seed: in
 
 def _sample(scorer: Scorer, count: int, seed: int) -> tuple[Callable[..., Singles], Singles]:
     """T = min(Θ, M) at some cells, and M. With zones, of pairs of a zone and a shape by weight."""
-    stored, part = scorer.shapes, slice(count)
+    stored = scorer.shapes
+    part = slice(count)
     if not isinstance(scorer, NetworkScorer):
         sizes = stored.event_size[part]
         return lambda cells: np.minimum(stored.at(cells, part), sizes), sizes
@@ -60,14 +65,14 @@ def dual_bound(
 ) -> float:
     """The least Σv + (the `count` largest Σ(T − v)₊) that subgradient steps on v ≥ floor find.
     Method: Choosing sites."""
-    level, best = reached.copy(), np.inf
+    level = reached.copy()
+    best = np.inf
     steps = int(np.clip(_WORK // seen.size, *_STEPS))
     rows = max(1, 100_000 // len(level))
-    scratch, ones = (
-        np.empty((rows, len(level)), dtype=np.float32),
-        np.ones(len(level), dtype=np.float32),
-    )
-    gains, direction = np.empty(len(seen)), np.zeros_like(level)
+    scratch = np.empty((rows, len(level)), dtype=np.float32)
+    ones = np.ones(len(level), dtype=np.float32)
+    gains = np.empty(len(seen))
+    direction = np.zeros_like(level)
     for step in range(steps):
         for start in range(0, len(seen), rows):
             block = seen[start : start + rows]

@@ -15,7 +15,8 @@ from ..goals.maximum_scorer import MaximumScorer
 PLACES = np.linspace(-6, 6, 121)
 _POINTS = np.column_stack([PLACES, np.zeros(len(PLACES))])
 MIDDLE_PAIR = [40, 80]
-_WINDOW, _DRAWS = 11, 40_000
+_WINDOW = 11
+_DRAWS = 40_000
 _PARETO = {"strong": Variogram("stable", 10, 1.5, sill=2), "weak": Variogram("power", 2.5, 1.5)}
 _GAUSSIAN = {
     "strong": Variogram("stable", 100, 1.5, sill=2),
@@ -54,7 +55,9 @@ def curves(
     nothing = np.zeros((1, values.shape[1]), dtype=np.float32)
     before = np.vstack([nothing, np.maximum.accumulate(values)])
     after = np.vstack([np.maximum.accumulate(values[::-1])[::-1], nothing])
-    joint, alone, first = [], [], values[:_WINDOW].max(axis=0)
+    joint = []
+    alone = []
+    first = values[:_WINDOW].max(axis=0)
     for start in range(len(PLACES) - _WINDOW + 1):
         inside = values[start : start + _WINDOW].max(axis=0)
         joint.append(np.minimum(inside, first).sum() / first.sum())
@@ -85,7 +88,8 @@ def additions(
         if start == "boundary"
         else rng.choice(len(PLACES), 2, replace=False).tolist()
     )
-    scorer, gains = MaximumScorer(_shapes("weak", rng)), []
+    scorer = MaximumScorer(_shapes("weak", rng))
+    gains = []
     for _ in range(4):
         gains.append(scorer.gains(network)(np.arange(len(PLACES))))
         network.append(int(np.argmax(gains[-1])))

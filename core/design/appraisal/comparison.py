@@ -50,11 +50,15 @@ def compare(
     settings: DesignSettings,
     progress: Progress,
 ) -> Comparison:
-    count, cells, variogram = len(plan.chosen), scenario.cells, scenario.event.variogram
+    count = len(plan.chosen)
+    cells = scenario.cells
+    variogram = scenario.event.variogram
     if not count:
         return Comparison(None, {})
     constraints = constraints.without(plan.closed)
-    scorer, seed, most = simulation.scoring, settings.seed, count + max(20, min(2 * count, 60))
+    scorer = simulation.scoring
+    seed = settings.seed
+    most = count + max(20, min(2 * count, 60))
     goal = simulation.goal(settings) if settings.objective == "areal" else scorer
     ours = goal.value(constraints.network(plan.chosen))
     draws = _RANDOM_DRAWS if isinstance(scorer, MaximumScorer) else _RANDOM_DRAWS // 2

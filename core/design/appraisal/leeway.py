@@ -16,7 +16,8 @@ from ..search.smoothing import Smoother
 from ..siting.constraints import Constraints
 
 NEARLY_AS_GOOD = 0.9
-_FIRST_CELLS, _RIVALS = 60, 12
+_FIRST_CELLS = 60
+_RIVALS = 12
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ def room_of(
 ) -> Room:
     """`further` is what one more gauge would add in each cell to the finished network."""
     others = [other for other in chosen if other != site]
-    own, gains_in = int(constraints.cell[site]), goal.gains(constraints.network(others))
+    own = int(constraints.cell[site])
+    gains_in = goal.gains(constraints.network(others))
     is_allowed = np.zeros(len(cells), dtype=bool)
     is_allowed[[own, *constraints.cell[constraints.allowed(others)]]] = True
     distances_km = np.linalg.norm(cells.xy_km - cells.xy_km[own], axis=1)

@@ -12,7 +12,9 @@ from ..goals.network_scorer import Chance, NetworkScorer
 from ..goals.scorer import Scorer
 from ..scenario import Scenario
 
-_MOST_VALUES, _FEWEST_SHAPES, _ROWS = 20_000_000, 4000, 64
+_MOST_VALUES = 20_000_000
+_FEWEST_SHAPES = 4000
+_ROWS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,9 @@ class Maps:
 
 
 def design_maps(scenario: Scenario, scorer: Scorer, networks: Sequence[Sequence[int]]) -> Maps:
-    evidence, event, inner = scenario.fit.evidence, scenario.event, scenario.margin_map
+    evidence = scenario.fit.evidence
+    event = scenario.event
+    inner = scenario.margin_map
     heights = [one for one in evidence.covariates if one.kind == "elevation"]
     missed = None
     if isinstance(event.risk, Maximum) and not (
@@ -44,9 +48,11 @@ def design_maps(scenario: Scenario, scorer: Scorer, networks: Sequence[Sequence[
 
 def _missed(scenario: Scenario, scorer: Scorer, network: Sequence[int]) -> Floats:
     """1 − E[min(U, A, M)] / E[min(U, M)] (method: Events)."""
-    count, ratio = len(scenario.margin_map.cells), scenario.event.level_ratio
+    count = len(scenario.margin_map.cells)
+    ratio = scenario.event.level_ratio
     part = slice(max(_FEWEST_SHAPES, _MOST_VALUES // count))
-    sizes, gauges = scorer.shapes.event_size[part], scorer.shapes.at(list(network), part)
+    sizes = scorer.shapes.event_size[part]
+    gauges = scorer.shapes.at(list(network), part)
     sounding: list[tuple[Singles, Chance]] = [(gauges.max(axis=0, initial=0), np.float32(1))]
     if isinstance(scorer, NetworkScorer):
         sounding = scorer.sounding(network, gauges)

@@ -7,7 +7,8 @@ from ...arrays import Floats, Ints
 from ...model.areal_kriging import Catchment, Places
 from .scorer import Gains, Goal, Network
 
-_SOFTNESS, _TIE_BREAK = 0.003, 0.01
+_SOFTNESS = 0.003
+_TIE_BREAK = 0.01
 """The worst zone is a soft maximum with a trace of the mean, so that ties do not stall a search."""
 _MOST_KEPT_VALUES = 5_000_000
 _WORTH_OF_A_RATE = 0.4
@@ -22,8 +23,10 @@ class ArealGoal(Goal):
         self, catchment: Catchment, cells: Places, weights: Floats, raises_the_worst: bool = False
     ) -> None:
         """`cells` are all that can hold a gauge, and `weights` are the areas'."""
-        self._catchment, self._cells = catchment, cells
-        self._weights, self._raises_the_worst = weights / weights.sum(), raises_the_worst
+        self._catchment = catchment
+        self._cells = cells
+        self._weights = weights / weights.sum()
+        self._raises_the_worst = raises_the_worst
         self._to_areas = catchment.to_areas(cells)
         self._rows: dict[int, Floats] = {}
 
@@ -99,8 +102,10 @@ class Guide(Goal):
         return float(bonus - np.log(-self._goal.value(network)))
 
     def gains(self, network: Network) -> Gains:
-        falls, error = self._goal.gains(network), -self._goal.value(network)
-        bonus, before = self._bonus[list(network)].sum(), self.value(network)
+        falls = self._goal.gains(network)
+        error = -self._goal.value(network)
+        bonus = self._bonus[list(network)].sum()
+        before = self.value(network)
 
         def gains(cells: Ints) -> Floats:
             after = (bonus + self._bonus[cells]) / (len(network) + 1)

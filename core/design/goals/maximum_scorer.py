@@ -18,11 +18,14 @@ class MaximumScorer(Scorer):
     def __init__(
         self, shapes: Shapes, objective: Objective = "detection", at_alarm: Shapes | None = None
     ) -> None:
-        self.shapes, self.events = shapes, shapes.event_size.astype(float)
-        self._capped, self.at_alarm = shapes.has_false_alarms, at_alarm
+        self.shapes = shapes
+        self.events = shapes.event_size.astype(float)
+        self._capped = shapes.has_false_alarms
+        self.at_alarm = at_alarm
         # With no false alarm, CSI is detection.
         self.is_submodular = objective == "detection" or not self._capped
-        self.objective, self._total = objective, self.events.sum()
+        self.objective = objective
+        self._total = self.events.sum()
 
     def fewer(self, count: int) -> Scorer:
         return MaximumScorer(self.shapes.first(count), self.objective, self.at_alarm)
@@ -46,7 +49,8 @@ class MaximumScorer(Scorer):
         return hits / self.shapes.total(np.maximum(alarms, self.shapes.event_codes))
 
     def _gains(self, network: Network) -> Gains:
-        codes, now = self.shapes.codes, self.shapes.highest(network)
+        codes = self.shapes.codes
+        now = self.shapes.highest(network)
         before = self._value(now)
 
         def gains(cells: Ints) -> Floats:
@@ -63,7 +67,8 @@ class MaximumScorer(Scorer):
             return super().surfaces(existing, sites, progress)
         # A new site changes the gains only through the shapes in which it is the wettest gauge.
         shapes = self.shapes
-        now, changes = self._hits(shapes.highest(existing)), []
+        now = self._hits(shapes.highest(existing))
+        changes = []
         for site in sites:
             raised = np.flatnonzero((after := self._hits(shapes.codes[site])) > now)
             changes.append((raised, now[raised], after[raised]))
@@ -71,7 +76,8 @@ class MaximumScorer(Scorer):
         changes.append((np.arange(len(now)), now, shapes.event_codes))
 
         def backwards(rows: slice) -> Floats:
-            codes, found = shapes.codes[rows], []
+            codes = shapes.codes[rows]
+            found = []
             for raised, before, after in reversed(changes):
                 part = codes if len(raised) == len(now) else codes.take(raised, axis=1)
                 part = np.minimum(part, after)

@@ -21,9 +21,11 @@ from .watch import Watch
 Chance = Any
 """One for all shapes, or one for each."""
 _NEGLIGIBLE = 1e-4
-_SOFTNESS, _TIE_BREAK = 0.01, 0.01
+_SOFTNESS = 0.01
+_TIE_BREAK = 0.01
 """The worst zone is a soft minimum with a trace of the mean, so that ties do not stall a search."""
-_SURFACE_VALUES, _FEWEST_FOR_SURFACES = 1_200_000_000, 6000
+_SURFACE_VALUES = 1_200_000_000
+_FEWEST_FOR_SURFACES = 6000
 _BLOCK_VALUES = 500_000
 
 
@@ -36,7 +38,8 @@ def ranks(
         return
     depths = np.arange(needed, len(values) + 1)
     enough = depths[bdtr(needed - 1, depths, availability.min()) < _NEGLIGIBLE]
-    depth, kinds = int(enough.min(initial=len(values))), np.unique(availability)
+    depth = int(enough.min(initial=len(values)))
+    kinds = np.unique(availability)
     working: list[Chance] = [np.float32(count == 0) for count in range(needed)]
     if depth == 1 and len(kinds) == 1:
         yield values.max(axis=0), working, np.float32(kinds[0])
@@ -64,11 +67,15 @@ class NetworkScorer(Scorer):
         level_ratio: Floats | None,
         at_alarm: Shapes | None = None,
     ) -> None:
-        self.shapes, self.events = shapes, shapes.event_size.astype(float)
-        self.watch, self.at_alarm, self._is_relaxed = watch, at_alarm, False
+        self.shapes = shapes
+        self.events = shapes.event_size.astype(float)
+        self.watch = watch
+        self.at_alarm = at_alarm
+        self._is_relaxed = False
         self.is_submodular = watch.alarm_gauges == 1 and not watch.raises_the_worst
         self.needs_swaps = not self.is_submodular
-        self.sizes, self.watchers = shapes.event_size[None], np.ones((1, shapes.cells), dtype=bool)
+        self.sizes = shapes.event_size[None]
+        self.watchers = np.ones((1, shapes.cells), dtype=bool)
         if zones := watch.zones:
             self.watchers = np.array([zone.watchers for zone in zones])
             self.sizes = np.array(
@@ -81,7 +88,8 @@ class NetworkScorer(Scorer):
     def _weigh(self) -> None:
         totals = self.sizes.sum(axis=1, dtype=float)
         weights = np.array([zone.weight for zone in self.watch.zones] or [1.0]) * (totals > 0)
-        self.totals, self.shares = totals.clip(1e-300), weights / max(weights.sum(), 1e-300)
+        self.totals = totals.clip(1e-300)
+        self.shares = weights / max(weights.sum(), 1e-300)
         self._known: dict[tuple[int, ...], float] = {}
 
     def fewer(self, count: int) -> Scorer:
@@ -97,7 +105,8 @@ class NetworkScorer(Scorer):
         if self.watch.alarm_gauges == 1:
             return None
         other = copy.copy(self)
-        other._is_relaxed, other._known = True, {}
+        other._is_relaxed = True
+        other._known = {}
         other.is_submodular = not self.watch.raises_the_worst
         return other
 
@@ -112,7 +121,8 @@ class NetworkScorer(Scorer):
 
     def _hits(self, zone: int, cells: Network, values: Singles) -> tuple[Floats, float]:
         """Each shape's hits, and the sum of all alarms."""
-        hits, alarms = np.zeros(len(self.shapes)), 0.0
+        hits = np.zeros(len(self.shapes))
+        alarms = 0.0
         for value, chance in self.sounding(cells, values):
             hits += chance * np.minimum(value, self.sizes[zone])
             alarms += float(np.sum(chance * value, dtype=float))
@@ -130,7 +140,8 @@ class NetworkScorer(Scorer):
         if values is None:
             values = self.shapes.at(cells)
             at_alarm = self.at_alarm.at(cells) if self.at_alarm else None
-        figures, deviations = [], []
+        figures = []
+        deviations = []
         for zone, total in enumerate(self.totals):
             rows = self.watchers[zone, cells]
             hits, alarms = self._hits(zone, cells[rows].tolist(), values[rows])
@@ -176,8 +187,11 @@ class NetworkScorer(Scorer):
     def _knots(self, zone: int, network: Network) -> list[tuple[Singles, Singles, float]]:
         """A new gauge with x = min(Θ, M) adds Σ slope · (x − knot)₊: the knots, their slopes, and
         the sum at x = 0."""
-        cells, sizes, needed = self._own(zone, network), self.sizes[zone], self.watch.alarm_gauges
-        knots, left = [], self._lacking([np.float32(count == 0) for count in range(needed)])
+        cells = self._own(zone, network)
+        sizes = self.sizes[zone]
+        needed = self.watch.alarm_gauges
+        knots = []
+        left = self._lacking([np.float32(count == 0) for count in range(needed)])
         for value, working, own in ranks(
             self.shapes.at(cells), self.watch.availability[cells], needed
         ):
@@ -191,10 +205,12 @@ class NetworkScorer(Scorer):
         return [(knot, slope, float(knot @ slope)) for knot, slope in slopes]
 
     def _gains(self, network: Network) -> Gains:
-        before, known = self._detections(network), dict[int, list[tuple[Singles, Singles, float]]]()
+        before = self._detections(network)
+        known = dict[int, list[tuple[Singles, Singles, float]]]()
 
         def gains(cells: Ints) -> Floats:
-            rises, raised = np.zeros((len(cells), len(before))), np.empty_like(self.sizes[0])
+            rises = np.zeros((len(cells), len(before)))
+            raised = np.empty_like(self.sizes[0])
             for row, cell in zip(rises, cells.tolist(), strict=True):
                 values = self.shapes.at(cell)
                 for zone in np.flatnonzero(self.watchers[:, cell]).tolist():
@@ -222,9 +238,7 @@ def _sizes(shapes: Shapes, cells: Ints, least: int, level_ratio: Floats | None) 
     """M over the cells of one zone."""
     if least == 1 and level_ratio is None:
         return shapes.values(shapes.highest(cells))
-    ratio, step = (
-        None if level_ratio is None else level_ratio[cells],
-        _BLOCK_VALUES // len(cells) + 1,
-    )
+    ratio = None if level_ratio is None else level_ratio[cells]
+    step = _BLOCK_VALUES // len(cells) + 1
     parts = (shapes.at(cells, slice(at, at + step)) for at in range(0, len(shapes), step))
     return np.concatenate([event_sizes(part, least, ratio)[0] for part in parts])

@@ -31,7 +31,10 @@ class RiskScorer(Scorer):
         rng: np.random.Generator,
         progress: Progress = no_progress,
     ) -> None:
-        self.shapes, self.objective, self._margins, self._event = shapes, objective, margins, event
+        self.shapes = shapes
+        self.objective = objective
+        self._margins = margins
+        self._event = event
         self.events = self._inverse_sizes(slice(shapes.basin_cells), progress)
         weights = np.exp(np.minimum(margins.log_weights(event.level_mm), 3)).astype(np.float32)
         anywhere = np.zeros(len(shapes), dtype=np.float32)
@@ -39,7 +42,8 @@ class RiskScorer(Scorer):
             np.maximum(anywhere, weight * shapes.at(cell), out=anywhere)
         low = -np.log(np.maximum(anywhere, 7 * self.events).clip(1e-30))
         high = np.where(self.events > 0, -np.log(self.events.clip(1e-300)), low + 20)
-        is_event, spot = rng.random(len(shapes)) < 0.5, rng.random(len(shapes))
+        is_event = rng.random(len(shapes)) < 0.5
+        spot = rng.random(len(shapes))
         log_size = np.where(is_event, high - np.log1p(-spot), low + spot * (high - low))
         self._log_size = log_size.clip(max=60).astype(np.float32)
         self._true = (is_event * self.events).astype(np.float32)
@@ -80,7 +84,8 @@ class RiskScorer(Scorer):
         )
 
     def _gains(self, network: Network) -> Gains:
-        rain, before = self._rain_mm(sorted(set(network))), self.value(network)
+        rain = self._rain_mm(sorted(set(network)))
+        before = self.value(network)
         few = max(1, _CACHE_VALUES // len(self.shapes))
 
         def gains(cells: Ints) -> Floats:

@@ -15,7 +15,8 @@ from ...threads import in_threads
 
 Network = Sequence[int]
 Gains = Callable[[Ints], Floats]
-_FEW_VALUES, _MANY_VALUES = 400_000, 8_000_000
+_FEW_VALUES = 400_000
+_MANY_VALUES = 8_000_000
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,8 @@ def score(alarms: Floats, events: Floats, mean_alarms: float | None = None) -> S
     hits = np.minimum(alarms, events)
     detection = hits.sum() / events.sum()
     deviations = (hits - detection * events).reshape(-1, GROUP).sum(axis=1)
-    sounded, either = alarms.sum(), np.maximum(alarms, events).sum()
+    sounded = alarms.sum()
+    either = np.maximum(alarms, events).sum()
     if mean_alarms is not None:
         sounded = max(mean_alarms * len(events), hits.sum())
         either = events.sum() + sounded - hits.sum()

@@ -86,7 +86,8 @@ def _availability(
     scenario: Scenario, land: Land, design: DesignSettings
 ) -> tuple[Floats, list[Note]]:
     """A list's own figure wins over the record's, and that over the setting."""
-    evidence, notes = scenario.fit.evidence, []
+    evidence = scenario.fit.evidence
+    notes = []
     stations = [evidence.network.stations[row] for row in np.flatnonzero(scenario.counted)]
     measured: dict[str, float] = {}
     usual = design.availability
@@ -100,7 +101,8 @@ def _availability(
                 "and failed transmissions that were filled in later do not."
             )
         )
-    found, cells = np.full(len(scenario.cells), float(usual)), scenario.margin_map.cells
+    found = np.full(len(scenario.cells), float(usual))
+    cells = scenario.margin_map.cells
     if (listed := land.candidates) and listed.availability:
         xy_km = evidence.basin.plane.to_km(listed.lonlat)
         inside = evidence.basin.distances_km(xy_km) <= design.buffer_km + 0.001
@@ -130,11 +132,16 @@ def _zones(
             f"{read.name} has no zone called {listing(unknown)}. Remove it from weights under "
             f"[zones], or use one of {listing(read.lonlat)}."
         )
-    basin, cells, least = scenario.fit.evidence.basin, scenario.cells, scenario.event.least_cells
-    points, gauges = shapely.points(cells.xy_km), shapely.points(scenario.today_km)
+    basin = scenario.fit.evidence.basin
+    cells = scenario.cells
+    least = scenario.event.least_cells
+    points = shapely.points(cells.xy_km)
+    gauges = shapely.points(scenario.today_km)
     reach_km = np.full(len(cells), scenario.neighbours_km)
     reach_km[cells.in_basin :] = max(scenario.neighbours_km, buffer_km)
-    zones, empty, small = [], [], []
+    zones = []
+    empty = []
+    small = []
     for name, lonlat in read.lonlat.items():
         outline_km = basin.in_plane(lonlat)
         shapely.prepare(outline_km)

@@ -20,7 +20,8 @@ LABELS = {
     "kriging_variance": "Least kriging variance",
     "random": "At random",
 }
-_MOST_TARGETS, _MOST_PLACES = 800, 2500
+_MOST_TARGETS = 800
+_MOST_PLACES = 2500
 
 
 def layouts(
@@ -117,7 +118,8 @@ def _k_means(
             tries.append((-len(centres), squares.min(axis=1).sum(), centres))
     if not tries:
         return list(constraints.pinned)
-    best, first = min(tries, key=lambda found: found[:2])[2], len(constraints.pinned)
+    best = min(tries, key=lambda found: found[:2])[2]
+    first = len(constraints.pinned)
     return _greedy(
         constraints,
         first + len(best),
@@ -145,7 +147,8 @@ def _least_variance(
         + 1e-9
     )
     across = constant - variogram.gamma(points[:, None] - basin_km)
-    variances, known = np.full(len(points), constant), set()
+    variances = np.full(len(points), constant)
+    known = set()
     factors: list[Floats] = []
 
     def observe(row: int) -> None:

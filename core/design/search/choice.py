@@ -20,7 +20,8 @@ from .even_sites import even_sites, thinned
 from .searches import one_by_one, pair_by_pair, swapped
 from .steady import SteadySearch
 
-_RESTART_WORK, _MOST_RESTARTS = 1e9, 12
+_RESTART_WORK = 1e9
+_MOST_RESTARTS = 12
 _SPREAD = ("k_means", "farthest_point")
 
 
@@ -60,7 +61,8 @@ class _Choice:
     progress: Progress
 
     def reached(self, sites: list[int]) -> bool:
-        target, network = self.settings.target_detection, self.constraints.network(sites)
+        target = self.settings.target_detection
+        network = self.constraints.network(sites)
         return target is not None and self.simulation.scoring.score(network).detection >= target
 
     def or_else(self, better: list[int], sites: list[int]) -> list[int]:
@@ -71,7 +73,8 @@ class _Choice:
         return sites
 
     def _grown(self, search: Iterator[int]) -> list[int]:
-        sites, count = list(self.start), self.settings.most_sites
+        sites = list(self.start)
+        count = self.settings.most_sites
         while len(sites) < count and not self.reached(sites):
             if (site := next(search, None)) is None:
                 break
@@ -81,7 +84,10 @@ class _Choice:
 
     def one_after_another(self) -> list[int]:
         """The cheapest try that reaches the target, or else the best."""
-        goal, rules, start, settings = self.goal, self.constraints, self.start, self.settings
+        goal = self.goal
+        rules = self.constraints
+        start = self.start
+        settings = self.settings
         search = one_by_one(goal, rules, start)
         if settings.search_in_use == "lookahead":
             progress = part_of(self.progress, 0, 0.5)
@@ -99,7 +105,8 @@ class _Choice:
 
     def _restarts(self, easier: Goal) -> list[list[int]]:
         """Gauges confirm each other in clusters, and where the first one stands decides which."""
-        rules, start = self.constraints, self.start
+        rules = self.constraints
+        start = self.start
         tries = [self._grown(one_by_one(easier, rules, start))]
         work = len(rules.cell) * len(self.simulation.choosing.shapes) * max(len(tries[0]), 1)
         restarts = min(int(_RESTART_WORK // work), _MOST_RESTARTS)
@@ -110,9 +117,12 @@ class _Choice:
 
     def steady(self, sequential: list[int]) -> list[int]:
         """As many sites as `sequential` and, where a target decides their number, no dearer."""
-        model, rules, start = self.simulation.areal, self.constraints, self.start
+        model = self.simulation.areal
+        rules = self.constraints
+        start = self.start
         assert model is not None
-        count, fresh = len(sequential), self.simulation.scoring
+        count = len(sequential)
+        fresh = self.simulation.scoring
         if self.settings.target_detection is not None:
             rules = replace(rules, budget=float(rules.cost[sequential].sum()))
         usual = usual_layouts(rules, model.cells, model.event.variogram, count)
@@ -140,7 +150,9 @@ def guided_sites(
     simulation: Simulation, constraints: Constraints, settings: DesignSettings
 ) -> list[int]:
     """Those that the steady search starts from, and mostly ends with. They take no storms."""
-    model, start, count = simulation.areal, list(constraints.pinned), settings.most_sites
+    model = simulation.areal
+    start = list(constraints.pinned)
+    count = settings.most_sites
     assert model is not None
     usual = usual_layouts(constraints, model.cells, model.event.variogram, count)
     spread = [usual[name](count) for name in _SPREAD]

@@ -26,10 +26,14 @@ from .searches import one_by_one
 
 Closed = frozenset[int]
 _MOST_SETS = 300
-_WORK, _FEWEST_TRIES, _MOST_TRIES = 2e10, 4, 120
+_WORK = 2e10
+_FEWEST_TRIES = 4
+_MOST_TRIES = 120
 _SITES_ON_THE_CURVE = 10
-_ROUGH_SHAPES, _ROUGH_PLACES = 8000, 80
-_FINAL_WORK, _FEWEST_FINALISTS = 6e8, 2
+_ROUGH_SHAPES = 8000
+_ROUGH_PLACES = 80
+_FINAL_WORK = 6e8
+_FEWEST_FINALISTS = 2
 _ALIKE = 0.002
 _LABEL = "Choosing what to close and where to build"
 
@@ -56,7 +60,8 @@ def choose_network(
     """The gauges to close, the least loss first, and the sites to add."""
     if not settings.close:
         return [], choose_sites(simulation, constraints, cells, settings, progress)
-    scorer, count = simulation.goal(settings), settings.close
+    scorer = simulation.goal(settings)
+    count = settings.close
     closed = _best_closure(scorer, constraints, count, [])
     sites: list[int] = []
     if settings.most_sites:
@@ -143,7 +148,8 @@ class _Together:
     @property
     def _work(self) -> float:
         """Of one full search, in values looked at."""
-        scorer, sites = self.simulation.choosing, min(self.settings.most_sites, 50)
+        scorer = self.simulation.choosing
+        sites = min(self.settings.most_sites, 50)
         rounds = (1 + 2 * sites) * (1 + 4 * scorer.needs_swaps)
         return len(self.constraints.cell) * len(scorer.shapes) * rounds
 
@@ -153,7 +159,8 @@ class _Together:
 
     def _merit(self, closed: Closed, sites: list[int]) -> tuple[float, float]:
         """With a target, the cheapest sites that reach it."""
-        rules, target = self.constraints, self.settings.target_detection
+        rules = self.constraints
+        target = self.settings.target_detection
         value = _value(self.simulation.goal(self.settings), rules, closed, sites)
         if target is None or _value(self.simulation.choosing, rules, closed, sites) < target:
             return -np.inf, value
@@ -161,12 +168,11 @@ class _Together:
 
     def _rough_tries(self, first: Closed) -> dict[Closed, list[int]]:
         """On fewer storms and places, for as many closures as a fixed work allows."""
-        rules, count = self.constraints, self.settings.close
+        rules = self.constraints
+        count = self.settings.close
         rough = replace(self.simulation, choosing=self.simulation.choosing.fewer(_ROUGH_SHAPES))
-        goal, places = (
-            rough.goal(self.settings),
-            max(_ROUGH_PLACES, 8 * min(self.settings.most_sites, 50)),
-        )
+        goal = rough.goal(self.settings)
+        places = max(_ROUGH_PLACES, 8 * min(self.settings.most_sites, 50))
 
         def sites_for(closed: Closed) -> list[int]:
             few = thinned(rules.without(closed), self.cells.size_km, places)
@@ -183,7 +189,8 @@ class _Together:
             closed = waiting[0]
             sites = tried[closed] = sites_for(closed)
             if (merit := self._merit(closed, sites)) > highest:
-                highest, near = merit, _exchanges(closed, rules.closable)
+                highest = merit
+                near = _exchanges(closed, rules.closable)
                 near.sort(key=lambda one: -_value(goal, rules, one, sites))
                 waiting[2 if closed == first else 1 : 0] = near
         return tried
@@ -191,7 +198,8 @@ class _Together:
     def _guided(self, closed: Closed, count: int) -> float:
         """What the guide makes of a closure, with so many sites of its own choice."""
         assert self.simulation.areal is not None
-        guide, remaining = self.simulation.areal.guide, self.constraints.without(closed)
+        guide = self.simulation.areal.guide
+        remaining = self.constraints.without(closed)
         pinned = list(remaining.pinned)
         own = islice(one_by_one(guide, remaining, pinned), count - len(pinned))
         return guide.value(remaining.network([*pinned, *own]))
@@ -211,9 +219,11 @@ def score_closures(
     def score(gone: Sequence[int], built: Sites) -> Score:
         return scorer.score(constraints.without(frozenset(gone)).network(built))
 
-    found, final = [], score(closed, sites).detection if moves else 0
+    found = []
+    final = score(closed, sites).detection if moves else 0
     for place, row in enumerate(closed):
-        gain, rank = None, moves.get(place)
+        gain = None
+        rank = moves.get(place)
         if rank is not None:
             undone = score(closed[:place] + closed[place + 1 :], sites[:rank] + sites[rank + 1 :])
             gain = final - undone.detection
@@ -223,7 +233,8 @@ def score_closures(
 
 def network_curve(simulation: Simulation, constraints: Constraints, sites: int) -> Floats:
     """Gauges and detection, one at a time from closing all that may go to adding many."""
-    scorer, fresh = simulation.choosing, simulation.scoring
+    scorer = simulation.choosing
+    fresh = simulation.scoring
     closed = list(_least_losses(scorer, constraints, frozenset(constraints.closable), []))
     search = one_by_one(scorer.relaxed() or scorer, constraints, [])
     added = list(islice(search, max(sites, _SITES_ON_THE_CURVE)))

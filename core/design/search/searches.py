@@ -35,16 +35,20 @@ def _best(
     if not scorer.is_submodular:
         bounds[:] = np.inf
     waiting = waiting[np.argsort(-bounds[waiting] / per[waiting], kind="stable")]
-    best, merit = None, -np.inf
+    best = None
+    merit = -np.inf
     size = max(_FIRST_LOOK, int(np.isinf(bounds[waiting]).sum()))
     while len(waiting):
-        batch, waiting = waiting[:size], waiting[size:]
+        batch = waiting[:size]
+        waiting = waiting[size:]
         bounds[batch] = gains(constraints.cell[batch])
         merits = bounds[batch] / per[batch]
         site = int(batch[merits == merits.max()].min())
         if best is None or (merits.max(), -site) > (merit, -best):
-            best, merit = site, merits.max()
-        waiting, size = waiting[bounds[waiting] / per[waiting] >= merit], min(2 * size, 1024)
+            best = site
+            merit = merits.max()
+        waiting = waiting[bounds[waiting] / per[waiting] >= merit]
+        size = min(2 * size, 1024)
     return None if best is None else (best, float(bounds[best]))
 
 
@@ -57,7 +61,8 @@ def one_by_one(
     scorer: Goal, constraints: Constraints, start: Sites, *, per_cost: bool = False
 ) -> Iterator[int]:
     """The best site, then the best next one, and so on, while any is allowed and of use."""
-    sites, bounds = list(start), np.full(len(constraints.cell), np.inf)
+    sites = list(start)
+    bounds = np.full(len(constraints.cell), np.inf)
     while found := _best(
         scorer,
         constraints,
@@ -99,7 +104,9 @@ def _best_pair(
     alone = np.full(len(constraints.cell), -np.inf)
     alone[open_] = scorer.gains(constraints.network(sites))(constraints.cell[open_])
     order = open_[np.argsort(-alone[open_], kind="stable")]
-    pair, most, untried = [], -np.inf, np.ones(len(alone), dtype=bool)
+    pair = []
+    most = -np.inf
+    untried = np.ones(len(alone), dtype=bool)
     for first in (order if scorer.is_submodular else order[:_MOST_FIRST_OF_PAIR]).tolist():
         report()
         untried[first] = False
@@ -110,7 +117,8 @@ def _best_pair(
             seconds &= alone[first] + alone > most
         found = _best(scorer, constraints, [*sites, first], seconds, alone.copy())
         if found and alone[first] + found[1] > most and not _is_useless(scorer, found[1]):
-            pair, most = [first, found[0]], alone[first] + found[1]
+            pair = [first, found[0]]
+            most = alone[first] + found[1]
     return pair
 
 
@@ -134,7 +142,8 @@ def exchanged(
     progress: Progress = no_progress,
 ) -> list[int]:
     """Take each site out and put the best one in, until none moves. The first `fixed` stay."""
-    sites, settled = list(sites), 0
+    sites = list(sites)
+    settled = 0
     movable = len(sites) - fixed
     for turn in range(_MOST_SWAP_ROUNDS * movable):
         progress(min(turn / (4 * movable), 1), "Swapping sites")
@@ -143,7 +152,8 @@ def exchanged(
         tried = np.append(sites[place], np.flatnonzero(constraints.allowed(others)))
         gains = scorer.gains(constraints.network(others))(constraints.cell[tried])
         if gains.max() > gains[0] + 1e-6:
-            sites[place], settled = int(tried[np.argmax(gains)]), 0
+            sites[place] = int(tried[np.argmax(gains)])
+            settled = 0
         settled += 1
         if settled >= movable:
             break

@@ -10,7 +10,8 @@ from ...arrays import Floats
 from ...inputs import Cells
 from ..goals.scorer import Goal, Scorer
 
-_USUAL_CELLS, _WIDEST_CELLS = 700, 3
+_USUAL_CELLS = 700
+_WIDEST_CELLS = 3
 _MOST_ERRORS = 2
 
 
@@ -25,7 +26,8 @@ class Smoother:
         """A gain for each cell, with NaN where there is none. No gain changes by more than its
         noise can explain, so a zone's border or a wet ridge stays as sharp as it is."""
         known = np.flatnonzero(~np.isnan(gains))
-        kernel, raw = self.kernel[known][:, known], gains[known]
+        kernel = self.kernel[known][:, known]
+        raw = gains[known]
         sums = kernel.sum(axis=1)
         once = kernel @ raw / sums
         # What one pass takes off peaks and edges is put back, smoothed in its turn.

@@ -14,9 +14,12 @@ from ..siting.constraints import Constraints, Sites
 
 _REAL_GAIN = 0.004
 """A difference between two places that is more than the simulation's noise."""
-_NOISE, _BEHIND_SEQUENTIAL = 0.003, 0.002
+_NOISE = 0.003
+_BEHIND_SEQUENTIAL = 0.002
 """By how much a whole layout can seem behind another by luck, and may be behind the sequential."""
-_LEAST_GAIN, _PRICE_OF_A_CELL, _ALIKE = 0.0002, 0.0001, 0.0007
+_LEAST_GAIN = 0.0002
+_PRICE_OF_A_CELL = 0.0001
+_ALIKE = 0.0007
 _CELLS_FOR_NOISE = 0.3
 """How far the mean site may move to make up for what may be luck."""
 _DIRECTIONS = np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1) if x or y])
@@ -41,7 +44,8 @@ class SteadySearch:
         bars = [(self._score(sequential) - _BEHIND_SEQUENTIAL, sequential)]
         bars += [(self._score(sites), sites) for sites in baselines]
         bar, rival = max(bars, key=lambda found: found[0])
-        sites, best = list(even), max(map(self._score, [sequential, *baselines]))
+        sites = list(even)
+        best = max(map(self._score, [sequential, *baselines]))
         if best - self._score(sites) > _NOISE * self.noise or self._has_a_real_move(
             sites, sequential
         ):
@@ -54,7 +58,8 @@ class SteadySearch:
         return self.fresh.value(self.constraints.network(sites))
 
     def _pooled_gains(self, sites: Sites, places: Ints) -> Floats:
-        network, cells = self.constraints.network(sites), self.constraints.cell[places]
+        network = self.constraints.network(sites)
+        cells = self.constraints.cell[places]
         return (self.choosing.gains(network)(cells) + self.fresh.gains(network)(cells)) / 2
 
     def _has_a_real_move(self, sites: list[int], others: Sites) -> bool:
@@ -97,7 +102,9 @@ class SteadySearch:
     def _best_move(self, sites: list[int], rank: int, others: Sites) -> tuple[int, float]:
         """The best place for one site, and its gain less a price for the way, as noise grows with
         it. Among places that are alike, the guide chooses."""
-        rules, site, rest = self.constraints, sites[rank], sites[:rank] + sites[rank + 1 :]
+        rules = self.constraints
+        site = sites[rank]
+        rest = sites[:rank] + sites[rank + 1 :]
         span_cells = np.ptp(rules.xy_km, axis=0).max() / self.cell_km
         near = self._around(site, rest, most_cells=max(span_cells / 6, 2))
         theirs = np.intersect1d(others, np.flatnonzero(rules.allowed(rest)))
@@ -120,7 +127,9 @@ class SteadySearch:
 
     def _in_order(self, sites: list[int]) -> list[int]:
         """Each time the one that gains most or, of those that gain alike, the guide's first."""
-        rules, order, left = self.constraints, sites[: self.fixed], sorted(sites[self.fixed :])
+        rules = self.constraints
+        order = sites[: self.fixed]
+        left = sorted(sites[self.fixed :])
         while left:
             gains = self._pooled_gains(order, np.array(left))
             is_alike = gains >= gains.max() - _REAL_GAIN * self.noise

@@ -51,7 +51,8 @@ class Constraints:
         if not closed:
             return self
         kept = [row for row in range(len(self.existing)) if row not in closed]
-        is_open, kept_km = self.is_open, self.existing_km[kept]
+        is_open = self.is_open
+        kept_km = self.existing_km[kept]
         if self.spacing_km and self.is_free is not None:
             gaps_km = KDTree(kept_km).query(self.xy_km)[0]
             is_open = self.is_free & (gaps_km >= self.spacing_km - _SLACK)
@@ -73,7 +74,8 @@ class Constraints:
 
 
 def lay_constraints(scenario: Scenario, land: Land, settings: DesignSettings) -> Constraints:
-    places, gauges_km = lay_places(scenario, land, settings), scenario.today_km
+    places = lay_places(scenario, land, settings)
+    gauges_km = scenario.today_km
     closed, notes = closed_places(places, scenario, land, settings)
     is_free = ~np.any(list(closed.values()), axis=0)
     if settings.min_spacing_km and len(gauges_km):
@@ -112,7 +114,8 @@ def _displaced(constraints: Constraints, close: int) -> frozenset[int]:
 def _check_pins(
     constraints: Constraints, closed: dict[str, Mask], settings: DesignSettings
 ) -> None:
-    pinned, remaining = constraints.pinned, constraints.without(constraints.displaced)
+    pinned = constraints.pinned
+    remaining = constraints.without(constraints.displaced)
     for count, site in enumerate(pinned):
         if not remaining.allowed(pinned[:count])[site]:
             among = "breaks the spacing or the budget, or shares a cell, with the pins before it"

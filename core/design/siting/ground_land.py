@@ -22,11 +22,17 @@ PLACE_DECIMALS = 5
 """Of a real place's longitude and latitude: about a metre."""
 _SPARE_KM = 0.002
 """From an edge, so that a place stays on its side when it is rounded."""
-_SAMPLES, _FINEST_KM = 300_000, 0.02
-_CLOSER_LOOKS, _MOST_LOOKS_A_CELL = 9000, 8
-_SLOPE_DEG, _HORIZON_DEG, _ROAD_M = 8, 12, 150
+_SAMPLES = 300_000
+_FINEST_KM = 0.02
+_CLOSER_LOOKS = 9000
+_MOST_LOOKS_A_CELL = 8
+_SLOPE_DEG = 8
+_HORIZON_DEG = 12
+_ROAD_M = 150
 """Each of these counts as one unit of drawback, as do forest and a house nearby."""
-_SPLASH_M, _HOUSE_M, _UNKNOWN = 25, 40, 4.0
+_SPLASH_M = 25
+_HOUSE_M = 40
+_UNKNOWN = 4.0
 _known: WeakKeyDictionary[Ground, dict[Any, Any]] = WeakKeyDictionary()
 _MOST_KNOWN = 4
 
@@ -67,7 +73,8 @@ class UsableLand:
 
     def verdicts_at(self, cells: Cells, xy_km: Floats) -> NDArray[np.uint8]:
         """That of the nearest point of the survey."""
-        survey, own = self.survey, cells.nearest(xy_km)
+        survey = self.survey
+        own = cells.nearest(xy_km)
         within = (xy_km - cells.xy_km[own]) / cells.size_km + 0.5
         column, row = np.clip(within * survey.side, 0, survey.side - 1).astype(int).T
         points = (own * survey.side + column) * survey.side + row
@@ -77,11 +84,13 @@ class UsableLand:
 
 def usable_land(land: Land, cells: Cells, settings: DesignSettings) -> UsableLand | None:
     """None where the ground has no say. The checks ask for the same land again and again."""
-    ground, rules = land.ground, Rules.of(settings)
+    ground = land.ground
+    rules = Rules.of(settings)
     rules.check_data(ground)
     if ground is None or not (rules or ground.cut):
         return None
-    known, lattice = _known.setdefault(ground, {}), (cells.size_km, settings.buffer_km)
+    known = _known.setdefault(ground, {})
+    lattice = (cells.size_km, settings.buffer_km)
     key = (lattice, rules, land.excluded)
     if (found := known.get(key)) is None:
         others = [one.survey for own, one in list(known.items()) if own[0] == lattice]
@@ -136,16 +145,21 @@ def _best_places(
     if not len(usable) and allowed.any():
         raise _no_land(rules, survey.facts[allowed])
     is_known = _tells_of(ground, rules, survey.facts[usable])
-    xy_km, has_place = cells.xy_km.copy(), np.zeros(len(cells), bool)
+    xy_km = cells.xy_km.copy()
+    has_place = np.zeros(len(cells), bool)
     # Where nothing is known, the usable point that is nearest to the centre stands for the cell.
     blind = usable[~is_known]
     blind = blind[best_in_each(survey.cell[blind], survey.off_centre[blind], 1)]
-    xy_km[survey.cell[blind]], has_place[survey.cell[blind]] = survey.xy_km[blind], True
+    xy_km[survey.cell[blind]] = survey.xy_km[blind]
+    has_place[survey.cell[blind]] = True
     looks = int(np.clip(_CLOSER_LOOKS // len(cells), 2, _MOST_LOOKS_A_CELL))
     points, places_km, drawbacks = closer_look(ground, rules, survey, usable[is_known], looks)
     best = best_in_each(survey.cell[points], drawbacks, 1)
-    real, drawback = survey.cell[points[best]], np.full(len(cells), np.nan)
-    xy_km[real], has_place[real], drawback[real] = places_km[best], True, drawbacks[best]
+    real = survey.cell[points[best]]
+    drawback = np.full(len(cells), np.nan)
+    xy_km[real] = places_km[best]
+    has_place[real] = True
+    drawback[real] = drawbacks[best]
     return UsableLand(rules, survey, allowed, xy_km, has_place, drawback)
 
 
@@ -205,7 +219,8 @@ def _no_land(rules: Rules, facts: Facts) -> GaugeplanError:
 
 def what_to_loosen(rules: Rules, facts: Facts) -> str:
     """For each rule that alone stands in the way, the value at which a little land is usable."""
-    enough, ways = max(1, len(facts.road_m) // 100), []
+    enough = max(1, len(facts.road_m) // 100)
+    ways = []
     for key, words, values, unit in (
         ("max_slope_deg", "the steepest slope", facts.slope_deg, "°"),
         ("max_road_m", "the farthest way from a road", facts.road_m, " m"),

@@ -6,7 +6,10 @@ from ...settings import DesignSettings
 from ..goals.scorer import Goal
 from .constraints import Constraints
 
-_KEPT_GAIN, _REACH_CELLS, _CLEARLY_BETTER, _DRAWBACK_A_CELL = 0.97, 3, 1.0, 0.3
+_KEPT_GAIN = 0.97
+_REACH_CELLS = 3
+_CLEARLY_BETTER = 1.0
+_DRAWBACK_A_CELL = 0.3
 
 
 def onto_better_ground(
@@ -17,7 +20,8 @@ def onto_better_ground(
     settings: DesignSettings,
 ) -> list[int]:
     """A move keeps 97% of the site's gain. None is made where it could miss a target."""
-    drawback, sites = constraints.drawback, list(chosen)
+    drawback = constraints.drawback
+    sites = list(chosen)
     if drawback is None or settings.target_detection is not None:
         return sites
     for rank, site in enumerate(chosen):

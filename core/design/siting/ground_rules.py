@@ -11,9 +11,12 @@ from ...inputs.ground.ground import Facts, Ground
 from ...messages import GaugeplanError
 from ...settings import DesignSettings
 
-RULED_OUT, USABLE, UNCHECKED = 0, 1, 2
+RULED_OUT = 0
+USABLE = 1
+UNCHECKED = 2
 """What a map says of land. Unchecked land lacks the data for one of the rules."""
-_USUAL_SLOPE_DEG, _USUAL_ROAD_M = 19.0, 300.0
+_USUAL_SLOPE_DEG = 19.0
+_USUAL_ROAD_M = 300.0
 """The slope is the limit of the two best classes of site in WMO-No. 8, for precipitation."""
 
 

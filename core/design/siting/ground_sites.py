@@ -28,12 +28,19 @@ from .ground_land import (
 )
 from .ground_rules import RULED_OUT, Rules
 
-_ALTERNATIVES, _FEWEST = 3, 2
+_ALTERNATIVES = 3
+_FEWEST = 2
 _APART_KM = (0.25, 0.1)
 """From each other, so that they are likely to have other owners; less only to have the fewest."""
-_NEAR_CELLS, _LOOKS_A_CELL, _KM_A_DRAWBACK, _LOSS_A_DRAWBACK = 25, 30, 0.5, 0.05
-_SHEET_SIDES, _LEAST_REACH_KM, _AREA_REACH_KM = np.array([1.84, 1]), 0.55, 4
-_SHEET_PIXELS, _OVERVIEW_PIXELS = 170, 600
+_NEAR_CELLS = 25
+_LOOKS_A_CELL = 30
+_KM_A_DRAWBACK = 0.5
+_LOSS_A_DRAWBACK = 0.05
+_SHEET_SIDES = np.array([1.84, 1])
+_LEAST_REACH_KM = 0.55
+_AREA_REACH_KM = 4
+_SHEET_PIXELS = 170
+_OVERVIEW_PIXELS = 600
 _SHELTERED_DEG = 27
 """WMO-No. 8 wants obstacles to be twice as far away as they are high."""
 
@@ -89,12 +96,15 @@ def survey_sites(
     """None without data of the ground."""
     if (ground := land.ground) is None:
         return None
-    cells, rules = scenario.margin_map.cells, Rules.of(settings)
-    usable, constraints = usable_land(land, cells, settings), constraints.without(plan.closed)
+    cells = scenario.margin_map.cells
+    rules = Rules.of(settings)
+    usable = usable_land(land, cells, settings)
+    constraints = constraints.without(plan.closed)
     sites: list[SiteGround] = []
     for index, site in enumerate(plan.sites):
         progress(0.7 * index / len(plan.sites), "Looking at the ground around each site")
-        at_km, others = plan.sites_km[index], []
+        at_km = plan.sites_km[index]
+        others = []
         is_real = bool(usable and usable.is_real[site.cell])
         if usable and (is_real or land.candidates):
             others = _alternatives(land, usable, simulation.scoring, constraints, plan, index)
@@ -104,7 +114,9 @@ def survey_sites(
         close = close_view(land, settings, bounds_km, _SHEET_PIXELS)
         sites.append(SiteGround(place, is_real, tuple(others), close))
     notes = [*ground.terrain_notes(rules.max_slope_deg is not None), *_doubts(ground, rules, sites)]
-    overview, share, free = _overview(ground, cells, usable), None, None
+    overview = _overview(ground, cells, usable)
+    share = None
+    free = None
     if usable and rules:
         progress(0.7, "Finding what the rules of the ground cost")
         share = float(usable.is_usable.sum() / usable.survey.is_inside.sum())
@@ -120,10 +132,12 @@ def close_view(
 ) -> Surroundings:
     """The ground between two corners, with its usable land if there is a rule."""
     assert land.ground is not None
-    found, rules = surroundings_of(land.ground, bounds_km, pixels), Rules.of(settings)
+    found = surroundings_of(land.ground, bounds_km, pixels)
+    rules = Rules.of(settings)
     if not rules:
         return found
-    lattice, basin = Lattice.over(found.bounds_km, pixels), land.ground.basin
+    lattice = Lattice.over(found.bounds_km, pixels)
+    basin = land.ground.basin
     xy_km = lattice.xy_km
     verdicts = rules.verdicts(land.ground.at(xy_km))
     verdicts[~is_inside(basin, xy_km, settings.buffer_km)] = RULED_OUT
@@ -143,9 +157,14 @@ def _place(ground: Ground, xy_km: Floats) -> Place:
     def known(values: Floats) -> float | None:
         return None if np.isnan(values[0]) else float(values[0])
 
-    point, terrain = xy_km[None], ground.terrain
-    facts, fine = ground.at(point), terrain if terrain and terrain.is_fine else None
-    kind, name, road_m, azimuth = "", "", None, None
+    point = xy_km[None]
+    terrain = ground.terrain
+    facts = ground.at(point)
+    fine = terrain if terrain and terrain.is_fine else None
+    kind = ""
+    name = ""
+    road_m = None
+    azimuth = None
     if not np.isnan(facts.road_m[0]):
         kind, name, road_km = ground.nearest_road(xy_km)
         east_km, north_km = xy_km - road_km
@@ -171,13 +190,15 @@ def _alternatives(
 ) -> list[Place]:
     """From the site's cell and leeway. Where those hold too few, from the nearest other cells."""
     assert land.ground is not None
-    site, at_km = plan.sites[index], plan.sites_km[index]
+    site = plan.sites[index]
+    at_km = plan.sites_km[index]
     others = [one for one in plan.chosen if one != plan.chosen[index]]
     open_ = np.flatnonzero(constraints.allowed(others))
     open_ = open_[np.argsort(np.linalg.norm(constraints.xy_km[open_] - at_km, axis=1))]
     open_ = open_[:_NEAR_CELLS]
     if land.candidates:
-        cell, xy_km = constraints.cell[open_], constraints.xy_km[open_]
+        cell = constraints.cell[open_]
+        xy_km = constraints.xy_km[open_]
         drawbacks: Floats = np.zeros(len(open_))
     else:
         cell, xy_km, drawbacks = _places_in(land.ground, usable, constraints.cell[open_])
@@ -234,7 +255,9 @@ def _sheet_bounds(
     spare_km = 0.2 + max((one.road_m or 0) / 1000 for one in (place, *others))
     least_km = _LEAST_REACH_KM
     if leeway_km is not None:
-        shown_km, spare_km, least_km = np.vstack([shown_km, leeway_km]), 2 * cell_km, _AREA_REACH_KM
+        shown_km = np.vstack([shown_km, leeway_km])
+        spare_km = 2 * cell_km
+        least_km = _AREA_REACH_KM
     low, high = shown_km.min(axis=0) - spare_km, shown_km.max(axis=0) + spare_km
     reach_km = _SHEET_SIDES * max(least_km, *((high - low) / 2 / _SHEET_SIDES))
     return np.array([(low + high) / 2 - reach_km, (low + high) / 2 + reach_km])

@@ -42,8 +42,11 @@ class Places:
 
 
 def lay_places(scenario: Scenario, land: Land, settings: DesignSettings) -> Places:
-    evidence, cells, candidates = scenario.fit.evidence, scenario.margin_map.cells, land.candidates
-    usable, notes = usable_land(land, cells, settings), []
+    evidence = scenario.fit.evidence
+    cells = scenario.margin_map.cells
+    candidates = land.candidates
+    usable = usable_land(land, cells, settings)
+    notes = []
     if settings.budget is not None and (candidates is None or candidates.costs is None):
         text = f"With no costs in a candidate list, every site costs {settings.site_cost:g}"
         notes.append(Note(f"{text} (site_cost)."))
@@ -51,7 +54,8 @@ def lay_places(scenario: Scenario, land: Land, settings: DesignSettings) -> Plac
         xy_km, ids, cost, said = _listed(evidence.basin, candidates, settings)
         notes += said
     else:
-        xy_km, ids = usable.xy_km if usable else cells.xy_km, ("",) * len(cells)
+        xy_km = usable.xy_km if usable else cells.xy_km
+        ids = ("",) * len(cells)
         cost = np.full(len(cells), settings.site_cost, dtype=float)
     drawback = usable.drawback if usable and not candidates else np.full(len(ids), np.nan)
     manual = _upgrades(scenario, settings, set(ids))
@@ -75,7 +79,8 @@ def _listed(
     basin: Basin, candidates: Candidates, settings: DesignSettings
 ) -> tuple[Floats, tuple[str, ...], Floats, list[Note]]:
     """The positions, ids and costs of the candidates in the basin and its buffer."""
-    xy_km, ids = basin.plane.to_km(candidates.lonlat), np.array(candidates.ids, dtype=object)
+    xy_km = basin.plane.to_km(candidates.lonlat)
+    ids = np.array(candidates.ids, dtype=object)
     inside = basin.distances_km(xy_km) <= settings.buffer_km + 0.001
     if not inside.any():
         raise GaugeplanError(
@@ -104,7 +109,8 @@ def _with_pin(
     places: Places, lonlat: list[float], scenario: Scenario, land: Land, buffer_km: float
 ) -> Places:
     """A pin means the nearest candidate of its cell or, without one, its own point."""
-    basin, cells = scenario.fit.evidence.basin, scenario.margin_map.cells
+    basin = scenario.fit.evidence.basin
+    cells = scenario.margin_map.cells
     point = basin.plane.to_km(np.array(lonlat))[0]
     own = int(cells.nearest(np.nan_to_num(point, posinf=1e9))[0])
     is_off_cell = np.abs(cells.xy_km[own] - point).max() > cells.size_km / 2
@@ -116,7 +122,8 @@ def _with_pin(
         places = replace(places, notes=(*places.notes, warn(text)))
     gaps_km = np.where(places.cell == own, np.linalg.norm(places.xy_km - point, axis=1), np.inf)
     if np.isinf(gaps_km.min()) or (not land.candidates and gaps_km.min() > _SAME_KM):
-        places, gaps_km = places.with_point(point, own), np.append(gaps_km, 0)
+        places = places.with_point(point, own)
+        gaps_km = np.append(gaps_km, 0)
     return replace(places, pinned=(*places.pinned, int(np.argmin(gaps_km))))
 
 
@@ -143,8 +150,11 @@ def closed_places(
     places: Places, scenario: Scenario, land: Land, settings: DesignSettings
 ) -> tuple[dict[str, Mask], list[Note]]:
     """For each reason but the spacing, in words that follow "The place", where it holds."""
-    evidence, cells, usable = scenario.fit.evidence, scenario.margin_map.cells, places.usable
-    basin, notes = evidence.basin, []
+    evidence = scenario.fit.evidence
+    cells = scenario.margin_map.cells
+    usable = places.usable
+    basin = evidence.basin
+    notes = []
     forbidden = basin.plane.to_km(np.array(settings.forbid).reshape(-1, 2))
     forbidden = forbidden[basin.distances_km(forbidden) <= settings.buffer_km + cells.size_km]
     closed = {
@@ -173,7 +183,8 @@ def closed_places(
 def _broken_rules(places: Places, land: Land, usable: UsableLand) -> dict[str, Mask]:
     """Manual stations stand already, and break none."""
     assert land.ground is not None
-    broken, rows = usable.rules.broken(land.ground.at(places.xy_km)), np.arange(len(places.ids))
+    broken = usable.rules.broken(land.ground.at(places.xy_km))
+    rows = np.arange(len(places.ids))
     if not land.candidates:
         lacking = places.manual + np.flatnonzero(~usable.has_place)
         broken["is in a cell without usable land"] = np.isin(rows, lacking)

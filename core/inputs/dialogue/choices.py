@@ -38,7 +38,8 @@ def with_role(shown: Preview, column: str, role: str) -> dict[str, Any]:
         found = [name for name, use in shown.uses.items() if use.role == wanted and name != column]
         return sorted(found, key=lambda name: shown.uses[name].place)
 
-    old, options = shown.uses[column].role, dict[str, Any]()
+    old = shown.uses[column].role
+    options = dict[str, Any]()
     if role == old:
         return options
     if old in ("time", "rain"):

@@ -13,7 +13,10 @@ from ..tables import vocabulary as words
 from ..tables.dialect import find_dialect
 from ..tables.framing import sheets_of
 
-_FIRST, _LAST, _AROUND, _WIDEST = 2000, 50, 5, 400
+_FIRST = 2000
+_LAST = 50
+_AROUND = 5
+_WIDEST = 400
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,8 @@ def _likeliest(sheets: dict[str, bytes]) -> str:
 
 def _some_lines(data: bytes, around: Sequence[int]) -> dict[int, str]:
     wanted = {line + step for line in around for step in range(-_AROUND, _AROUND + 1)}
-    kept, last = {}, deque[tuple[int, bytes]](maxlen=_LAST)
+    kept = {}
+    last = deque[tuple[int, bytes]](maxlen=_LAST)
     for number, line in enumerate(io.BytesIO(data), start=1):
         last.append((number, line))
         if number <= _FIRST or number in wanted:

@@ -88,10 +88,12 @@ def with_inherited(groups: dict[str, xr.Dataset]) -> dict[str, xr.Dataset]:
 
 def within_valid_range(values: Any, variable: xr.DataArray) -> Any:
     """Values outside the declared range are missing. It is in the file's packed numbers."""
-    attributes, encoding = variable.attrs, variable.encoding
+    attributes = variable.attrs
+    encoding = variable.encoding
     ends = list(np.ravel(attributes.get("valid_range", ())))
     ends = ends if len(ends) == 2 else [attributes.get(f"valid_{end}") for end in ("min", "max")]
-    scale, offset = encoding.get("scale_factor", 1), encoding.get("add_offset", 0)
+    scale = encoding.get("scale_factor", 1)
+    offset = encoding.get("add_offset", 0)
     for end, outside in zip(ends, (np.less, np.greater), strict=True):
         kind = np.asarray(end).dtype.kind
         if kind not in "iuf" or scale <= 0:

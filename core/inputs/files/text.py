@@ -26,7 +26,8 @@ _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 def as_utf8(file: File, encoding: str | None = None) -> tuple[bytes, list[Note]]:
     """The content in UTF-8 with plain line ends, and a note if the encoding was a guess."""
-    data, notes = file.data, []
+    data = file.data
+    notes = []
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:2000]
     if not marked and max(head[0::2].count(0), head[1::2].count(0)) > 0.45 * len(head):

@@ -82,7 +82,8 @@ class Layer:
 
     def picked(self, options: Options) -> list[int]:
         """The rows of the features that the user picked, or all."""
-        count, numbers = len(self.features), options.of(self.file).features
+        count = len(self.features)
+        numbers = options.of(self.file).features
         if not all(1 <= number <= count for number in numbers or ()):
             raise GaugeplanError(
                 f"{self.file}: the features are numbered from 1 to {count}, and {numbers} "

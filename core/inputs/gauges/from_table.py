@@ -58,18 +58,21 @@ def one_gauge(
 
 
 def _read(table: Table, given: Options, provider: Provider, uses: dict[int, Use]) -> SeriesFile:
-    own, options = given.own(table.name), given.of(table.name)
+    own = given.own(table.name)
+    options = given.of(table.name)
     order = own.date_order or provider.date_order or options.date_order
     missing = (*provider.codes.missing, *(options.missing_codes or ()))
     codes = replace(provider.codes, missing=missing)
     provider = replace(provider, codes=codes)
     layout = find_layout(table, options.model_copy(update={"date_order": order}), provider, uses)
-    table, rain = layout.table, layout.rain
+    table = layout.table
+    rain = layout.rain
     limits.GAUGES.check(len(layout.values), table.name)
     reader = _Gauges(layout, provider, own, options, [*table.notes, *layout.stamps.notes])
     mark = table.decimal_mark(layout.values)
     met: dict[str, str] = {}
-    series, is_assumed = [], False
+    series = []
+    is_assumed = False
     for index in layout.values:
         values, found = parse_amounts(table, table.columns[index], codes, mark)
         met |= found
@@ -142,7 +145,9 @@ class _Gauges:
         self, index: int, rows: Ints, column: Floats, marked: dict[str, Mask]
     ) -> Series | None:
         """In the file's unit. None, with a warning, if the rows are no record of rain."""
-        layout, table, rain = self.layout, self.layout.table, self.layout.rain
+        layout = self.layout
+        table = self.layout.table
+        rain = self.layout.rain
         name, aliases = names_of(layout, index, rows)
         name = self.provider.tidy_id(name)
         if len(rows) == 1 < len(table.lines) and not (rain and rain.step_s):
@@ -163,7 +168,8 @@ class _Gauges:
 
     def _zone(self, gauge: str) -> str | None:
         """The user's zone for this file, else the file's own, else the common one."""
-        stamps, file = self.layout.stamps, self.layout.table.name
+        stamps = self.layout.stamps
+        file = self.layout.table.name
         stated = None if gauge.startswith(self.provider.local_ids) else self.provider.zone
         zone = "UTC" if stamps.zoned else self.own.time_zone or stated or self.options.time_zone
         if self.options.time_zone not in (None, zone):
@@ -171,12 +177,15 @@ class _Gauges:
         return zone
 
     def _tips(self, gauge: str, rows: Ints, column: Floats) -> Series | None:
-        table, rain, given = self.layout.table, self.layout.rain, self.own.rain_as
+        table = self.layout.table
+        rain = self.layout.rain
+        given = self.own.rain_as
         if rain and rain.step_s and given != "tips":
             return None
         if given is None and np.mean(column[rows[:5000]] == 0) > 0.5:
             return None
-        seconds, values = self.layout.stamps.seconds[rows], column[rows]
+        seconds = self.layout.stamps.seconds[rows]
+        values = column[rows]
         if not (tips := from_tips(gauge, table.name, seconds, values, given)):
             return None
         if (zone := self._zone(gauge)) not in (None, "UTC"):
@@ -187,8 +196,11 @@ class _Gauges:
         return tips[0]
 
     def _axis(self, gauge: str, rows: Ints) -> Axis:
-        table, rain, zone = self.layout.table, self.layout.rain, self._zone(gauge)
-        seconds, lines = self.layout.stamps.seconds.take(rows), table.lines.take(rows)
+        table = self.layout.table
+        rain = self.layout.rain
+        zone = self._zone(gauge)
+        seconds = self.layout.stamps.seconds.take(rows)
+        lines = table.lines.take(rows)
         if self._last and self._last[1] == zone and np.array_equal(self._last[0], seconds):
             return replace(self._last[2], lines=lines)
         axis = time_axis(seconds, lines, zone, table.name, rain.step_s if rain else None)
@@ -197,7 +209,9 @@ class _Gauges:
         return axis
 
     def _steps(self, gauge: str, rows: Ints, column: Floats, marked: dict[str, Mask]) -> Series:
-        layout, file, rain = self.layout, self.layout.table.name, self.layout.rain
+        layout = self.layout
+        file = self.layout.table.name
+        rain = self.layout.rain
         try:
             axis = self._axis(gauge, rows)
         except BadLines as fault:
@@ -215,7 +229,8 @@ class _Gauges:
         one = one if has_step or marked else with_own_step(one)
         starts, said = day_start_s(layout.table, self.provider, rows, gauge)
         if self.own.time_label:
-            starts, said = {"start": 0, "end": -one.step_s}[self.own.time_label], []
+            starts = {"start": 0, "end": -one.step_s}[self.own.time_label]
+            said = []
         elif starts is None and (rain or layout.ends_step):
             starts = -one.step_s if not rain or rain.starts_after_s is None else rain.starts_after_s
         one = replace(one, starts_after_s=starts)

@@ -92,7 +92,8 @@ def _read_file(
     if is_fews(file.data):
         yield from read_fews(file, options)
         return
-    parts, notes = [file], list[Note]()
+    parts = [file]
+    notes = list[Note]()
     if not is_workbook(file) and not is_parquet(file.data):
         given = options.of(file.name)
         data, notes = as_utf8(file, given.encoding)

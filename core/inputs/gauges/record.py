@@ -77,7 +77,8 @@ def combine(gauges: Gauges, settings: RecordSettings, time_label: str | None) ->
         return (piece.stamps_s[rows] + start_after(piece) + piece.step_s // 2 - origin) // step_s
 
     ends = np.array([steps_of(piece, [0, -1]) for piece in pieces])
-    first, count = int(ends.min()), int(np.ptp(ends)) + 1
+    first = int(ends.min())
+    count = int(np.ptp(ends)) + 1
     limits.VALUES.check(count * len(gauges), listing({piece.file for piece in pieces}, 3))
     values = np.full((len(gauges), count), np.nan)
     for row, (gauge, series) in zip(values, gauges.items(), strict=True):
@@ -166,7 +167,8 @@ def merged(series: list[Series]) -> tuple[Series, int]:
     stamps = np.concatenate([moved(piece) for piece in series])
     values = np.concatenate([piece.values_mm for piece in series])
     order = np.lexsort((np.isnan(values), stamps))
-    stamps, values = stamps[order], values[order]
+    stamps = stamps[order]
+    values = values[order]
     repeats = np.diff(stamps, prepend=stamps[0] - 1) == 0
     conflicts = int(np.sum(repeats[1:] & (np.abs(np.diff(values)) > 1e-6)))
     return replace(first, stamps_s=stamps[~repeats], values_mm=values[~repeats]), conflicts

@@ -38,23 +38,27 @@ def in_windows(
     `checked` is the sum of `gauges` to the duration after the quality control, which has moved
     some gauges by `shifts` of its steps. A running total belongs to the window in which it ends.
     """
-    window_s, duration_s = settings.window_s, checked.step_s
+    window_s = settings.window_s
+    duration_s = checked.step_s
     assert window_s is not None
     fine = checked
     if all(piece.step_s < duration_s for series in gauges.values() for piece in series):
         fine = combine(gauges, settings.model_copy(update={"duration_min": None}), time_label)
     check_window(window_s, duration_s, fine.step_s)
     origin_s = window_origin_s(checked, settings)
-    places, parts = np.arange(fine.values_mm.shape[1]), window_s // fine.step_s
+    places = np.arange(fine.values_mm.shape[1])
+    parts = window_s // fine.step_s
     # Shifted gauges may reach beyond the unshifted record, but never beyond the checked one.
     first, last = (
         (time - origin_s) // window_s
         for time in (checked.start_s, int(checked.starts_s[-1]) + duration_s - 1)
     )
-    start_s, count = origin_s + first * window_s, last - first + 1
+    start_s = origin_s + first * window_s
+    count = last - first + 1
     values = np.empty((len(checked.ids), count))
     for row, gauge in enumerate(checked.ids):
-        rain, middles_s = fine.values_mm[row], fine.start_s + fine.step_s * places
+        rain = fine.values_mm[row]
+        middles_s = fine.start_s + fine.step_s * places
         middles_s += fine.step_s // 2
         if fine is not checked:
             middles_s += duration_s * shifts.get(gauge, 0)
@@ -102,7 +106,8 @@ def _peaks(rain_mm: Floats, running: int, parts: int, coverage: float) -> Floats
 
     A sum that reaches back into a gap is too low, but the window's first whole sum contains it.
     """
-    valid, totals = ~np.isnan(rain_mm), np.nan_to_num(rain_mm)
+    valid = ~np.isnan(rain_mm)
+    totals = np.nan_to_num(rain_mm)
     if running > 1:
         totals = np.convolve(totals, np.ones(running))[: len(totals)].round(8)
     peaks = totals.reshape(-1, parts).max(axis=1)

@@ -11,7 +11,8 @@ from scipy import ndimage
 from ...arrays import Floats, Mask
 from .features import Shapes
 
-_PIXELS, _SLIVER_KM = 500, 1.0
+_PIXELS = 500
+_SLIVER_KM = 1.0
 FEWEST_TO_JUDGE = 100
 _GAPS = 12
 """An empty stretch is no chance gap if its radius is so many times the usual way between lines."""
@@ -74,7 +75,8 @@ def mapped_area(
 
     A few lines are the user's own choice of roads, and count for the whole basin.
     """
-    whole, lattice = shapely.box(*bounds_km.ravel()), Lattice.over(bounds_km)
+    whole = shapely.box(*bounds_km.ravel())
+    lattice = Lattice.over(bounds_km)
     if len(shapes_km) < FEWEST_TO_JUDGE:
         return whole
     lengths_km = shapely.length(shapes_km)

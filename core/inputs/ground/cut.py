@@ -32,7 +32,8 @@ CUT_VERTICES = Limit(
 )
 KEPT_BYTES = 20_000_000
 """A study file holds the cut, and beside it the ground's files up to this size."""
-_MARGIN_KM, _MARGIN_SHARE = 5, 0.3
+_MARGIN_KM = 5
+_MARGIN_SHARE = 0.3
 _EMPTY_KM = {"extract": 3.0, "layer": 8.0}
 """The least radius of a stretch that is taken as not mapped. An extract holds more than roads."""
 _ROUGH_DEG = 0.0005
@@ -100,7 +101,8 @@ def cut_ground(
     options: Options,
     progress: Progress,
 ) -> Cut:
-    name, window = listing([file.name for file in files], 2), _in_degrees(basin, bounds_km).bounds
+    name = listing([file.name for file in files], 2)
+    window = _in_degrees(basin, bounds_km).bounds
     if gone := [file.name for file in files if isinstance(file, Absent)]:
         raise GaugeplanError(
             f"{listing(gone)}: the study holds this extract only as it was cut, and the ground's "
@@ -162,7 +164,8 @@ def _of_layer(layer: Layer, window: Window, options: Options) -> _Part:
     tags = layer.attributes.rename(columns=lambda column: str(column).lower())
     tags = tags.loc[:, ~tags.columns.duplicated()]
     tags["shape"] = to_lonlat(layer, options).geometry.to_numpy()
-    notes, is_osm = list(layer.notes), bool({"osm_id", "@id"} & set(tags))
+    notes = list(layer.notes)
+    is_osm = bool({"osm_id", "@id"} & set(tags))
     if is_osm and "building" in layer.name.lower():
         tags["building"] = "yes"
     is_tagged = set(TAG_COLUMNS) & set(tags) and kinds_of(tags, tags["shape"].to_numpy()).any()
@@ -192,10 +195,8 @@ def _sorted(tags: pd.DataFrame, window: Window) -> pd.DataFrame:
             names = tags[key].astype(str).str[:60].where(tags[key].notna(), names)
     table = pd.DataFrame({"kind": kinds_of(tags, shapes), "name": names})
     box = shapely.box(*window)
-    dimensions, crosses = (
-        shapely.get_dimensions(shapes),
-        ~shapely.covers(box, shapely.envelope(shapes)),
-    )
+    dimensions = shapely.get_dimensions(shapes)
+    crosses = ~shapely.covers(box, shapely.envelope(shapes))
     shapes[crosses] = shapely.intersection(shapes[crosses], box)
     table["shape"] = shapes
     return table[~shapely.is_empty(shapes) & (shapely.get_dimensions(shapes) == dimensions)]

@@ -81,12 +81,14 @@ def _damaged(name: str, cause: str) -> GaugeplanError:
 
 def _check_whole(file: File) -> None:
     """Walk from block to block: GDAL would read the whole file before it missed the end."""
-    data, at = file.data, 0
+    data = file.data
+    at = 0
     while at < len(data):
         end = at + 4 + int.from_bytes(data[at : at + 4])
         header = data[at + 4 : min(end, at + 65536)]
         # The header's last field is the block's size, in groups of seven bits, the lowest first.
-        size, place = 0, len(header) - 1
+        size = 0
+        place = len(header) - 1
         while place > 0 and (place == len(header) - 1 or header[place] & 0x80):
             size = size << 7 | header[place] & 0x7F
             place -= 1
@@ -109,7 +111,8 @@ def _read_apart(path: Path, window: Window, name: str, progress: Progress) -> No
     """The progress is how far the other process has come in the file, layer after layer."""
     command = [sys.executable, "-P", extract_reader.__file__, str(path), *map(str, window)]
     scratch = os.environ | {"CPL_TMPDIR": str(path.parent)}
-    share, size = 0.0, path.stat().st_size
+    share = 0.0
+    size = path.stat().st_size
     with subprocess.Popen(command, env=scratch, stderr=subprocess.DEVNULL) as process:
         try:
             while process.poll() is None:

@@ -76,7 +76,8 @@ def kinds_of(tags: pd.DataFrame, shapes: Shapes) -> pd.Series:
         for kind, words in table.items():
             kinds[(dimensions == dimension) & values.isin(words.split())] = kind
 
-    kinds, dimensions = pd.Series("", tags.index, dtype=str), shapely.get_dimensions(shapes)
+    kinds = pd.Series("", tags.index, dtype=str)
+    dimensions = shapely.get_dimensions(shapes)
     sort(tag("place", "fclass"), _PLACES, 0)
     sort(tag("waterway", "fclass"), _WATERWAYS, 1)
     sort(tag("highway", "fclass"), _HIGHWAYS, 1)

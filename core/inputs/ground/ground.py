@@ -25,7 +25,8 @@ _CLEARANCES_M = {
     "forest": {"forest": 0},
 }
 """How near to each kind of feature a place counts as on it. Lines have no width of their own."""
-_ROAD_STEP_KM, _MOST_ROAD_POINTS = 0.015, 2_000_000
+_ROAD_STEP_KM = 0.015
+_MOST_ROAD_POINTS = 2_000_000
 _WHOLE = 0.995
 
 
@@ -122,7 +123,8 @@ class Ground:
 
     def nearest_road(self, xy_km: Floats) -> tuple[str, str, Floats]:
         """The kind and the name of the road that is nearest to a place, and where it is so."""
-        point, found = shapely.Point(xy_km), []
+        point = shapely.Point(xy_km)
+        found = []
         for kind in DRIVABLE:
             if roads := self.features.get(kind):
                 row = int(roads.tree.nearest(point))
@@ -166,7 +168,8 @@ class Ground:
         """They are warnings where a rule of the slope leans on the elevation."""
         if not (terrain := self.terrain):
             return
-        name, pixel = terrain.sheet.name, f"pixels of {rounded(terrain.pixel_m)} m"
+        name = terrain.sheet.name
+        pixel = f"pixels of {rounded(terrain.pixel_m)} m"
         if terrain.is_fine:
             yield Note(
                 f"{name}: height, slope and horizon come from {pixel}. Smaller banks, trees and "

@@ -26,7 +26,8 @@ _WIDEST_KM = {
 }
 """Each kind is shown on maps up to this wide."""
 _FEW_WIDTHS = 14
-_PIXELS, _MOST_WIDTHS = 1200, 200
+_PIXELS = 1200
+_MOST_WIDTHS = 200
 """The detail of shapes, and how long a kind's lines may be in all, in widths of the map."""
 
 
@@ -44,7 +45,8 @@ class Surroundings:
 
 def surroundings_of(ground: Ground, bounds_km: Floats, pixels: int) -> Surroundings:
     """`pixels` is the most heights along the longer side."""
-    width_km, heights_m = float(np.ptp(bounds_km, axis=0).max()), None
+    width_km = float(np.ptp(bounds_km, axis=0).max())
+    heights_m = None
     if terrain := ground.terrain:
         pixels = int(np.clip(2000 * width_km / terrain.pixel_m, 24, pixels))
     lattice = Lattice.over(bounds_km, pixels)
@@ -73,7 +75,8 @@ def _is_shown(ground: Ground, kind: str, width_km: float) -> bool:
 
 def _generalised(kind: str, found: Features, width_km: float) -> Features:
     """Close maps keep the names of roads. On wider ones their pieces are joined."""
-    shapes, pixel_km = found.shapes, width_km / _PIXELS
+    shapes = found.shapes
+    pixel_km = width_km / _PIXELS
     if kind == "village" or not len(shapes):
         return found
     if kind in ("lake", "forest", "building"):

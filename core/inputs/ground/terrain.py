@@ -18,7 +18,8 @@ from .cover import Lattice
 COARSEST_M = 200
 """Larger pixels smooth a hillside into a plain, and tell neither slope nor horizon."""
 HORIZON_KM = 5
-_DIRECTIONS, _DISTANCES = 24, 24
+_DIRECTIONS = 24
+_DISTANCES = 24
 _LARGEST_VOID_KM2 = 4
 _ANCHOR_KM = 5
 
@@ -60,15 +61,18 @@ class Terrain:
             [[self._values(rows + i, columns + j) for j in (-1, 0, 1)] for i in (-1, 0, 1)]
         )
         rises = np.array([around[2] - around[0], around[:, 2] - around[:, 0]]) / 2
-        horn, central = (rises[:, 0] + 2 * rises[:, 1] + rises[:, 2]) / 4, rises[:, 1]
+        horn = (rises[:, 0] + 2 * rises[:, 1] + rises[:, 2]) / 4
+        central = rises[:, 1]
         per_m = self._pixels_per_km(xy_km) / 1000
         gradients = [np.einsum("pn,npk->nk", rise, per_m) for rise in (horn, central)]
         return np.degrees(np.arctan(np.linalg.norm(gradients, axis=2).max(axis=0)))
 
     def horizon_deg(self, xy_km: Floats) -> Floats:
         """The highest angle at which the terrain stands, in any direction."""
-        pixels, per_km = self._pixels(xy_km), self._pixels_per_km(xy_km)
-        own_m, highest = self._between(pixels), np.zeros(len(xy_km))
+        pixels = self._pixels(xy_km)
+        per_km = self._pixels_per_km(xy_km)
+        own_m = self._between(pixels)
+        highest = np.zeros(len(xy_km))
         angles = np.linspace(0, 2 * np.pi, _DIRECTIONS, endpoint=False)
         ways = per_km @ np.array([np.cos(angles), np.sin(angles)])
         for km in np.geomspace(max(self.pixel_m / 1000, 0.01), HORIZON_KM, _DISTANCES):
@@ -79,7 +83,8 @@ class Terrain:
 
     def _pixels(self, xy_km: Floats) -> Floats:
         """Row and column, with their fractions. A point that the map cannot hold lies off it."""
-        sheet, place = self.sheet, self.sheet.transform
+        sheet = self.sheet
+        place = self.sheet.transform
         x, y = reproject(1000 * xy_km, self.plane.crs, sheet.crs).T
         if sheet.crs.is_geographic:
             middle = place.c + place.a * sheet.values.shape[1] / 2

@@ -71,12 +71,12 @@ def covering(
     covariates: Sequence[Field], basin: Basin, gauges_km: Floats
 ) -> tuple[tuple[Field, ...], list[Note]]:
     """Those with values in nearly all of the basin and at a gauge, and why the others are not."""
-    inside_km, kept, notes = lay_cells(basin, None).xy_km, [], []
+    inside_km = lay_cells(basin, None).xy_km
+    kept = []
+    notes = []
     for one in covariates:
-        holes, at_gauges = (
-            np.isnan(one.at(basin.plane, inside_km)).mean(),
-            one.at(basin.plane, gauges_km),
-        )
+        holes = np.isnan(one.at(basin.plane, inside_km)).mean()
+        at_gauges = one.at(basin.plane, gauges_km)
         if holes > _MOST_FILLED / 2:
             lack = f"no value in {holes:.0%} of the basin"
         elif not np.any(at_gauges > (0 if one.kind == "mean_rain" else -np.inf)):

@@ -47,7 +47,8 @@ def read_sheet(file: File, beside: Sequence[File], options: Options) -> Covariat
 
 def is_covariate(source: Source, options: Options) -> bool:
     """Whether a file is rather a map of the ground than a field of rain."""
-    given, start = options.of(source.name), head(source)
+    given = options.of(source.name)
+    start = head(source)
     if source.name.lower().endswith(".hgt") or given.covariate_kind or given.height_unit:
         return True
     is_map = netcdf.is_netcdf(start) or raster_driver(start) or needs_header(source.name)
@@ -73,7 +74,8 @@ def _raster(file: File, beside: Sequence[File], options: Options) -> Covariate:
         def band(number: int) -> Singles:
             values = raster.read(number, masked=True, out_dtype="float32").filled(np.nan)
             notes.extend(_without_codes(file.name, values))
-            scale, offset = raster.scales[number - 1], raster.offsets[number - 1]
+            scale = raster.scales[number - 1]
+            offset = raster.offsets[number - 1]
             return values * np.float32(scale) + np.float32(offset)
 
         if raster.count == 12 and kind != "elevation":
@@ -128,7 +130,8 @@ def _raster_crs(file: File, stated: str | None, beside: Sequence[File], options:
 
 def _srtm(file: File, options: Options) -> Covariate:
     """A square of big-endian heights. Its name gives the centre of the south-western pixel."""
-    corner, side = _SRTM_CORNER.search(file.stem), math.isqrt(len(file.data) // 2)
+    corner = _SRTM_CORNER.search(file.stem)
+    side = math.isqrt(len(file.data) // 2)
     if not corner:
         raise GaugeplanError(
             f"{file.name}: only its name tells where an SRTM tile lies. Give it back its name, "

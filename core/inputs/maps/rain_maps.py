@@ -14,7 +14,8 @@ from .sheet import Covariate
 
 _MOST_SCATTER = 0.35
 _LIKELY_RATIO = (0.2, 2.5)
-_CLOSE_AGREEMENT, _FEWEST_TO_AGREE = 0.7, 5
+_CLOSE_AGREEMENT = 0.7
+_FEWEST_TO_AGREE = 5
 
 
 def with_rain_maps(
@@ -26,7 +27,8 @@ def with_rain_maps(
     options: Options,
 ) -> tuple[Covariate, ...]:
     """All covariates, the maps that were given as mean rain first."""
-    xy_km, annual_mm = np.empty((0, 2)), np.empty(0)
+    xy_km = np.empty((0, 2))
+    annual_mm = np.empty(0)
     if record:
         has_rain = np.nansum(record.values_mm, axis=1) > 0
         xy_km = network.positions_km(record.ids)[has_rain]

@@ -29,13 +29,15 @@ def joined(sheets: Sequence[Covariate]) -> list[Covariate]:
 
 def _bounds(sheet: Covariate) -> Floats:
     """The south-western corner over the north-eastern one."""
-    place, (rows, columns) = sheet.transform, sheet.values.shape
+    place = sheet.transform
+    (rows, columns) = sheet.values.shape
     corners = [(place.c, place.f), (place.c + place.a * columns, place.f + place.e * rows)]
     return np.sort(corners, axis=0)
 
 
 def _sampled(sheet: Covariate, x: Floats, y: Floats) -> Singles:
-    place, (height, width) = sheet.transform, sheet.values.shape
+    place = sheet.transform
+    (height, width) = sheet.values.shape
     rows = np.clip((y - place.f) // place.e, 0, height - 1).astype(int)
     columns = np.clip((x - place.c) // place.a, 0, width - 1).astype(int)
     return sheet.values[np.ix_(rows, columns)]

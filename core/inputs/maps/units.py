@@ -19,10 +19,12 @@ _HEIGHT_UNITS = ("m", "ft", "dm", "cm")
 
 def in_usual_unit(sheet: Covariate, stated: str, given: str | None) -> Covariate:
     """By the user's unit, or else the file's, or else one in its name."""
-    unit, why = given or stated.strip(), "as given" if given else "as the file says"
+    unit = given or stated.strip()
+    why = "as given" if given else "as the file says"
     if not unit:
         named = _UNITS_IN_NAMES.get(sheet.kind, set()) & {*words_in(sheet.name.rsplit("/", 1)[-1])}
-        unit, why = min(named, default=""), "by its name"
+        unit = min(named, default="")
+        why = "by its name"
     if sheet.kind == "elevation":
         return _in_metres(sheet, unit, why, is_given=bool(given))
     found = rain_unit(unit) if sheet.kind == "mean_rain" else None
@@ -32,7 +34,8 @@ def in_usual_unit(sheet: Covariate, stated: str, given: str | None) -> Covariate
 def _in_metres(sheet: Covariate, unit: str, why: str, is_given: bool) -> Covariate:
     heights = [axis for axis in sheet.crs.axis_info if axis.direction == "up"]
     if not unit and heights:
-        unit, why = heights[0].unit_name, "as its coordinate system says"
+        unit = heights[0].unit_name
+        why = "as its coordinate system says"
     metres = height_unit_m(unit) if unit else 1.0
     if metres is None and is_given:
         raise GaugeplanError(

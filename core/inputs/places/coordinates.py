@@ -49,7 +49,8 @@ def named_axes(header: list[str]) -> tuple[int | None, int | None]:
 
 
 def _axes(table: Table, options: Options) -> tuple[int, int]:
-    chosen, (x, y) = options.of(table.name), named_axes(table.header)
+    chosen = options.of(table.name)
+    (x, y) = named_axes(table.header)
     x = table.index(chosen.x_column) if chosen.x_column else x
     y = table.index(chosen.y_column) if chosen.y_column else y
     if x is not None and y is not None:
@@ -120,14 +121,17 @@ def _read_axis(
     table: Table, index: int, axis: int, mark: str | None, uses: dict[int, Use]
 ) -> tuple[Floats, bool]:
     """One coordinate of each row, and whether its form shows that it is in degrees."""
-    parts, side = _parts(table, index, axis), _hemisphere_column(table, index, axis)
+    parts = _parts(table, index, axis)
+    side = _hemisphere_column(table, index, axis)
     uses |= dict.fromkeys(parts, Use(_AXES[axis], "minutes or seconds"))
     uses |= {} if side is None else {side: Use(_AXES[axis], "the hemisphere")}
     labels = words_in(" ".join([table.header[index], *table.under(index)]))
     found = [_HEMISPHERES.get(word) for word in labels]
     both = {"e", "n", "east", "north"} & set(labels) or (parts and "s" in labels[1:2])
     stated = next((one for one in found if one and one in _LETTERS[axis] and not both), "")
-    values, letters, is_marked = np.empty(len(table.lines)), [], bool(parts)
+    values = np.empty(len(table.lines))
+    letters = []
+    is_marked = bool(parts)
     for row, text in enumerate(table.columns[index].rows()):
         number = parse_number(text, mark)
         angle = parse_angle(text) if number is None else (number, "")
@@ -252,7 +256,8 @@ def _is_at_home(points: Floats, crs: CRS) -> bool:
         return True
     west, south, east, north = crs.area_of_use.bounds
     lon, lat = np.nan_to_num(reproject(points, crs, LONLAT), posinf=999, neginf=999).T
-    span, margin = (east - west) % 360 or 360, 1 + 2 * (north - south > 30)
+    span = (east - west) % 360 or 360
+    margin = 1 + 2 * (north - south > 30)
     inside = (lon - west + margin) % 360 <= span + 2 * margin
     # The origin of a UTM zone lies on the equator, which belongs to its area.
     is_small = np.abs(points).max(axis=1) < (10_000 if crs.utm_zone else 0)

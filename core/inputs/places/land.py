@@ -54,7 +54,8 @@ def read_candidates(files: Sequence[File], options: Options) -> Candidates:
     shares: list[float | None] = []
     lists = read_points(files, options)
     for points in lists:
-        table, uses = points.table, points.uses
+        table = points.table
+        uses = points.uses
         with shown_on_failure(points.preview):
             shares += read_availability(points)
             found, said = read_costs(table, options.of(table.name), list(uses), uses)

@@ -34,7 +34,8 @@ def match_records(
                 f'"{gauge}". Give each the id that it has in the station list.'
             )
         if gauge is None and abs(one.place.lat) <= 90 and abs(one.place.lon) <= 360:
-            place, gauge = one.place, one.id
+            place = one.place
+            gauge = one.id
             elevation = None if np.isnan(place.elevation) else place.elevation
             stations.append(Station(gauge, place.lon, place.lat, place.name, elevation))
         if gauge is None:

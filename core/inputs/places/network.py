@@ -14,7 +14,9 @@ from .basin import Basin
 from .matching import match_records
 from .stations import Station, StationList
 
-_REMOTE_KM, _FAR_KM, _USELESS_KM = 50, 300, 1000
+_REMOTE_KM = 50
+_FAR_KM = 300
+_USELESS_KM = 1000
 _LONE_KM = 150
 _SILENT_YEARS = 2
 _EDGE_KM = 0.001
@@ -109,9 +111,12 @@ def _held_against_records(
         return stations, []
     stated = listed.called_automatic if listed else frozenset()
     least_s = max(ends_s.values()) - _SILENT_YEARS * YEAR_S
-    silent, trusted, found = [], [], list(stations)
+    silent = []
+    trusted = []
+    found = list(stations)
     for row in np.argsort(distances_km, kind="stable"):
-        one, end_s = stations[row], ends_s.get(stations[row].id)
+        one = stations[row]
+        end_s = ends_s.get(stations[row].id)
         if one.status != "automatic" or one.id in working or (end_s and end_s >= least_s):
             continue
         if end_s is None and one.id in stated:

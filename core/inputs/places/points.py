@@ -113,7 +113,8 @@ def _id_column(table: Table, options: Options, uses: dict[int, Use]) -> tuple[Ta
         return table, table.index(chosen)
     if (index := words.find(table.header, words.ID, skip=list(uses))) is not None:
         return table, index
-    first, named = table.columns[0], words.find(table.header, words.NAME, skip=list(uses))
+    first = table.columns[0]
+    named = words.find(table.header, words.NAME, skip=list(uses))
     is_distinct = 0 not in uses and len(first.texts) == len(first.codes) and "" not in first.texts
     if named is not None and (
         not is_distinct or len(table.columns[named].texts) == len(first.codes)

@@ -73,7 +73,8 @@ def read_stations(files: Sequence[File], options: Options) -> StationList:
 
 
 def _moved(points: Points, row: int, answer: str | None) -> Note:
-    name, line = points.table.name, points.table.lines[row]
+    name = points.table.name
+    line = points.table.lines[row]
     problem = f'the id "{points.ids[row]}" stands twice with different positions or status'
     if answer not in ("first", "last"):
         raise Question(
@@ -89,7 +90,8 @@ def _called_automatic(points: Points) -> list[str]:
 
 
 def _stations(points: Points, options: Options) -> tuple[list[Station], list[Note]]:
-    table, uses = points.table, points.uses
+    table = points.table
+    uses = points.uses
 
     def texts(role: str, names: list[str]) -> list[str]:
         if (index := words.find(table.header, names)) is None:
@@ -97,7 +99,8 @@ def _stations(points: Points, options: Options) -> tuple[list[Station], list[Not
         uses.setdefault(index, Use(role))
         return table.columns[index].rows()
 
-    names, heights = texts("name", words.NAME), texts("elevation", words.ELEVATION)
+    names = texts("name", words.NAME)
+    heights = texts("elevation", words.ELEVATION)
     upkeep = zip(
         read_availability(points), read_keep(points), read_upgrade_costs(points), strict=True
     )
@@ -105,6 +108,16 @@ def _stations(points: Points, options: Options) -> tuple[list[Station], list[Not
     mark = table.decimal_mark()
     rows = zip(points.ids, points.lonlat.tolist(), names, heights, statuses, upkeep, strict=True)
     return [
-        Station(gauge, lon, lat, name, parse_number(height, mark), status, *own)
-        for gauge, (lon, lat), name, height, status, own in rows
+        Station(
+            gauge,
+            lon,
+            lat,
+            name,
+            elevation=parse_number(height, mark),
+            status=status,
+            availability=availability,
+            keep=keep,
+            upgrade_cost=cost,
+        )
+        for gauge, (lon, lat), name, height, status, (availability, keep, cost) in rows
     ], notes

@@ -27,7 +27,8 @@ _CLOSED = (
     r"|suspend\w+|desativad[ao]|clausurad[ao]"
 )
 _NOT = r"not?|non|nicht|niet|out|ausser|hors|fuera|fuori|buiten"
-_YES, _NO = r"y|yes|true|wahr|j|ja|oui|si|sim|x|10?", r"n|no|false|falsch|nein|nee|non|nao|00?"
+_YES = r"y|yes|true|wahr|j|ja|oui|si|sim|x|10?"
+_NO = r"n|no|false|falsch|nein|nee|non|nao|00?"
 _HEADER = r"status|statut|zustand|situa[cz]\w+"
 _HEADER_OR_REGION = r"stato|estado|etat|state"
 _MANUAL = r"manu[ae]l\w*|[ck]onven[tc]ion[ae]l\w*|convenzional\w+|handmatig"
@@ -107,7 +108,9 @@ def read_statuses(
             ranks = np.zeros(len(table.lines), dtype=int)
             notes = _close_ended(table, columns[0], ranks, uses)
             return [STATUSES[rank] for rank in ranks], notes
-    ranks, notes, asked = np.zeros(len(table.lines), dtype=int), [], []
+    ranks = np.zeros(len(table.lines), dtype=int)
+    notes = []
+    asked = []
     for index in columns:
         column = table.columns[index]
         known = _understood(column)

@@ -35,7 +35,8 @@ def read_zones(files: Sequence[File], options: Options) -> Zones:
     if not areas:
         raise GaugeplanError(f"{files[0].name}: there is no polygon. Give each zone as one.")
     for layer in areas:
-        names, shapes = _names(layer, len(parts)), to_lonlat(layer, options).geometry
+        names = _names(layer, len(parts))
+        shapes = to_lonlat(layer, options).geometry
         rows = list(zip(names, shapes, _weights(layer), strict=True))
         for name, shape, weight in (rows[row] for row in sorted(set(layer.picked(options)))):
             parts.setdefault(name, []).append(shape)
@@ -44,7 +45,8 @@ def read_zones(files: Sequence[File], options: Options) -> Zones:
                     f'{layer.file}: the zone "{name}" has two weights. Give it one, or give each '
                     "feature its own name."
                 )
-    name, notes = areas[0].file, [note for layer in areas for note in layer.notes]
+    name = areas[0].file
+    notes = [note for layer in areas for note in layer.notes]
     if weights and (lacking := [zone for zone in parts if zone not in weights]):
         raise GaugeplanError(
             f"{name}: no weight for {listing(lacking)}. Give all zones one, or none."
@@ -68,7 +70,8 @@ def _names(layer: Layer, before: int) -> list[str]:
 
 
 def _weights(layer: Layer) -> list[float | None]:
-    table, found = layer.attributes, []
+    table = layer.attributes
+    found = []
     column = next((name for name in table if fold(str(name)) == "weight"), None)
     for value in [None] * len(table) if column is None else table[column]:
         text = "" if pd.isna(value) else str(value).strip()

@@ -17,7 +17,8 @@ _WET_DAY_MM = 5
 _UNSEEN_FACTOR = 10
 _FEWEST_WITNESSES = 3
 """A spell rests on so many days at gauges, since one shower can miss a gauge."""
-_FROZEN_STEPS, _FROZEN_PIXELS = 3, 10
+_FROZEN_STEPS = 3
+_FROZEN_PIXELS = 10
 
 SpellKind = Literal["false", "missing", "frozen"]
 
@@ -55,8 +56,10 @@ class Spell:
 
 def radar_over_gauges(radar: Reduction, record: Record, gauges_km: Floats) -> Ratios:
     """By the radar's days or months, where a gauge has nearly all the time that its pixel has."""
-    pixels, steps = radar.pixels_at(gauges_km), _radar_steps(radar, record)
-    periods, totals = len(radar.sums), np.zeros((2, len(pixels)))
+    pixels = radar.pixels_at(gauges_km)
+    steps = _radar_steps(radar, record)
+    periods = len(radar.sums)
+    totals = np.zeros((2, len(pixels)))
     for row in np.flatnonzero(pixels >= 0):
         rain = record.values_mm[row]
         shared = _shared(radar, steps, pixels[row], rain)
@@ -104,15 +107,19 @@ def spells_at_gauges(radar: Reduction, record: Record, ratios: Ratios) -> list[S
 def _daily_mm(radar: Reduction, record: Record, ratios: Ratios) -> tuple[Floats, Floats, Floats]:
     """By gauge and day: the radar's rain without its bias, the gauge's, and that part of the
     gauge's which is heavy enough for the reduction to have kept it. NaN where one is silent."""
-    day, bias = radar.days - radar.days[0], ratios.typical or 1.0
+    day = radar.days - radar.days[0]
+    bias = ratios.typical or 1.0
     daily = np.full((3, len(ratios.ids), day[-1] + 1), np.nan)
     is_gauged = np.isin(np.arange(len(radar.xy_km)), ratios.pixels)
     wet_steps, wet_pixels, values = radar.above(np.where(is_gauged, 0, np.inf))
-    steps, days = _radar_steps(radar, record), daily.shape[2]
+    steps = _radar_steps(radar, record)
+    days = daily.shape[2]
     for row, (gauge, pixel) in enumerate(zip(ratios.ids, ratios.pixels, strict=True)):
         rain = record.values_mm[record.ids.index(gauge)]
-        shared, its = _shared(radar, steps, pixel, rain), wet_pixels == pixel
-        rain, when = rain[shared], day[steps[shared]]
+        shared = _shared(radar, steps, pixel, rain)
+        its = wet_pixels == pixel
+        rain = rain[shared]
+        when = day[steps[shared]]
         covered = np.bincount(when, minlength=days) * record.step_s >= _LEAST_COVERAGE * DAY_S
         sums = [
             np.bincount(day[wet_steps[its]], values[its] / bias, days),
@@ -128,7 +135,8 @@ def _unseen_runs(rain_mm: Floats, other_mm: Floats) -> list[tuple[int, int]]:
     # The day before and the day after count too, since two clocks may cut the days differently.
     nearby_mm = ndimage.maximum_filter1d(np.nan_to_num(other_mm), 3, axis=1)
     is_wet = rain_mm >= _WET_DAY_MM
-    wet, reporting = is_wet.sum(axis=0), np.sum(~np.isnan(rain_mm), axis=0)
+    wet = is_wet.sum(axis=0)
+    reporting = np.sum(~np.isnan(rain_mm), axis=0)
     unseen = np.sum(is_wet & (rain_mm >= _UNSEEN_FACTOR * nearby_mm), axis=0)
     unseen_that_day = np.sum(is_wet & (rain_mm >= _UNSEEN_FACTOR * other_mm), axis=0)
     is_wrong = (unseen_that_day >= 0.8 * wet) & (wet >= np.maximum(1, reporting / 4))

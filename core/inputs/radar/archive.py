@@ -107,7 +107,9 @@ def _sorted_out(
     sources: Sequence[Source | Absent], progress: Progress
 ) -> tuple[list[Grid], str | None, list[str]]:
     """The grids, the text of the first .prj file, and the names of what is of no use."""
-    grids, others, prj = [], [], None
+    grids = []
+    others = []
+    prj = None
     headers: dict[str, list[File]] = defaultdict(list)
     for number, source in enumerate(sources):
         for member in members_of(source):

@@ -69,7 +69,8 @@ class Reduced:
 
 def _blocks_mm(recipe: Recipe, piece: Piece, index: Ints) -> list[Singles]:
     """Some fields of one file, read in runs that follow each other there."""
-    blocks, factor = [], piece.unit.to_mm(recipe.native_s)
+    blocks = []
+    factor = piece.unit.to_mm(recipe.native_s)
     with open_piece(piece, recipe.options) as stack:
         for run in np.split(index, np.flatnonzero(np.abs(np.diff(index)) != 1) + 1):
             block = recipe.window.read(stack, slice(int(run.min()), int(run.max()) + 1))
@@ -86,7 +87,8 @@ def _fields_mm(recipe: Recipe, chunk: Chunk) -> tuple[Singles, Faulty]:
     read = {number: _blocks_mm(recipe, *chunk.reads[number]) for number in order}
     blocks = [block for number in sorted(read) for block in read[number]]
     rain = blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
-    faulty, highest = Faulty(), highest_possible_mm(recipe.native_s)
+    faulty = Faulty()
+    highest = highest_possible_mm(recipe.native_s)
     if np.fmin.reduce(rain, axis=None) < 0 or np.fmax.reduce(rain, axis=None) > highest:
         wrong, beyond_record = impossible(rain, recipe.native_s)
         faulty = Faulty(int(wrong[-chunk.fields.sum() :].sum()), beyond_record)
@@ -99,7 +101,8 @@ def _steps_mm(recipe: Recipe, chunk: Chunk) -> tuple[Singles, Singles, Faulty]:
     rain, faulty = _fields_mm(recipe, chunk)
     if recipe.parts == 1:
         return rain, rain, faulty
-    starts, own = np.cumsum(chunk.fields) - chunk.fields, slice(-chunk.fields.sum(), None)
+    starts = np.cumsum(chunk.fields) - chunk.fields
+    own = slice(-chunk.fields.sum(), None)
     valid = ~np.isnan(rain)
     rain = np.where(valid, rain, 0)
     counts = np.add.reduceat(valid[own], starts, dtype=np.int32)
@@ -143,7 +146,8 @@ def reduce_chunk(recipe: Recipe, chunk: Chunk) -> Reduced:
     edges = np.flatnonzero(np.diff(chunk.period, prepend=-1, append=-1))
     sums = np.empty((len(edges) - 1, 4, pixels), dtype=np.float32)
     for row, (first, last) in zip(sums, pairwise(edges), strict=True):
-        where, amounts = pixel[ends[first] : ends[last]], values[ends[first] : ends[last]]
+        where = pixel[ends[first] : ends[last]]
+        amounts = values[ends[first] : ends[last]]
         wet = amounts > WET_MM - 1e-5
         row[:3] = [np.bincount(where, weights, pixels) for weights in (amounts, amounts * wet, wet)]
         if totals is not rain:

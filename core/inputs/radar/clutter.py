@@ -37,7 +37,8 @@ _SPOT_OVER_LUMPINESS = 8
 
 def find_clutter(radar: Reduction) -> Mask:
     """By row and column."""
-    mean, wet = radar.on_grid(radar.mean_mm), radar.on_grid(radar.wet_share)
+    mean = radar.on_grid(radar.mean_mm)
+    wet = radar.on_grid(radar.wet_share)
     rings = sorted({max(1, round(km / radar.pixel_km)) for km in _RINGS_KM})
     sure, likely = np.any([_echoes_when_dry(radar, ring, wet) for ring in rings], axis=0)
     suspect = ndimage.binary_dilation(sure, TOUCHING, iterations=rings[-1], mask=likely)
@@ -88,7 +89,8 @@ def _lone_echo(radar: Reduction, ring: int) -> tuple[Floats, Floats]:
     for steps, whole in radar.blocks(np.flatnonzero(radar.kept)):
         rows, pixels = np.nonzero(whole[:, :size] > WET_MM - 1e-5)
         fields = np.pad(whole[:, :size] / means, [(0, 0), (0, 1)], constant_values=np.nan)
-        rain, relative = whole[rows, pixels], fields[rows, pixels]
+        rain = whole[rows, pixels]
+        relative = fields[rows, pixels]
         reporting, raining = np.zeros((2, len(rain)), dtype=np.int8)
         for neighbours in rings:
             theirs = fields[rows, neighbours[pixels]]
@@ -101,7 +103,8 @@ def _lone_echo(radar: Reduction, ring: int) -> tuple[Floats, Floats]:
         alone_mm += np.bincount(pixels, rain * alone, size)
         all_mm += np.bincount(pixels, rain, size)
     unknown = np.where(np.isnan(means), np.nan, 0)
-    days, share = was_alone.sum(axis=0), alone_mm / np.maximum(all_mm, 1e-9)
+    days = was_alone.sum(axis=0)
+    share = alone_mm / np.maximum(all_mm, 1e-9)
     return radar.on_grid(days + unknown), radar.on_grid(share + unknown)
 
 

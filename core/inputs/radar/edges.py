@@ -166,7 +166,8 @@ def _long(mask: Mask) -> Mask:
 
 def _outlined(strips: Mask, shaded: Mask, log_mean: Floats, least: float) -> Mask:
     """The strips to the pixel, and out to where only one of their edges is on the map."""
-    blocked, known = np.zeros(strips.shape, dtype=bool), ~np.isnan(log_mean)
+    blocked = np.zeros(strips.shape, dtype=bool)
+    known = ~np.isnan(log_mean)
     doubtful = ndimage.binary_dilation(ndimage.binary_propagation(strips, TOUCHING, shaded))
     if not (strips.any() and np.any(known & ~doubtful)):
         return blocked

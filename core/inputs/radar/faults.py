@@ -33,7 +33,8 @@ def find_faults(radar: Reduction) -> tuple[Fault, ...]:
     """The gravest first."""
     if len(np.unique(radar.days[radar.kept > 0])) < _FEWEST_WET_DAYS:
         return ()
-    clutter, mean = find_clutter(radar), radar.on_grid(radar.mean_mm)
+    clutter = find_clutter(radar)
+    mean = radar.on_grid(radar.mean_mm)
     log_mean = np.where(clutter, np.nan, steady_map(radar))
     if np.median(radar.sums[:, 2].sum(axis=0)[radar.usable]) < _FEWEST_WET_STEPS:
         log_mean[:] = np.nan

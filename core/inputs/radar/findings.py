@@ -89,7 +89,8 @@ def _basin_share(quality: RadarQuality, faults: Sequence[Fault]) -> float:
 
 
 def _extent(quality: RadarQuality, faults: Sequence[Fault]) -> str:
-    area_km2, share = sum(map(quality.area_km2, faults)), _basin_share(quality, faults)
+    area_km2 = sum(map(quality.area_km2, faults))
+    share = _basin_share(quality, faults)
     inside = f"{rounded(100 * share)}% of the basin" if share else "all outside the basin"
     return f"in {counted(len(faults), 'place')} ({rounded(area_km2)} km², {inside})"
 
@@ -131,7 +132,8 @@ def _mask_notes(quality: RadarQuality) -> Iterator[Note]:
 
 def quality_figures(quality: RadarQuality) -> dict[str, Any]:
     """The content of `radar_quality` in summary.json."""
-    raw, ratios = quality.raw, quality.ratios
+    raw = quality.raw
+    ratios = quality.ratios
     return {
         "faults": [
             {

@@ -34,7 +34,8 @@ def is_grid_format(source: Grid) -> bool:
 @contextmanager
 def open_stack(grid: Grid, options: Options, prj: str | None = None) -> Iterator[Stack]:
     """`prj` is the CRS from a .prj file beside an ESRI grid."""
-    start, name = head_of(grid), grid.name
+    start = head_of(grid)
+    name = grid.name
     source = grid if isinstance(grid, File | DiskFile) else File(name, grid.data)
     content = source if isinstance(source, File) else source.path
     with netcdf.damage_named(name), ExitStack() as resources:

@@ -17,7 +17,10 @@ _MRMS = "209"
 _PROCESS_AT = {"8": 23, "11": 26}
 """For the product templates of statistics over a time, which of their values names the statistic.
 The unit of that time and its length are the second and third after it."""
-_MEAN, _SUM, _HIGHEST, _LOWEST = 0, 1, 2, 3
+_MEAN = 0
+_SUM = 1
+_HIGHEST = 2
+_LOWEST = 3
 _TIME_UNITS_S = {0: 60, 1: HOUR_S, 2: DAY_S, 10: 3 * HOUR_S, 11: 6 * HOUR_S, 12: 12 * HOUR_S, 13: 1}
 
 
@@ -46,7 +49,8 @@ def grib_stack(name: str, raster: rasterio.DatasetReader, options: Options) -> S
     is_mrms = first.get("GRIB_DISCIPLINE", "").startswith(_MRMS)
     named = re.search(r"_(\d+)([HM])", element) if is_mrms else None
     length_s = int(named[1]) * (HOUR_S if named[2] == "H" else 60) if named else 0
-    process, unit = _statistic(first)[0], find_unit(first.get("GRIB_UNIT", ""))
+    process = _statistic(first)[0]
+    unit = find_unit(first.get("GRIB_UNIT", ""))
     if process in (_HIGHEST, _LOWEST):
         raise GaugeplanError(
             f"{name}: it holds the highest or lowest {element} over a time, not the rain in it. "

@@ -35,7 +35,8 @@ def knmi_stack(name: str, hdf: h5py.File) -> Stack:
         "image1/calibration",
     ):
         keys |= attributes_of(hdf, group)
-    quantity, image = str(keys["image_geo_parameter"]), hdf[_IMAGE]
+    quantity = str(keys["image_geo_parameter"])
+    image = hdf[_IMAGE]
     refuse_reflectivity(name, quantity)
     limits.PIXELS.check(image.size, name)
     formula = re.fullmatch(

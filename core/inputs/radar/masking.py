@@ -38,7 +38,8 @@ def without_steps(radar: Reduction, steps: Mask) -> Reduction:
         before, after = _kept_sums(radar, its_steps), _kept_sums(radar, its_steps & ~steps)
         under_floor = np.maximum(sums[period] - before, 0)
         sums[period] = after + under_floor * after[3] / np.maximum(before[3], 1)
-    stays, is_heavy_kept = np.repeat(~steps, radar.kept), ~steps[radar.heavy_steps]
+    stays = np.repeat(~steps, radar.kept)
+    is_heavy_kept = ~steps[radar.heavy_steps]
     return replace(
         radar,
         kept=radar.kept * ~steps,

@@ -183,7 +183,8 @@ def _entries(
 def _opened(source: Source | Member) -> IO[bytes]:
     if not isinstance(source, Member):
         return stream_of(source)
-    holder, place = source.holder, source.place
+    holder = source.holder
+    place = source.place
     if place is None:
         if (unpacked := archives.decompressing(head_of(holder), _opened(holder))) is None:
             raise OSError("it has changed since it was listed")

@@ -44,7 +44,8 @@ def odim_stack(name: str, hdf: h5py.File, options: Options) -> Stack:
         )
     shape = hdf[path]["data"].shape
     limits.PIXELS.check(int(np.prod(shape)), name)
-    quantity, (_, length_s) = fields[path]["quantity"], _time(fields[path])
+    quantity = fields[path]["quantity"]
+    (_, length_s) = _time(fields[path])
     # Each further data set of the same kind is another time.
     by_time: dict[int | None, str] = {}
     same = [place for place, what in fields.items() if what.get("quantity") == quantity]
@@ -58,7 +59,8 @@ def odim_stack(name: str, hdf: h5py.File, options: Options) -> Stack:
     text = f"{name}: passed over, for the same time or another duration or grid: {listing(left)}."
 
     def field(place: str, rows: slice, columns: slice) -> Singles:
-        what, raw = fields[place], hdf[place]["data"][rows, columns]
+        what = fields[place]
+        raw = hdf[place]["data"][rows, columns]
         values = (raw * what.get("gain", 1.0) + what.get("offset", 0.0)).astype(np.float32)
         values[raw == what.get("undetect")] = 0
         values[raw == what.get("nodata")] = np.nan

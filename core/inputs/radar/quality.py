@@ -59,8 +59,11 @@ def control_radar(
     given: RadarSettings,
 ) -> RadarQuality:
     """Clutter and blocked beams go unless the user keeps them, as does all that is masked."""
-    masked, steps = _masked_pixels(raw, plane, given), _masked_steps(raw, given)
-    in_time, spells, ratios = without_steps(raw, steps), frozen_spells(raw), None
+    masked = _masked_pixels(raw, plane, given)
+    steps = _masked_steps(raw, given)
+    in_time = without_steps(raw, steps)
+    spells = frozen_spells(raw)
+    ratios = None
     if record:
         ratios = radar_over_gauges(in_time, record, network.positions_km(record.ids))
         faults = tuple(fault for fault in faults if not _is_real(fault, ratios))
@@ -99,7 +102,8 @@ def _is_real(fault: Fault, ratios: Ratios) -> bool:
     inside = np.isin(ratios.pixels, fault.pixels)
     if fault.kind == "seam" or not inside.any() or np.sum(~inside) < 2:
         return False
-    there, elsewhere = np.median(ratios.ratio[inside]), np.median(ratios.ratio[~inside])
+    there = np.median(ratios.ratio[inside])
+    elsewhere = np.median(ratios.ratio[~inside])
     if min(there, elsewhere, fault.ratio) <= 0:
         return False
     strength, disagreement = np.abs(np.log([fault.ratio, there / elsewhere]))

@@ -18,7 +18,9 @@ CORNERS_M: dict[tuple[int, ...], tuple[int, int]] = {
 }
 """The south-western corners, by rows and columns."""
 _RAIN = "RW RY RZ RH RB RL RU SF SH SQ YW EW EY EZ EH EB".split()
-_MISSING, _CLUTTER, _VALUE = 0x2000, 0x8000, 0x0FFF
+_MISSING = 0x2000
+_CLUTTER = 0x8000
+_VALUE = 0x0FFF
 
 
 def is_radolan(head: bytes) -> bool:
@@ -39,18 +41,22 @@ def radolan_stack(name: str, data: bytes) -> Stack:
         match = re.search(pattern, header.partition("MS")[0])
         return tuple(map(int, match.groups())) if match else ()
 
-    shape, version = entry(r"GP *(\d+)x *(\d+)"), entry(r"VS *(\d+)")
+    shape = entry(r"GP *(\d+)x *(\d+)")
+    version = entry(r"VS *(\d+)")
     if product not in _RAIN or shape not in CORNERS_M or version > (4,):
         raise GaugeplanError(
             f"{name}: the RADOLAN product {product} in this form is not read. Use "
             f"{', '.join(_RAIN)} on a grid of 900 by 900, 1100 by 900 or 1500 by 1400 pixels, "
             "up to format version 4."
         )
-    (decimals,), (minutes,) = entry(r"PR +E-(\d\d)"), entry(r"INT *(\d+)")
+    (decimals,) = entry(r"PR +E-(\d\d)")
+    (minutes,) = entry(r"INT *(\d+)")
     if len(data) - len(header) - 1 < 2 * shape[0] * shape[1]:
         raise GaugeplanError(f"{name}: the RADOLAN file is cut short. Download it again.")
     raw = np.frombuffer(data, "<u2", shape[0] * shape[1], len(header) + 1).reshape(1, *shape)
-    year, month, day_and_clock = header[15:17], header[13:15], header[2:8]
+    year = header[15:17]
+    month = header[13:15]
+    day_and_clock = header[2:8]
     stamp = time_in_text(f"20{year}{month}{day_and_clock}")
     x, y = (
         corner + 500 + 1000 * np.arange(size, dtype=float)

@@ -27,7 +27,8 @@ def raster_stack(
     stamps = times_in_texts([text or "" for text in raster.descriptions])
     if stamps is None and raster.count == 1:
         stamps = times_in_texts([name])
-    stated, notes = raster.crs.to_wkt() if raster.crs else prj, []
+    stated = raster.crs.to_wkt() if raster.crs else prj
+    notes = []
     is_dwd = is_radolan_corner(raster.shape, raster.bounds.left, raster.bounds.bottom)
     if is_dwd and not stated:
         stated = RADOLAN.to_wkt()

@@ -155,7 +155,8 @@ def _steps(
     archive: Archive, times: Timeline, duration: tuple[int, int] | None, settings: RecordSettings
 ) -> tuple[int, Ints, int | None, list[Note]]:
     """The step, the start of each field's step and, if steps are storm windows, the duration."""
-    native_s, notes = times.step_s, []
+    native_s = times.step_s
+    notes = []
     starts = times.stamps_s + times.starts_after_s
     label = "end" if times.starts_after_s else "start"
     step_s, origin = duration or (
@@ -195,7 +196,8 @@ def _chunks(
 ) -> list[Chunk]:
     most_fields = _CHUNK_VALUES // window.pixels_read
     most_fields = min(most_fields, _MOST_FILES_A_CHUNK * len(times.stamps_s) // len(archive.pieces))
-    size, ends = max(1, most_fields // int(fields.max())), np.concatenate([[0], np.cumsum(fields)])
+    size = max(1, most_fields // int(fields.max()))
+    ends = np.concatenate([[0], np.cumsum(fields)])
     chunks = []
     for first in range(0, len(fields), size):
         steps = slice(first, first + size)

@@ -76,7 +76,8 @@ class Reduction:
         distances, pixels = KDTree(self.xy_km).query(points)
         inside = distances <= 0.51 * np.linalg.norm(self.axes_km)
         if self.left_out.any():
-            sound, holes = np.flatnonzero(self.usable), np.flatnonzero(self.left_out[pixels])
+            sound = np.flatnonzero(self.usable)
+            holes = np.flatnonzero(self.left_out[pixels])
             gaps, nearest = KDTree(self.xy_km[sound]).query(points[holes])
             is_near = gaps <= max(_STAND_IN_KM, 2.5 * self.pixel_km)
             pixels[holes[is_near]] = sound[nearest[is_near]]
@@ -159,7 +160,8 @@ class Reduction:
             entries = (self.pixel >= int(pixels[0])) & (self.pixel <= int(pixels[-1]))
             # Positive numbers sort as their bits do, so one sort orders them within each pixel.
             keys = np.empty((np.count_nonzero(entries), 2), dtype="<u4")
-            keys[:, 0], keys[:, 1] = self.value_mm[entries].view(np.uint32), self.pixel[entries]
+            keys[:, 0] = self.value_mm[entries].view(np.uint32)
+            keys[:, 1] = self.pixel[entries]
             keys.view("<u8").sort(axis=0)
             counts = self._counts[pixels]
             known = from_top[:, pixels] <= counts
@@ -174,7 +176,8 @@ class Reduction:
     ) -> tuple[NDArray[np.int32], NDArray[np.int32], Singles]:
         """The step, the pixel and the value of all that exceeds a level, or one for each pixel."""
         levels = np.broadcast_to(np.asarray(levels_mm, dtype=float), len(self.xy_km))
-        ends, found = self._ends, []
+        ends = self._ends
+        found = []
         for start in range(0, len(self.pixel) + 1, 1 << 20):
             pixels, values = (
                 kept[start : start + (1 << 20)] for kept in (self.pixel, self.value_mm)

@@ -17,7 +17,8 @@ from .timeline import Timeline
 
 _SIDE = 100
 """The most rows and columns that are looked at."""
-_RUN, _RUNS = 8, 60
+_RUN = 8
+_RUNS = 60
 """Fields are looked at in so many runs of so many."""
 _ROUNDING = 0.002
 """Packed in ten bits, a total can fall by this share of the field's highest."""
@@ -27,7 +28,8 @@ _LEAST_RISE_MM = 0.09
 
 def with_running_totals(archive: Archive, times: Timeline) -> tuple[Archive, Timeline]:
     """The archive with, if its fields add up over time, the way to take them apart."""
-    first, name = archive.pieces[0], archive.pieces[0].source.name
+    first = archive.pieces[0]
+    name = archive.pieces[0].source.name
     given = archive.options.of(name).rain_as
     if first.since_s is not None and not given:
         return _as_stated(archive, times)
@@ -87,7 +89,8 @@ def _changes(archive: Archive, times: Timeline, stop_early: bool) -> tuple[Mask,
     rows, columns = (
         slice(max(0, (size - _SIDE) // 2), (size + _SIDE) // 2) for size in archive.geometry.shape
     )
-    follows, before = _follows(times), None
+    follows = _follows(times)
+    before = None
     for start in range(0, min(len(follows), _RUN * _RUNS), _RUN):
         chosen = np.arange(start, min(start + _RUN, len(follows)))
         for field, rain_mm in zip(
@@ -109,7 +112,8 @@ def _fields(
     archive: Archive, times: Timeline, chosen: Ints, rows: slice, columns: slice
 ) -> Iterator[Singles]:
     for run in np.split(chosen, np.flatnonzero(np.diff(times.piece[chosen])) + 1):
-        piece, index = archive.pieces[times.piece[run[0]]], times.index[run]
+        piece = archive.pieces[times.piece[run[0]]]
+        index = times.index[run]
         with open_stack(piece.source, archive.options) as stack:
             parts = [index] if np.all(np.diff(index) == 1) else index[:, None]
             for part in parts:
@@ -129,7 +133,8 @@ def _daily_restart(times: Timeline, falls: Mask, others: Mask) -> int | None:
 def _with_running(
     archive: Archive, times: Timeline, number: int, restarts: Mask, follows: Mask
 ) -> Piece:
-    piece, own = archive.pieces[number], np.flatnonzero(times.piece == number)
+    piece = archive.pieces[number]
+    own = np.flatnonzero(times.piece == number)
     if np.any(np.diff(times.index[own]) != 1):
         raise GaugeplanError(
             f"{piece.source.name}: its running totals are not in order of time. Sort them."

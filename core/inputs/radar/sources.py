@@ -116,7 +116,9 @@ def window_on(read_at: Callable[[int, int], bytes], size: int) -> IO[bytes]:
 
 class _Window(io.RawIOBase):
     def __init__(self, read_at: Callable[[int, int], bytes], size: int) -> None:
-        self._read_at, self._size, self._position = read_at, size, 0
+        self._read_at = read_at
+        self._size = size
+        self._position = 0
 
     def readable(self) -> bool:
         return True

@@ -27,7 +27,8 @@ def around(values: Floats, reach: int, count: int) -> Floats:
 
 def median_of(layers: Floats, fewest: int = 1) -> Floats:
     """The median over the first axis, where at least `fewest` values are known."""
-    ordered, known = np.sort(layers, axis=0), np.sum(~np.isnan(layers), axis=0)
+    ordered = np.sort(layers, axis=0)
+    known = np.sum(~np.isnan(layers), axis=0)
     middle = np.take_along_axis(ordered, np.array([(known - 1) // 2, known // 2]), axis=0)
     return np.where(known >= fewest, middle.mean(axis=0), np.nan)
 

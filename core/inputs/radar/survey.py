@@ -25,7 +25,8 @@ def survey(archive: Archive) -> Found:
 
 
 def _surveyed(archive: Archive) -> tuple[Found, Climate | None]:
-    notes, first = list(archive.notes), archive.pieces[0]
+    notes = list(archive.notes)
+    first = archive.pieces[0]
     times = None
     try:
         times = timeline(archive)

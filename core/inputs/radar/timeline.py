@@ -33,7 +33,8 @@ class Timeline:
 
 def timeline(archive: Archive) -> Timeline:
     """Put the fields in order. Files without times need the first one and the step."""
-    pieces, name = archive.pieces, archive.name
+    pieces = archive.pieces
+    name = archive.name
     options = archive.options.of(pieces[0].source.name)
     stated_s = (
         60 * options.grid_step_min if options.grid_step_min else (pieces[0].bounds_s or (0, 0))[1]

@@ -51,7 +51,8 @@ class Window:
 
     def read(self, stack: Stack, times: slice) -> Singles:
         """One row per time and one column per pixel, in the file's unit."""
-        runs, top = self.column_runs, self.row_run.start
+        runs = self.column_runs
+        top = self.row_run.start
         parts = [stack.read(times, self.row_run, run) for run in runs]
         block = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2)
         read = np.concatenate([np.arange(run.start, run.stop) for run in runs])
@@ -59,7 +60,8 @@ class Window:
         gauges = (self.gauge_pixels[:, 0] - top) * len(read) + np.searchsorted(
             read, self.gauge_pixels[:, 1]
         )
-        wanted, flat = np.concatenate([rectangle.ravel(), gauges]), block.reshape(len(block), -1)
+        wanted = np.concatenate([rectangle.ravel(), gauges])
+        flat = block.reshape(len(block), -1)
         whole = np.array_equal(wanted, np.arange(flat.shape[1])) and flat.flags.writeable
         return flat if whole else flat.take(wanted, axis=1)
 

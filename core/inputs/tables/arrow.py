@@ -16,7 +16,8 @@ from .dialect import Dialect
 from .table import Column, Table
 
 _TEXT = pa.dictionary(pa.int32(), pa.string())
-_BLOCK_BYTES, _LARGE_BYTES = 1 << 22, 20_000_000
+_BLOCK_BYTES = 1 << 22
+_LARGE_BYTES = 20_000_000
 _ISO = re.compile(r'"?\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?"?')
 
 
@@ -86,7 +87,8 @@ def parquet_table(file: File) -> Table:
     """Every cell as text, so that a Parquet file is judged like any other table."""
     try:
         content = pyarrow.parquet.ParquetFile(io.BytesIO(file.data))
-        rows, schema = content.metadata.num_rows, content.schema_arrow
+        rows = content.metadata.num_rows
+        schema = content.schema_arrow
         limits.COLUMNS.check(len(schema), file.name)
         limits.VALUES.check(rows * len(schema), file.name)
         groups = map(content.metadata.row_group, range(content.num_row_groups))

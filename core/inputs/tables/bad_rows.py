@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 from ...messages import GaugeplanError, Note, Question, counted, listing, warn
 
-_FEW, _SHARE = 5, 0.1
+_FEW = 5
+_SHARE = 0.1
 
 
 class BadLines(GaugeplanError):
@@ -13,7 +14,9 @@ class BadLines(GaugeplanError):
     def __init__(self, file: str, problems: dict[int, str], remedy: str) -> None:
         line = min(problems)
         super().__init__(f"{file}, line {line}: {problems[line]}. {remedy}")
-        self.file, self.problems, self.remedy = file, problems, remedy
+        self.file = file
+        self.problems = problems
+        self.remedy = remedy
 
     def __reduce__(self) -> tuple[type["BadLines"], tuple[object, ...], dict[str, object]]:
         return BadLines, (self.file, self.problems, self.remedy), vars(self)

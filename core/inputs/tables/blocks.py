@@ -5,8 +5,10 @@ from itertools import islice, pairwise
 
 from . import vocabulary as words
 
-_SEARCHED_BYTES, _MOST_TITLES = 20_000_000, 2000
-_MOST_TITLE_LINES, _RECORD_ROWS = 60, 30
+_SEARCHED_BYTES = 20_000_000
+_MOST_TITLES = 2000
+_MOST_TITLE_LINES = 60
+_RECORD_ROWS = 30
 _NUMBER = rb'(?<![^\s,;|"])[-+]?\d[\d.:/T-]*(?![^\s,;|"])'
 _WORDY_LINE = re.compile(rb"\n(?![\d#\n]|[^\n]*?%b)([^\n]+)(?=\n+([^\n]*))" % _NUMBER)
 _DATE = rb"(?<![\d.])(?:(?:18|19|20)\d\d|\d\d?[./-]\w{1,3}[./-]\d\d)"
@@ -17,7 +19,8 @@ def record_blocks(data: bytes) -> list[slice]:
     """The blocks that are long enough for a record, or else the longest."""
     starts = {0: data[: data.find(b"\n")]}
     for line in islice(_WORDY_LINE.finditer(data, 0, _SEARCHED_BYTES), _MOST_TITLES):
-        current, header = next(reversed(starts)), line[1]
+        current = next(reversed(starts))
+        header = line[1]
         if len([cell for cell in _cells(header) if cell]) < 2:
             continue
         above = data[max(current, line.start() - 10_000) : line.start()].split(b"\n")[::-1]

@@ -17,7 +17,8 @@ Rows = dict[int, list[str]]
 
 COMMENT = r"[ \t]*#(?!N/A|NV\b|[A-Z/0]+[!?]|[A-Z]?\d{1,7}[,;|\t])"
 _SEPARATORS = ("\t", ";", "|", ",", None)
-_HEAD_BYTES, _HEAD_LINES = 2_000_000, 2000
+_HEAD_BYTES = 2_000_000
+_HEAD_LINES = 2000
 _NUMBER = re.compile(
     r"[-+−]?[\d.,'’ ]*\d[\d.,]*([eE][-+]?\d+)?|([-NSEWO] ?)?\d[\d.,]*\s*[°º˚].*"
     r"|\d[\d.,]{3,} ?[NSEWOnsewo]"
@@ -143,7 +144,8 @@ def _try(
         if top is not None:  # A first row that lacks its date is data all the same.
             first = min(first, _first_under(rows, [number for number in data if number > top]))
     if top is None and headers and (first is None or len(rows[headers[-1]]) > 2 < width):
-        top, first = _known_header(lines, rows, headers), None
+        top = _known_header(lines, rows, headers)
+        first = None
     if first is None:
         if top is None:
             return None

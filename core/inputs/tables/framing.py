@@ -113,7 +113,8 @@ def _moved(dialect: Dialect, data: bytes, start: int, *, is_alone: bool = True) 
 
 def _as_given(name: str, data: bytes, is_header: IsHeader, given: FileReading) -> Frame:
     """What the user leaves open is as it would be found."""
-    top, first = given.header_row, given.first_row
+    top = given.header_row
+    first = given.first_row
     if top is None or not (top or first):
         found = [one.dialect for one in _as_found(data, is_header, given)]
         first = first or min((one.header_line or one.line for one in found), default=1)

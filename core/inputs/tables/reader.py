@@ -25,7 +25,8 @@ from .headers import column_names
 from .numbers import parse_number
 from .table import Column, Table, column_of
 
-_FIRST_BYTES, _FIRST_ROWS = 200_000, 2000
+_FIRST_BYTES = 200_000
+_FIRST_ROWS = 2000
 _COMMENT = re.compile(f"^{COMMENT}.*$".encode(), re.MULTILINE)
 
 
@@ -65,7 +66,8 @@ def first_rows(file: File, is_header: IsHeader, options: Options) -> list[Table]
 def _parse(name: str, frame: Frame) -> Table:
     dialect = frame.dialect
     limits.COLUMNS.check(max(len(dialect.header), dialect.widest), name)
-    body, comments = frame.data, 0
+    body = frame.data
+    comments = 0
     if body.find(b"#", dialect.offset) >= 0:
         rest, comments = _COMMENT.subn(b"", body[dialect.offset :])
         body = body[: dialect.offset] + rest
@@ -92,7 +94,8 @@ def _parse(name: str, frame: Frame) -> Table:
 
 
 def _notes(table: Table, frame: Frame, comments: int) -> Iterator[Note]:
-    name, dialect = table.name, frame.dialect
+    name = table.name
+    dialect = frame.dialect
     if comments:
         yield Note(f"{name}: passed over {counted(comments, 'line')} starting with #.")
     if any(re.fullmatch(r"[-\d.,]+", cell) for row in dialect.under for cell in row):
@@ -156,7 +159,9 @@ def _uneven_table(name: str, body: bytes, dialect: Dialect) -> Table:
 def _cells(name: str, body: bytes, dialect: Dialect) -> tuple[Column, Ints, Ints]:
     """All cells in one column, with an empty one at its end; and each row's width and line."""
     places: dict[str, int] = defaultdict(count().__next__)
-    codes, widths, lines = array("i"), array("i"), array("i", [dialect.line])
+    codes = array("i")
+    widths = array("i")
+    lines = array("i", [dialect.line])
     rows = split_lines(map(bytes.decode, io.BytesIO(body)), dialect.separator)
     try:
         for row in rows:

@@ -105,7 +105,9 @@ def parse_stamps(
     def length(name: str) -> Ints:
         return np.asarray(pc.utf8_length(parts.field(name)), dtype=np.int64)
 
-    hour, minute, second = number("hour"), number("minute"), number("second")
+    hour = number("hour")
+    minute = number("minute")
+    second = number("second")
     afternoon = np.asarray(pc.starts_with(parts.field("half"), "p"))
     matched &= (hour <= 12) | (length("half") == 0)
     hour = np.where(length("half") > 0, hour % 12 + 12 * afternoon, hour)
@@ -171,7 +173,8 @@ def _without_words(text: str) -> str:
     """ "mon, 5 jan 2024 14:00" as "2024-1-5 14:00". Text with no month's name stays as it is."""
     text = re.sub(r"[\u00a0\u202f]", " ", text)
     word = r"(?P<month>[^\W\d]{3,10})\.?"
-    day, year = r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?", r"(?P<year>\d{4}|\d\d)"
+    day = r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?"
+    year = r"(?P<year>\d{4}|\d\d)"
     for pattern in (
         rf"(?P<year>\d{{4}})[- ]{word}[- ]{day}",
         rf"(?:[^\W\d]+\.?,? )?{day}[-/. ]*(?:de )?{word}[-/, ]*(?:de )?{year}",

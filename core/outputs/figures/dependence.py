@@ -30,7 +30,8 @@ from ..style import (
     with_set_margins,
 )
 
-_MOST_POINTS, _MAP_PIXELS = 3000, 61
+_MOST_POINTS = 3000
+_MAP_PIXELS = 61
 
 
 def extremogram(
@@ -67,7 +68,8 @@ def extremogram(
 def ellipses(variogram: Variogram) -> go.Figure:
     """Where χ has fallen to a few round values, around a place at the centre."""
     chart = figure("km east", "km north", height=340)
-    turn, azimuth = np.linspace(0, 2 * np.pi, 121), np.radians(variogram.azimuth_deg)
+    turn = np.linspace(0, 2 * np.pi, 121)
+    azimuth = np.radians(variogram.azimuth_deg)
     along, across = np.cos(turn), np.sin(turn) / variogram.ratio
     east = along * np.sin(azimuth) + across * np.cos(azimuth)
     north = along * np.cos(azimuth) - across * np.sin(azimuth)
@@ -84,7 +86,9 @@ def ellipses(variogram: Variogram) -> go.Figure:
 
 def storm_painter(scenario: Scenario) -> tuple[str, Callable[[int], Floats]]:
     """What the storms reach, and a function from a seed to the rain of two of them."""
-    cells, local, event = scenario.margin_map.cells, scenario.margin_map.local, scenario.event
+    cells = scenario.margin_map.cells
+    local = scenario.margin_map.local
+    event = scenario.event
     if not isinstance(event.risk, Maximum):
         evidence = scenario.fit.evidence
         event = resolve_event(

@@ -63,7 +63,8 @@ def detection_curve(outcome: Outcome, step: int | None = None) -> go.Figure:
 
 def alarm_curves(outcome: Outcome) -> go.Figure:
     """What each alarm level sees against what it costs in false alarms."""
-    levels, per_year = outcome.alarm_levels, bool(yearly(outcome, outcome.plan.today))
+    levels = outcome.alarm_levels
+    per_year = bool(yearly(outcome, outcome.plan.today))
     chart = figure(
         "False alarms a year" if per_year else "Alarms that are false", "Events seen", height=300
     )
@@ -94,7 +95,8 @@ def alarm_curves(outcome: Outcome) -> go.Figure:
 
 def network_curve(outcome: Outcome) -> go.Figure:
     """From closing all that may go, through today's network, to adding many."""
-    plan, chart = outcome.plan, figure("Gauges in the network", "Events seen", height=280)
+    plan = outcome.plan
+    chart = figure("Gauges in the network", "Events seen", height=280)
     if plan.curve is not None:
         add_line(chart, plan.curve[:, 0], plan.curve[:, 1], "Closing or adding one at a time", BLUE)
     add_points(chart, [len(plan.existing)], [plan.today.detection], "Today", GREY, marker_size=11)

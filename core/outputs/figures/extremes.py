@@ -20,7 +20,9 @@ _TITLES = {
 def stability(table: pd.DataFrame, name: str, chosen_threshold_mm: float) -> go.Figure:
     """One column of `across_quantiles` against the threshold, with its interval."""
     chart = figure("Mean threshold (mm)", _TITLES[name], height=290)
-    x, y, error = table.threshold_mm, table[name], table[f"{name}_error"]
+    x = table.threshold_mm
+    y = table[name]
+    error = table[f"{name}_error"]
     add_band(chart, x, y - error, y + error, "95% interval")
     rows = zip(table["quantile"], table.exceedances, strict=True)
     labels = [f"quantile {quantile:.5g}, {count:,} exceedances" for quantile, count in rows]

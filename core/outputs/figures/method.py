@@ -27,7 +27,8 @@ def _curves(seed: int) -> dict[tuple[str, str], boundary_effect.Curves]:
 
 def curves(what: str, seed: int) -> go.Figure:
     """`what` is "joint" or "alone"."""
-    chart, centres = figure(*_TITLES[what], height=340), boundary_effect.PLACES[5:-5]
+    chart = figure(*_TITLES[what], height=340)
+    centres = boundary_effect.PLACES[5:-5]
     for (process, strength), found in _curves(seed).items():
         x = centres - centres[0] if what == "joint" else centres
         colour = BLUE if strength == "strong" else ORANGE
@@ -48,7 +49,8 @@ def by_length(lengths: list[float], seed: int) -> list[go.Figure]:
 
 def _addition(network: list[int], gains: Floats) -> go.Figure:
     """The gain along the interval, with the gauges so far and the one that it picks."""
-    chart, places = figure("Position", "Gain", height=190), boundary_effect.PLACES
+    chart = figure("Position", "Gain", height=190)
+    places = boundary_effect.PLACES
     add_line(chart, places, gains, "Gain")
     add_points(chart, places[network[:-1]], [0] * len(network[1:]), "Gauges", GREY, marker_size=10)
     add_points(chart, places[network[-1:]], gains[network[-1:]], "Added", RED, marker_size=12)

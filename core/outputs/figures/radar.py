@@ -18,7 +18,8 @@ _MOST_SQUARES = 200
 
 def radar_findings(quality: RadarQuality, basin: Basin) -> go.Figure:
     """The mean rain with its faults in it. The sound pixels set the colours."""
-    raw, chart = quality.raw, _map(quality, basin)
+    raw = quality.raw
+    chart = _map(quality, basin)
     yearly_mm = quality.mean_mm * YEAR_S / raw.step_s
     low, high = _bounds_km(quality)
     size_km = max(raw.pixel_km, float(np.max(high - low)) / _MOST_SQUARES)
@@ -54,9 +55,11 @@ def radar_findings(quality: RadarQuality, basin: Basin) -> go.Figure:
 
 def radar_over_gauge(quality: RadarQuality, basin: Basin) -> go.Figure:
     """Each gauge, coloured by how far the radar's bias there is from its usual one."""
-    ratios, chart = quality.ratios, _map(quality, basin)
+    ratios = quality.ratios
+    chart = _map(quality, basin)
     assert ratios is not None
-    middle, ticks = np.log2(ratios.typical or 1), np.array([-1, -0.5, 0, 0.5, 1])
+    middle = np.log2(ratios.typical or 1)
+    ticks = np.array([-1, -0.5, 0, 0.5, 1])
     chart.add_scatter(
         x=ratios.xy_km[:, 0],
         y=ratios.xy_km[:, 1],

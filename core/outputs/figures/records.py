@@ -55,7 +55,8 @@ def record_plot(
     for number, (what, (when, rain_mm)) in enumerate(flagged.items()):
         rows = np.flatnonzero((when >= start) & (when <= end))
         rows = rows[:: len(rows) // _MOST_POINTS + 1]
-        colour, name = (RED, ORANGE, PURPLE)[number % 3], f"Flagged: {plain(what)}"
+        colour = (RED, ORANGE, PURPLE)[number % 3]
+        name = f"Flagged: {plain(what)}"
         add_points(chart, when[rows].astype("datetime64[s]"), rain_mm[rows], name, colour)
     return chart
 

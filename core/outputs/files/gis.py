@@ -36,7 +36,8 @@ def geojson(outcome: Outcome) -> bytes:
 
 def geopackage(outcome: Outcome) -> bytes:
     """The sites, their leeway, the basin and the Thiessen polygons."""
-    plane, sites = outcome.basin.plane, _sites(outcome)
+    plane = outcome.basin.plane
+    sites = _sites(outcome)
 
     def layer(shapes_km: list[shapely.Geometry], **columns: object) -> geopandas.GeoDataFrame:
         return geopandas.GeoDataFrame(

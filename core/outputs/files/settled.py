@@ -15,8 +15,10 @@ from ..wording.map_verdicts import map_figures, radar_figures
 
 
 def fit_figures(scenario: Scenario, lags: LagMap | None, files: Files) -> dict[str, Any]:
-    fit, known = scenario.fit, scenario.margin_map.wetness_known
-    found, record = fit.thresholds.found, fit.evidence.record
+    fit = scenario.fit
+    known = scenario.margin_map.wetness_known
+    found = fit.thresholds.found
+    record = fit.evidence.record
     share = fit.dependence.from_records.get("weakening")
     first, last = (str(time) for time in record.times[[0, -1]]) if record else ("", "")
     return {
@@ -39,7 +41,8 @@ def fit_figures(scenario: Scenario, lags: LagMap | None, files: Files) -> dict[s
 
 
 def _radar_figures(fit: Fit, lags: LagMap | None) -> dict[str, Any] | None:
-    radar, thresholds = fit.evidence.radar, fit.thresholds.radar_mm
+    radar = fit.evidence.radar
+    thresholds = fit.thresholds.radar_mm
     if radar is None or thresholds is None or lags is None:
         return None
     reported = radar.reports(np.arange(len(radar.patterns))).any(axis=1)
@@ -66,8 +69,11 @@ def _radar_figures(fit: Fit, lags: LagMap | None) -> dict[str, Any] | None:
 
 def resolved_settings(scenario: Scenario, given: Settings, shapes: int) -> Settings:
     fit = scenario.fit
-    margins, dependence = fit.extremes.margins, fit.dependence
-    location, tail, design = margins.location, margins.tail, given.design
+    margins = fit.extremes.margins
+    dependence = fit.dependence
+    location = margins.location
+    tail = margins.tail
+    design = given.design
     kept = given.margins.covariate if margins.is_learnt else None
     decided_by_count = design.target_detection is None and design.budget is None
     return (

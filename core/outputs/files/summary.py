@@ -15,8 +15,12 @@ from ..wording.sentences import further_notes, headline
 
 def summary(outcome: Outcome) -> dict[str, Any]:
     """The content of summary.json."""
-    plan, settings, fit, notes = outcome.plan, outcome.settings, outcome.fit, further_notes(outcome)
-    comparison, calibration = outcome.comparison, outcome.calibration
+    plan = outcome.plan
+    settings = outcome.settings
+    fit = outcome.fit
+    notes = further_notes(outcome)
+    comparison = outcome.comparison
+    calibration = outcome.calibration
     today, extended = map(asdict, outcome.intervals) if outcome.intervals else ({}, {})
     return {
         "version": outcome.version,

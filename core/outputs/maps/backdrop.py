@@ -15,7 +15,8 @@ from . import cartography as carto
 from .cartography import Lines, Picture
 from .relief import filled, relief_of_heights
 
-_WATER, _ROAD = "#3B86C4", "#6F655B"
+_WATER = "#3B86C4"
+_ROAD = "#6F655B"
 _LOOKS = {
     "forest": Lines("Forest", [], "#7FA37755", 0.5, fill="#7FA37733"),
     "stream": Lines("", [], _WATER, 0.7),
@@ -30,7 +31,10 @@ _LOOKS = {
 }
 """From the bottom up."""
 _LAND = {USABLE: ("Usable land", "#5FD12FB0"), UNCHECKED: ("Not checked: no data", "#F2D16B55")}
-_CLOSE_KM, _WIDE_KM, _CONTOURS, _CONTOUR_PIXELS = 6, 25, 14, 400
+_CLOSE_KM = 6
+_WIDE_KM = 25
+_CONTOURS = 14
+_CONTOUR_PIXELS = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,16 +53,19 @@ class Backdrop:
 @lru_cache(maxsize=8)
 def backdrop_of(surroundings: Surroundings) -> Backdrop:
     """A close map has contours, bolder roads and their names."""
-    bounds_km, features = surroundings.bounds_km, surroundings.features
+    bounds_km = surroundings.bounds_km
+    features = surroundings.features
     width_km = np.ptp(bounds_km, axis=0).max()
-    is_close, is_wide = width_km <= _CLOSE_KM, width_km > _WIDE_KM
+    is_close = width_km <= _CLOSE_KM
+    is_wide = width_km > _WIDE_KM
     lines = _contours(surroundings) if is_close else []
     for kind, look in _LOOKS.items():
         if kind in features:
             paths = carto.outline_paths(shapely.geometrycollections(features[kind].shapes), 0)
             width = look.width * (1 if look.fill else 1.6 if is_close else 0.75 if is_wide else 1)
             lines.append(Lines(**vars(look) | {"paths_km": paths, "width": width}))
-    heights_m, land = surroundings.heights_m, surroundings.land
+    heights_m = surroundings.heights_m
+    land = surroundings.land
     return Backdrop(
         surroundings=surroundings,
         relief=None if heights_m is None else relief_of_heights(heights_m, bounds_km),

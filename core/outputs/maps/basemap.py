@@ -9,7 +9,9 @@ from numpy.polynomial.polynomial import polyvander2d
 from ...arrays import Floats
 from .scene import Scene
 
-_DEGREE, _LEAST_WIDTH_KM, _LAST_LATITUDE = 7, 40.0, 85.05
+_DEGREE = 7
+_LEAST_WIDTH_KM = 40.0
+_LAST_LATITUDE = 85.05
 _REACHES = (10, 4, 1.2)
 """In widths of the basin. The first that can be laid true is taken."""
 _MOST_ERROR = 1 / 2000
@@ -40,7 +42,8 @@ def _fit(scene: Scene, address: str, reach_km: float) -> Basemap | None:
         lonlat = scene.lonlat(centre_km + reach_km * ways)
     if not (np.abs(lonlat[:, 1]) < _LAST_LATITUDE).all():
         return None
-    powers, wanted = polyvander2d(ways[:, 0], ways[:, 1], [_DEGREE] * 2), _mercator(lonlat)
+    powers = polyvander2d(ways[:, 0], ways[:, 1], [_DEGREE] * 2)
+    wanted = _mercator(lonlat)
     fitted = np.linalg.lstsq(powers, wanted, rcond=None)[0]
     width = np.ptp(_mercator(scene.lonlat(scene.bounds_km)), axis=0).max()
     if np.abs(powers @ fitted - wanted).max() > _MOST_ERROR * width:

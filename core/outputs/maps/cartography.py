@@ -17,7 +17,8 @@ from ...inputs import Cells, Network, Reduction
 from ...times import YEAR_S
 from ..style import GREY, INK, ORANGE, PURPLE, RAMP, RED
 
-PAPER, BLANK = "#F6F5F1", "#CFCFCB"
+PAPER = "#F6F5F1"
+BLANK = "#CFCFCB"
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,8 @@ class Surface:
         step = round_below(max(span, 1e-4 * abs(self.high)) / 3.5 or 1)
         first = math.floor(self.low / step + 1e-9)
         last = max(math.ceil(self.high / step - 1e-9), first + 1)
-        shares, stops = np.linspace(0, 1, last - first), np.linspace(0, 1, len(RAMP))
+        shares = np.linspace(0, 1, last - first)
+        stops = np.linspace(0, 1, len(RAMP))
         channels = [np.interp(shares, stops, one) for one in np.array([rgb(c) for c in RAMP]).T]
         colours = np.column_stack(channels).round().astype(np.uint8)
         limits = [float(f"{step * number:.10g}") for number in range(first, last + 1)]
@@ -160,7 +162,8 @@ def outline_paths(shape_km: shapely.Geometry, tolerance_km: float) -> list[Float
 def cell_patch(cells: Cells, members: Sequence[int]) -> shapely.Geometry:
     """The area that some cells cover, in km."""
     x, y = cells.xy_km[list(members)].T
-    order, half = np.lexsort((x, y)), 0.5001 * cells.size_km
+    order = np.lexsort((x, y))
+    half = 0.5001 * cells.size_km
     x, y = x[order], y[order]
     # One box for each run of cells in a row leaves far fewer to join.
     first = np.flatnonzero((np.diff(y, prepend=np.inf) != 0) | (np.diff(x, prepend=0) > 3 * half))
@@ -204,9 +207,7 @@ def blocks(cells: Cells, values: Floats, most: int) -> tuple[Floats, float, Ints
     factor = math.ceil(math.sqrt(len(cells) / most))
     if factor <= 1:
         return cells.xy_km, cells.size_km, np.arange(len(cells))
-    size_km, order = (
-        factor * cells.size_km,
-        np.argsort(-np.nan_to_num(values, nan=-np.inf), kind="stable"),
-    )
+    size_km = factor * cells.size_km
+    order = np.argsort(-np.nan_to_num(values, nan=-np.inf), kind="stable")
     places, first = np.unique(np.floor(cells.xy_km[order] / size_km), axis=0, return_index=True)
     return (places + 0.5) * size_km, size_km, order[first]

@@ -11,7 +11,10 @@ from .cartography import Lines, Mark
 from .legend import legend
 from .scene import Scene
 
-_MARGIN, _LINE, _PIXELS_A_TOWN, _MOST_ROAD_NAMES = 26, 13, 14000, 6
+_MARGIN = 26
+_LINE = 13
+_PIXELS_A_TOWN = 14000
+_MOST_ROAD_NAMES = 6
 _LETTER = 6.8
 """The reader's font is not known, so a letter is given ample room."""
 Box = tuple[float, float, float, float]
@@ -64,7 +67,8 @@ def draw(scene: Scene, width: int, height: int, bounds_km: Floats | None = None)
         if path := _path([placed(path) for path in lines.paths_km], size, lines):
             drawing.lines.append((lines, path))
             in_view.append(lines)
-    named, shown = [], []
+    named = []
+    shown = []
     for points in scene.marks:
         pixels = placed(points.xy_km)
         rows = np.flatnonzero(((pixels > 0) & (pixels < size)).all(axis=1)).tolist()
@@ -122,7 +126,8 @@ def _label(
         )
 
     def write(text: str, x: float, y: float, gap: float, is_town: bool) -> bool:
-        width, room = _LETTER * len(text), 8 if is_town else 1
+        width = _LETTER * len(text)
+        room = 8 if is_town else 1
         sides = (
             (gap, -7),
             (-width / 2, -gap - _LINE),

@@ -15,7 +15,8 @@ from ...inputs import Basin, Plane
 from ...inputs.places.projection import GEOD
 
 CREDIT = "Places: GeoNames, CC BY 4.0"
-_AROUND_KM, _IN_TOWN_KM = 50, 0.5
+_AROUND_KM = 50
+_IN_TOWN_KM = 0.5
 _EXAMPLE = ("EPSG:32632", 486.72, 5184.64, 522.25, 5218.31)
 """The made-up valley's plane and bounds. It is nowhere, and gets no real towns."""
 _DIRECTIONS = "north north-east east south-east south south-west west north-west".split()

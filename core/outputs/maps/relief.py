@@ -7,7 +7,8 @@ from ...arrays import Floats, Singles
 from ...inputs import Cells
 from .cartography import Picture, as_image, as_png, edges_of
 
-_DARKEST, _VOID_PIXELS = 100, 8
+_DARKEST = 100
+_VOID_PIXELS = 8
 _FEWEST_PIXELS = 200
 """Printers do not smooth a coarser picture."""
 _STEEP_IS_DARK = 0.75

@@ -20,7 +20,8 @@ from .backdrop import Backdrop, backdrop_of
 from .cartography import Lines, Mark, Picture, Surface
 from .gazetteer import CREDIT, towns_around
 
-_MOST_PATHS, _MOST_TOWNS = 5000, 1500
+_MOST_PATHS = 5000
+_MOST_TOWNS = 1500
 LEEWAY = "Leeway: nearly as good"
 
 
@@ -130,7 +131,8 @@ class Scene:
         return self.points(carto.NEW, outcome.plan.sites_km[:step], names[:step], numbered=True)
 
     def _closures(self, outcome: Outcome, step: int) -> None:
-        ids, closures = outcome.closed_ids, outcome.plan.closures
+        ids = outcome.closed_ids
+        closures = outcome.plan.closures
         at_km = outcome.network.positions_km(ids)
         self.points(carto.GIVEN_UP, at_km, [f"{gauge}, to give up" for gauge in ids])
         moves = {row: one.site for row, one in enumerate(closures) if one.site in range(step)}
@@ -143,7 +145,8 @@ class Scene:
 
     def zone_names(self, outcome: Outcome, is_built: bool) -> Self:
         """Each stands where its zone has most room between the gauges and the sites."""
-        zones, taken_km = outcome.zones, np.vstack([outcome.network.xy_km, outcome.plan.sites_km])
+        zones = outcome.zones
+        taken_km = np.vstack([outcome.network.xy_km, outcome.plan.sites_km])
         taken = shapely.multipoints(taken_km).buffer(self._detail_km, quad_segs=1)
         at_km = np.array([_middle(shapely.make_valid(zone.outline_km), taken) for zone in zones])
         seen = [(zone.extended if is_built else zone.existing).detection for zone in zones]

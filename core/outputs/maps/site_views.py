@@ -61,7 +61,8 @@ def thiessen_on_map(outcome: Outcome, step: int) -> tuple[Surface, shapely.Geome
     """Each cell in the colour of its nearest gauge's weight, and the polygons' edges."""
     gauges = gauges_of(outcome, step if step or is_built(outcome, step) else None)
     parts_km, shares = thiessen(gauges.xy_km, outcome.basin.outline_km)
-    weights, inside = np.full(len(outcome.cells), np.nan), slice(outcome.cells.in_basin)
+    weights = np.full(len(outcome.cells), np.nan)
+    inside = slice(outcome.cells.in_basin)
     if gauges.ids:
         weights[inside] = 100 * shares[KDTree(gauges.xy_km).query(outcome.cells.xy_km[inside])[1]]
     when = f"with {counted(step, 'new site')}" if step else "today"
@@ -77,7 +78,9 @@ def design_surface(outcome: Outcome, colouring: str, step: int) -> Surface | Non
     """
     if colouring == "land":
         return None
-    plan, maps, level = outcome.plan, outcome.maps, f"{outcome.level_mm:g} mm"
+    plan = outcome.plan
+    maps = outcome.maps
+    level = f"{outcome.level_mm:g} mm"
     if colouring == "zones":
         return _zone_surface(outcome, is_built(outcome, step))
     if colouring == "thiessen":
@@ -135,7 +138,8 @@ class Alternative:
 def site_cards(outcome: Outcome) -> list[Card]:
     cards = []
     for index, row in enumerate(site_table(outcome).itertuples()):
-        site, xy_km = outcome.plan.sites[index], outcome.plan.sites_km[index]
+        site = outcome.plan.sites[index]
+        xy_km = outcome.plan.sites_km[index]
         position = position_text(outcome, xy_km, ground.known_decimals(outcome, index))
         place = outcome.siting.sites[index].place if outcome.siting else None
         terrain, road = (ground.terrain_text(place), ground.road_text(place)) if place else ("", "")
@@ -177,7 +181,8 @@ def _gain_text(outcome: Outcome, index: int) -> str:
 def _alternatives(outcome: Outcome, index: int) -> tuple[Alternative, ...]:
     if outcome.siting is None:
         return ()
-    site, found = outcome.siting.sites[index], []
+    site = outcome.siting.sites[index]
+    found = []
     for letter, place in zip(ground.LETTERS, site.alternatives, strict=False):
         metres, direction = ground.way_between(site.place, place)
         found.append(
@@ -209,7 +214,8 @@ def _gauge_text(outcome: Outcome, gauge: str, km: float) -> str:
 
 def short_table(outcome: Outcome) -> pd.DataFrame:
     """The sites in few columns, to pick one from."""
-    table, cards = site_table(outcome), site_cards(outcome)
+    table = site_table(outcome)
+    cards = site_cards(outcome)
     pins = [" pin" if pinned else "" for pinned in table.pinned]
     return pd.DataFrame(
         {

@@ -18,8 +18,11 @@ from .cartography import Picture
 from .relief import filled
 from .scene import Scene
 
-_POINTS, _TEXTURE_PIXELS, _EARTH_M = 170, 1024, 6_378_137
-_RISE_SHARE, _MOST_STRETCH = 0.1, 8
+_POINTS = 170
+_TEXTURE_PIXELS = 1024
+_EARTH_M = 6_378_137
+_RISE_SHARE = 0.1
+_MOST_STRETCH = 8
 """Low hills are stretched until they rise by this share of the basin's width."""
 _LIFT = 0.25
 _COLOUR_OPACITY = 0.8
@@ -86,7 +89,8 @@ def as_gltf(model: TerrainModel, scene: Scene) -> tuple[str, list[float]]:
 
 
 def _texture(model: TerrainModel, scene: Scene) -> bytes:
-    shares, tints = model.rise_m / max(model.rise_m.max(), 1), np.array([*map(carto.rgb, _TINTS)])
+    shares = model.rise_m / max(model.rise_m.max(), 1)
+    tints = np.array([*map(carto.rgb, _TINTS)])
     tinted = np.dstack([np.interp(shares, np.linspace(0, 1, len(tints)), one) for one in tints.T])
     sheet = Image.fromarray(tinted.astype(np.uint8)).convert("RGBA").resize((_TEXTURE_PIXELS,) * 2)
     (west, south), (east, north) = model.bounds_km
@@ -116,8 +120,10 @@ def _glb(
     """One textured mesh in glTF 2.0's binary form."""
     parts = [positions.tobytes(), shares.tobytes(), triangles.tobytes(), texture]
     padded = [part + bytes(-len(part) % 4) for part in parts]
-    starts, binary = np.cumsum([0, *map(len, padded)]).tolist(), b"".join(padded)
-    single, short = 5126, 5123
+    starts = np.cumsum([0, *map(len, padded)]).tolist()
+    binary = b"".join(padded)
+    single = 5126
+    short = 5123
     limits = {"min": positions.min(axis=0).tolist(), "max": positions.max(axis=0).tolist()}
     mesh = {"attributes": {"POSITION": 0, "TEXCOORD_0": 1}, "indices": 2, "material": 0}
     paint = {"baseColorTexture": {"index": 0}, "metallicFactor": 0}

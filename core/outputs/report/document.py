@@ -35,7 +35,8 @@ def report(outcome: Outcome) -> bytes:
         trim_blocks=True,
     )
     environment.filters["kinds_of_columns"] = _kinds_of_columns
-    cards, today = site_cards(outcome), date.today()
+    cards = site_cards(outcome)
+    today = date.today()
     page = environment.get_template("report.html").render(
         outcome=outcome,
         name=outcome.settings.export.study_name or "New rain gauges",

@@ -13,7 +13,9 @@ from ..maps.site_views import Card, site_cards
 from ..outcome import Outcome
 from ..tables.sites import site_table
 
-_SIZE, _LOCATOR_SIZE, _LEAST_REACH_KM = (680, 370), (250, 170), 4
+_SIZE = (680, 370)
+_LOCATOR_SIZE = (250, 170)
+_LEAST_REACH_KM = 4
 _MAIN_WAYS = ("River", "Main road", "Motorway")
 
 
@@ -46,7 +48,8 @@ def _close_map(outcome: Outcome, index: int) -> Drawing:
     if outcome.siting:
         surroundings = outcome.siting.sites[index].surroundings
         return draw(scene.ground(surroundings), *_SIZE, surroundings.bounds_km)
-    at_km, cells = outcome.plan.sites_km[index], outcome.cells
+    at_km = outcome.plan.sites_km[index]
+    cells = outcome.cells
     leeway_km = np.abs(cells.xy_km[list(outcome.plan.sites[index].leeway)] - at_km).max(initial=0)
     reach_km = max(leeway_km + 2 * cells.size_km, _LEAST_REACH_KM) * np.divide(_SIZE, _SIZE[1])
     return draw(scene, *_SIZE, np.array([at_km - reach_km, at_km + reach_km]))

@@ -36,7 +36,8 @@ def _has_false_alarms(outcome: Outcome) -> bool:
 
 
 def sites(outcome: Outcome) -> pd.DataFrame:
-    table, design = site_table(outcome), outcome.settings.design
+    table = site_table(outcome)
+    design = outcome.settings.design
     decimals = [known_decimals(outcome, index) for index in range(len(table))]
     columns = {
         "Site": table["rank"].astype(str) + table.pinned.map({True: " pin", False: ""}).astype(str),

@@ -12,7 +12,9 @@ from ...inputs.gauges.quality import neighbours as cross_checks
 from ...inputs.gauges.quality.screening import faults
 from ...times import DAY_S, as_text, duration_text
 
-NEIGHBOURS, _STORMS, _CURVE_POINTS = 4, 10, 600
+NEIGHBOURS = 4
+_STORMS = 10
+_CURVE_POINTS = 600
 Flagged = dict[str, tuple[Ints, Floats]]
 """By fault, the times and the values."""
 
@@ -54,7 +56,8 @@ def gauge_history(network: Network, record: Record, gauge: str) -> GaugeHistory:
 
 
 def _nearest_first(network: Network, record: Record, gauge: str) -> list[int]:
-    xy_km, own = network.positions_km(record.ids), record.ids.index(gauge)
+    xy_km = network.positions_km(record.ids)
+    own = record.ids.index(gauge)
     order = np.argsort(np.linalg.norm(xy_km - xy_km[own], axis=1)).tolist()
     return [row for row in order if row != own]
 
@@ -70,7 +73,8 @@ def false_zeros(network: Network, record: Record, gauge: str) -> Mask:
 def _neighbours(network: Network, record: Record, gauge: str) -> list[int]:
     """The nearest, as long as they all share half of the gauge's record."""
     shared = ~np.isnan(record.values_mm[record.ids.index(gauge)])
-    enough, rows = shared.sum() / 2, list[int]()
+    enough = shared.sum() / 2
+    rows = list[int]()
     for row in _nearest_first(network, record, gauge)[: 5 * NEIGHBOURS]:
         both = shared & ~np.isnan(record.values_mm[row])
         if len(rows) < NEIGHBOURS and both.sum() > enough:
@@ -81,7 +85,8 @@ def _neighbours(network: Network, record: Record, gauge: str) -> list[int]:
 
 def _storms(record: Record, own: Floats, others: Floats) -> pd.DataFrame:
     """The highest steps that are more than a day apart, with the neighbours' at about that time."""
-    left, apart = np.nan_to_num(own), max(DAY_S // record.step_s, 1)
+    left = np.nan_to_num(own)
+    apart = max(DAY_S // record.step_s, 1)
     rows: list[tuple[str, float, float]] = []
     while len(rows) < _STORMS and left.max() > 0:
         peak = int(np.argmax(left))

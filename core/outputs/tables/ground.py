@@ -17,7 +17,8 @@ ANYWHERE = "anywhere in this area"
 NO_ROADS = "Not checked for roads, water and buildings: none are mapped here"
 LETTERS = "ABC"
 """Of a site's alternatives."""
-_KM_A_DEGREE, _GIVEN_DECIMALS = 111.2, 7
+_KM_A_DEGREE = 111.2
+_GIVEN_DECIMALS = 7
 _COMPASS = "north north-east east south-east south south-west west north-west".split()
 _ROADS = {"main_road": "a main road", "road": "a road", "track": "a track"}
 _MEASURES = ("slope_deg", "horizon_deg", "road_m")
@@ -54,7 +55,8 @@ def site_lonlat(outcome: Outcome) -> Floats:
 
 def ground_columns(outcome: Outcome) -> dict[str, Any]:
     """For the table of sites. Height and slope of an area are those at its centre."""
-    count, half_m = len(outcome.plan.sites), round(500 * outcome.cells.size_km)
+    count = len(outcome.plan.sites)
+    half_m = round(500 * outcome.cells.size_km)
     areas = [is_area(outcome, index) for index in range(count)]
     columns: dict[str, Any] = {
         "place": [ANYWHERE if area else "at this point" for area in areas],
@@ -171,7 +173,8 @@ def ground_summary(outcome: Outcome) -> dict[str, Any] | None:
     siting = outcome.siting
     if siting is None or siting.usable_share is None:
         return None
-    free, ours = siting.free_detection, outcome.plan.scores[-1].detection
+    free = siting.free_detection
+    ours = outcome.plan.scores[-1].detection
     return vars(Rules.of(outcome.settings.design)) | {
         "usable_share": siting.usable_share,
         "free_detection": free,

@@ -18,11 +18,15 @@ LOSSES = (
 
 def closure_table(outcome: Outcome) -> pd.DataFrame:
     """The gauges to give up, in order. `detection` is that of today's network up to each."""
-    plan, rows = outcome.plan, []
-    stations, sites = {one.id: one for one in outcome.network.stations}, site_table(outcome).id
+    plan = outcome.plan
+    rows = []
+    stations = {one.id: one for one in outcome.network.stations}
+    sites = site_table(outcome).id
     before = plan.today.detection
     for rank, (closure, gauge) in enumerate(zip(plan.closures, outcome.closed_ids, strict=True), 1):
-        one, after, gain = stations[gauge], closure.score.detection, closure.move_gain
+        one = stations[gauge]
+        after = closure.score.detection
+        gain = closure.move_gain
         moved = ("", np.nan) if gain is None else (sites[closure.site], round(gain, 4))
         rows.append(
             (

@@ -27,13 +27,13 @@ def export_crs(settings: Settings, plane: Plane) -> tuple[str, CRS]:
 
 def site_table(outcome: Outcome) -> pd.DataFrame:
     """The new sites in order. `detection` is the network's, up to and including each site."""
-    plan, network, plane = outcome.plan, outcome.network, outcome.basin.plane
+    plan = outcome.plan
+    network = outcome.network
+    plane = outcome.basin.plane
     xy_km = plan.sites_km
     crs_name, crs = export_crs(outcome.settings, plane)
-    lonlat, xy = (
-        site_lonlat(outcome),
-        reproject(1000 * xy_km, plane.crs, crs).round(6 if crs.is_geographic else 1),
-    )
+    lonlat = site_lonlat(outcome)
+    xy = reproject(1000 * xy_km, plane.crs, crs).round(6 if crs.is_geographic else 1)
     scores = pd.DataFrame(map(vars, plan.scores))
     made_up = _new_ids(
         len(plan.sites), {one.id for one in network.stations} | {one.id for one in plan.sites}
@@ -103,7 +103,8 @@ def yearly(outcome: Outcome, score: Score) -> dict[str, float]:
     if outcome.step_s is None or outcome.zones:
         return {}
     events = outcome.plan.exceedance_probability * outcome.year_s / outcome.step_s
-    seen, false = events * score.detection, min(score.false_alarm_ratio, 1 - 1e-12)
+    seen = events * score.detection
+    false = min(score.false_alarm_ratio, 1 - 1e-12)
     return {
         "seen_per_year": seen,
         "missed_per_year": events - seen,

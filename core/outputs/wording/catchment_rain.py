@@ -11,15 +11,18 @@ from ...model.areal_variogram import FEWEST_GAUGES, FEWEST_STEPS
 from ..outcome import Outcome
 from .quantities import percent, steps_word
 
-_SOUND_GAUGES, _SOUND_STEPS = 6, 30
+_SOUND_GAUGES = 6
+_SOUND_STEPS = 30
 
 
 def areal_sentence(outcome: Outcome, is_headline: bool = False) -> str | None:
     """Today's error and the design's, where the records tell them."""
     if not (outcome.areal and outcome.has_areal_error):
         return None
-    plan, steps = outcome.plan, steps_word(outcome.step_s)
-    today, then = outcome.areal.existing.errors[0], outcome.areal.extended.errors[0]
+    plan = outcome.plan
+    steps = steps_word(outcome.step_s)
+    today = outcome.areal.existing.errors[0]
+    then = outcome.areal.extended.errors[0]
     start = f"{'On' if steps == 'days' else 'In'} heavy {steps} the catchment's mean rain"
     change = f"with {counted(len(plan.sites), 'new gauge')}" if is_headline else "with them"
     if plan.closures:

@@ -189,7 +189,8 @@ def weakening_notes(dependence: Dependence, given: DependenceSettings) -> Iterat
 def design_notes(scenario: Scenario, design: DesignSettings) -> Iterator[Note]:
     sample = scenario.fit.thresholds.sample
     yield from scenario.cells.notes
-    event, record = scenario.event, sample.measured if sample else None
+    event = scenario.event
+    record = sample.measured if sample else None
     if scenario.fit.evidence.step_s is None and design.level_mm is None:
         yield warn(
             "With no records, the level assumes hourly steps. Give level_mm, or "
@@ -219,7 +220,8 @@ def design_notes(scenario: Scenario, design: DesignSettings) -> Iterator[Note]:
 
 
 def _event_notes(scenario: Scenario, design: DesignSettings) -> Iterator[Note]:
-    network, cells = scenario.fit.evidence.network, scenario.cells
+    network = scenario.fit.evidence.network
+    cells = scenario.cells
     if (is_neighbour := scenario.counted & ~network.counted(design.buffer_km)).any():
         names = listing(network.stations[row].id for row in np.flatnonzero(is_neighbour))
         yield Note(
@@ -239,7 +241,8 @@ def _event_notes(scenario: Scenario, design: DesignSettings) -> Iterator[Note]:
 
 def site_notes(scenario: Scenario, plan: Plan) -> Iterator[Note]:
     """Name the sites whose nearest working gauge shares their storms, and does not count."""
-    fit, network = scenario.fit, scenario.fit.evidence.network
+    fit = scenario.fit
+    network = scenario.fit.evidence.network
     rows = np.flatnonzero(network.counted(np.inf))
     if not len(rows) or not plan.sites:
         return
@@ -263,7 +266,8 @@ def site_notes(scenario: Scenario, plan: Plan) -> Iterator[Note]:
 
 def correlations(evidence: Evidence, thresholds: Thresholds) -> dict[str, float]:
     """Each covariate's correlation with the gauges' thresholds, if three gauges have it."""
-    found, result = thresholds.found, {}
+    found = thresholds.found
+    result = {}
     if found is None or evidence.record is None:
         return {}
     for name, covariate in thresholds.covariates.items():

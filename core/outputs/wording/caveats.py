@@ -18,13 +18,16 @@ _NEARLY_ALL = 0.9
 
 def beyond_record(scenario: Scenario) -> dict[str, Any] | None:
     """The figures of a level that comes less often than once in the record; else None."""
-    evidence, sample = scenario.fit.evidence, scenario.fit.thresholds.sample
+    evidence = scenario.fit.evidence
+    sample = scenario.fit.thresholds.sample
     if sample is None:
         return None
-    years, period = evidence.seasons_in(sample.measured), scenario.return_period_years
+    years = evidence.seasons_in(sample.measured)
+    period = scenario.return_period_years
     if period <= years:
         return None
-    local, instead_mm = scenario.margin_map.in_basin, None
+    local = scenario.margin_map.in_basin
+    instead_mm = None
     if isinstance(scenario.event.risk, Maximum):
         per_year = exceedances_per_year(local.quantile, evidence.assumed_step_s, evidence.year_s)
         rarity = max(per_year * years / _TIMES_TO_CHECK, 1)
@@ -58,12 +61,14 @@ def _too_many_false_alarms(outcome: Outcome) -> str | None:
     if outcome.plan.scores[-1].false_alarm_ratio < _NEARLY_ALL:
         return None
     if outcome.alarm_mm < outcome.level_mm:
-        why, instead = "the alarm lies far under the level", "an alarm nearer to the level"
+        why = "the alarm lies far under the level"
+        instead = "an alarm nearer to the level"
     elif outcome.area_km2:
         why = f"such rain seldom covers {outcome.area_km2:,g} km²"
         instead = "a lower level or a smaller area"
     elif outcome.settings.design.risk == "max":
-        why, instead = "most come from gauges outside the basin", "fewer neighbours"
+        why = "most come from gauges outside the basin"
+        instead = "fewer neighbours"
     else:
         why = "such rain at the gauges seldom holds for the whole basin"
         instead = "a lower level or a longer duration"

@@ -44,7 +44,8 @@ def _areal_answers(outcome: Outcome, areal: Areal, variogram: ArealVariogram) ->
 
 def _gain(outcome: Outcome) -> Answer:
     scores = [outcome.plan.today, outcome.plan.scores[-1]]
-    shares, text = [percent(score.detection) for score in scores], "of the events are seen"
+    shares = [percent(score.detection) for score in scores]
+    text = "of the events are seen"
     text += ", as a weighted mean of the zones." if outcome.zones else "."
     if missed := _a_year(outcome, "missed_per_year"):
         text += f" Missed {steps_word(outcome.step_s)} a year: {missed}."

@@ -8,7 +8,8 @@ from ...model.extremes import Extremes
 from ...model.radar_margins import RadarCovariate
 from ...model.thresholds import Thresholds
 
-_AGREES, _DISAGREES = 0.75, 0.25
+_AGREES = 0.75
+_DISAGREES = 0.25
 _FEWEST_TO_JUDGE = 4
 _FEW_STORMS = 30
 _FOR_A_MAP = "Check that it shows mean rain, or try a finer one."

@@ -35,7 +35,8 @@ _WHERE = {
     "min": "everywhere in the basin",
     "custom": "by the given risk",
 }
-_EVEN_LAYOUTS, _ABOUT_AS_WELL = ("farthest_point", "k_means"), 0.02
+_EVEN_LAYOUTS = ("farthest_point", "k_means")
+_ABOUT_AS_WELL = 0.02
 _WETNESS_KNOWN = 0.4
 """The share of the differences across the basin under which sites cannot be aimed at them."""
 _AXES = ("north or south", "north-east or south-west", "east or west", "south-east or north-west")
@@ -43,7 +44,8 @@ _AXES = ("north or south", "north-east or south-west", "east or west", "south-ea
 
 def event_words(outcome: Outcome) -> str:
     """What an event is, as in "the hours with 20 mm somewhere in the basin"."""
-    steps, level = steps_word(outcome.step_s), f"{outcome.level_mm:g} mm"
+    steps = steps_word(outcome.step_s)
+    level = f"{outcome.level_mm:g} mm"
     level += f" within {duration_text(outcome.duration_s)}" if outcome.duration_s else ""
     if not outcome.area_km2:
         return f"the {steps} with {level} {_WHERE[outcome.settings.design.risk]}"
@@ -86,9 +88,12 @@ def firm_sentence(outcome: Outcome) -> str | None:
 
 def detection_sentence(outcome: Outcome) -> str:
     """What today's gauges see, and what the new ones would."""
-    plan, events = outcome.plan, event_words(outcome)
-    neighbours, sites = outcome.neighbours, len(plan.sites)
-    today, extended = percent(plan.today.detection), percent(plan.scores[-1].detection)
+    plan = outcome.plan
+    events = event_words(outcome)
+    neighbours = outcome.neighbours
+    sites = len(plan.sites)
+    today = percent(plan.today.detection)
+    extended = percent(plan.scores[-1].detection)
     events += _how_it_warns(outcome)
     sure = f" (90% interval: {between(outcome.intervals[-1])})" if outcome.intervals else ""
     if not plan.existing:
@@ -105,7 +110,8 @@ def detection_sentence(outcome: Outcome) -> str:
 
 
 def _how_it_warns(outcome: Outcome) -> str:
-    needed, terms = outcome.settings.design.alarm_gauges, []
+    needed = outcome.settings.design.alarm_gauges
+    terms = []
     if outcome.zones:
         terms.append(f"as a weighted mean over {counted(len(outcome.zones), 'zone')}")
     alarm = [f"{outcome.alarm_mm:g} mm"] * (outcome.alarm_mm < outcome.level_mm)
@@ -175,7 +181,8 @@ def small_print(outcome: Outcome) -> str:
 def bound_sentence(outcome: Outcome) -> str | None:
     """The ceiling, rounded up, with what it assumes."""
     if outcome.comparison is None or (bound := outcome.comparison.upper_bound) is None:
-        design, goal = outcome.settings.design, outcome.settings.zones.goal
+        design = outcome.settings.design
+        goal = outcome.settings.zones.goal
         reasons = {
             "an alarm needs several gauges": design.alarm_gauges > 1,
             "gauges can fail": outcome.failures,
@@ -219,7 +226,8 @@ def further_notes(outcome: Outcome) -> list[Note]:
 
 def _even_spread(outcome: Outcome) -> list[Note]:
     """Say so where the model knows no better than to spread the sites evenly."""
-    known, comparison = outcome.fit["margins"].get("wetness_known"), outcome.comparison
+    known = outcome.fit["margins"].get("wetness_known")
+    comparison = outcome.comparison
     if (
         known is None
         or outcome.zones
@@ -228,7 +236,8 @@ def _even_spread(outcome: Outcome) -> list[Note]:
         or not (comparison and comparison.baselines)
     ):
         return []
-    ours, objective = outcome.plan.scores[-1], outcome.plan.objective
+    ours = outcome.plan.scores[-1]
+    objective = outcome.plan.objective
     even = max(getattr(comparison.baselines[name], objective) for name in _EVEN_LAYOUTS)
     text = "The records cannot tell the wetter parts of the basin from the drier"
     if getattr(ours, objective) - even < _ABOUT_AS_WELL:

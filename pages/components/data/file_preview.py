@@ -37,7 +37,9 @@ from ..frame.session import current_study
 from . import file_lines
 from .carry_over import carry_over
 
-_ACROSS, _ON_A_PAGE, _MOST_WORDS = 6, 12, 24
+_ACROSS = 6
+_ON_A_PAGE = 12
+_MOST_WORDS = 24
 _STAGES = {"series": "series_files", "stations": "station_list", "candidates": "candidates"}
 _RAIN_AS = {
     "amounts": "amounts per step",
@@ -125,7 +127,8 @@ def file_previews(pipeline: Pipeline) -> None:
 def _chosen_table(tables: list[_Shown]) -> _Shown:
     """A table stays in view while it is corrected, unless another is refused."""
     by_key = {f"{one.kind}/{one.name}": one for one in tables}
-    state, first = st.session_state, next(iter(by_key))
+    state = st.session_state
+    first = next(iter(by_key))
     refused = first if tables[0].refusal else None
     chosen = state.get("preview.chosen", "")
     if refused and refused != state.get("preview.refused"):
@@ -133,7 +136,8 @@ def _chosen_table(tables: list[_Shown]) -> _Shown:
     elif chosen not in by_key:
         related = (key for key in by_key if key.split("/")[:2] == chosen.split("/")[:2])
         chosen = next(related, first)
-    state["preview.chosen"], state["preview.refused"] = chosen, refused
+    state["preview.chosen"] = chosen
+    state["preview.refused"] = refused
     selection = bound("preview.table", chosen, partial(state.__setitem__, "preview.chosen"))
     st.selectbox("Table", by_key, format_func=lambda key: by_key[key].name, **selection)
     return by_key[chosen]
@@ -302,7 +306,8 @@ def _in_words(series: Series) -> str:
     values = series.values_mm[series.values_mm >= 0]
     if not len(values):
         return "no values."
-    yearly, total = yearly_mm(series), values.sum()
+    yearly = yearly_mm(series)
+    total = values.sum()
     rain = f"**{yearly:,.0f} mm a year**"
     if total < 0.9 * yearly:
         days = counted(round(365.25 * total / yearly), "day")

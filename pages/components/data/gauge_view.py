@@ -13,7 +13,8 @@ from ..frame.notices import plain
 
 @st.fragment
 def gauge_view(pipeline: Pipeline) -> None:
-    network, record = pipeline.inputs.network, pipeline.inputs.record
+    network = pipeline.inputs.network
+    record = pipeline.inputs.record
     names = {one.id: f"{one.id} {one.name}" for one in network.stations if one.id in network.series}
     st.markdown("##### Look at a gauge's record")
     gauge = st.selectbox(

@@ -46,7 +46,8 @@ def quality_form(pipeline: Pipeline) -> None:
 
 def working_form(pipeline: Pipeline) -> None:
     """Let gauges count that were taken as closed because their records are old or absent."""
-    inputs, working = pipeline.inputs, pipeline.settings.quality.working
+    inputs = pipeline.inputs
+    working = pipeline.settings.quality.working
     listed = inputs.station_list.stations if inputs.station_list else ()
     closed = {one.id for one in listed if one.status == "closed"}
     network = inputs.network

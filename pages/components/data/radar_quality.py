@@ -20,7 +20,8 @@ _MOST_LISTED = 50
 
 
 def radar_quality(pipeline: Pipeline) -> None:
-    quality, basin = pipeline.inputs.radar_quality, pipeline.inputs.basin
+    quality = pipeline.inputs.radar_quality
+    basin = pipeline.inputs.basin
     if quality is None:
         return
     st.markdown("##### The radar's quality")

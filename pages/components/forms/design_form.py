@@ -22,7 +22,8 @@ _CELL = Parameter(
 
 def design_form() -> None:
     pipeline = current_study().pipeline
-    cells, design = or_none(pipeline.cells), pipeline.settings.design
+    cells = or_none(pipeline.cells)
+    design = pipeline.settings.design
     open_ended = design.target_detection is not None or design.budget is not None
     state = setting("design", "add", None if open_ended else design.most_sites)
     number(

@@ -91,7 +91,8 @@ def event_form() -> None:
 
 
 def _event_terms(pipeline: Pipeline) -> None:
-    design, event = pipeline.settings.design, or_none(lambda: pipeline.scenario().event)
+    design = pipeline.settings.design
+    event = or_none(lambda: pipeline.scenario().event)
     _LEVEL.show(event and event.level_mm)
     _PERIOD.show(event and float(f"{pipeline.scenario().return_period_years:.2g}"))
     if design.risk == "max" or design.area_km2:
@@ -113,8 +114,10 @@ def alarm_form() -> None:
 def _ask(question: str) -> None:
     """The terms of the other question go with it. The catchment's rain counts neighbours, and is
     shown beside what the same sites do for flood warning."""
-    study, is_areal = current_study(), question == "areal"
-    preset, design = "flood-warning" if is_areal else question, study.settings.design
+    study = current_study()
+    is_areal = question == "areal"
+    preset = "flood-warning" if is_areal else question
+    design = study.settings.design
     terms: dict[str, str | None] = {"preset": preset, "search": None}
     if preset != design.preset:
         terms |= dict.fromkeys(("area_km2", "neighbours_km", "alarm_mm"))
@@ -127,6 +130,7 @@ def _ask(question: str) -> None:
 
 def _how_rare(pipeline: Pipeline) -> None:
     if event := or_none(lambda: pipeline.scenario().event):
-        evidence, chance = pipeline.inputs.evidence, (1 - pipeline.quantile().value) * event.share
+        evidence = pipeline.inputs.evidence
+        chance = (1 - pipeline.quantile().value) * event.share
         often = how_often(chance, evidence.step_s, evidence.year_s)
         st.caption(f"{event.place} reaches {event.level_mm:g} mm {often}.")

@@ -23,7 +23,8 @@ def network_form() -> None:
 
 def _zones() -> None:
     study = current_study()
-    pipeline, given = study.pipeline, study.settings.zones
+    pipeline = study.pipeline
+    given = study.settings.zones
     upload_box("zones", "Sub-catchments", "Polygons, perhaps with a name and a weight.")
     basin = or_none(lambda: pipeline.inputs.basin)
     if not pipeline.files.zones and (given.from_basin or (basin and len(basin.features) > 1)):
@@ -39,7 +40,8 @@ def _zones() -> None:
     if not (watch := or_none(pipeline.watch)) or not watch.zones:
         return
     choice("zones", "goal", "Goal", _GOALS, "Zones with the weight 0 count for neither.")
-    names, key = [zone.name for zone in watch.zones], f"zones.weights.{hash(str(given.weights))}"
+    names = [zone.name for zone in watch.zones]
+    key = f"zones.weights.{hash(str(given.weights))}"
 
     def reweigh() -> None:
         edits = st.session_state[key]["edited_rows"].items()
@@ -97,7 +99,8 @@ def _outages() -> None:
 
 def _closing() -> None:
     study = current_study()
-    network, design = or_none(lambda: study.pipeline.inputs.network), study.settings.design
+    network = or_none(lambda: study.pipeline.inputs.network)
+    design = study.settings.design
     stations = network.stations if network else ()
     own = zip(stations, network.counted(design.buffer_km) if network else (), strict=True)
     number(

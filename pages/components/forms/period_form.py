@@ -43,10 +43,8 @@ def duration_input(pipeline: Pipeline, label: str) -> None:
 
 
 def window_input(pipeline: Pipeline) -> None:
-    given, duration_s = (
-        pipeline.settings.records.window_hours,
-        at_hand(lambda: pipeline.inputs.evidence.duration_s),
-    )
+    given = pipeline.settings.records.window_hours
+    duration_s = at_hand(lambda: pipeline.inputs.evidence.duration_s)
     offered = {hours for hours in _WINDOWS_HOURS if 3600 * hours >= 2 * (duration_s or 0)}
     st.selectbox(
         "Count",
@@ -65,7 +63,8 @@ def window_input(pipeline: Pipeline) -> None:
 
 def period_form(pipeline: Pipeline) -> None:
     """The duration, the rule for incomplete steps, the season and the period."""
-    settings, study = pipeline.settings.records, current_study()
+    settings = pipeline.settings.records
+    study = current_study()
     columns = st.columns(3)
     with columns[0]:
         duration_input(pipeline, "Duration")

@@ -16,7 +16,8 @@ _MOST_PINS = 200
 def _proposed_rules() -> dict[str, Any]:
     """The usual rules of the ground that the files allow, while none is set."""
     study = current_study()
-    design, ground = study.settings.design, or_none(lambda: study.pipeline.inputs.ground)
+    design = study.settings.design
+    ground = or_none(lambda: study.pipeline.inputs.ground)
     if ground is None or figures.Rules.of(design):
         return {}
     return figures.usual_rules(ground)
@@ -43,7 +44,8 @@ def _adopt(rules: dict[str, Any]) -> None:
 
 def _rule(name: str) -> dict[str, Any]:
     """A new widget after each adoption: one in a closed popover would send its old value back."""
-    study, adoptions = current_study(), st.session_state.get("adoptions")
+    study = current_study()
+    adoptions = st.session_state.get("adoptions")
     return bound(
         f"design.{name}" + (f".{adoptions}" if adoptions else ""),
         getattr(study.settings.design, name),

@@ -72,7 +72,8 @@ def design_status(study: OpenStudy, shown: Outcome | None) -> None:
 
 
 def _watch(queue: str, shown: Outcome | None) -> None:
-    shown_id, opened_at = id(shown), time.monotonic()
+    shown_id = id(shown)
+    opened_at = time.monotonic()
 
     @st.fragment(run_every=0.5)
     def watch() -> None:

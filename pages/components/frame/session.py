@@ -13,11 +13,13 @@ from core.service import OpenStudy
 
 from .signin import signed_in_user
 
-_COOKIE, _COOKIE_S = "gaugeplan_browser", 400 * 86400
+_COOKIE = "gaugeplan_browser"
+_COOKIE_S = 400 * 86400
 
 
 def current_study() -> OpenStudy:
-    owner, token = signed_in_user(), st.session_state.get("token") or st.query_params.get("study")
+    owner = signed_in_user()
+    token = st.session_state.get("token") or st.query_params.get("study")
     study = None
     try:
         study = service.find(token, owner) if token else None

@@ -23,7 +23,8 @@ from ..frame.assets import asset
 from ..frame.session import current_study
 from .deck_map import OnClick, deck_map
 
-_OVERVIEW_PIXELS, _CLOSER_PIXELS = 600, 320
+_OVERVIEW_PIXELS = 600
+_CLOSER_PIXELS = 320
 _NO_WEBGL = (
     "This browser has no WebGL, which {} needs. The plain map shows the same sites. Hardware "
     "acceleration in the browser's settings often brings WebGL."

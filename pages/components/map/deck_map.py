@@ -21,7 +21,9 @@ from .map_layers import ON_TOP, Deck, map_style, path_layer, text_layer
 
 OnClick = Callable[[Floats, int | None], None]
 """Gets the place in km, and the index of the numbered point that is there, if any."""
-_MOST_SQUARES, _TICK_S, _PITCH_DEG = 2500, 1.0, 52
+_MOST_SQUARES = 2500
+_TICK_S = 1.0
+_PITCH_DEG = 52
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
 _NO_STYLE: dict[str, Any] = {"map_provider": None}
 _POLE_SHARE = 0.07
@@ -190,7 +192,8 @@ def _lift_m(stage: _Stage, points: figures.Points, is_tilted: bool) -> float:
 def _points(stage: _Stage, is_tilted: bool) -> list[pdk.Layer]:
     layers = []
     for one in stage.scene.marks:
-        mark, lift_m = one.mark, _lift_m(stage, one, is_tilted)
+        mark = one.mark
+        lift_m = _lift_m(stage, one, is_tilted)
         tops = stage.points(one.xy_km, lift_m)
         data: list[dict[str, Any]] = [
             {"p": point, "km": km, "tip": f"{mark.label}: {tip}"}
@@ -234,7 +237,8 @@ def _names(stage: _Stage, size: tuple[int, int], is_tilted: bool) -> list[pdk.La
         text
         for text, *_ in figures.draw(scene, size[0], size[1] * (3 if is_tilted else 4) // 4).labels
     }
-    of_gauges, layers = {label for one in scene.marks for label in one.labels}, []
+    of_gauges = {label for one in scene.marks for label in one.labels}
+    layers = []
     for number, one in enumerate([scene.towns(), *scene.marks]):
         wanted = written if number else written - of_gauges
         rows = [row for row, label in enumerate(one.labels) if label in wanted]

@@ -139,7 +139,8 @@ def _map(outcome: Outcome, state: MapState, colouring: str) -> BasinMap:
 
 def _fix(outcome: Outcome, mode: str, xy_km: Floats, site: int | None) -> None:
     """Pin or forbid the site or the cell that was clicked."""
-    study, cells = current_study(), outcome.cells
+    study = current_study()
+    cells = outcome.cells
     at_km = cells.xy_km[cells.nearest(xy_km)[0]] if site is None else outcome.plan.sites_km[site]
     if site is None and abs(at_km - xy_km).max() > cells.size_km:
         st.toast("That place is outside the basin.")

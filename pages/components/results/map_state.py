@@ -20,7 +20,9 @@ class MapState:
     map_picks: int = 0
 
     def go_to(self, step: int) -> None:
-        self.step, self.tried_km, self.is_playing = step, None, False
+        self.step = step
+        self.tried_km = None
+        self.is_playing = False
         if self.picked is not None and self.picked >= step:
             self.picked = None
 
@@ -45,12 +47,14 @@ class MapState:
     def advance(self) -> None:
         if self.is_playing:
             self.step += 1
-            self.picked, self.is_playing = self.step - 1, self.step < self.sites
+            self.picked = self.step - 1
+            self.is_playing = self.step < self.sites
 
 
 def map_state(outcome: Outcome) -> MapState:
     """It starts anew with each design."""
-    state, sites = st.session_state.get("map_state"), len(outcome.plan.sites)
+    state = st.session_state.get("map_state")
+    sites = len(outcome.plan.sites)
     if state is None or (state.origin, state.sites) != (outcome.origin, sites):
         state = st.session_state.map_state = MapState(outcome.origin, sites, sites)
     return state

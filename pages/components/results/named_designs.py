@@ -72,7 +72,8 @@ def _restore(name: str) -> None:
 
 def _keep(outcome: Outcome) -> None:
     """A callback, so that it is done before anything that the user does next."""
-    study, name = current_study(), st.session_state.design_name.strip()
+    study = current_study()
+    name = st.session_state.design_name.strip()
     if not name or name in study.designs or len(study.designs) >= _MOST_DESIGNS:
         st.toast(f"Choose a new name, or remove a design; a study keeps {_MOST_DESIGNS}.")
     else:

@@ -43,7 +43,8 @@ def behaviour(seconds: Ints, values: Floats) -> Behaviour:
     if len(known) > _MOST_JUDGED:  # Ten stretches from all over the record.
         starts = np.linspace(0, len(known) - _MOST_JUDGED // 10, 10, dtype=int)
         known = known[np.add.outer(starts, np.arange(_MOST_JUDGED // 10)).ravel()]
-    seconds, values = seconds[known], values[known]
+    seconds = seconds[known]
+    values = values[known]
     negative = values < 0
     if len(np.unique(values[negative])) > 2 and negative.mean() > 0.03:
         return Behaviour("other", "often negative")
@@ -112,7 +113,8 @@ def _as_amounts(seconds: Ints, values: Floats) -> Behaviour:
 
 def _has_uneven_hours(seconds: Ints) -> bool:
     """Whether each day has the same few readings, which do not divide it evenly."""
-    clocks, days = np.unique(seconds % DAY_S), np.unique(seconds // DAY_S)
+    clocks = np.unique(seconds % DAY_S)
+    days = np.unique(seconds // DAY_S)
     is_uneven = np.ptp(np.diff(clocks, append=clocks[0] + DAY_S)) > HOUR_S
     return bool(is_uneven and len(clocks) <= 5 and len(seconds) > 0.8 * len(clocks) * len(days))
 

@@ -19,7 +19,8 @@ _KEY_VALUE = re.compile(r"\W*([^:;,=\t]+?)\s*[:;,=\t][:;,\s\"]*([^;,\t\"]+).*")
 
 
 def is_named_by_header(layout: Layout) -> bool:
-    table, values = layout.table, layout.values
+    table = layout.table
+    values = layout.values
     if layout.id is not None:
         return False
     if len(values) > 1 or table.stations:

@@ -46,7 +46,8 @@ def unfolded(table: Table, options: FileReading) -> Table:
     if not groups:
         return table
     name = max(groups, key=lambda key: _variety(table, groups[key]))
-    slots, by_day = groups[name], len(groups[name]) == 31
+    slots = groups[name]
+    by_day = len(groups[name]) == 31
     dated = _dated(table, table.columns[date[0]].where(lambda text: re.search(r"\d", text)))
     starts = _row_starts(dated, date, options.date_order, by_day)
     if starts is None or not (by_day or _are_hours(table, name, slots, options)):
@@ -180,7 +181,8 @@ def _long(
     table: Table, front: list[int], seconds: Ints, exists: Mask, indices: list[int], name: str = ""
 ) -> Table:
     """`seconds` has the time of each cell in the columns `indices`, where that time `exists`."""
-    rows, exists = np.repeat(np.arange(len(seconds)), len(indices)), exists.ravel()
+    rows = np.repeat(np.arange(len(seconds)), len(indices))
+    exists = exists.ravel()
 
     def stacked(label: str, columns: list[int], kept: np.ndarray = exists) -> Column:
         return _stacked(label, [table.columns[index] for index in columns], kept)

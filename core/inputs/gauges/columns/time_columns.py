@@ -14,7 +14,9 @@ from ...tables.stamps import looks_like_date
 from ...tables.table import Column, Table
 from ..series import NoRain
 
-SERIAL, UNIX, UNIX_MS = "a spreadsheet's day numbers", "Unix seconds", "Unix milliseconds"
+SERIAL = "a spreadsheet's day numbers"
+UNIX = "Unix seconds"
+UNIX_MS = "Unix milliseconds"
 _COUNTS = {SERIAL: (3_000, 80_000), UNIX: (1e8, 4e9), UNIX_MS: (1e11, 4e12)}
 _CLOCK = re.compile(
     r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]\.? ?m\.?)?( ?\w{1,4})?|\d{4} ?(utc|z)", re.I
@@ -44,7 +46,9 @@ def is_date_part(column: Column, seconds: Ints) -> bool:
         return False
     # A stamp at midnight may count to the day that it ends.
     for times in (pd.to_datetime(seconds[rows] - back, unit="s") for back in (0, 1)):
-        year, month, day = times.year, times.month, times.day_of_year
+        year = times.year
+        month = times.month
+        day = times.day_of_year
         parts = [year, month, day, times.day, times.hour, times.minute, times.quarter]
         parts += [100 * year + month, 1000 * year + day, year + (month > 9), year + (month > 10)]
         parts += [times.isocalendar().week.to_numpy(int), times.day_of_week + 1]
@@ -89,7 +93,8 @@ def time_columns(table: Table, options: FileReading) -> list[int]:
         return [table.index(name) for name in options.time_columns]
     found = date_columns(table)
     if options.time_format:  # As many columns as the form needs, from the date on.
-        parts, start = len(options.time_format.split()), min(found, default=0)
+        parts = len(options.time_format.split())
+        start = min(found, default=0)
         counts = np.cumsum([len(column[0].split()) for column in table.columns[start:]])
         return list(range(start, start + 1 + int(np.argmax(counts >= parts))))
     if found and is_month(table, found):
@@ -104,7 +109,8 @@ def time_columns(table: Table, options: FileReading) -> list[int]:
 
 def date_columns(table: Table) -> list[int]:
     """The columns that give the day, or at least the month."""
-    header, columns = table.header, table.columns
+    header = table.header
+    columns = table.columns
     dated = [i for i, column in enumerate(columns) if holds_dates(column)]
     # A day beside a time, or the day on which a station opened, has fewer distinct values.
     most = max((len(columns[i].texts) for i in dated), default=0)
@@ -202,7 +208,9 @@ def _repeats(table: Table, indices: list[int]) -> bool:
 
 
 def _clock_columns(table: Table, date: list[int]) -> list[int]:
-    header, columns, beside = table.header, table.columns, max(date) + 1
+    header = table.header
+    columns = table.columns
+    beside = max(date) + 1
     clock = words.find(header, words.CLOCK, skip=date)
     if clock is not None and header[clock] in "Hh" and not _holds_hours(table, clock, date):
         clock = None  # A gauge called H.

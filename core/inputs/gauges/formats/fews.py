@@ -78,7 +78,8 @@ def read_fews(file: File, options: Options) -> list[SeriesFile]:
 
 def _is_forecast(keys: dict[str, str], series: Element) -> bool:
     """A member of an ensemble, a parameter that is called so, or values after the run's time."""
-    run, last = series.find("{*}header/{*}forecastDate"), series.findall("{*}event")[-1]
+    run = series.find("{*}header/{*}forecastDate")
+    last = series.findall("{*}event")[-1]
     is_ahead = run is not None and _time(last) > _time(run)
     is_named = {"fc", "fcst", "forecast", "sim", "simulated"} & set(words_in(keys["parameterId"]))
     return bool(is_ahead or is_named or keys.keys() & {"ensembleId", "ensembleMemberIndex"})

@@ -91,7 +91,8 @@ def read_zrxp(file: File, options: Options) -> list[SeriesFile]:
             blocks[-1][0].update((match[1], match[2].strip()) for match in found if match)
         elif line.strip() and not line.startswith("#"):
             blocks[-1][1][number] = line.split()
-    rain, others = [], []
+    rain = []
+    others = []
     for keys, rows in blocks:
         unit = find_unit(keys.get("CUNIT", "mm"))
         quantity = keys.get("CNAME")

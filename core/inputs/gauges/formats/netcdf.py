@@ -66,7 +66,8 @@ def _read(file: File, data: xr.Dataset, time: str, all_options: Options) -> Seri
     records = _records(data, rain, data[time])
     limits.GAUGES.check(len(records), file.name)
     spans = netcdf.time_bounds_s(data, time) if data[time].ndim == 1 else None
-    bounds, shifts_s = None, None
+    bounds = None
+    shifts_s = None
     if spans is not None:
         stamps_s = netcdf.time_seconds(data[time].values, data[time].attrs)
         even_s, bounds = netcdf.labelled(file.name, stamps_s, spans)
@@ -120,12 +121,14 @@ def _records(
         if "sample_dimension" in variable.attrs:
             groups = np.split(np.arange(rain.size), np.cumsum(variable.values.astype(int))[:-1])
         elif "instance_dimension" in variable.attrs:
-            count, index = data.sizes[variable.attrs["instance_dimension"]], variable.values
+            count = data.sizes[variable.attrs["instance_dimension"]]
+            index = variable.values
             groups = [
                 np.flatnonzero(index == station)
                 for station in range(min(count, 2 * limits.GAUGES.most))
             ]
-    times, values = time.values, rain.values
+    times = time.values
+    values = rain.values
     return [(times[rows], values[rows]) for rows in groups]
 
 

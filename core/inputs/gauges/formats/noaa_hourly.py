@@ -78,7 +78,8 @@ def _filled(series: Series, stamps_s: np.ndarray, flags: np.ndarray) -> Series:
     values = np.where(np.isin(months, months[listed]), 0.0, np.nan)
     values[listed] = series.values_mm
     withheld = {reason: listed[places] for reason, places in series.withheld.items()}
-    opened, previous = None, -1
+    opened = None
+    previous = -1
     for hour, flag in sorted(zip((stamps_s - hours[0]) // HOUR_S, flags, strict=True)):
         if flag in ("[", "{", "a"):
             opened = hour if opened is None else opened

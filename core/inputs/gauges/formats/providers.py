@@ -10,8 +10,10 @@ from ....times import DAY_S, HOUR_S
 from ...tables.vocabulary import says_rain
 from ..values.amounts import Codes
 
-MULTI_DAY, DOUBTED = "totals over several steps", "values that the provider doubts"
-_YEAR_2000_S, _YEAR_2018_S = 946684800, 1514764800
+MULTI_DAY = "totals over several steps"
+DOUBTED = "values that the provider doubts"
+_YEAR_2000_S = 946684800
+_YEAR_2018_S = 1514764800
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,8 @@ class Checked:
 def cross_check(record: Record, xy_km: Floats, quality: QualitySettings) -> Checked:
     """Apply the user's shifts, compare each gauge with its neighbours, and mask as chosen."""
     record = _shifted(record, quality.shift)
-    values, flags = record.values_mm, []
+    values = record.values_mm
+    flags = []
     distances = cdist(xy_km, xy_km)
     np.fill_diagonal(distances, np.inf)
     totals, reports = sums_of(values, range(len(values)))
@@ -70,7 +71,8 @@ def _shifted(record: Record, shifts: dict[str, int]) -> Record:
     shifts = {gauge: steps for gauge, steps in shifts.items() if steps and gauge in record.ids}
     if not shifts:
         return record
-    values, notes = record.values_mm.copy(), []
+    values = record.values_mm.copy()
+    notes = []
     for gauge, steps in shifts.items():
         row = record.ids.index(gauge)
         values[row] = _moved(values[row], steps)

@@ -43,7 +43,8 @@ def _without_times(table: Table, time: list[int], fault: BadLines) -> Table:
 
 
 def _hold_no_rain(table: Table, bad: Mask, time: list[int]) -> bool:
-    rows, skip = table.select(bad), [*time, words.find(table.header, words.ID)]
+    rows = table.select(bad)
+    skip = [*time, words.find(table.header, words.ID)]
     others = [column for index, column in enumerate(rows.columns) if index not in skip]
     is_total = np.any([column.where(_TOTAL.search) for column in rows.columns], axis=0)
     is_wet = np.any([numbers_in(one, Codes())[0][one.codes] > 0 for one in others], axis=0)
@@ -53,7 +54,8 @@ def _hold_no_rain(table: Table, bad: Mask, time: list[int]) -> bool:
 
 def _without_footer(table: Table, date: int) -> Table:
     """Drop the totals and remarks that stand under the last dated row."""
-    dates, end = table.columns[date], len(table.lines)
+    dates = table.columns[date]
+    end = len(table.lines)
     while end > max(1, len(table.lines) - 20) and not _DATE_LIKE.match(dates[end - 1]):
         end -= 1
     if end == len(table.lines):
@@ -74,8 +76,10 @@ def row_stamps(table: Table, time: list[int], order: str | None, form: str | Non
     highest = np.maximum.accumulate(codes)
     first_rows = np.flatnonzero(np.diff(highest, prepend=np.int8(-1)))
     parts = [np.array(column.texts, dtype=object)[column.codes[first_rows]] for column in columns]
-    lines, notes = table.lines[first_rows], []
-    clock, parts = parts[len(time) :], parts[: len(time)]
+    lines = table.lines[first_rows]
+    notes = []
+    clock = parts[len(time) :]
+    parts = parts[: len(time)]
     if form:
         whole = [" ".join(cells) for cells in zip(*parts, strict=True)]
         stamps = parse_formatted(whole, form, table.name, lambda index: lines[index])
@@ -157,9 +161,11 @@ def _joined(parts: list[np.ndarray]) -> np.ndarray:
         return parts[0]
     parts = [each(part, r"^(\d+)[.,]0$", r"\1") for part in parts]
     if len(parts) >= 3 and parts[0][0].isdigit() and len(parts[0][0]) <= 4:
-        date, clock = parts[0] + "-" + parts[1] + "-" + parts[2], parts[3:]
+        date = parts[0] + "-" + parts[1] + "-" + parts[2]
+        clock = parts[3:]
     else:
-        date, clock = each(parts[0], r"[ T]00:00(:00)?$", ""), parts[1:]
+        date = each(parts[0], r"[ T]00:00(:00)?$", "")
+        clock = parts[1:]
     if len(clock) > 1:
         return np.asarray(date + " " + clock[0] + ":" + each(clock[1], "^ ", "", width=2))
     if clock and any(text.isdigit() and len(text) > 2 for text in set(clock[0])):

@@ -178,7 +178,8 @@ def _step(stamps: Ints, lines: Lines, file: str, step_s: int | None) -> tuple[In
         step_s = commonest(gaps)
         if abs(step_s - DAY_S) <= 3600 and len(np.unique(stamps // DAY_S)) == len(stamps):
             # A daily reading is that day's, at whatever hour it was taken.
-            stamps, step_s = stamps // DAY_S * DAY_S + commonest(stamps % DAY_S), DAY_S
+            stamps = stamps // DAY_S * DAY_S + commonest(stamps % DAY_S)
+            step_s = DAY_S
             gaps = np.diff(stamps)
     if step_s > 27 * DAY_S:
         raise error(1, "follows its row after a month or more. Use daily or shorter totals.")

@@ -10,7 +10,10 @@ from ....arrays import Floats, Mask
 from ...tables.numbers import parse_number
 from ...tables.table import Column, Table
 
-_NUMBER, MISSING, TRACE, _WORD = "number", "missing", "a trace, 0 mm", "word"
+_NUMBER = "number"
+MISSING = "missing"
+TRACE = "a trace, 0 mm"
+_WORD = "word"
 _MISSING = re.compile(
     r"|[-–—_/?*.]+|n\.?/?a\.?|nan|nat|null|none|nil|#n/?[av]|<na>|m|x|missing|no ?data|n\.?d\.?"
     r"|k\.? ?a\.?|n\.?v\.?|fehlt|fehlwert|l(ü|ue)cke"

@@ -16,7 +16,8 @@ def fill_blanks(
         return []
     for rows in gauges:
         own = values[rows]
-        wet, blank = own > 0, column.codes[rows] == column.texts.index("")
+        wet = own > 0
+        blank = column.codes[rows] == column.texts.index("")
         if given is None and np.sum(own == 0) <= wet.sum() / 50:
             spells = np.sum(wet[1:] & blank[:-1])
             if spells >= 10 and blank.sum() > wet.sum() / 2:

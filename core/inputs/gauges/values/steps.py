@@ -26,7 +26,8 @@ def from_tips(
         return None
     order = np.argsort(seconds, kind="stable")
     order = order[~np.isnan(values[order])]
-    seconds, values = seconds[order], values[order]
+    seconds = seconds[order]
+    values = values[order]
     if given != "tips":
         if not is_irregular(seconds):
             return None
@@ -45,7 +46,8 @@ def from_tips(
 
 def as_amounts(series: Series, given: RainAs | None) -> tuple[Series, list[Note]]:
     """A series in which a running total is taken apart, and a code for dry steps is 0."""
-    values, file = series.values_mm, series.file
+    values = series.values_mm
+    file = series.file
     if np.fmin.reduce(values) < 0 and means_dry(values[~np.isnan(values)]):
         text = (
             f"{file}: {np.nanmin(values):g} comes and goes as dry spells do, and is taken as no "
@@ -56,7 +58,8 @@ def as_amounts(series: Series, given: RainAs | None) -> tuple[Series, list[Note]
         # Some hundreds of wet steps are enough to judge by.
         enough = np.sum(np.diff(values[:_JUDGED]) > 0) > 300
         known = np.flatnonzero(values[: _JUDGED if enough else None] >= 0)
-        stamps_s, judged = series.stamps_s[known], values[known]
+        stamps_s = series.stamps_s[known]
+        judged = values[known]
         if not (is_running_total(stamps_s, judged) or only_rises(judged)):
             return series, []
         if len(known) < FEWEST:

@@ -14,7 +14,8 @@ _CALENDAR = ("Y", "M", "D")
 def is_running_total(seconds: Ints, values: Floats) -> bool:
     """Whether values hold their level while it is dry, and fall only to start again."""
     change = np.diff(values)
-    rises, holds = change > 0, (change == 0) & (values[1:] > 0)
+    rises = change > 0
+    holds = (change == 0) & (values[1:] > 0)
     falls = np.flatnonzero(change < -0.02 * values[:-1])
     if len(values) < 12 or rises.sum() < 3:
         return False
@@ -82,10 +83,12 @@ def amounts_in(seconds: Ints, totals: Floats, step_s: int | None) -> tuple[Float
     known = np.flatnonzero(totals >= 0)
     if not _schedule(seconds[known], np.flatnonzero(np.diff(totals[known]) < 0) + 1):
         known = known[~_dropouts(totals[known])]
-    amounts, spanning = np.full(len(totals), np.nan), np.zeros(len(totals), dtype=bool)
+    amounts = np.full(len(totals), np.nan)
+    spanning = np.zeros(len(totals), dtype=bool)
     if not len(known):
         return amounts, spanning
-    times, levels = seconds[known], totals[known]
+    times = seconds[known]
+    levels = totals[known]
     before = np.concatenate([[np.nan], levels[:-1]])
     restart = levels < before / 2
     from_nil = not restart.any() or np.mean(levels[restart] <= before[restart] / 10) >= 0.5
@@ -94,7 +97,8 @@ def amounts_in(seconds: Ints, totals: Floats, step_s: int | None) -> tuple[Float
         starts = period(times) != period(np.concatenate([times[:1] - step_s, times[:-1]]))
         # A count that is set back each October falls on the first of a month, but not of each.
         if np.mean((levels < before)[starts & (before > 0)]) > 0.6:
-            restart, from_nil = restart | starts, True
+            restart = restart | starts
+            from_nil = True
     # A small fall is evaporation or noise, and only what exceeds the level before it is rain.
     big_fall = ~restart & (before - levels > 5)
     lift = np.cumsum(restart | big_fall) * (levels.max() + 1)
