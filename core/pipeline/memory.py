@@ -62,11 +62,6 @@ class Memory(dict[str, tuple[Any, Any]]):
         reporting = {} if progress is None else {"progress": progress}
         return self.remembered(name, arguments, lambda: function(**arguments, **reporting))
 
-    @property
-    def shape_bytes(self) -> int:
-        """The memory that the simulation holds."""
-        return getattr(self.get("simulation", (None, None))[1], "nbytes", 0)
-
     def forget_shapes(self) -> None:
         """Give back the memory of the simulation, which later stages hold too."""
         for name in SHAPES:

@@ -1,6 +1,7 @@
 """The main job in Chromium, from dropped files to the CSV, and moving a site."""
 
 import io
+import math
 import re
 from itertools import combinations
 
@@ -57,13 +58,16 @@ def move_a_site(page, before):
     """By clicks that no hover comes before. The design then has the figure that the card gave."""
     card = page.locator(".st-key-card")
     sites = pd.read_csv(io.BytesIO(before), keep_default_na=False)
+    others = [rank for rank in sites["rank"] if rank != 2]
     for theme in in_both_themes(page):
         settle(page)
-        (x, y), (other_x, other_y) = site_at(page, 2), site_at(page, 1)
+        x, y = site_at(page, 2)
+        nearest = min(others, key=lambda rank: math.dist((x, y), site_at(page, rank)))
+        other_x, other_y = site_at(page, nearest)
         page.touchscreen.tap(x, y)
         expect(card).to_contain_text(re.compile(f"Site 2.*{sites.nearest_place[1]}"))
         expect(page.locator(".basin-map [data-label^=Leeway]")).to_have_count(1)
-        page.touchscreen.tap((x + other_x) / 2, (y + other_y) / 2)
+        page.touchscreen.tap(0.65 * x + 0.35 * other_x, 0.65 * y + 0.35 * other_y)
         expect(card).to_contain_text("Moving site 2 here")
         if theme == "dark":
             card.get_by_role("button", name="Close").click()

@@ -46,7 +46,7 @@ def test_the_page_map_and_report_show_the_whole_network(whole):
     for text in ("Gauge to give up", ">Move<", "2 new, 1 given up", "would hurt most"):
         assert text in report
     for zone in outcome.zones:
-        assert f"<td>{zone.name}</td>" in report
+        assert f">{zone.name}</td>" in report
     assert list(figures.detection_curve(outcome).data[0].x)[-1] == len(outcome.plan.network)
     assert b"per_year" not in EXPORTS["summary.json"](outcome).split(b'"extended"')[1][:300]
 

@@ -235,7 +235,7 @@ def test_checks_run_on_request(example):
     press(app, "Assess the uncertainty")
     text = " ".join(element.value for element in app.markdown)
     assert all(
-        words in text for words in ("real steps with", "Estimation error", "Simulation error")
+        words in text for words in ("of the real storms", "Estimation error", "Simulation error")
     )
 
 
@@ -276,7 +276,9 @@ def test_memory_returns_when_people_leave_and_their_work_does_not_go_with_it():
 def test_over_a_basemap_a_large_basin_is_drawn_in_blocks_that_keep_their_best_cell(monkeypatch):
     monkeypatch.setenv("GAUGEPLAN_TILES", "http://127.0.0.1/style.json")
     pipeline = Pipeline(VALLEY, settings=GIVEN.changed("design", cell_km=0.4, shapes=1000))
-    app = press(opened(pipeline, "Design"), "Place the gauges")
+    app = opened(pipeline, "Design")
+    app.session_state.has_webgl = True
+    app = press(app, "Place the gauges")
     layers = json.loads(app.get("deck_gl_json_chart")[0].proto.json)["layers"]
     squares = next(layer["data"] for layer in layers if layer["id"] == "cells")
     outcome = study_of(app).outcome

@@ -48,7 +48,8 @@ def site_lonlat(outcome: Outcome) -> Floats:
     """For files, where they must name the same point as x and y, and keep any spacing."""
     lonlat = outcome.basin.plane.to_lonlat(outcome.plan.sites_km)
     for index, site in enumerate(outcome.plan.sites):
-        is_given = site.id or site.is_pinned or outcome.settings.design.min_spacing_km
+        is_own_point = site.is_pinned and not is_area(outcome, index)
+        is_given = site.id or is_own_point or outcome.settings.design.min_spacing_km
         lonlat[index] = lonlat[index].round(_GIVEN_DECIMALS if is_given else PLACE_DECIMALS)
     return lonlat
 
