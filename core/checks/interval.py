@@ -45,7 +45,7 @@ _FEWEST_EVENTS = 30
 
 @dataclass(frozen=True)
 class Interval:
-    """It holds the real detection nine times in ten."""
+    """It is meant to hold the real detection nine times in ten."""
 
     low: float
     high: float

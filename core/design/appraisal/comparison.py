@@ -31,7 +31,8 @@ class Baseline:
     false_alarm_ratio: float
     csi: float
     extra_gauges: int | None
-    """How many more it needs to match the design, budget aside; None if no number tried did."""
+    """How many more it needs to come within a standard error of the design, budget aside.
+    None if no number tried did."""
     most_extra_tried: int
     areal_error: float | None = None
 
@@ -60,7 +61,8 @@ def compare(
     seed = settings.seed
     most = count + max(20, min(2 * count, 60))
     goal = simulation.goal(settings) if settings.objective == "areal" else scorer
-    ours = goal.value(constraints.network(plan.chosen))
+    noise = 0 if settings.objective == "areal" else plan.scores[-1].standard_error
+    ours = goal.value(constraints.network(plan.chosen)) - noise
     draws = _RANDOM_DRAWS if isinstance(scorer, MaximumScorer) else _RANDOM_DRAWS // 2
     progress(0, "Comparing with other layouts")
 

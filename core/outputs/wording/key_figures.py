@@ -58,7 +58,9 @@ def _certainty(outcome: Outcome) -> Answer:
     figure, text = "Not known", "This design has no interval."
     if outcome.intervals:
         figure = between(outcome.intervals[-1])
-        text = "holds the real share nine times in ten."
+        text = "is a 90% interval. In tests elsewhere, most such intervals held the real share."
+        if not (outcome.fit.get("records") or outcome.fit.get("radar")):
+            text = "holds only if the given parameters are about right."
     if replay := outcome.replay:
         points = round(100 * (replay.networks["design"].detection - replay.predicted))
         way = f"{counted(abs(points), 'point')} {'more' if points > 0 else 'less'} than"

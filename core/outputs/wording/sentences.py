@@ -22,7 +22,8 @@ from .replay import replay_sentence as replay_sentence
 
 SAME_TERMS = (
     "All layouts keep the same rules, and are scored on the same simulated storms. A difference of "
-    "under 0.3 points in the events seen may be the simulation's luck."
+    "under 0.3 points in the events seen may be the simulation's luck. On real storms a lead can "
+    "turn out several points smaller, above all where it rests on a short record of radar."
 )
 _LONG_RECORDS = (
     "The model weighs only the storms that a gauge sees. It cannot weigh the worth of a long "
@@ -245,7 +246,7 @@ def _even_spread(outcome: Outcome) -> list[Note]:
     remedy = (
         "More gauges, or radar, would change that."
         if outcome.fit["margins"]["has_rain_map"]
-        else "A map of mean rain would change that most; so would radar, or more gauges."
+        else "Years of radar, a fine map of mean rain or more gauges could change that."
     )
     return [warn(f"{text}. {remedy}")]
 

@@ -19,7 +19,7 @@ WANTED = {
     "basin": "its outline, as a shapefile, GeoJSON, GeoPackage or KML.",
     "series": "rain per time step, also from gauges around the basin.",
     "stations": "id, longitude and latitude, unless the records hold them.",
-    "rain_map": "optional, but it improves the sites most. Nearly every weather service has one.",
+    "rain_map": "optional. It improves the sites if it is fine and agrees with your gauges.",
 }
 _MOST_ROWS = 4
 """More files than this in one role share a row."""
