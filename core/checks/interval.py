@@ -1,5 +1,6 @@
 """How far the real detection may lie from the model's (method: The interval)."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -36,6 +37,8 @@ _FORM_ERROR_OF_AREAS = 0.2
 """In log odds: what is left of the errors on dense networks, as the model's form is not exact."""
 _RARITY_ERROR = 0.18
 """The same, for each factor of e by which the level is rarer than once a year."""
+_ALARM_ERROR = 0.9
+"""The same, for each factor of e by which the alarm lies under the level."""
 _WORTH_OF_A_HEAVY_STEP = 4.0
 _WORTH_OF_AN_EVENT = 2.5
 """In binomial trials. The fit learns from more than whether each storm was seen."""
@@ -118,8 +121,12 @@ def intervals(
 
 
 def _form_error(scenario: Scenario) -> float:
-    usual = _FORM_ERROR if scenario.event.least_cells == 1 else _FORM_ERROR_OF_AREAS
-    return float(np.hypot(usual, _RARITY_ERROR * np.log(max(scenario.return_period_years, 1))))
+    event = scenario.event
+    return math.hypot(
+        _FORM_ERROR if event.least_cells == 1 else _FORM_ERROR_OF_AREAS,
+        _RARITY_ERROR * math.log(max(scenario.return_period_years, 1)),
+        _ALARM_ERROR * math.log(event.level_mm / event.alarm_mm),
+    )
 
 
 def _luck(fit: Fit, log_odds: Floats, extent: float) -> Floats:

@@ -47,6 +47,15 @@ def test_less_data_give_a_wider_interval(example):
     assert width(with_settings(example, "records", end="2011-06-30")) > 1.2 * width(example)
 
 
+@pytest.mark.slow
+def test_an_alarm_under_the_level_widens_the_interval(example):
+    def width(**design):
+        interval = design_of(small(example, level_mm=20, **design)).intervals[1]
+        return logit(interval.high) - logit(interval.low)
+
+    assert width(alarm_mm=12) > 1.3 * width()
+
+
 def test_an_empty_network_sees_nothing_for_sure():
     files = replace(folder_files(REFERENCE / "valley"), stations=())
     found = summary(design_of(Pipeline(files, settings=GIVEN)))
@@ -63,7 +72,7 @@ def test_it_says_when_evenly_spread_sites_would_do(example):
     bare = example.with_(files=replace(example.files, covariate=()))
     few = with_settings(bare, "quality", drop=[f"SYN{n:02}" for n in range(5, 17)])
     assert "evenly spread sites would do about as well" in warnings(few)
-    assert "A map of mean rain" in warnings(few)
+    assert "a fine map of mean rain" in warnings(few)
     assert "cannot tell" not in warnings(example)
 
 
