@@ -14,6 +14,7 @@ GROUPS = (
     "open_studies",
     "replays",
     "blind",
+    "priors",
     "steady",
     "against_release",
     "network",

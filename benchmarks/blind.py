@@ -3,11 +3,8 @@
 The blind tests come with the real data, as `blind.py` and `blind_radar.py` beside them.
 """
 
-import sys
 from collections.abc import Iterator
 from dataclasses import replace
-from importlib import import_module
-from types import ModuleType
 from typing import Any
 
 import geopandas
@@ -22,9 +19,8 @@ from core.model.risks import Maximum
 from core.pipeline import Pipeline
 from core.settings import Settings
 
-from .harness import DATA, Row, pipeline_of
+from .harness import DATA, DENSE_NETWORKS, Row, blind_script, pipeline_of
 
-NETWORKS = ("rio", "ceara-north", "colorado", "trentino", "saxony", "oahu")
 GRIDS = ("cance", "mallorca")
 _CASES: dict[str, dict[str, Any]] = {
     "Any one gauge": {},
@@ -42,14 +38,8 @@ _SETS = 6
 _NETWORK = 12
 
 
-def _script(name: str) -> ModuleType:
-    sys.path.append(str(DATA.parent))
-    sys.dont_write_bytecode = True
-    return import_module(name)
-
-
 def _blind_on_grids(case: str, **options: Any) -> Iterator[Row]:
-    script = _script("blind_radar")
+    script = blind_script("blind_radar")
     table = script.table([DATA / name for name in GRIDS], runs=script.runs, **options)
     for name, mean in table.drop("all").iterrows():
         yield Row(
@@ -62,13 +52,14 @@ def _blind_on_grids(case: str, **options: Any) -> Iterator[Row]:
 
 
 def _blind(case: str, networks: tuple[str, ...], **options: Any) -> Row:
-    table = _script("blind").table([DATA / name for name in networks], **options)
+    table = blind_script("blind").table([DATA / name for name in networks], **options)
     mean = table.loc["all"]
     each = table.drop("all")
+    leads = ", ".join(f"{name} {lead:.1f}" for name, lead in each.lead.items())
     return Row(
         f"Blind: {case}",
-        f"refused {mean.refused:.0%}; lead {mean.lead:.1f} ({each.lead.min():.1f} to "
-        f"{each.lead.max():.1f}); bias {mean.bias:.1f}; error {mean.error:.1f}; false alarms off "
+        f"refused {mean.refused:.0%}; lead {mean.lead:.1f} ({leads}); "
+        f"bias {mean.bias:.1f}; error {mean.error:.1f}; false alarms off "
         f"by {mean.false_alarm_error:.1f}; events {each.events.min():.2f} to "
         f"{each.events.max():.2f}; covered {mean.covered:.0%} at width {mean.width:.1f}",
         "none",
@@ -114,7 +105,7 @@ def headlines(name: str, preset: str, seed: int = 0) -> list[float]:
 
 
 def steadiness() -> Iterator[Row]:
-    for name in NETWORKS[:2]:
+    for name in DENSE_NETWORKS[:2]:
         for preset in ("paper", "flood-warning"):
             found = np.array([headlines(name, preset, seed) for seed in range(3)])
             ratios = found.max(axis=1) / found.min(axis=1)
@@ -128,8 +119,8 @@ def steadiness() -> Iterator[Row]:
 
 def run() -> Iterator[Row]:
     for case, options in _CASES.items():
-        yield _blind(case, NETWORKS, **options)
-    yield _blind("Rio in windows of 24 hours", NETWORKS[:1], window_hours=24)
+        yield _blind(case, DENSE_NETWORKS, **options)
+    yield _blind("Rio in windows of 24 hours", DENSE_NETWORKS[:1], window_hours=24)
     for case, options in _RADAR_CASES.items():
         yield from _blind_on_grids(case, **options)
     yield from steadiness()

@@ -3,12 +3,14 @@
 import multiprocessing
 import os
 import resource
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from core.design.scenario import Scenario
@@ -18,6 +20,7 @@ from core.settings import Settings
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("GAUGEPLAN_TEST_DATA", ROOT.parent / "shared")) / "data"
+DENSE_NETWORKS = ("rio", "ceara-north", "colorado", "trentino", "saxony", "oahu")
 VALLEY_CELL_KM = {447: 1.0, 1000: 0.67, 2000: 0.474, 4000: 0.335, 20_000: 0.1495}
 """The cell size that gives the valley about so many cells."""
 
@@ -53,6 +56,14 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
         work()
         times.append(time.perf_counter() - start)
     return sorted(times)[repeats // 2]
+
+
+def blind_script(name: str) -> ModuleType:
+    """A blind test that comes with the real data. It is to measure this checkout's `core`."""
+    sys.path.append(str(DATA.parent))
+    sys.dont_write_bytecode = True
+    sys.modules["gaugeplan.core"] = import_module("core")
+    return import_module(name)
 
 
 def pipeline_of(folder: Path, settings: Settings | None = None) -> Pipeline:

@@ -1,9 +1,7 @@
 """How far the sites move, what their steadiness costs, and how true the catchment's rain is."""
 
 import datetime
-import sys
 from collections.abc import Iterator
-from importlib import import_module
 from typing import Any
 
 from scipy.optimize import linear_sum_assignment
@@ -13,10 +11,9 @@ from core.design.plan import Plan
 from core.pipeline import Pipeline
 from core.settings import NEW_STUDY
 
-from .harness import DATA, Row, pipeline_of
+from .harness import DATA, DENSE_NETWORKS, Row, blind_script, pipeline_of
 
 _YEARS = {"upper-main": (2005, 2021), "colorado": (1990, 2019)}
-_DENSE = ("rio", "ceara-north", "colorado", "trentino", "saxony", "oahu")
 
 
 def _changed(pipeline: Pipeline, section: str, **values: Any) -> Pipeline:
@@ -62,11 +59,9 @@ def _moves(name: str) -> Iterator[Row]:
 
 
 def _blind() -> Iterator[Row]:
-    sys.path.append(str(DATA.parent))
-    sys.dont_write_bytecode = True
-    table = import_module("blind").table
-    folders = [DATA / name for name in _DENSE]
-    mean = table(folders, runs=import_module("blind_mean").runs).loc["all"]
+    table = blind_script("blind").table
+    folders = [DATA / name for name in DENSE_NETWORKS]
+    mean = table(folders, runs=blind_script("blind_mean").runs).loc["all"]
     yield Row(
         "Blind: the catchment's rain",
         f"refused {mean.refused:.0%}; error {mean.today:.1f}% today, {mean.real:.1f}% planned, "
