@@ -33,6 +33,20 @@ def default_quantile(step_s: int) -> float:
     return 0.995 if step_s < DAY_S else 0.98
 
 
+def rain_quantiles(rain_mm: Floats, quantiles: Floats | float) -> Floats:
+    """Those of the valid values, or infinity. Most steps are dry, and need no sorting.
+
+    >>> rain_quantiles(np.array([0, 4, np.nan, 0, 2, 0]), np.array([0.25, 0.625, 1])).tolist()
+    [0.0, 1.0, 4.0]
+    """
+    valid = np.count_nonzero(~np.isnan(rain_mm))
+    if not valid:
+        return np.full(np.shape(quantiles), np.inf)
+    wet = np.sort(rain_mm[rain_mm > 0])
+    ranks = np.arange(valid - len(wet) - 1, valid)
+    return np.asarray(np.interp(np.multiply(quantiles, valid - 1), ranks, np.append(0, wet)))
+
+
 def find_exceedances(record: Record, quantile: float) -> Exceedances:
     """Values strictly above each gauge's quantile of its valid values, zeros included.
     Method: Margins."""
@@ -43,8 +57,7 @@ def find_exceedances(record: Record, quantile: float) -> Exceedances:
     dry = []
     short = []
     for column, (gauge, values) in enumerate(zip(record.ids, record.values_mm, strict=True)):
-        valid = values[~np.isnan(values)]
-        threshold = float(np.quantile(valid, quantile)) if len(valid) else np.inf
+        threshold = float(rain_quantiles(values, quantile))
         above = np.flatnonzero(values > threshold)
         if threshold <= 0:
             dry.append(gauge)

@@ -40,12 +40,14 @@ class ReportingSteps:
     ) -> tuple[Ints, Floats]:
         """The usable steps with an event, and each one's chance of being seen by a quarter."""
 
+        margin_mm = 0 if strictly else 1e-9
+
         def reaching(levels_mm: Floats | float) -> Ints:
             count = np.zeros(self.values_mm.shape[1], dtype=np.int64)
             for column, level in zip(
                 self.columns, np.broadcast_to(levels_mm, len(self.columns)), strict=True
             ):
-                count += self.values_mm[column] > level - (0 if strictly else 1e-9)
+                count[np.flatnonzero(self.values_mm[column] > level - margin_mm)] += 1
             return count[self.steps]
 
         at_level = reaching(levels_mm)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ..arrays import Floats
 from ..inputs import Record
@@ -41,12 +42,11 @@ def spread_ties(record: Record) -> tuple[Record, float]:
 
 def _within_tips(rain_mm: Floats, tip_mm: float, places: Floats) -> Floats:
     """Values thin out across a tip as a power law does between the counts at its two edges."""
-    ordered = np.sort(rain_mm.round(6))
+    which, values = pd.factorize(rain_mm.round(6), sort=True)
+    counts = np.bincount(which, minlength=len(values))
+    beyond = (len(rain_mm) + 1 - np.cumsum(counts))[which]
+    from_here = beyond + counts[which]
     half = np.minimum(tip_mm, 1.9 * rain_mm) / 2
-    from_here, beyond = (
-        len(ordered) + 1 - np.searchsorted(ordered, rain_mm.round(6), side)
-        for side in ("left", "right")
-    )
     across = np.log1p(places * (beyond / from_here - 1)) / np.log(beyond / from_here)
     return (rain_mm - half) * ((rain_mm + half) / (rain_mm - half)) ** across
 

@@ -13,7 +13,7 @@ from scipy.spatial.distance import pdist
 from ..arrays import Floats
 from ..inputs import Record
 from ..model.dependence import Dependence
-from ..model.exceedances import Exceedances, default_quantile
+from ..model.exceedances import Exceedances, default_quantile, rain_quantiles
 from ..model.experience import penalty, redrawn, usual_factor, usual_weakening
 from ..model.quarter import ReportingSteps, modelled, reporting_steps
 from ..model.variogram import Variogram
@@ -64,7 +64,7 @@ def count_quarter_shares(
     quantiles = 1 - (1 - found.quantile) / rarities
     rows = (record.values_mm[column] for column in found.columns)
     shares = []
-    levels = np.array([np.quantile(row[~np.isnan(row)], quantiles) for row in rows]).T
+    levels = np.array([rain_quantiles(row, quantiles) for row in rows]).T
     is_wet = levels.min(axis=1) > 0
     for level in levels[is_wet]:
         places, chances = reporting.events(level, strictly=True)
