@@ -20,13 +20,14 @@ RELEASE = "014f181"
 driving: Any = import_module("tests.pages.browser")
 _CHANGES = {
     "the number of sites": ("Design", "New sites", (12, 8, 11)),
-    "the level": ("Design", "Rain (mm)", (18, 22, 16)),
+    "the level": ("Design", "Rain (mm)", (16, 18, 22)),
     "the quantile": ("Extremes", "Quantile", (0.998, 0.997, 0.9985)),
     "the range": ("Dependence", "Range (km)", (9, 3, 6)),
 }
 _WAIT = """([selector, words]) => {
     const text = () => document.querySelector(selector)?.textContent ?? "", before = text();
-    window.answered = new Promise((resolve) => document.addEventListener("keydown", () => {
+    window.answered = new Promise((resolve, reject) => document.addEventListener("keydown", () => {
+        setTimeout(() => reject(new Error("The sites did not follow")), 60000);
         const start = performance.now(), sites = () => document.querySelector("circle.site");
         const old = sites(), timer = setInterval(() => {
             [...document.querySelectorAll("button")]
@@ -110,17 +111,18 @@ def _answer_s(page: Any, title: str, label: str, value: float) -> float:
     return took
 
 
-def _five_designs_s(browser: Any, address: str) -> float:
+def _five_designs_s(browser: Any, address: str) -> dict[str, float]:
     pages = [_ready_user(browser, address) for _ in range(5)]
     start = time.perf_counter()
     for page in pages:
         page.get_by_role("button", name="Place the gauges").dispatch_event("click")
     for page in pages:
-        page.get_by_text("In a blind test").wait_for()
-    took = time.perf_counter() - start
+        page.locator("circle.site").first.wait_for()
+    found = {"Five designs at once, until all show sites": time.perf_counter() - start}
     for page in pages:
+        page.get_by_text("In a blind test").wait_for()
         page.close()
-    return took
+    return found | {"The same, until all their checks have come": time.perf_counter() - start}
 
 
 def _in_the_browser(browser: Any, checkout: Path, folder: Path) -> dict[str, float]:
@@ -142,7 +144,7 @@ def _in_the_browser(browser: Any, checkout: Path, folder: Path) -> dict[str, flo
             delays = [_answer_s(page, title, label, value) for value in values]
             found[f"From a change of {change} to the sites"] = median(delays)
         page.close()
-        return found | {"Five designs at once": _five_designs_s(browser, address)}
+        return found | _five_designs_s(browser, address)
 
 
 def _dashboard(release: Path) -> Iterator[Row]:

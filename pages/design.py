@@ -38,9 +38,10 @@ HEAD_START_S = 0.25
 
 
 def first_answer(study: OpenStudy) -> Outcome | None:
-    """A sketch, while a quick design follows a change. A failed or cancelled one does not."""
-    has_ended = service.was_tried(study) and not service.is_designing(study)
-    if study.outcome is None or study.is_current or has_ended:
+    """A sketch, while a quick design is made or follows a change, until it fails or is stopped."""
+    is_designing = service.is_designing(study)
+    has_ended = service.was_tried(study) and not is_designing
+    if not (study.outcome or is_designing) or study.is_current or has_ended:
         return None
     return or_none(lambda: service.sketch_of(study) if service.follows_changes(study) else None)
 
@@ -80,6 +81,8 @@ def offer_design(study: OpenStudy) -> None:
         ):
             slot.empty()
             service.start_design(study)
+            if first_answer(study):
+                st.rerun()
 
 
 def show_design(study: OpenStudy, outcome: Outcome, is_final: bool) -> None:
