@@ -129,7 +129,9 @@ def test_a_parameter_is_fixed_survives_page_changes_and_is_freed(example):
 def test_a_quick_design_follows_a_change_and_is_provisional_meanwhile(example):
     example = with_settings(example, "checks", replay=False)
     app = opened(with_settings(example, "design", cell_km=2, shapes=20_000), "Design")
-    before = study_of(press(app, "Place the gauges")).outcome
+    next(button for button in app.button if button.label == "Place the gauges").click().run()
+    assert any("Provisional" in text.value for text in app.markdown)
+    before = study_of(settled(app)).outcome
     app.number_input("design.level_mm").set_value(25).run()
     assert any("Provisional" in text.value and "25 mm" in text.value for text in app.markdown)
     assert next(button for button in app.button if button.label == "Download CSV").disabled
