@@ -1,4 +1,4 @@
-// Paints Web Mercator tiles under a map in the basin's plane. core/outputs/basemap.py relates the two.
+// Paints Web Mercator tiles under a map in the basin's plane. core/outputs/maps/basemap.py relates the two.
 
 const TILE = 256, PATCH = 48, MOST_ZOOM = 19, MOST_KEPT = 400;
 

@@ -39,9 +39,9 @@ HEAD_START_S = 0.25
 
 def first_answer(study: OpenStudy) -> Outcome | None:
     """A sketch, while a quick design is made or follows a change, until it fails or is stopped."""
-    is_designing = service.is_designing(study)
-    has_ended = service.was_tried(study) and not is_designing
-    if not (study.outcome or is_designing) or study.is_current or has_ended:
+    was_asked_for = study.outcome is not None or "designs" in study.jobs
+    has_ended = service.was_tried(study) and not service.is_designing(study)
+    if not was_asked_for or study.is_current or has_ended:
         return None
     return or_none(lambda: service.sketch_of(study) if service.follows_changes(study) else None)
 
