@@ -71,7 +71,7 @@ def _whole_runs(release: Path) -> Iterator[Row]:
         pairs = [[_design_s(one, **sections) for one in (ROOT, release)] for _ in range(repeats)]
         return [median(side) for side in zip(*pairs, strict=True)]
 
-    ours, theirs = in_turns(3, design=_WARNING)
+    ours, theirs = in_turns(5, design=_WARNING)
     yield _row("The default design", ours, theirs, 1.1)
     closing_s = _design_s(ROOT, design=_WARNING | {"close": 2, "add": 4, "availability": 0.9})
     yield _row("Closing 2 and adding 4 with zones and outages, over that", closing_s, ours, 4)

@@ -135,7 +135,8 @@ def _cut(path: Path) -> tuple[float, float, int]:
 
 
 def run() -> Iterator[Row]:
-    (free_s, free), (ruled_s, ruled) = (isolated(_andorra, one)[0] for one in (False, True))
+    pairs = [[isolated(_andorra, one)[0] for one in (False, True)] for _ in range(3)]
+    (free_s, free), (ruled_s, ruled) = np.median(pairs, axis=0).tolist()
     yield Row(
         "Andorra with 15° and 250 m, against the design without any ground: processor time",
         f"{ruled_s / free_s:.2f} times ({ruled_s:.1f} s)",

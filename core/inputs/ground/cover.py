@@ -57,7 +57,7 @@ class Lattice:
 
     def area_of(self, mask: Mask) -> shapely.Geometry:
         found = features.shapes(mask.astype(np.uint8), mask, transform=self._place)
-        return shapely.union_all([shapely.geometry.shape(part) for part, _ in found])
+        return shapely.MultiPolygon([shapely.geometry.shape(part) for part, _ in found])
 
 
 def with_slivers(cover_km: shapely.Geometry, basin_km: shapely.Geometry) -> shapely.Geometry:

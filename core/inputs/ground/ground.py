@@ -15,7 +15,7 @@ from ..maps.sheet import Covariate
 from ..places.basin import Basin
 from .cover import with_slivers
 from .cut import Cut, bounds_around
-from .features import DRIVABLE, Features
+from .features import DRIVABLE, Features, Shapes
 from .terrain import COARSEST_M, Terrain, terrain_of
 
 _CLEARANCES_M = {
@@ -25,6 +25,8 @@ _CLEARANCES_M = {
     "forest": {"forest": 0},
 }
 """How near to each kind of feature a place counts as on it. Lines have no width of their own."""
+_LONG_KM = 1
+_MOST_PIECES = 200_000
 _ROAD_STEP_KM = 0.015
 _MOST_ROAD_POINTS = 2_000_000
 _WHOLE = 0.995
@@ -115,7 +117,7 @@ class Ground:
             for kind in clearances_m.keys() & self.features.keys():
                 near = self.features[kind].shapes[self.features[kind].tree.query(around)]
                 if clearances_m[kind]:
-                    pairs = points.query(near, "dwithin", clearances_m[kind] / 1000)
+                    pairs = points.query(_in_pieces(near), "dwithin", clearances_m[kind] / 1000)
                 else:
                     pairs = points.query(near, "intersects")
                 found[name][pairs[1]] = True
@@ -200,3 +202,15 @@ def lay_ground(
     ground = Ground(basin, bounds_km, terrain, cut)
     _ = ground.notes  # This takes all features to the plane here, and not in a page's thread.
     return ground
+
+
+def _in_pieces(shapes: Shapes) -> Shapes:
+    """Long lines as their segments. The box around a whole river holds too many places to try."""
+    is_line = shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING
+    is_long = is_line & (shapely.length(shapes) > _LONG_KM)
+    corners, line = shapely.get_coordinates(shapes[is_long], return_index=True)
+    starts = np.flatnonzero(line[:-1] == line[1:])
+    if not 0 < len(starts) <= _MOST_PIECES:
+        return shapes
+    segments = shapely.linestrings(np.stack([corners[starts], corners[starts + 1]], axis=1))
+    return np.append(shapes[~is_long], segments)

@@ -49,7 +49,9 @@ def _transformer(source: CRS, target: CRS) -> Transformer:
 
 def _apply(transformer: Transformer, points: Floats, direction: str = "FORWARD") -> Floats:
     x, y = np.asarray(points, dtype=float).reshape(-1, 2).T
-    return np.column_stack(transformer.transform(x.tolist(), y.tolist(), direction=direction))
+    if len(x) == 1:  # pyproj would turn arrays of one value into numbers, which NumPy deprecates.
+        return np.array([transformer.transform(x.item(), y.item(), direction=direction)])
+    return np.column_stack(transformer.transform(x, y, direction=direction))
 
 
 def reproject(points: Floats, source: CRS, target: CRS) -> Floats:
