@@ -26,7 +26,7 @@ _WATCH = """([read, event]) => {
         }, 5);
     }, {once: true, capture: true}));
 }"""
-_CURVES = 'document.querySelector(".js-plotly-plot").data.at(-1)'
+_CURVES = 'document.querySelector(".js-plotly-plot").data'
 _CARD = 'document.querySelector(".st-key-card")?.textContent'
 _CAPTION = 'document.querySelector("[data-testid=stCaptionContainer]")?.textContent'
 _HEADLINE = 'document.querySelector("h4")?.textContent'
