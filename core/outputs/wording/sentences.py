@@ -144,7 +144,7 @@ def _false_alarms(outcome: Outcome) -> str:
     today, extended = (score.false_alarm_ratio for score in (plan.today, plan.scores[-1]))
     if max(today, extended) < 0.005:
         return ""
-    if plan.existing and outcome.is_changed:
+    if plan.existing and outcome.is_changed and percent(today) != percent(extended):
         return f" False alarms go from {percent(today)} to {percent(extended)} of all alarms."
     return f" Of the alarms, {percent(extended)} are false."
 
