@@ -13,7 +13,7 @@ from core.pipeline import Pipeline, reading, stages
 from core.service import OpenStudy, operator
 from pages.components.frame.navigation import QUESTIONS
 from tests.builders import text_file
-from tests.pages.test_pages import VALLEY, app_of, opened, settled, study_of, visit
+from tests.pages.test_pages import VALLEY, app_of, control, opened, settled, study_of, visit
 
 RAIN = text_file("time,A\n" + "".join(f"2020-01-01 {hour:02}:00,0.{hour}\n" for hour in range(24)))
 
@@ -42,7 +42,7 @@ def calls(monkeypatch):
 def test_no_page_reads_or_fits_in_its_own_thread(radar_example, calls):
     files = replace(radar_example.files, backdrop=VALLEY.basin)
     app = opened(Pipeline(files, settings=radar_example.settings), "Data")
-    assert "3 hours" in app.selectbox("records.duration_min").options
+    assert "3 hours" in control(app.selectbox, "records.duration_min").options
     for title in QUESTIONS:
         visit(app, title)
     assert [name for name, in_page in calls if in_page] == []
@@ -66,7 +66,7 @@ def test_an_upload_is_saved_before_its_one_reading_whatever_the_user_does_meanwh
     try:
         assert app.switch_page("pages/data.py").run().get("progress")
         app.run()
-        app.multiselect("records.months").select(1).run()
+        control(app.multiselect, "records.months").select(1).run()
         assert app.switch_page("pages/design.py").run().get("progress")
     finally:
         may_end.set()

@@ -52,6 +52,12 @@ def study_of(app):
     return studies._open[app.session_state.token, ""]
 
 
+def control(widgets, name):
+    """The widget of a setting, whose key changes when the server changes its value."""
+    (found,) = (one for one in widgets if (one.key or "").split("#")[0] == name)
+    return found
+
+
 def settled(app):
     """The page once its background jobs are done."""
     while study_of(app).is_busy:
@@ -114,16 +120,16 @@ def test_only_the_radar_folder_can_be_picked_from(tmp_path, monkeypatch, radar_e
 
 def test_a_parameter_is_fixed_survives_page_changes_and_is_freed(example):
     app = opened(example, "Dependence")
-    fitted = app.slider("dependence.alpha").value
-    app.slider("dependence.alpha").set_value(0.5).run()
+    fitted = control(app.slider, "dependence.alpha").value
+    control(app.slider, "dependence.alpha").set_value(0.5).run()
     visit(visit(app, "Data"), "Dependence")
     assert (
-        app.slider("dependence.alpha").value
+        control(app.slider, "dependence.alpha").value
         == study_of(app).pipeline.dependence().variogram.alpha
         == 0.5
     )
     app.button("free.dependence.alpha").click().run()
-    assert app.slider("dependence.alpha").value == fitted
+    assert control(app.slider, "dependence.alpha").value == fitted
 
 
 def test_a_quick_design_follows_a_change_and_is_provisional_meanwhile(example):
@@ -132,7 +138,7 @@ def test_a_quick_design_follows_a_change_and_is_provisional_meanwhile(example):
     next(button for button in app.button if button.label == "Place the gauges").click().run()
     assert any("Provisional" in text.value for text in app.markdown)
     before = study_of(settled(app)).outcome
-    app.number_input("design.level_mm").set_value(25).run()
+    control(app.number_input, "design.level_mm").set_value(25).run()
     assert any("Provisional" in text.value and "25 mm" in text.value for text in app.markdown)
     assert next(button for button in app.button if button.label == "Download CSV").disabled
     first = sketch(study_of(app).pipeline)
@@ -164,10 +170,10 @@ def test_a_costly_result_goes_out_of_date_and_back(example):
     def is_marked():
         return any("Out of date" in warning.value for warning in app.warning)
 
-    settled(app.number_input("design.add").set_value(4).run())
+    settled(control(app.number_input, "design.add").set_value(4).run())
     assert len(study_of(app).outcome.plan.sites) == 4
     assert not is_marked()
-    app.number_input("design.level_mm").set_value(25).run()
+    control(app.number_input, "design.level_mm").set_value(25).run()
     assert is_marked()
     press(app, "Update the design")
     assert not is_marked()
@@ -180,18 +186,22 @@ def test_what_must_not_be_missed(example):
     app = press(opened(example.with_(settings=settings), "Design"), "Place the gauges")
     assert "km² or more" in " ".join(text.value for text in app.markdown)
     assert "On the paper's question" in " ".join(text.value for text in app.markdown)
-    app.number_input("design.level_mm").set_value(25).run()
-    settled(app.number_input("design.return_period_years").set_value(5).run())
-    settled(app.selectbox("records.duration_min").select(180).run())
-    settled(app.selectbox("records.window_hours").select(24.0).run())
+    control(app.number_input, "design.level_mm").set_value(25).run()
+    settled(control(app.number_input, "design.return_period_years").set_value(5).run())
+    settled(control(app.selectbox, "records.duration_min").select(180).run())
+    settled(control(app.selectbox, "records.window_hours").select(24.0).run())
     outcome = study_of(app).outcome
-    assert outcome.level_mm == app.number_input("design.level_mm").value != 25
+    assert outcome.level_mm == control(app.number_input, "design.level_mm").value != 25
     assert f"days on which {outcome.level_mm:g} mm fall within 3 hours on" in headline(outcome)
-    settled(app.segmented_control("picked_alarm").select(outcome.alarm_levels[2].alarm_mm).run())
+    settled(
+        control(app.segmented_control, "picked_alarm")
+        .select(outcome.alarm_levels[2].alarm_mm)
+        .run()
+    )
     assert "with an alarm at" in headline(study_of(app).outcome)
-    settled(app.radio("design.preset").set_value("paper").run())
+    settled(control(app.radio, "design.preset").set_value("paper").run())
     assert "somewhere in the basin;" in headline(study_of(app).outcome)
-    settled(app.selectbox("design.risk").select("mean").run())
+    settled(control(app.selectbox, "design.risk").select("mean").run())
     press(app, "Measure the catchment's rain instead")
     assert "mean rain is off by" in headline(study_of(settled(app)).outcome)
 
@@ -245,9 +255,9 @@ def test_quality_choices_and_reading_options(example):
     app = opened(example, "Data")
     app.toggle[0].set_value(True).run()
     next(box for box in app.selectbox if box.label == "File").select("series.csv.gz").run()
-    settled(app.text_input("reading.series.csv.gz.unit").set_value("inch").run())
+    settled(control(app.text_input, "reading.series.csv.gz.unit").set_value("inch").run())
     assert np.nanmax(study_of(app).pipeline.inputs.record.values_mm) > 200
-    settled(app.multiselect("quality.drop").select("SYN01").run())
+    settled(control(app.multiselect, "quality.drop").select("SYN01").run())
     assert "SYN01" not in study_of(app).pipeline.inputs.record.ids
 
 

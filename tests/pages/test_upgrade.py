@@ -11,7 +11,7 @@ from core.service import expiry, studies
 from core.version import VERSION
 from pages.components.frame.navigation import QUESTIONS
 from tests.builders import GIVEN, ROOT
-from tests.pages.test_pages import VALLEY, app_of, opened, press, settled, study_of, visit
+from tests.pages.test_pages import VALLEY, app_of, control, opened, press, settled, study_of, visit
 from tests.storage.test_releases import BROWSER, FIRST, UNSIGNED, released_volume
 
 
@@ -53,11 +53,11 @@ def test_an_earlier_study_is_written_only_when_it_is_made_again(data_volume, tok
 def test_an_overtaken_tab_downloads_nothing_that_it_did_not_show():
     first = press(opened(Pipeline(VALLEY, settings=GIVEN), "Design"), "Place the gauges")
     second = tab(study_of(first).token, "Design")
-    settled(second.number_input("design.add").set_value(1).run())
+    settled(control(second.number_input, "design.add").set_value(1).run())
     assert not second.error
     next(button for button in first.button if button.label == "Download CSV").click().run()
     assert "Nothing was downloaded" in texts(first.error)
-    assert first.number_input("design.add").value == 1
+    assert control(first.number_input, "design.add").value == 1
     assert not first.session_state.sending
     (sent,) = press(first, "Download CSV").session_state.sending
     assert len(sent.content.splitlines()) == 2
@@ -66,7 +66,7 @@ def test_an_overtaken_tab_downloads_nothing_that_it_did_not_show():
 
 def test_a_tab_is_not_overtaken_by_its_own_studys_return_from_the_disk():
     app = opened(Pipeline(VALLEY, settings=GIVEN), "Design")
-    settled(app.number_input("design.add").set_value(1).run())
+    settled(control(app.number_input, "design.add").set_value(1).run())
     studies._open.clear()
     assert not settled(app.run()).error
 
@@ -87,6 +87,6 @@ def test_a_visitor_is_warned_of_a_study_that_will_soon_expire(data_volume, monke
 def test_a_fault_in_a_callback_shows_a_reference_that_is_in_the_log(monkeypatch, caplog):
     app = app_of(Pipeline(VALLEY)).run()
     monkeypatch.setattr(service.OpenStudy, "change", lambda *_, **__: open("/no/such/path"))  # noqa: SIM115
-    shown = app.text_input("export.study_name").set_value("Name").run().exception[0]
+    shown = control(app.text_input, "export.study_name").set_value("Name").run().exception[0]
     assert f"fault reference={re.search('reference ([0-9A-F]+)', shown.message)[1]}" in caplog.text
     assert "/no/such" not in f"{shown.message}{shown.stack_trace}"

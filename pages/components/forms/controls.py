@@ -14,20 +14,43 @@ from ..frame.notices import refusals
 from ..frame.session import current_study
 
 
-def bound(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
+@dataclass
+class _Widget:
+    key: str
+    value: Any
+    """As the browser holds it."""
+    edition: int = 0
+
+
+def bound(name: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
     """The arguments for a widget that shows `value` and hands a change to `apply`.
 
-    The browser sends every widget's value with each request. One that left before `value` arrived
-    brings the old value back, and the next the new one. Neither is the user's doing.
+    The browser sends every widget's value with each request. It sends an old one until the new one
+    has arrived, and from a closed popover until that is opened. So a value that the user did not
+    enter gets a new widget, for which no old one can be taken.
     """
+    widgets: dict[str, _Widget] = st.session_state.setdefault("widgets", {})
+    widget = widgets.setdefault(name, _Widget(name, value))
+    if not _is_same(widget.value, value):
+        edition = widget.edition + 1
+        widget = widgets[name] = _Widget(f"{name}#{edition}", value, edition)
 
     def changed() -> None:
-        if st.session_state[key] != value and not _is_from_another_fragment():
+        entered = st.session_state[widget.key]
+        if entered != widget.value and not _is_from_another_fragment():
+            widget.value = entered
             with refusals():
-                apply(st.session_state[key])
+                apply(entered)
 
-    st.session_state[key] = value
-    return {"key": key, "on_change": changed}
+    st.session_state[widget.key] = value
+    return {"key": widget.key, "on_change": changed}
+
+
+def _is_same(one: Any, other: Any) -> bool:
+    """Several choices are the same in any order."""
+    if isinstance(one, list | tuple) and isinstance(other, list | tuple):
+        return set(one) == set(other)
+    return bool(one == other)
 
 
 def _is_from_another_fragment() -> bool:

@@ -8,7 +8,7 @@ from core.outputs import figures
 
 from ..data.uploads import upload_box
 from ..frame.session import current_study
-from .controls import bound, number, or_none, setting
+from .controls import number, or_none, setting
 
 _MOST_PINS = 200
 
@@ -39,18 +39,6 @@ def offer_rules(key: str) -> None:
 def _adopt(rules: dict[str, Any]) -> None:
     current_study().change("design", **rules)
     st.session_state.redesign = True
-    st.session_state.adoptions = st.session_state.get("adoptions", 0) + 1
-
-
-def _rule(name: str) -> dict[str, Any]:
-    """A new widget after each adoption: one in a closed popover would send its old value back."""
-    study = current_study()
-    adoptions = st.session_state.get("adoptions")
-    return bound(
-        f"design.{name}" + (f".{adoptions}" if adoptions else ""),
-        getattr(study.settings.design, name),
-        lambda value: current_study().change("design", **{name: value}),
-    )
 
 
 def _ground_form() -> None:
@@ -68,7 +56,6 @@ def _ground_form() -> None:
             "design",
             "max_slope_deg",
             "Steepest slope (°)",
-            _rule("max_slope_deg"),
             step=1.0,
             format="%.4g",
             placeholder="no rule",
@@ -78,7 +65,6 @@ def _ground_form() -> None:
             "design",
             "max_road_m",
             "Farthest way from a road (m)",
-            _rule("max_road_m"),
             step=50.0,
             format="%.6g",
             placeholder="no rule",
