@@ -25,6 +25,7 @@ _OWN = 8
 _FAR = 140
 """How many drawn cells a tile is given: the nearest to it and to each cell, and further ones."""
 _JITTER = 1e-7
+_BAND_ROWS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,7 @@ class Field:
 
     cells: int
     first: Ints
+    """The cells that are drawn exactly, in the order that makes their `factor` triangular."""
     factor: Singles
     tiles: tuple[_Tile, ...] = ()
 
@@ -51,10 +53,11 @@ class Field:
     def of(self, normal: Singles) -> Singles:
         """One field per column."""
         used = self.factor.shape[1]
-        if not self.tiles:
-            return self.factor @ normal
         values = np.empty((self.cells, normal.shape[1]), dtype=np.float32)
-        values[self.first] = self.factor @ normal[:used]
+        for start in range(0, len(self.first), _BAND_ROWS):  # Bands pass over most of the zeros.
+            rows = slice(start, start + _BAND_ROWS)
+            inputs = slice(min(rows.stop, used))
+            values[self.first[rows]] = self.factor[rows, inputs] @ normal[inputs]
         for tile in self.tiles:
             own = normal[used : used + len(tile.cells)]
             values[tile.cells] = tile.weights @ np.concatenate([values[tile.given], own])
@@ -64,7 +67,8 @@ class Field:
 
 def prepare_field(xy_km: Floats, variogram: Variogram, most_exact: int = MOST_EXACT_CELLS) -> Field:
     if len(xy_km) <= max(most_exact, _FIRST_CELLS):
-        return Field(len(xy_km), np.arange(len(xy_km)), _exact_factor(variogram.between(xy_km)))
+        pivots, factor = _exact_factor(variogram.between(xy_km))
+        return Field(len(xy_km), pivots, factor)
     points = variogram.rounded(xy_km)
     order = np.random.default_rng(0).permutation(len(points))  # The same for every seed.
     first = order[:_FIRST_CELLS]
@@ -88,17 +92,17 @@ def prepare_field(xy_km: Floats, variogram: Variogram, most_exact: int = MOST_EX
         )
 
     tiles = in_threads(tile, range(len(groups)))
-    return Field(len(points), first, _exact_factor(variogram.between(xy_km[first])), tuple(tiles))
+    pivots, factor = _exact_factor(variogram.between(xy_km[first]))
+    return Field(len(points), first[pivots], factor, tuple(tiles))
 
 
-def _exact_factor(gamma: Floats) -> Singles:
+def _exact_factor(gamma: Floats) -> tuple[Ints, Singles]:
+    """An order of the points, and the lower triangular factor of their covariance in that order."""
     # Pinning the field at the middle keeps its values, and so their rounding, smallest.
     to_origin = gamma[np.argmin(gamma.sum(axis=1))]
     # The pivoted Cholesky factor exists even where the matrix is singular, as at alpha = 2.
     lower, pivots, rank, _ = dpstrf(to_origin + to_origin[:, None] - gamma, lower=True)
-    factor = np.empty((len(gamma), rank), dtype=np.float32)
-    factor[pivots - 1] = np.tril(lower)[:, :rank]
-    return _without_tiny(factor)
+    return pivots - 1, _without_tiny(np.tril(lower[:, :rank].astype(np.float32, order="C")))
 
 
 def _without_tiny(matrix: Singles) -> Singles:

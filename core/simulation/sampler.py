@@ -14,8 +14,6 @@ from .field import MOST_EXACT_CELLS, Field, prepare_field
 from .shapes import GROUP, Shapes, packed_bytes
 
 _BLOCK_VALUES = 200_000
-_TURNED_AT_ONCE = 128
-"""Rows that stay in the cache while they are transposed."""
 _LOWEST_EXPONENT = -60.0
 """Keeps single precision clear of subnormal numbers, which are slow."""
 
@@ -71,7 +69,7 @@ def prepare_sampler(
     extent = np.ptp(xy_km, axis=0) / (cell_km or 1) + 1
     if cell_km is None or len(xy_km) ** 2 <= max(MOST_EXACT_CELLS**2, 4 * extent.prod()):
         matrix = log_weights - variogram.between(xy_km).astype(np.float32)
-        return Sampler(field, weights, lambda anchors: matrix.take(anchors, axis=1))
+        return Sampler(field, weights, lambda anchors: matrix.take(anchors, axis=1, mode="wrap"))
     width, height = np.rint(extent).astype(int)
     lags = np.stack(
         np.meshgrid(np.arange(1 - width, width), np.arange(1 - height, height)), axis=-1
@@ -147,8 +145,19 @@ def event_sizes(
         basin = basin * level_ratio[: len(basin), None].astype(np.float32)
     if least_cells == 1:
         return (basin.max(axis=0),) * 2
-    rows = np.empty(basin.shape[::-1], dtype=np.float32)
-    for start in range(0, len(basin), _TURNED_AT_ONCE):
-        rows[:, start : start + _TURNED_AT_ONCE] = basin[start : start + _TURNED_AT_ONCE].T
+    rows = _contenders(basin, least_cells)
     rows.partition(-least_cells, axis=1)
     return rows[:, -least_cells], rows[:, -least_cells:].max(axis=1)
+
+
+def _contenders(basin: Singles, count: int) -> Singles:
+    """A short row for each column that holds its `count` largest values.
+
+    Those lie in the `count` groups of cells with the largest maxima, or in no group.
+    """
+    size = math.isqrt(len(basin) // count)
+    grouped = len(basin) - len(basin) % size
+    groups = basin[:grouped].reshape(size, grouped // size, -1)
+    maxima = np.ascontiguousarray(groups.max(axis=0).T)
+    best = np.argpartition(maxima, -count, axis=1)[:, -count:]
+    return np.hstack([*groups[:, best, np.arange(len(best))[:, None]], basin[grouped:].T])

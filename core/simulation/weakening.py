@@ -66,9 +66,11 @@ def count_quarter_shares(
     shares = []
     levels = np.array([rain_quantiles(row, quantiles) for row in rows]).T
     is_wet = levels.min(axis=1) > 0
+    heavy = reporting
     for level in levels[is_wet]:
-        places, chances = reporting.events(level, strictly=True)
-        if len(places) < _FEWEST_EVENTS or len(set(reporting.blocks[places])) < _FEWEST_BLOCKS:
+        heavy = heavy.above(level)
+        places, chances = heavy.events(level, strictly=True)
+        if len(places) < _FEWEST_EVENTS or len(np.unique(heavy.blocks)) < _FEWEST_BLOCKS:
             break
         shares.append((chances.mean(), chances.std() / np.sqrt(len(places))))
     detection, errors = np.array(shares).reshape(-1, 2).T
