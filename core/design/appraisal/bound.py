@@ -14,6 +14,8 @@ _VALUES = 5_000_000
 _FEWEST_SHAPES = 4000
 _STEPS = (40, 250)
 _WORK = 900_000_000
+_STEPS_A_SURVEY = 8
+_CONTENDERS_A_SITE = 8
 
 
 def upper_bound(scorer: Scorer, constraints: Constraints, sites: Sites, seed: int) -> float | None:
@@ -64,25 +66,29 @@ def dual_bound(
     seen: Singles, floor: Singles, reached: Singles, events: Singles, count: int
 ) -> float:
     """The least Σv + (the `count` largest Σ(T − v)₊) that subgradient steps on v ≥ floor find.
-    Method: Choosing sites."""
+    Method: Choosing sites.
+
+    Most steps look only at the cells that led in the last survey of all. Only a survey is a proof.
+    """
     level = reached.copy()
     best = np.inf
     steps = int(np.clip(_WORK // seen.size, *_STEPS))
-    rows = max(1, 100_000 // len(level))
-    scratch = np.empty((rows, len(level)), dtype=np.float32)
-    ones = np.ones(len(level), dtype=np.float32)
-    gains = np.empty(len(seen))
     direction = np.zeros_like(level)
     for step in range(steps):
-        for start in range(0, len(seen), rows):
-            block = seen[start : start + rows]
-            gains[start : start + rows] = np.maximum(block, level, out=scratch[: len(block)]) @ ones
-        total = level.sum(dtype=float)
-        top = np.argsort(-gains)[:count]
-        value = total + np.maximum(seen[top] - level, 0).sum(dtype=float)
-        best = min(best, value)
-        slope = (1 - (seen[top] > level).sum(axis=0)).astype(np.float32)
+        if step % _STEPS_A_SURVEY == 0 or step == steps - 1:
+            contenders = _leading(seen, level, _CONTENDERS_A_SITE * count)
+            rises = np.maximum(contenders[:count] - level, 0)
+            best = min(best, level.sum(dtype=float) + rises.sum(dtype=float))
+        slope = (1 - (_leading(contenders, level, count) > level).sum(axis=0)).astype(np.float32)
         direction = 0.6 * direction + 0.4 * slope
         length = np.float32(0.06 * (1 - step / steps) ** 2)
         level = np.clip(level - length * events * direction, floor, events)
     return float(best)
+
+
+def _leading(seen: Singles, level: Singles, count: int) -> Singles:
+    """The rows that rise most above `level`, the first one most."""
+    rows = max(1, 100_000 // len(level))
+    ones = np.ones(len(level), dtype=np.float32)
+    sums = [np.maximum(seen[at : at + rows], level) @ ones for at in range(0, len(seen), rows)]
+    return seen[np.argsort(-np.concatenate(sums))[:count]]
