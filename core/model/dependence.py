@@ -1,5 +1,7 @@
 """The variogram that fits an extremogram, by least squares on χ that lean on experience."""
 
+import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -7,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import least_squares, leastsq
 
-from ..arrays import Floats
+from ..arrays import Floats, Mask
 from ..messages import GaugeplanError, Note, counted, listing, warn
 from ..settings import ANISOTROPY, FAMILY_PARAMETERS, DependenceSettings
 from .exceedances import nothing_to_fit
@@ -24,6 +26,8 @@ _USUAL_SCATTER = 0.04
 _SCATTER_PAIRS = 3
 """How far pairs usually lie from the curve, and for how many pairs that counts."""
 _LOGARITHMIC = ("range_km", "sill", "ratio")
+_TURNS_DEG = (-720, 900)
+_UNIT_DEG = 60
 _OVERSHOOT = 0.05
 _CONVERGED = (1, 2, 3, 4)
 
@@ -89,9 +93,9 @@ def fit_dependence(
         wider = free + [name for name in ANISOTROPY if name not in given]
         starts = _turned([replace(variogram, ratio=1.5)], wider)
         stretched = _best_of(starts, wider, pairs, usual)
-        if pairs.of_grid or _left_out_error(
-            stretched, wider, pairs, usual
-        ) < _CLEARLY_BETTER * _left_out_error(variogram, free, pairs, usual):
+        if pairs.of_grid or _beats(
+            stretched, wider, pairs, usual, error=_left_out_error(variogram, free, pairs, usual)
+        ):
             variogram = stretched
             free = wider
         else:
@@ -161,9 +165,9 @@ def _misfits(variogram: Variogram, free: list[str], pairs: Extremogram, usual: U
         return errors
     squares = float(errors @ errors) + 1e-30
     floor = _SCATTER_PAIRS * _USUAL_SCATTER**2
-    deviance = _worth(pairs) * np.log1p(squares / floor)
+    deviance = _worth(pairs) * math.log1p(squares / floor)
     leaning = [penalty(name, getattr(variogram, name), usual) for name in free if name in usual]
-    return np.append(errors * np.sqrt(deviance / squares), leaning)
+    return np.concatenate([errors * math.sqrt(deviance / squares), leaning])
 
 
 def _worth(pairs: Extremogram) -> float:
@@ -176,24 +180,20 @@ def _refine(
 ) -> Variogram:
     if not free:
         return start
-    logarithmic = np.array([name in _LOGARITHMIC for name in free])
-    units = np.array([60.0 if name == "azimuth_deg" else 1.0 for name in free])
-
-    def searched(values: Floats) -> Floats:
-        return np.where(logarithmic, np.log(np.where(logarithmic, values, 1)), values / units)
 
     def variogram(x: Floats) -> Variogram:
-        values = np.where(logarithmic, np.exp(x * logarithmic), x * units)
-        return Variogram(**vars(start) | dict(zip(free, values.tolist(), strict=True)))
+        values = map(_from_search, free, x.tolist())
+        return Variogram(**vars(start) | dict(zip(free, values, strict=True)))
 
     def misfits(x: Floats) -> Floats:
-        if ((x < low - _OVERSHOOT) | (x > high + _OVERSHOOT)).any():
-            raise _OutOfBounds
+        for value, (least, most) in zip(x.tolist(), bounds, strict=True):
+            if value < least - _OVERSHOOT or value > most + _OVERSHOOT:
+                raise _OutOfBounds
         return _misfits(variogram(x), free, pairs, usual)
 
-    limits = np.array([FIT_BOUNDS.get(name, (-720, 900)) for name in free]).T
-    low, high = map(searched, limits)
-    first = searched(np.clip([getattr(start, name) for name in free], *limits))
+    bounds = [[_for_search(name, end) for end in FIT_BOUNDS.get(name, _TURNS_DEG)] for name in free]
+    low, high = np.transpose(bounds)
+    first = np.clip([_for_search(name, getattr(start, name)) for name in free], low, high)
     ftol = max(tolerance, 1e-6) if usual else tolerance
     # MINPACK is many times faster, and knows no bounds. Fits that lean on experience keep them.
     if usual and len(pairs.chi) >= len(free):
@@ -204,17 +204,46 @@ def _refine(
     return variogram(least_squares(misfits, first, bounds=(low, high), ftol=ftol, max_nfev=200).x)
 
 
+def _for_search(name: str, value: float) -> float:
+    """A parameter on a scale on which all take steps of about the same size."""
+    if name in _LOGARITHMIC:
+        return math.log(value)
+    return value / _UNIT_DEG if name == "azimuth_deg" else value
+
+
+def _from_search(name: str, x: float) -> float:
+    if name in _LOGARITHMIC:
+        return math.exp(x)
+    return x * _UNIT_DEG if name == "azimuth_deg" else x
+
+
+def _beats(fit: Variogram, free: list[str], pairs: Extremogram, usual: Usual, error: float) -> bool:
+    """Whether its left-out error is clearly less. A fit that fails on pairs that it saw cannot."""
+    most = _CLEARLY_BETTER * error
+    seen = sum(_squared_error(fit, pairs, fold) for fold in _folds(pairs))
+    return seen < most and _left_out_error(fit, free, pairs, usual) < most
+
+
 def _left_out_error(fit: Variogram, free: list[str], pairs: Extremogram, usual: Usual) -> float:
     """The squared error on the pairs of gauges that the fit did not see."""
+    return sum(
+        _squared_error(_refine(fit, free, pairs.among(~fold), usual, 1e-4), pairs, fold)
+        for fold in _folds(pairs)
+    )
+
+
+def _squared_error(fit: Variogram, pairs: Extremogram, among: Mask) -> float:
+    return float(np.sum((fit.chi(pairs.lags_km[among]) - pairs.chi[among]) ** 2))
+
+
+def _folds(pairs: Extremogram) -> Iterator[Mask]:
+    """In turn, the pairs that go with some of the gauges."""
     gauges = pairs.gauges
-    total = 0.0
     for fold in range(min(_MOST_FOLDS, len(gauges))):
         left_out = gauges[fold::_MOST_FOLDS]
         unseen = np.isin(pairs.first, left_out) | np.isin(pairs.second, left_out)
         if not unseen.all():
-            refit = _refine(fit, free, pairs.among(~unseen), usual, 1e-4)
-            total += float(np.sum((refit.chi(pairs.lags_km[unseen]) - pairs.chi[unseen]) ** 2))
-    return total
+            yield unseen
 
 
 def _from_records(

@@ -34,7 +34,7 @@ def default_quantile(step_s: int) -> float:
 
 
 def rain_quantiles(rain_mm: Floats, quantiles: Floats | float) -> Floats:
-    """Those of the valid values, or infinity. Most steps are dry, and need no sorting.
+    """Those of the valid values, or infinity. Only the wettest steps need sorting.
 
     >>> rain_quantiles(np.array([0, 4, np.nan, 0, 2, 0]), np.array([0.25, 0.625, 1])).tolist()
     [0.0, 1.0, 4.0]
@@ -42,9 +42,11 @@ def rain_quantiles(rain_mm: Floats, quantiles: Floats | float) -> Floats:
     valid = np.count_nonzero(~np.isnan(rain_mm))
     if not valid:
         return np.full(np.shape(quantiles), np.inf)
-    wet = np.sort(rain_mm[rain_mm > 0])
-    ranks = np.arange(valid - len(wet) - 1, valid)
-    return np.asarray(np.interp(np.multiply(quantiles, valid - 1), ranks, np.append(0, wet)))
+    wanted = np.multiply(quantiles, valid - 1)
+    top = np.append(0, rain_mm[rain_mm > 0])
+    if (needed := valid - int(np.min(wanted))) < len(top):
+        top = np.partition(top, -needed)[-needed:]
+    return np.asarray(np.interp(wanted, np.arange(valid - len(top), valid), np.sort(top)))
 
 
 def find_exceedances(record: Record, quantile: float) -> Exceedances:

@@ -47,10 +47,10 @@ def log_rates(
 
 def log_means(record: Record, found: Exceedances, xy_km: Floats) -> Measured:
     """Each gauge's mean rain, as if all had run in the same weeks. Only their ratios count."""
-    week = _weeks(record)
+    weeks = np.flatnonzero(np.diff(_weeks(record), prepend=-1))
     rows = [record.values_mm[column] for column in found.columns]
-    rain_mm = np.array([np.bincount(week, np.nan_to_num(row)) for row in rows])
-    steps = np.array([np.bincount(week, ~np.isnan(row)) for row in rows], dtype=float)
+    rain_mm = np.array([np.add.reduceat(np.where(np.isnan(row), 0, row), weeks) for row in rows])
+    steps = np.array([np.add.reduceat(~np.isnan(row), weeks, dtype=float) for row in rows])
     means_mm, own = means_and_luck(rain_mm, steps)
     luck = _luck(own, rain_mm.sum(axis=0) / rain_mm.sum(), xy_km)
     return Measured(np.log(means_mm), luck + CATCH_ERROR**2 * np.eye(len(rows)))

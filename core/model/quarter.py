@@ -30,6 +30,18 @@ class ReportingSteps:
         picks = self.steps[(0.618034 * np.arange(count) % 1 * len(self.steps)).astype(int)]
         return ~np.isnan(self.values_mm[np.ix_(self.columns, picks)])
 
+    def above(self, levels_mm: Floats) -> "ReportingSteps":
+        """The few at which some gauge passes its level."""
+        is_heavy = np.zeros(self.values_mm.shape[1], dtype=bool)
+        for column, level in zip(self.columns, levels_mm, strict=True):
+            is_heavy |= self.values_mm[column] > level
+        kept = is_heavy[self.steps]
+        values_mm = self.values_mm.take(self.steps[kept], axis=1)
+        steps = np.arange(kept.sum())
+        return ReportingSteps(
+            values_mm, self.columns, steps, self.reporting[kept], self.blocks[kept]
+        )
+
     def events(
         self,
         levels_mm: Floats | float,

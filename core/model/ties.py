@@ -32,11 +32,12 @@ def spread_ties(record: Record) -> tuple[Record, float]:
     (method: Coarse records).
     """
     values = record.values_mm.copy()
+    places = np.modf(np.arange(1.0, values.shape[1] + 1) * _GOLDEN)[0]
     tips = []
     for row in values:
         wet = np.flatnonzero(row > 0)
-        tips.append(tip_of(row[wet]))
-        row[wet] = _within_tips(row[wet], tips[-1], np.modf((wet + 1.0) * _GOLDEN)[0])
+        tips.append(tip_of(pd.unique(row[wet])))
+        row[wet] = _within_tips(row[wet], tips[-1], places[wet])
     return replace(record, values_mm=values), float(np.median(tips))
 
 

@@ -1,9 +1,10 @@
 """Semivariograms of the Brown-Resnick process, and the extremogram that they imply."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import cdist, pdist, squareform
 from scipy.special import erfc
 
 from ..arrays import Floats
@@ -42,7 +43,8 @@ class Variogram:
 
     def rounded(self, xy_km: Floats) -> Floats:
         """Points or (east, north) lags in the coordinates in which storms are round."""
-        sin, cos = np.sin(np.radians(self.azimuth_deg)), np.cos(np.radians(self.azimuth_deg))
+        sin = math.sin(math.radians(self.azimuth_deg))
+        cos = math.cos(math.radians(self.azimuth_deg))
         return xy_km @ np.array([[sin, self.ratio * cos], [cos, -self.ratio * sin]])
 
     def stretched_km(self, lags_km: Floats) -> Floats:
@@ -61,7 +63,7 @@ class Variogram:
         elif abs(exponent) < 1e-12:
             gamma = np.log1p(power) / np.log(2)
         else:
-            gamma = np.expm1(exponent * np.log1p(power)) / np.expm1(exponent * np.log(2))
+            gamma = np.expm1(exponent * np.log1p(power)) / math.expm1(exponent * math.log(2))
         return np.asarray(self.multiplier * gamma)
 
     def gamma(self, lags_km: Floats) -> Floats:
@@ -74,6 +76,10 @@ class Variogram:
 
     def chi(self, lags_km: Floats) -> Floats:
         return self.chi_along(self.stretched_km(lags_km))
+
+    def across(self, from_km: Floats, to_km: Floats) -> Floats:
+        """The matrix of γ from some points to others."""
+        return self.gamma_along(cdist(self.rounded(from_km), self.rounded(to_km)))
 
     def between(self, xy_km: Floats) -> Floats:
         """The matrix of γ between all points."""
