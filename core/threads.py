@@ -51,11 +51,15 @@ def kept_threads() -> Iterator[ThreadPoolExecutor]:
     if pool := getattr(_own, "pool", None):
         yield pool
         return
-    with single_threaded_blas(), ThreadPoolExecutor(cores()) as _own.pool:
+    with single_threaded_blas(), ThreadPoolExecutor(cores(), initializer=_enlist) as _own.pool:
         try:
             yield _own.pool
         finally:
             _own.pool = None
+
+
+def _enlist() -> None:
+    _own.is_worker = True
 
 
 def in_threads(
@@ -64,10 +68,18 @@ def in_threads(
     progress: Progress = no_progress,
     label: str = "",
 ) -> list[T]:
-    """The function's result for each item. If `progress` raises, waiting items are dropped."""
+    """The function's result for each item. If `progress` raises, waiting items are dropped.
+
+    Within such an item it works alone, as the other items keep the cores busy.
+    """
     if len(items) == 1:
         return [function(items[0])]
     results = []
+    if getattr(_own, "is_worker", False):
+        for item in items:
+            results.append(function(item))
+            progress(len(results) / len(items), label)
+        return results
     with kept_threads() as pool:
         futures = [pool.submit(function, item) for item in items]
         try:

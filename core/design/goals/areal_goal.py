@@ -14,6 +14,9 @@ _MOST_KEPT_VALUES = 5_000_000
 _WORTH_OF_A_RATE = 0.4
 _KNOWN = 1e-9
 """A cell with so little variance left holds a gauge already."""
+_Solved = tuple[Floats, Floats, Floats, Floats]
+"""The kriging system's right side for every cell, its inverse, and each area's solution and
+variance."""
 
 
 class ArealGoal(Goal):
@@ -29,6 +32,7 @@ class ArealGoal(Goal):
         self._raises_the_worst = raises_the_worst
         self._to_areas = catchment.to_areas(cells)
         self._rows: dict[int, Floats] = {}
+        self._latest: tuple[list[int], _Solved] | None = None
 
     @property
     def cells(self) -> int:
@@ -50,10 +54,14 @@ class ArealGoal(Goal):
         worst = _SOFTNESS * logsumexp(errors[..., self._weights > 0] / _SOFTNESS, axis=-1)
         return -worst - _TIE_BREAK * mean
 
-    def _solved(self, network: Network) -> tuple[Floats, Floats, Floats, Floats]:
-        """The kriging system's right side for every cell, its inverse, and each area's solution
-        and variance."""
+    def _solved(self, network: Network) -> _Solved:
+        """A search asks for a network's value and for its gains, one after the other."""
         gauges = sorted(set(network))
+        if (latest := self._latest) is None or latest[0] != gauges:
+            latest = self._latest = gauges, self._solve(gauges)
+        return latest[1]
+
+    def _solve(self, gauges: list[int]) -> _Solved:
         sides = np.array([*map(self._row, gauges), np.ones(len(self._cells))])
         inverse = np.linalg.inv(np.column_stack([sides[:, gauges], [*np.ones(len(gauges)), 0]]))
         to_areas = np.vstack([self._to_areas[gauges], np.ones(len(self._weights))])

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...arrays import Floats, Ints
 from ...inputs import Cells
@@ -69,6 +70,14 @@ class ArealModel:
     def plain_guide(self) -> ArealGoal:
         """The same with all cells alike. It depends on nothing but the outlines."""
         return self._even_goal(np.ones(self.cells.in_basin))
+
+    @property
+    def outlines(self) -> list[ArrayLike]:
+        """All that `plain_guide` is made of."""
+        cells = self.cells
+        is_for_worst = bool(self.watch and self.watch.raises_the_worst)
+        zones = [np.append(zone.cells, zone.weight) for zone in self._zones]
+        return [cells.xy_km, cells.size_km, cells.in_basin, is_for_worst, len(zones), *zones]
 
     def _even_goal(self, importance: Floats) -> ArealGoal:
         even = Places(self.cells.xy_km, np.ones(len(self.cells)))

@@ -113,7 +113,10 @@ def _k_means(
             sizes, *sums = (
                 np.bincount(nearest, w, len(centres))[: len(centres)] for w in (None, *basin_km.T)
             )
-            centres[sizes > 0] = np.column_stack(sums)[sizes > 0] / sizes[sizes > 0, None]
+            means = np.column_stack(sums)[sizes > 0] / sizes[sizes > 0, None]
+            if np.array_equal(means, centres[sizes > 0]):
+                break
+            centres[sizes > 0] = means
         if len(centres):
             tries.append((-len(centres), squares.min(axis=1).sum(), centres))
     if not tries:
@@ -146,10 +149,13 @@ def _least_variance(
         * variogram.gamma(np.ptp(np.vstack([points, basin_km]), axis=0) * [[1, 1], [1, -1]]).max()
         + 1e-9
     )
-    across = constant - variogram.gamma(points[:, None] - basin_km)
+    across = constant - variogram.across(points, basin_km)
+    squares = np.einsum("ij,ij->i", across, across)
     variances = np.full(len(points), constant)
     known = set()
     factors: list[Floats] = []
+    targets: list[Floats] = []
+    """Given the gauges so far, the covariances are `across` less these two's outer products."""
 
     def observe(row: int) -> None:
         known.add(row)
@@ -157,9 +163,14 @@ def _least_variance(
             column = (
                 constant - variogram.gamma(points - points[row]) - sum(f * f[row] for f in factors)
             )
-            factors.append(column / np.sqrt(variances[row]))
-            across[:] -= np.outer(column / variances[row], across[row])
-            variances[:] -= factors[-1] ** 2
+            earlier = list(zip(factors, targets, strict=True))
+            factor = column / np.sqrt(variances[row])
+            target = (across[row] - sum(f[row] * t for f, t in earlier)) / np.sqrt(variances[row])
+            shared = across @ target - sum(f * (t @ target) for f, t in earlier)
+            squares[:] -= factor * (2 * shared - factor * (target @ target))
+            variances[:] -= factor**2
+            factors.append(factor)
+            targets.append(target)
 
     def reductions(sites: list[int]) -> Floats:
         sampled = [int(np.searchsorted(places, site)) for site in sites if site in places]
@@ -167,9 +178,7 @@ def _least_variance(
             if row not in known:
                 observe(row)
         merit = np.full(len(constraints.cell), -1.0)
-        merit[places] = (
-            np.einsum("ij,ij->i", across, across) / np.maximum(variances, 1e-9 * constant)
-        )[: len(places)]
+        merit[places] = (squares / np.maximum(variances, 1e-9 * constant))[: len(places)]
         return merit
 
     return _greedy(constraints, count, reductions)

@@ -16,7 +16,7 @@ from ..goals.scorer import Goal
 from ..simulation import TARGET_ERROR, Simulation
 from ..siting.constraints import Constraints
 from .baselines import usual_layouts
-from .even_sites import even_sites, thinned
+from .even_sites import even_sites, guided_layout, thinned
 from .searches import one_by_one, pair_by_pair, swapped
 from .steady import SteadySearch
 
@@ -132,7 +132,7 @@ class _Choice:
             known = [sequential, *baselines]
             known.sort(key=lambda sites: -self.goal.value(rules.network(sites)))
             return even_sites(model.goal, thinned(rules, model.cells.size_km), start, count, known)
-        even = _even(model, rules, start, count, [layouts[name] for name in _SPREAD])
+        even = guided_layout(model, rules, start, count, [layouts[name] for name in _SPREAD])
         error = fresh.score(rules.network(sequential)).standard_error
         search = SteadySearch(
             choosing=self.goal,
@@ -158,20 +158,7 @@ def guided_sites(
     spread = [usual[name](count) for name in _SPREAD]
     if settings.objective == "areal":
         return even_sites(model.goal, constraints, start, count, spread)
-    return _even(model, constraints, start, count, spread)
-
-
-def _even(
-    model: ArealModel,
-    constraints: Constraints,
-    start: list[int],
-    count: int,
-    spread: list[list[int]],
-) -> list[int]:
-    """The layout for even rain depends on no fit, and the rates then shift it only a little."""
-    few = thinned(constraints, model.cells.size_km)
-    plain = even_sites(model.plain_guide, few, start, count, spread)
-    return swapped(model.guide, few, plain, len(start))
+    return guided_layout(model, constraints, start, count, spread)
 
 
 def _start(

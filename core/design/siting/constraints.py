@@ -66,7 +66,9 @@ class Constraints:
     def allowed(self, sites: Sites) -> Mask:
         """Where one more gauge may go, beside some sites."""
         sites = list(sites)
-        mask = self.is_open & ~np.isin(self.cell, self.cell[sites])
+        is_taken = np.zeros(self.cell.max(initial=0) + 1, dtype=bool)
+        is_taken[self.cell[sites]] = True
+        mask = self.is_open & ~is_taken[self.cell]
         mask &= self.cost <= self.budget * (1 + _SLACK) - self.cost[sites].sum()
         if self.spacing_km and sites:
             mask &= KDTree(self.xy_km[sites]).query(self.xy_km)[0] >= self.spacing_km - _SLACK
