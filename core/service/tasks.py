@@ -183,15 +183,17 @@ def sketch_of(study: OpenStudy) -> Outcome:
 
 
 def start_design(study: OpenStudy, *, is_awaited: bool = True) -> None:
-    """The sites appear as soon as they are known; the comparison and the blind test follow.
+    """The sites appear as soon as they are known; the comparison and the blind test follow, once
+    no other design waits.
 
-    With the storms at hand that is soon, so it is waited for, unless a sketch is on the page.
+    With the storms at hand the sites are waited for, unless a sketch is on the page.
     """
 
     def run(pipeline: Pipeline, progress: Progress) -> None:
         outcome = design(pipeline, part_of(progress, 0, 0.75))
         _hand_back(study, pipeline)
         study.outcome = outcome
+        _queue("designs").give_way()
         study.outcome = outcome = with_comparison(outcome, pipeline, part_of(progress, 0.75, 0.85))
         # A replay on radar takes as long as five designs, so it waits for its button.
         if (
