@@ -22,6 +22,7 @@ from .tasks import (
     design_again,
     follows_changes,
     in_queue,
+    is_crowded,
     is_designing,
     is_prepared,
     place,

@@ -84,6 +84,11 @@ class Queue:
                 self._resume(job)
 
     @property
+    def is_crowded(self) -> bool:
+        """Whether any job has to wait."""
+        return bool(self._waiting or self._aside)
+
+    @property
     def running_bytes(self) -> float:
         with self._lock:
             return sum(job.needs_bytes for job in (*self._running, *self._aside))

@@ -249,6 +249,10 @@ def place(study: OpenStudy, queue: str) -> int:
     return _queue(queue).place(study.jobs[queue])
 
 
+def is_crowded(queue: str) -> bool:
+    return _queue(queue).is_crowded
+
+
 def cancel(study: OpenStudy, queue: str) -> None:
     if job := study.jobs.get(queue):
         _queue(queue).cancel(job)

@@ -75,7 +75,8 @@ def _watch(queue: str, shown: Outcome | None) -> None:
     shown_id = id(shown)
     opened_at = time.monotonic()
 
-    @st.fragment(run_every=0.5)
+    # Each look costs the server and the browser, and in a crowd there is seldom news.
+    @st.fragment(run_every=1.5 if service.is_crowded(queue) else 0.5)
     def watch() -> None:
         study = current_study()
         job = study.jobs.get(queue)

@@ -1,12 +1,25 @@
 """Optional sign-in, by Streamlit's OIDC or by a proxy. Nothing of a study is reached before it."""
 
+import time
+
 import streamlit as st
 
 from core import service
 from core.messages import GaugeplanError
 
+_KNOWN_S = 0.2
+
 
 def method() -> str | None:
+    """A page asks hundreds of times as it is drawn, and the answer takes a look at the disk."""
+    until, how = st.session_state.get("sign_in", (0, None))
+    if time.monotonic() > until:
+        how = _method()
+        st.session_state.sign_in = time.monotonic() + _KNOWN_S, how
+    return how
+
+
+def _method() -> str | None:
     """Secrets that set up OIDC turn it on by themselves, so it cannot be forgotten."""
     try:
         has_auth = st.secrets.load_if_toml_exists() and "auth" in st.secrets
