@@ -92,9 +92,8 @@ def _one_resample(task: _Task, seed: tuple[int, int]) -> tuple[dict[str, float],
             other = redesign(refit, task.land, task.settings, is_scored=False)
     except GaugeplanError as error:
         return str(error)
-    today, extended = (
-        other.scorer.score(cells).detection for cells in (refit.existing.tolist(), task.network)
-    )
+    today = other.detection(refit.existing.tolist())
+    extended = other.detection(task.network)
     scores = {"existing": today, "extended": extended, "gain": extended - today}
     return found | scores, other.constraints.xy_km[other.sites]
 

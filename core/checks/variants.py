@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from ..arrays import Floats
 from ..design.plan import Plan
 from ..design.redesign import redesign
-from ..design.scenario import Scenario, refit_scenario
+from ..design.scenario import Scenario, refit_scenario, scenario_on
 from ..inputs import Land
 from ..messages import GaugeplanError, Progress
 from ..settings import Settings
@@ -36,6 +36,7 @@ def variants_of(
     settings = settings.changed("design", shapes=_SHAPES)
     level = scenario.event.level_mm
     size = scenario.cells.size_km
+    risk = scenario.event.risk
     tail = 1 - scenario.local.quantile
     changes = [
         *(("design", "level_mm", float(f"{level * f:.3g}"), "Level {:g} mm") for f in (2 / 3, 1.5)),
@@ -50,7 +51,10 @@ def variants_of(
         progress(number / len(changes), "Varying the settings")
         changed = settings.changed(section, **{key: value})
         try:
-            other = refit_scenario(scenario.fit.evidence, changed, scenario.event.risk)
+            if key in ("cell_km", "area_km2"):
+                other = scenario_on(scenario.fit, changed.design, risk)
+            else:  # The default quantile follows the level.
+                other = refit_scenario(scenario.fit.evidence, changed, risk)
             found = redesign(other, land, changed)
         except GaugeplanError:
             continue

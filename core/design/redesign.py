@@ -9,14 +9,13 @@ from .goals.scorer import Scorer
 from .goals.watch import lay_watch
 from .scenario import Scenario
 from .search.closing import choose_network
-from .simulation import simulate_scenario, under
+from .simulation import Simulation, simulate_scenario, under
 from .siting.constraints import Constraints, lay_constraints
 
 
 @dataclass(frozen=True, eq=False)
 class Redesign:
-    scorer: Scorer
-    """Fresh shapes."""
+    simulation: Simulation
     constraints: Constraints
     """Without the gauges that it closes."""
     sites: list[int]
@@ -25,11 +24,24 @@ class Redesign:
     def network(self) -> list[int]:
         return self.constraints.network(self.sites)
 
+    @property
+    def scorer(self) -> Scorer:
+        """Fresh shapes."""
+        return self.simulation.scoring
+
+    def detection(self, network: list[int]) -> float:
+        """That of a network which was chosen elsewhere, and so can be scored on all shapes."""
+        sets = {self.simulation.choosing, self.simulation.scoring}
+        return sum(one.score(network).detection for one in sets) / len(sets)
+
 
 def redesign(
     scenario: Scenario, land: Land, settings: Settings, *, is_scored: bool = True
 ) -> Redesign:
-    """Unless the new sites are to be scored, most searches need only one set of shapes."""
+    """Unless the new sites are to be scored, most searches need only one set of shapes.
+
+    The others then split that set in two.
+    """
     design = settings.design
     event = scenario.event
     watch = lay_watch(scenario, land, design, settings.zones)
@@ -37,8 +49,9 @@ def redesign(
     if design.objective == "areal":
         variogram = fit_areal_variogram(scenario.fit.evidence, scenario.fit.source)
     once = not is_scored and design.search_in_use != "steady" and design.target_detection is None
-    drawn = simulate_scenario(scenario, design.shapes, design.seed, once=once)
+    count = design.shapes if is_scored or once else design.shapes and design.shapes // 2
+    drawn = simulate_scenario(scenario, count, design.seed, once=once)
     simulation = under(drawn, watch, event, variogram)
     constraints = lay_constraints(scenario, land, design)
     closed, sites = choose_network(simulation, constraints, scenario.margin_map.cells, design)
-    return Redesign(simulation.scoring, constraints.without(frozenset(closed)), sites)
+    return Redesign(simulation, constraints.without(frozenset(closed)), sites)

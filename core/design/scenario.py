@@ -120,7 +120,9 @@ def refit_scenario(
     evidence: Evidence, settings: Settings, risk: Risk, rng: Generator | None = None
 ) -> Scenario:
     """Everything anew on other evidence, such as a part of the record, or other settings."""
-    fit = fit_model(evidence, settings, rng)
-    design = settings.design
-    cells = lay_cells(evidence.basin, design.cell_km, design.buffer_km)
+    return scenario_on(fit_model(evidence, settings, rng), settings.design, risk)
+
+
+def scenario_on(fit: Fit, design: DesignSettings, risk: Risk) -> Scenario:
+    cells = lay_cells(fit.evidence.basin, design.cell_km, design.buffer_km)
     return lay_scenario(fit, map_margins(fit.extremes, cells), design, risk)

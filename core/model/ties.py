@@ -45,10 +45,10 @@ def _within_tips(rain_mm: Floats, tip_mm: float, places: Floats) -> Floats:
     """Values thin out across a tip as a power law does between the counts at its two edges."""
     which, values = pd.factorize(rain_mm.round(6), sort=True)
     counts = np.bincount(which, minlength=len(values))
-    beyond = (len(rain_mm) + 1 - np.cumsum(counts))[which]
-    from_here = beyond + counts[which]
+    beyond = len(rain_mm) + 1 - np.cumsum(counts)
+    thinning = beyond / (beyond + counts)
     half = np.minimum(tip_mm, 1.9 * rain_mm) / 2
-    across = np.log1p(places * (beyond / from_here - 1)) / np.log(beyond / from_here)
+    across = np.log1p(places * (thinning - 1)[which]) / np.log(thinning)[which]
     return (rain_mm - half) * ((rain_mm + half) / (rain_mm - half)) ** across
 
 
