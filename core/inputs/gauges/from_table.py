@@ -228,13 +228,10 @@ class _Gauges:
         has_step = bool(rain and rain.step_s)
         one = one if has_step or marked else with_own_step(one)
         starts, said = day_start_s(layout.table, self.provider, rows, gauge)
-        if self.own.time_label:
-            starts = {"start": 0, "end": -one.step_s}[self.own.time_label]
-            said = []
-        elif starts is None and (rain or layout.ends_step):
+        if starts is None and (rain or layout.ends_step):
             starts = -one.step_s if not rain or rain.starts_after_s is None else rain.starts_after_s
-        one = replace(one, starts_after_s=starts)
-        self.notes += conflicts + said
+        one = replace(one, starts_after_s=starts).labelled(self.own.time_label)
+        self.notes += conflicts + ([] if self.own.time_label else said)
         if not has_step or self.own.rain_as:
             one, said = as_amounts(one, self.own.rain_as)
             self.notes += said

@@ -1,7 +1,7 @@
 """One gauge's record as one file gives it, on the file's own clock."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -44,6 +44,11 @@ class Series:
     """By reason, the places of values that the file itself marks as unfit."""
     numbering: str = ""
     """Which of a provider's lists the id is from, where it keeps several."""
+
+    def labelled(self, label: str | None) -> "Series":
+        """With the user's word on whether the stamps start or end their step."""
+        starts_after_s = {"start": 0, "end": -self.step_s, None: self.starts_after_s}[label]
+        return replace(self, starts_after_s=starts_after_s)
 
     @property
     def is_empty(self) -> bool:

@@ -64,20 +64,13 @@ def read_gsdr(file: File, options: Options) -> list[SeriesFile]:
         how = f"converted to UTC from standard time in {given.time_zone}"
     else:
         how = f"kept as they are, in {keys.get('time zone')}"
-    starts = {"start": 0, "end": -step_s, None: None}[options.own(file.name).time_label]
     values = in_mm(values, unit, step_s)
-    series = Series(
-        id=keys["station id"],
-        file=file.name,
-        stamps_s=stamps,
-        values_mm=values,
-        step_s=step_s,
-        starts_after_s=starts,
-        place=place,
-    )
+    series = Series(keys["station id"], file.name, stamps, values, step_s, place=place)
     notes += table.bad.settled(file.name, given.bad_rows)
     notes.append(Note(f"{file.name}: read as GSDR; times are {how}."))
-    return [SeriesFile(file.name, "GSDR", [series], notes)]
+    return [
+        SeriesFile(file.name, "GSDR", [series.labelled(options.own(file.name).time_label)], notes)
+    ]
 
 
 def read_zrxp(file: File, options: Options) -> list[SeriesFile]:
