@@ -4,6 +4,7 @@ The release comes from the git history, and runs in the same environment.
 """
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -13,6 +14,8 @@ from importlib import import_module
 from pathlib import Path
 from statistics import median
 from typing import Any
+
+import numpy as np
 
 from .harness import DATA, ROOT, Row
 
@@ -53,6 +56,28 @@ start = time.perf_counter()
 Study(folder / "basin.geojson", **files, zones=zones).design(settings)
 print(time.perf_counter() - start)
 """
+_FIVE = """
+import json, sys, time
+from pathlib import Path
+from core import service
+from core.pipeline import Pipeline
+from tests.builders import folder_files
+studies = [service.OpenStudy() for _ in range(5)]
+for study in studies:
+    study.pipeline = study.pipeline.with_(files=folder_files(Path(sys.argv[1])))
+    service.prepare(study, "", [Pipeline.scenario]).done.wait()
+start = time.perf_counter()
+for study in studies:
+    service.start_design(study)
+    getattr(service, "sketch_of", id)(study)
+seconds = []
+for has_come in (lambda study: study.outcome, lambda study: not study.is_busy):
+    while not all(map(has_come, studies)):
+        time.sleep(0.05)
+    seconds.append(time.perf_counter() - start)
+assert all(study.outcome.replay for study in studies)
+print(json.dumps(seconds))
+"""
 _WARNING = {"preset": "flood-warning"}
 
 
@@ -78,6 +103,22 @@ def _whole_runs(release: Path) -> Iterator[Row]:
     for preset in ("paper", "flood-warning"):
         ours, theirs = in_turns(1, design={"preset": preset}, checks={"uncertainty": True})
         yield _row(f"100 resamples, {preset}", ours, theirs, 0.6)
+
+
+def _five_on_the_server_s(checkout: Path) -> list[float]:
+    with tempfile.TemporaryDirectory() as folder:
+        arguments = [sys.executable, "-c", _FIVE, str(DATA / "upper-main")]
+        env = os.environ | {"GAUGEPLAN_DATA": folder}
+        return json.loads(subprocess.check_output(arguments, cwd=checkout, env=env))
+
+
+def _on_the_server(release: Path) -> Iterator[Row]:
+    """As where the users' browsers have machines of their own."""
+    pairs = [[_five_on_the_server_s(one) for one in (ROOT, release)] for _ in range(3)]
+    ours, theirs = np.median(pairs, axis=0)
+    works = ("until all are final", "until all their checks have come")
+    for work, ours_s, theirs_s in zip(works, ours, theirs, strict=True):
+        yield _row(f"Five designs at once on the server, {work}", ours_s, theirs_s, 0.6)
 
 
 def _ready_user(browser: Any, address: str) -> Any:
@@ -120,6 +161,9 @@ def _five_designs_s(browser: Any, address: str) -> dict[str, float]:
         page.locator("circle.site").first.wait_for()
     found = {"Five designs at once, until all show sites": time.perf_counter() - start}
     for page in pages:
+        page.locator("h4", has_text="90% interval").wait_for()
+    found["The same, until all show the final design"] = time.perf_counter() - start
+    for page in pages:
         page.get_by_text("In a blind test").wait_for()
         page.close()
     return found | {"The same, until all their checks have come": time.perf_counter() - start}
@@ -156,7 +200,7 @@ def _dashboard(release: Path) -> Iterator[Row]:
 
 
 def run(
-    parts: tuple[Callable[[Path], Iterator[Row]], ...] = (_whole_runs, _dashboard),
+    parts: tuple[Callable[[Path], Iterator[Row]], ...] = (_whole_runs, _on_the_server, _dashboard),
 ) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         release = Path(folder) / "release"
