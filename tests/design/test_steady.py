@@ -1,6 +1,7 @@
 """Sites that luck does not move, and that see as much as those of the simulation alone."""
 
 import datetime
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,7 +9,9 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist, pdist
 
 from core import Study
+from core.design.search import even_sites
 from core.pipeline import origin
+from core.pipeline.memory import Memory
 from core.settings import Settings
 from tests.builders import REFERENCE, pipeline_of, reference, with_settings
 
@@ -84,3 +87,18 @@ def test_pins_spacing_budget_and_target_hold(terms):
     scores = with_settings(pipeline, "design", add=None, target_detection=0.42).plan().scores
     assert scores[-2].detection < 0.42 + 0.003
     assert scores[-1].detection >= 0.42
+
+
+@pytest.mark.parametrize(
+    "terms", [{"add": 3}, {"min_spacing_km": 6}, {"buffer_km": 2}, {"seed": 3}]
+)
+def test_a_kept_layout_serves_only_the_rules_that_it_was_made_for(terms):
+    def sites(**more):
+        usual = {"search": "steady", "add": 4, "shapes": 4000}
+        pipeline = with_settings(reference("valley")[0], "design", **usual | more)
+        return replace(pipeline, memory=Memory()).plan().chosen
+
+    sites()
+    after_another = sites(**terms)
+    even_sites._kept_under.cache_clear()
+    assert sites(**terms) == after_another

@@ -5,7 +5,7 @@ import pytest
 
 from core.messages import GaugeplanError
 from core.model.dependence import extrapolation_notes, fit_dependence
-from core.model.exceedances import find_exceedances
+from core.model.exceedances import find_exceedances, rain_quantiles
 from core.model.extremogram import Extremogram, pairwise_extremogram
 from core.model.variogram import Variogram
 from core.settings import DependenceSettings
@@ -94,3 +94,12 @@ def test_resamples_are_as_unsure_of_experience_as_the_records_leave_them():
 
     assert spread(2, 0) == pytest.approx(0.15, abs=0.05)  # One pair says nothing of alpha.
     assert spread(40, 0.005) < 0.02
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_quantiles_of_rain_are_numpys(seed):
+    rng = np.random.default_rng(seed)
+    rain_mm = rng.exponential(2, 300).round(1) * (rng.random(300) < rng.random())
+    rain_mm[rng.random(300) < 0.2] = np.nan
+    quantiles = rng.uniform(rng.choice([0, 0.9]), 1, 4)
+    assert rain_quantiles(rain_mm, quantiles) == pytest.approx(np.nanquantile(rain_mm, quantiles))

@@ -8,7 +8,7 @@ from core.design.goals.maximum_scorer import MaximumScorer
 from core.model.variogram import Variogram
 from core.simulation import shapes as storage
 from core.simulation.field import prepare_field
-from core.simulation.sampler import draw_shapes, prepare_sampler
+from core.simulation.sampler import draw_shapes, event_sizes, prepare_sampler
 from tests.builders import scorer_of
 
 GRID = np.stack(np.meshgrid(np.arange(50.0), np.arange(40.0)), axis=-1).reshape(-1, 2) + 0.5
@@ -66,3 +66,13 @@ def test_standard_errors_of_tiles_and_bytes_match_the_scatter_between_seeds(monk
     scatter = np.std([score.detection for score in scores])
     # The scatter of 200 seeds is itself known to 5%.
     assert np.mean([score.standard_error for score in scores]) == pytest.approx(scatter, rel=0.15)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_event_sizes_are_those_of_a_full_sort(seed):
+    rng = np.random.default_rng(seed)
+    cells = int(rng.choice([2, 7, 60, 701]))
+    least = int(rng.integers(1, min(cells, 40), endpoint=True))
+    values = rng.random((cells, 50), dtype=np.float32).round(rng.choice([1, 6]))
+    ranked = np.sort(values, axis=0)
+    assert np.array_equal(event_sizes(values, least), ranked[[-least, -1]])
