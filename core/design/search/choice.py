@@ -11,14 +11,13 @@ from ...inputs import Cells
 from ...messages import Progress, no_progress, part_of
 from ...settings import DesignSettings
 from ...threads import kept_threads
-from ..goals.areal_model import ArealModel
 from ..goals.scorer import Goal
 from ..simulation import TARGET_ERROR, Simulation
 from ..siting.constraints import Constraints
 from .baselines import usual_layouts
 from .even_sites import even_sites, guided_layout, thinned
 from .searches import one_by_one, pair_by_pair, swapped
-from .steady import SteadySearch
+from .steady import ROUGH, SteadySearch
 
 _RESTART_WORK = 1e9
 _MOST_RESTARTS = 12
@@ -125,15 +124,17 @@ class _Choice:
         fresh = self.simulation.scoring
         if self.settings.target_detection is not None:
             rules = replace(rules, budget=float(rules.cost[sequential].sum()))
+        noise = max(fresh.score(rules.network(sequential)).standard_error / TARGET_ERROR, 1)
+        is_areal = self.settings.objective == "areal"
         usual = usual_layouts(rules, model.cells, model.event.variogram, count)
-        layouts = {name: layout(count) for name, layout in usual.items()}
+        names = _SPREAD if noise > ROUGH and not is_areal else usual
+        layouts = {name: usual[name](count) for name in names}
         baselines = [sites for sites in layouts.values() if sites[: len(start)] == start]
-        if self.settings.objective == "areal":
+        if is_areal:
             known = [sequential, *baselines]
             known.sort(key=lambda sites: -self.goal.value(rules.network(sites)))
             return even_sites(model.goal, thinned(rules, model.cells.size_km), start, count, known)
         even = guided_layout(model, rules, start, count, [layouts[name] for name in _SPREAD])
-        error = fresh.score(rules.network(sequential)).standard_error
         search = SteadySearch(
             choosing=self.goal,
             fresh=fresh,
@@ -141,7 +142,7 @@ class _Choice:
             constraints=rules,
             cell_km=model.cells.size_km,
             fixed=len(start),
-            noise=max(error / TARGET_ERROR, 1),
+            noise=noise,
         )
         return search.run(even if len(even) == count else sequential, sequential, baselines)
 

@@ -12,6 +12,8 @@ from ...arrays import Floats, Ints
 from ..goals.scorer import Goal
 from ..siting.constraints import Constraints, Sites
 
+ROUGH = 2
+"""Above this `noise`, a baseline's small lead is luck, and is not chased."""
 _REAL_GAIN = 0.004
 """A difference between two places that is more than the simulation's noise."""
 _NOISE = 0.003
@@ -52,7 +54,8 @@ class SteadySearch:
             sites = self._simulated(sites, sequential)
             if best - self._score(sites) > _BEHIND_SEQUENTIAL * self.noise:
                 sites = max(self._simulated(rival, even), list(rival), key=self._score)
-        return self._caught_up(self._in_order(sites), bar)
+        sites = self._in_order(sites)
+        return sites if self.noise > ROUGH else self._caught_up(sites, bar)
 
     def _score(self, sites: Sites) -> float:
         return self.fresh.value(self.constraints.network(sites))
