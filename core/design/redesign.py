@@ -49,7 +49,9 @@ def redesign(
     if design.objective == "areal":
         variogram = fit_areal_variogram(scenario.fit.evidence, scenario.fit.source)
     once = not is_scored and design.search_in_use != "steady" and design.target_detection is None
-    count = design.shapes if is_scored or once else design.shapes and design.shapes // 2
+    count = design.shapes
+    if count and not (is_scored or once):
+        count //= 2
     drawn = simulate_scenario(scenario, count, design.seed, once=once)
     simulation = under(drawn, watch, event, variogram)
     constraints = lay_constraints(scenario, land, design)

@@ -188,12 +188,13 @@ def start_design(study: OpenStudy, *, is_awaited: bool = True) -> None:
 
     With the storms at hand the sites are waited for, unless a sketch is on the page.
     """
+    queue = _queue("designs")
 
     def run(pipeline: Pipeline, progress: Progress) -> None:
         outcome = design(pipeline, part_of(progress, 0, 0.75))
         _hand_back(study, pipeline)
         study.outcome = outcome
-        _queue("designs").give_way()
+        queue.give_way()
         study.outcome = outcome = with_comparison(outcome, pipeline, part_of(progress, 0.75, 0.85))
         # A replay on radar takes as long as five designs, so it waits for its button.
         if (
