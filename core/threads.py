@@ -33,7 +33,10 @@ def _controller() -> ThreadpoolController:
 
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
-    """Keep BLAS from starting threads beside ours, until the last user is done."""
+    """Keep BLAS from starting threads beside ours, until the last user is done.
+
+    Its threads spin between calls, and on busy cores that makes a design take twice as long.
+    """
     with _lock:
         _limits.append(_limits[0] if _limits else _controller().limit(limits=1, user_api="blas"))
     try:

@@ -22,6 +22,7 @@ from ..outputs.files.settled import fit_figures, resolved_settings
 from ..outputs.outcome import Outcome
 from ..outputs.tables.sites import export_crs
 from ..outputs.wording import cautions
+from ..threads import single_threaded_blas
 from .memory import Memory
 from .stages import Pipeline
 
@@ -226,6 +227,7 @@ def with_floods(outcome: Outcome, pipeline: Pipeline, progress: Progress = no_pr
     return replace(outcome, settings=settings, floods=tuple(found))
 
 
+@single_threaded_blas()
 def complete(
     pipeline: Pipeline, progress: Progress = no_progress, known: Outcome | None = None
 ) -> Outcome:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ..log import own_fault
 from ..messages import Cancelled, GaugeplanError, Progress
+from ..threads import single_threaded_blas
 
 _own = threading.local()
 
@@ -115,7 +116,8 @@ class Queue:
     def _work(self, job: Job) -> None:
         _own.job = job
         try:
-            job.run(job.report)
+            with single_threaded_blas():
+                job.run(job.report)
         except Cancelled:
             pass
         except GaugeplanError as error:

@@ -1,9 +1,13 @@
+import os
+import subprocess
+import sys
 import threading
 
 import pytest
 
 from core.messages import GaugeplanError
 from core.service.jobs import Job, Queue
+from tests.builders import ROOT
 
 
 def endless(needs_bytes=0):
@@ -76,6 +80,21 @@ def test_a_job_that_has_given_way_is_cancelled_at_once():
     assert first.done.wait(30)
     assert steps == ["sites of a"]
     queue.cancel(second)
+
+
+THREADS_IN_A_JOB = """
+from threadpoolctl import threadpool_info
+from core.service.jobs import Job, Queue
+def show(progress):
+    print({one["num_threads"] for one in threadpool_info() if one["user_api"] == "blas"})
+Queue(1, 1).submit(Job(None, show, "")).done.wait()
+"""
+
+
+def test_a_job_keeps_blas_to_one_thread():
+    env = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
+    said = subprocess.check_output([sys.executable, "-c", THREADS_IN_A_JOB], cwd=ROOT, env=env)
+    assert said.strip() == b"{1}"
 
 
 def test_a_fault_ends_its_job_alone():
