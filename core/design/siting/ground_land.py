@@ -39,7 +39,7 @@ _MOST_KNOWN = 4
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """The facts at a square of points in each cell."""
+    """The facts at a square of points in each cell. Of those too steep, only the slope."""
 
     side: int
     xy_km: Floats
@@ -90,11 +90,11 @@ def usable_land(land: Land, cells: Cells, settings: DesignSettings) -> UsableLan
     if ground is None or not (rules or ground.cut):
         return None
     known = _known.setdefault(ground, {})
-    lattice = (cells.size_km, settings.buffer_km)
+    lattice = (cells.size_km, settings.buffer_km, rules.max_slope_deg)
     key = (lattice, rules, land.excluded)
     if (found := known.get(key)) is None:
         others = [one.survey for own, one in list(known.items()) if own[0] == lattice]
-        survey = others[0] if others else _survey(ground, cells, settings.buffer_km)
+        survey = others[0] if others else _survey(ground, cells, settings)
         if len(known) >= _MOST_KNOWN:
             known.clear()
         found = known[key] = _best_places(ground, cells, survey, rules, land.excluded)
@@ -122,7 +122,7 @@ def is_excluded(basin: Basin, xy_km: Floats, excluded: Areas | None) -> Mask:
     return np.asarray(shapely.intersects_xy(area_km, *xy_km.T))
 
 
-def _survey(ground: Ground, cells: Cells, buffer_km: float) -> Survey:
+def _survey(ground: Ground, cells: Cells, settings: DesignSettings) -> Survey:
     side = min(math.sqrt(_SAMPLES / len(cells)), cells.size_km / _FINEST_KM)
     side = max(2 * int((side - 1) / 2) + 1, 3)  # An odd number has the cell's centre among them.
     offsets = (np.indices((side, side)).reshape(2, -1).T + 0.5) / side - 0.5
@@ -131,9 +131,9 @@ def _survey(ground: Ground, cells: Cells, buffer_km: float) -> Survey:
         side=side,
         xy_km=xy_km,
         cell=np.repeat(np.arange(len(cells)), side**2),
-        is_inside=is_inside(ground.basin, xy_km, buffer_km),
+        is_inside=is_inside(ground.basin, xy_km, settings.buffer_km),
         off_centre=np.tile(np.linalg.norm(offsets, axis=1), len(cells)),
-        facts=ground.at(xy_km),
+        facts=ground.at(xy_km, settings.max_slope_deg),
     )
 
 
@@ -143,7 +143,7 @@ def _best_places(
     allowed = survey.is_inside & ~is_excluded(ground.basin, survey.xy_km, excluded)
     usable = np.flatnonzero(allowed & rules.kept(survey.facts))
     if not len(usable) and allowed.any():
-        raise _no_land(rules, survey.facts[allowed])
+        raise _no_land(rules, ground.at(survey.xy_km[allowed]))
     is_known = _tells_of(ground, rules, survey.facts[usable])
     xy_km = cells.xy_km.copy()
     has_place = np.zeros(len(cells), bool)

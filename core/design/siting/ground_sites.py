@@ -122,7 +122,7 @@ def survey_sites(
         share = float(usable.is_usable.sum() / usable.survey.is_inside.sum())
         free = _free_detection(scenario, land, simulation, plan, settings) if plan.sites else None
         if len(plan.sites) < (settings.add or 0) and not constraints.allowed(plan.chosen).any():
-            advice = what_to_loosen(rules, usable.survey.facts[usable.is_allowed])
+            advice = what_to_loosen(rules, ground.at(usable.survey.xy_km[usable.is_allowed]))
             notes.append(warn(f"Only {share:.2%} of the land is {rules}. {advice}"))
     return Siting(tuple(sites), overview, share, free, tuple(notes))
 
@@ -139,7 +139,7 @@ def close_view(
     lattice = Lattice.over(found.bounds_km, pixels)
     basin = land.ground.basin
     xy_km = lattice.xy_km
-    verdicts = rules.verdicts(land.ground.at(xy_km))
+    verdicts = rules.verdicts(land.ground.at(xy_km, rules.max_slope_deg))
     verdicts[~is_inside(basin, xy_km, settings.buffer_km)] = RULED_OUT
     verdicts[is_excluded(basin, xy_km, land.excluded)] = RULED_OUT
     return replace(found, land=verdicts.reshape(lattice.shape))

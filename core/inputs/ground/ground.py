@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ...arrays import Floats, Mask
+from ...arrays import Floats, Ints, Mask
 from ...messages import Note, rounded, warn
 from ..maps.sheet import Covariate
 from ..places.basin import Basin
@@ -85,18 +85,22 @@ class Ground:
         points = shapely.get_coordinates(shapely.segmentize(roads, step_km))
         return KDTree(points, balanced_tree=False, compact_nodes=False)
 
-    def at(self, xy_km: Floats) -> Facts:
-        """The way to a road is never too short here, and too long by a few metres at most."""
+    def at(self, xy_km: Floats, max_slope_deg: float | None = None) -> Facts:
+        """The way to a road is never too short here, and too long by a few metres at most.
+
+        Of a point that is steeper than `max_slope_deg`, nothing but its slope is looked up.
+        """
         slope_deg, road_m = np.full((2, len(xy_km)), np.nan)
         in_void = np.zeros(len(xy_km), bool)
         if self.terrain and len(xy_km):
             slope_deg = self.terrain.slope_deg(xy_km)
             in_void = np.isnan(slope_deg)
             in_void[in_void] = shapely.contains_xy(self._slope_cover, *xy_km[in_void].T)
+        is_wanted = ~(slope_deg > (np.inf if max_slope_deg is None else max_slope_deg))
         if self.cut:
-            is_mapped = shapely.contains_xy(self.cover, *xy_km.T)
+            is_mapped = is_wanted & shapely.contains_xy(self.cover, *xy_km.T)
             road_m[is_mapped] = 1000 * self._road_points.query(xy_km[is_mapped])[0]
-        on = self._on_features(xy_km)
+        on = self._on_features(xy_km, np.flatnonzero(is_wanted))
         return Facts(
             slope_deg=slope_deg,
             in_void=in_void,
@@ -107,11 +111,11 @@ class Ground:
             in_forest=on["forest"],
         )
 
-    def _on_features(self, xy_km: Floats) -> dict[str, Mask]:
+    def _on_features(self, xy_km: Floats, rows: Ints) -> dict[str, Mask]:
         found = {name: np.zeros(len(xy_km), bool) for name in _CLEARANCES_M}
-        if not self.cut or not len(xy_km):
+        if not self.cut or not len(rows):
             return found
-        points = shapely.STRtree(shapely.points(xy_km))
+        points = shapely.STRtree(shapely.points(xy_km[rows]))
         around = shapely.box(*xy_km.min(axis=0) - 0.05, *xy_km.max(axis=0) + 0.05)
         for name, clearances_m in _CLEARANCES_M.items():
             for kind in clearances_m.keys() & self.features.keys():
@@ -120,7 +124,7 @@ class Ground:
                     pairs = points.query(_in_pieces(near), "dwithin", clearances_m[kind] / 1000)
                 else:
                     pairs = points.query(near, "intersects")
-                found[name][pairs[1]] = True
+                found[name][rows[pairs[1]]] = True
         return found
 
     def nearest_road(self, xy_km: Floats) -> tuple[str, str, Floats]:

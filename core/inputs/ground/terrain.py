@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import shapely
 from rasterio.transform import Affine
 from scipy import ndimage
@@ -75,8 +76,9 @@ class Terrain:
         highest = np.zeros(len(xy_km))
         angles = np.linspace(0, 2 * np.pi, _DIRECTIONS, endpoint=False)
         ways = per_km @ np.array([np.cos(angles), np.sin(angles)])
+        ways = np.ascontiguousarray(ways.transpose(1, 0, 2))
         for km in np.geomspace(max(self.pixel_m / 1000, 0.01), HORIZON_KM, _DISTANCES):
-            there = (pixels[:, :, None] + km * ways).transpose(0, 2, 1).reshape(-1, 2)
+            there = (pixels.T[:, :, None] + km * ways).reshape(2, -1).T
             rises_m = self._between(there).reshape(-1, _DIRECTIONS) - own_m[:, None]
             highest = np.fmax(highest, np.fmax.reduce(rises_m, axis=1) / (1000 * km))
         return np.where(np.isnan(own_m), np.nan, np.degrees(np.arctan(highest)))
@@ -97,7 +99,7 @@ class Terrain:
     def _pixels_per_km(self, xy_km: Floats) -> Floats:
         """For each point, how row and column change with x and y. That varies slowly."""
         keys = np.round(xy_km / _ANCHOR_KM)
-        anchors, which = np.unique(keys[:, 0] + 1j * keys[:, 1], return_inverse=True)
+        which, anchors = pd.factorize(keys[:, 0] + 1j * keys[:, 1], use_na_sentinel=False)
         at_km = _ANCHOR_KM * np.column_stack([anchors.real, anchors.imag])
         here = self._pixels(at_km)
         return np.stack([self._pixels(at_km + way) - here for way in np.eye(2)], axis=2)[which]
