@@ -194,7 +194,8 @@ def closer_look(
     drawbacks += ground.near_building(xy_km, _HOUSE_M)
     if (terrain := ground.terrain) and terrain.is_fine:
         corners_km = np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)]) * terrain.pixel_m / 2500
-        around_deg = np.max([terrain.slope_deg(xy_km + way) for way in corners_km], axis=0)
+        around_km = (xy_km + corners_km[:, None]).reshape(-1, 2)
+        around_deg = terrain.slope_deg(around_km).reshape(len(corners_km), -1).max(axis=0)
         drawbacks += np.nan_to_num(around_deg / _SLOPE_DEG / 2, nan=_UNKNOWN)
         drawbacks += np.nan_to_num(terrain.horizon_deg(xy_km) / _HORIZON_DEG, nan=_UNKNOWN)
     is_kept = rules.kept(facts)

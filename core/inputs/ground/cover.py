@@ -57,7 +57,8 @@ class Lattice:
 
     def area_of(self, mask: Mask) -> shapely.Geometry:
         found = features.shapes(mask.astype(np.uint8), mask, transform=self._place)
-        return shapely.MultiPolygon([shapely.geometry.shape(part) for part, _ in found])
+        parts = [[np.array(ring) for ring in part["coordinates"]] for part, _ in found]
+        return shapely.MultiPolygon([shapely.Polygon(rings[0], rings[1:]) for rings in parts])
 
 
 def with_slivers(cover_km: shapely.Geometry, basin_km: shapely.Geometry) -> shapely.Geometry:

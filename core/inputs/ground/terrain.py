@@ -58,9 +58,8 @@ class Terrain:
     def slope_deg(self, xy_km: Floats) -> Floats:
         """Of the pixel under each point: the steeper of Horn's and the central difference."""
         rows, columns = np.floor(self._pixels(xy_km)).astype(int).T
-        around = np.array(
-            [[self._values(rows + i, columns + j) for j in (-1, 0, 1)] for i in (-1, 0, 1)]
-        )
+        beside = np.array([[-1], [0], [1]])
+        around = self._values((rows + beside)[:, None], columns + beside)
         rises = np.array([around[2] - around[0], around[:, 2] - around[:, 0]]) / 2
         horn = (rises[:, 0] + 2 * rises[:, 1] + rises[:, 2]) / 4
         central = rises[:, 1]
@@ -106,9 +105,10 @@ class Terrain:
 
     def _values(self, rows: Floats, columns: Floats) -> Singles:
         values = self.sheet.values
-        inside = (rows >= 0) & (rows < values.shape[0]) & (columns >= 0)
-        inside &= columns < values.shape[1]
-        return np.where(inside, values[rows * inside, columns * inside], np.float32(np.nan))
+        high, wide = values.shape
+        found = values[rows.clip(0, high - 1), columns.clip(0, wide - 1)]
+        inside = (rows >= 0) & (rows < high) & (columns >= 0) & (columns < wide)
+        return np.where(inside, found, np.float32(np.nan))
 
     def _between(self, pixels: Floats) -> Floats:
         values = self.sheet.values

@@ -34,7 +34,7 @@ _LAND = {USABLE: ("Usable land", "#5FD12FB0"), UNCHECKED: ("Not checked: no data
 _CLOSE_KM = 6
 _WIDE_KM = 25
 _CONTOURS = 14
-_CONTOUR_PIXELS = 400
+_CONTOUR_PIXELS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,8 +114,11 @@ def _contours(surroundings: Surroundings) -> list[Lines]:
     is_known = ~ndimage.zoom(gaps, zoom, order=0, mode="nearest", grid_mode=True)
     inner = lattice.area_of(is_known).buffer(-lattice.step_km, join_style="mitre")
     rings = [
-        lattice.area_of(fine_m >= level_m).boundary & inner
+        lattice.area_of(fine_m >= level_m).boundary
         for level_m in np.arange(step_m * (fine_m.min() // step_m + 1), fine_m.max(), step_m)
+    ]
+    rings = [
+        ring & inner if gaps.any() else shapely.clip_by_rect(ring, *inner.bounds) for ring in rings
     ]
     paths = (
         carto.outline_paths(shapely.geometrycollections(rings), lattice.step_km) if rings else []
