@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import OpenBLASController, ThreadpoolController
 
 from .messages import Progress, no_progress
 
@@ -32,17 +32,27 @@ def _controller() -> ThreadpoolController:
 
 
 @contextmanager
+def _setting_limits() -> Iterator[None]:
+    """Once a thread has set a limit, threadpoolctl ignores all others until it lets go."""
+    with _lock:
+        try:
+            yield
+        finally:
+            OpenBLASController.clear_controlling_thread()
+
+
+@contextmanager
 def single_threaded_blas() -> Iterator[None]:
     """Keep BLAS from starting threads beside ours, until the last user is done.
 
     Its threads spin between calls, and on busy cores that makes a design take twice as long.
     """
-    with _lock:
+    with _setting_limits():
         _limits.append(_limits[0] if _limits else _controller().limit(limits=1, user_api="blas"))
     try:
         yield
     finally:
-        with _lock:
+        with _setting_limits():
             limit = _limits.pop()
             if not _limits:
                 limit.restore_original_limits()

@@ -85,16 +85,20 @@ def test_a_job_that_has_given_way_is_cancelled_at_once():
 THREADS_IN_A_JOB = """
 from threadpoolctl import threadpool_info
 from core.service.jobs import Job, Queue
+from core.threads import single_threaded_blas
 def show(progress):
     print({one["num_threads"] for one in threadpool_info() if one["user_api"] == "blas"})
+Queue(1, 1).submit(Job(None, show, "")).done.wait()
+with single_threaded_blas():
+    show(None)
 Queue(1, 1).submit(Job(None, show, "")).done.wait()
 """
 
 
-def test_a_job_keeps_blas_to_one_thread():
+def test_a_job_keeps_blas_to_one_thread_whichever_thread_did_so_before():
     env = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
     said = subprocess.check_output([sys.executable, "-c", THREADS_IN_A_JOB], cwd=ROOT, env=env)
-    assert said.strip() == b"{1}"
+    assert said.split() == [b"{1}"] * 3
 
 
 def test_a_fault_ends_its_job_alone():
