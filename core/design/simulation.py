@@ -153,7 +153,9 @@ def scorer_for(
             level_ratio=event.level_ratio,
         )
         return MaximumScorer(shapes, objective, at_alarm)
-    shapes = draw_shapes(sampler, count, rng, part_of(progress, 0, 0.3), cells.in_basin)
+    shapes = draw_shapes(
+        sampler, count, rng, part_of(progress, 0, 0.3), cells.in_basin, is_for_maxima=False
+    )
     return RiskScorer(shapes, margins, event, objective, rng, part_of(progress, 0.3, 1))
 
 

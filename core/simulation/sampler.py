@@ -11,7 +11,7 @@ from ..messages import Progress, no_progress
 from ..model.variogram import Variogram
 from ..threads import in_threads, single_threaded_blas
 from .field import MOST_EXACT_CELLS, Field, prepare_field
-from .shapes import GROUP, Shapes, packed_bytes
+from .shapes import GROUP, MOST_PLAIN_FOR_MAXIMA, Shapes, packed_bytes
 
 _BLOCK_VALUES = 200_000
 _LOWEST_EXPONENT = -60.0
@@ -43,7 +43,7 @@ class Sampler:
         shapes[:, 0::2] += field
         shapes[:, 1::2] -= field
         shapes -= shapes.max(axis=0)
-        np.maximum(shapes, _LOWEST_EXPONENT, out=shapes)
+        np.clip(shapes, _LOWEST_EXPONENT, 0, out=shapes)
         np.exp(shapes, out=shapes)
         shapes[self.weights == 0] = 0
         return shapes
@@ -96,6 +96,7 @@ def draw_shapes(
     basin_cells: int | None = None,
     least_cells: int = 1,
     level_ratio: Floats | None = None,
+    is_for_maxima: bool = True,
 ) -> Shapes:
     """At least `count` shapes. Each block has its own random stream, so threads change nothing.
 
@@ -108,6 +109,7 @@ def draw_shapes(
     has_false_alarms = basin_cells < cells or least_cells > 1 or level_ratio is not None
     block = GROUP * max(8, _BLOCK_VALUES // cells // GROUP)
     plain = packed_bytes(cells, count) > cells * count
+    plain &= not is_for_maxima or cells * count <= MOST_PLAIN_FOR_MAXIMA
     stored = np.empty((cells, count), dtype=np.float32 if plain else np.uint8)
     unit = np.empty(count, dtype=np.float32)
     sizes = np.ones((2, count), dtype=np.float32)
@@ -145,19 +147,25 @@ def event_sizes(
         basin = basin * level_ratio[: len(basin), None].astype(np.float32)
     if least_cells == 1:
         return (basin.max(axis=0),) * 2
-    rows = _contenders(basin, least_cells)
-    rows.partition(-least_cells, axis=1)
-    return rows[:, -least_cells], rows[:, -least_cells:].max(axis=1)
+    return _ranked(basin, least_cells)
 
 
-def _contenders(basin: Singles, count: int) -> Singles:
-    """A short row for each column that holds its `count` largest values.
+def _ranked(values: Singles, rank: int) -> tuple[Singles, Singles]:
+    """Each column's `rank`-th largest value and its largest, without sorting all its values.
 
-    Those lie in the `count` groups of cells with the largest maxima, or in no group.
+    The maxima of groups of rows tell them, unless a large value hides behind its group's maximum.
+    Then the `rank` best groups are opened.
     """
-    size = math.isqrt(len(basin) // count)
-    grouped = len(basin) - len(basin) % size
-    groups = basin[:grouped].reshape(size, grouped // size, -1)
-    maxima = np.ascontiguousarray(groups.max(axis=0).T)
-    best = np.argpartition(maxima, -count, axis=1)[:, -count:]
-    return np.hstack([*groups[:, best, np.arange(len(best))[:, None]], basin[grouped:].T])
+    size = math.isqrt(len(values) // rank)
+    grouped = len(values) - len(values) % size
+    groups = values[:grouped].reshape(size, grouped // size, -1)
+    rest = values[grouped:]
+    maxima = groups.max(axis=0)
+    ordered = np.sort(np.vstack([maxima, rest]).T.copy())
+    found = ordered[:, -rank].copy()
+    larger = (groups > found).view(np.uint8).sum(axis=0, dtype=np.uint16)
+    hiding = np.flatnonzero(larger.max(axis=0) > 1)
+    best = np.argpartition(maxima[:, hiding].T, -rank)[:, -rank:]
+    contenders = np.hstack([*groups[:, best, hiding[:, None]], rest[:, hiding].T])
+    found[hiding] = np.partition(contenders, -rank)[:, -rank]
+    return found, ordered[:, -1]

@@ -13,6 +13,8 @@ from ..arrays import Ints, Singles
 GROUP = 40
 """Shapes come in independent groups of this many, from which standard errors are taken."""
 MOST_PLAIN_VALUES = 100_000_000
+MOST_PLAIN_FOR_MAXIMA = 20_000_000
+"""Maxima are found faster among bytes. Other risks would have to decode them."""
 Codes = NDArray[Any]
 """Integers that stand for values. Within a shape they have the values' order, so maxima and minima
 need no decoding, and integers compare faster than floats."""
@@ -108,5 +110,5 @@ class Shapes:
 
 
 def packed_bytes(cells: int, count: int) -> int:
-    """The memory that a set takes."""
+    """The most memory that a set takes."""
     return cells * count * (4 if cells * count <= MOST_PLAIN_VALUES else 1)
