@@ -1,5 +1,7 @@
 """Blocks of time. One storm is many steps, so blocks, not steps, are resampled and held out."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..arrays import Floats, Ints
@@ -35,10 +37,13 @@ def resampled_sums(
     """The sum of each row of `per_step` in records made of blocks drawn with replacement."""
     place = np.searchsorted(all_blocks, blocks)
     sums = np.array([np.bincount(place, row, len(all_blocks)) for row in per_step])
-    times = np.random.default_rng(0).multinomial(
-        len(all_blocks), np.full(len(all_blocks), 1 / len(all_blocks)), resamples
-    )
-    return sums @ times.T
+    return sums @ _times_drawn(len(all_blocks), resamples).T
+
+
+@lru_cache(maxsize=4)
+def _times_drawn(blocks: int, resamples: int) -> Floats:
+    chances = np.full(blocks, 1 / blocks)
+    return np.random.default_rng(0).multinomial(blocks, chances, resamples).astype(float)
 
 
 def interval(values: Floats) -> tuple[float, float]:

@@ -106,15 +106,21 @@ class GaussianField:
     def error_covariance(self, places: Places) -> Floats:
         """That of the truth about the mean, at a few hundred points."""
         design = places.design
-        same = np.eye(len(places.xy_km))
-        decays = self._decays(cdist(places.xy_km, places.xy_km))
-        first, second = np.zeros(len(same)), np.zeros_like(same)
-        for part, mean, across in self._predictions(places):
-            whole = part.covariance(decays[part.range_km], same, design, design)
-            first += part.weight * mean
-            second += part.weight * (whole - across @ part.precision @ across.T)
-            second += np.outer(part.weight * mean, mean)
-        return second - np.outer(first, first)
+        parts, means, across = zip(*self._predictions(places), strict=True)
+        weights = np.array([part.weight for part in parts])
+        variances = weights * [part.variance for part in parts]
+        nuggets = np.array([part.nugget for part in parts])
+        ranges_km = np.array([part.range_km for part in parts])
+        prior = design * (weights @ [part.trend_variance for part in parts]) @ design.T
+        prior += variances @ nuggets * np.eye(len(design))
+        for range_km, decay in self._decays(cdist(places.xy_km, places.xy_km)).items():
+            prior += (variances * (1 - nuggets))[ranges_km == range_km].sum() * decay
+        kriged = [
+            part.weight * one @ part.precision for part, one in zip(parts, across, strict=True)
+        ]
+        explained = np.hstack(kriged) @ np.hstack(across).T
+        departures = np.array(means) - weights @ means
+        return prior - explained + departures.T * weights @ departures
 
     def _predictions(self, places: Places) -> Iterator[tuple[_Part, Floats, Floats]]:
         """Each part, with its mean at the places and their covariance with the gauges."""

@@ -28,7 +28,7 @@ class ReportingSteps:
     def reports(self, count: int) -> Mask:
         """Who reports at so many steps spread over the record; one column a step."""
         picks = self.steps[(0.618034 * np.arange(count) % 1 * len(self.steps)).astype(int)]
-        return ~np.isnan(self.values_mm[np.ix_(self.columns, picks)])
+        return np.array([~np.isnan(self.values_mm[column].take(picks)) for column in self.columns])
 
     def above(self, levels_mm: Floats) -> "ReportingSteps":
         """The few at which some gauge passes its level."""
@@ -108,11 +108,13 @@ def modelled(
 
     Where the shapes have the weights of a lower alarm, `level_ratio` turns them into the level's.
     Method: Checks."""
-    values = (shapes * reports).T
-    ranked = np.sort(values, axis=1)[:, ::-1]
-    at_level = ranked if level_ratio is None else np.sort(values * level_ratio, axis=1)[:, ::-1]
-    sizes = at_level[:, least_gauges - 1]
+    values = np.ascontiguousarray((shapes * reports).T)
+    rising = np.sort(values)
+    at_level = rising if level_ratio is None else np.sort(values * level_ratio.astype(np.float32))
+    sizes = at_level[:, -least_gauges]
     missed = _all_missed(np.arange(len(shapes) + 1).clip(1)[:, None], np.arange(len(shapes) + 1))
-    is_highest = -np.diff(missed, axis=1)[reports.sum(axis=0)]
-    hits = (np.minimum(ranked, sizes[:, None]) * is_highest).sum()
-    return float(sizes.mean()), float(hits / sizes.sum(dtype=float)) if sizes.any() else 0.0
+    is_highest = np.diff(missed[:, ::-1]).astype(np.float32).take(reports.sum(axis=0), axis=0)
+    hits = np.einsum("ij,ij->i", np.minimum(rising, sizes[:, None]), is_highest).sum(dtype=float)
+    return float(sizes.mean(dtype=float)), float(
+        hits / sizes.sum(dtype=float)
+    ) if sizes.any() else 0.0

@@ -8,13 +8,13 @@ import numpy as np
 from ...arrays import Floats, Singles
 from ...model.risks import Maximum
 from ...simulation.events import weights_at
-from ..goals.network_scorer import Chance, NetworkScorer
+from ..goals.network_scorer import NetworkScorer
 from ..goals.scorer import Scorer
 from ..scenario import Scenario
 
 _MOST_VALUES = 20_000_000
 _FEWEST_SHAPES = 4000
-_ROWS = 64
+_ROWS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ def design_maps(scenario: Scenario, scorer: Scorer, networks: Sequence[Sequence[
     if isinstance(event.risk, Maximum) and not (
         isinstance(scorer, NetworkScorer) and scorer.watch.zones
     ):
-        missed = np.array([_missed(scenario, scorer, network) for network in networks])
+        missed = _missed(scenario, scorer, networks)
     return Maps(
         scenario.exceedances_per_year * weights_at(inner.local, event.level_mm),
         missed,
@@ -46,23 +46,31 @@ def design_maps(scenario: Scenario, scorer: Scorer, networks: Sequence[Sequence[
     )
 
 
-def _missed(scenario: Scenario, scorer: Scorer, network: Sequence[int]) -> Floats:
-    """1 − E[min(U, A, M)] / E[min(U, M)] (method: Events)."""
+def _missed(scenario: Scenario, scorer: Scorer, networks: Sequence[Sequence[int]]) -> Floats:
+    """1 − E[min(U, A, M)] / E[min(U, M)], a row for each network (method: Events)."""
     count = len(scenario.margin_map.cells)
     ratio = scenario.event.level_ratio
     part = slice(max(_FEWEST_SHAPES, _MOST_VALUES // count))
     sizes = scorer.shapes.event_size[part]
-    gauges = scorer.shapes.at(list(network), part)
-    sounding: list[tuple[Singles, Chance]] = [(gauges.max(axis=0, initial=0), np.float32(1))]
-    if isinstance(scorer, NetworkScorer):
-        sounding = scorer.sounding(network, gauges)
-    found = np.empty(count)
+    soundings = [_sounding(scorer, network, part) for network in networks]
+    found = np.empty((len(networks), count))
     for start in range(0, count, _ROWS):
         rows = slice(start, min(start + _ROWS, count))
         values = scorer.shapes.at(rows, part)
         values = values if ratio is None else values * ratio[rows, None].astype(np.float32)
         events = np.minimum(values, sizes)
-        hits = sum((chance * np.minimum(events, value)).sum(axis=1) for value, chance in sounding)
-        with np.errstate(invalid="ignore"):
-            found[rows] = 1 - hits / events.sum(axis=1)
+        total = events @ np.ones_like(sizes)
+        for shares, sounding in zip(found, soundings, strict=True):
+            hits = sum(np.minimum(events, value) @ chances for value, chances in sounding)
+            with np.errstate(invalid="ignore"):
+                shares[rows] = 1 - hits / total
     return found
+
+
+def _sounding(scorer: Scorer, network: Sequence[int], part: slice) -> list[tuple[Singles, Singles]]:
+    """The values that may sound the alarm in some shapes, each with the chance that it does."""
+    gauges = scorer.shapes.at(list(network), part)
+    ones = np.ones(gauges.shape[1], dtype=np.float32)
+    if not isinstance(scorer, NetworkScorer):
+        return [(gauges.max(axis=0, initial=0), ones)]
+    return [(value, chance * ones) for value, chance in scorer.sounding(network, gauges)]
