@@ -195,14 +195,15 @@ def start_design(study: OpenStudy, *, is_awaited: bool = True) -> None:
         _hand_back(study, pipeline)
         study.outcome = outcome
         queue.give_way()
-        study.outcome = outcome = with_comparison(outcome, pipeline, part_of(progress, 0.75, 0.85))
+        outcome = with_comparison(outcome, pipeline, part_of(progress, 0.75, 0.85))
         # A replay on radar takes as long as five designs, so it waits for its button.
         if (
             pipeline.settings.checks.replay
             and pipeline.inputs.record
             and not pipeline.inputs.evidence.radar_in_step
         ):
-            study.outcome = with_replay(outcome, pipeline, part_of(progress, 0.85, 1))
+            outcome = with_replay(outcome, pipeline, part_of(progress, 0.85, 1))
+        study.outcome = outcome
 
     before = study.outcome
     is_quick = study.pipeline.is_simulated()
