@@ -19,6 +19,7 @@ def serve(port: int, address: str) -> NoReturn:
     here = Path(__file__).resolve()
     options = [f"--server.port={port}", f"--server.address={address}"]
     script = here.parents[1] / "app.py"
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Pages compute too; see `threads`.
     os.execv(sys.executable, [sys.executable, "-P", str(here), "run", str(script), *options])
 
 

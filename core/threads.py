@@ -75,6 +75,20 @@ def _enlist() -> None:
     _own.is_worker = True
 
 
+@contextmanager
+def among_jobs(running: Callable[[], int]) -> Iterator[None]:
+    """Tell `in_threads` inside how many jobs share the cores, this one included."""
+    _own.jobs = running
+    try:
+        yield
+    finally:
+        del _own.jobs
+
+
+def _has_no_core_to_spare() -> bool:
+    return hasattr(_own, "is_worker") or (hasattr(_own, "jobs") and _own.jobs() >= cores())
+
+
 def in_threads(
     function: Callable[[Any], T],
     items: Sequence[Any],
@@ -83,12 +97,12 @@ def in_threads(
 ) -> list[T]:
     """The function's result for each item. If `progress` raises, waiting items are dropped.
 
-    Within such an item it works alone, as the other items keep the cores busy.
+    It works alone where the other items, or other jobs, keep the cores busy.
     """
     if len(items) == 1:
         return [function(items[0])]
     results = []
-    if getattr(_own, "is_worker", False):
+    if _has_no_core_to_spare():
         for item in items:
             results.append(function(item))
             progress(len(results) / len(items), label)

@@ -3,7 +3,7 @@ import threading
 import pytest
 
 from core.messages import Cancelled
-from core.threads import cores, in_threads, kept_threads
+from core.threads import among_jobs, cores, in_threads, kept_threads
 
 
 def test_results_keep_their_order_when_tasks_start_tasks():
@@ -23,6 +23,16 @@ def test_kept_threads_serve_every_call_and_end_with_the_block():
         }
     assert len(used) <= cores()
     assert not any(thread.is_alive() for thread in used)
+
+
+def test_a_job_starts_threads_only_while_other_jobs_leave_a_core_free():
+    def helpers(jobs):
+        with among_jobs(lambda: jobs):
+            used = in_threads(lambda _: threading.current_thread(), range(4))
+        return set(used) - {threading.current_thread()}
+
+    assert helpers(cores() - 1)
+    assert not helpers(cores())
 
 
 def test_a_cancel_drops_the_waiting_tasks_and_leaves_the_threads_usable():

@@ -1,14 +1,18 @@
 """Background work in bounded queues. It knows nothing of pages, so it outlives them."""
 
+import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ..log import own_fault
 from ..messages import Cancelled, GaugeplanError, Progress
-from ..threads import single_threaded_blas
+from ..threads import among_jobs, single_threaded_blas
 
 _own = threading.local()
+_TURN_S = 0.0005
+"""How long Python lets one thread run while another waits. With its usual 5 ms, a job that is busy
+in Python keeps the others from starting their next array, and cores stand idle."""
 
 
 @dataclass(eq=False)
@@ -115,8 +119,9 @@ class Queue:
 
     def _work(self, job: Job) -> None:
         _own.job = job
+        sys.setswitchinterval(_TURN_S)
         try:
-            with single_threaded_blas():
+            with single_threaded_blas(), among_jobs(lambda: len(self._running)):
                 job.run(job.report)
         except Cancelled:
             pass
