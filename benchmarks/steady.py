@@ -31,7 +31,7 @@ def _moves(name: str) -> Iterator[Row]:
     level_mm = base.scenario().event.level_mm
     cell_km = base.cells().size_km
     changes = {
-        "another seed": [_changed(base, "design", seed=seed) for seed in (1, 2, 3)],
+        "another seed": [_changed(base, "design", seed=seed) for seed in range(1, 9)],
         "the level ± 7%": [_changed(base, "design", level_mm=level_mm * f) for f in (0.93, 1.07)],
         "a year less": [
             _changed(base, "records", start=datetime.date(first + 1, 1, 1)),
