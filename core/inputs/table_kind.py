@@ -11,7 +11,7 @@ from .files.file import File
 from .files.options import Options
 from .gauges.columns.time_columns import date_columns
 from .gauges.formats.fews import is_fews
-from .gauges.formats.ghcn_idaweb import ghcn_rewriter
+from .gauges.formats.ghcn import ghcn_rewriter
 from .gauges.formats.gsdr_zrxp import reader_of
 from .gauges.formats.providers import PLAIN, provider_of
 from .gauges.timing.row_times import row_stamps
@@ -44,7 +44,7 @@ def kind_of_table(file: File, options: Options) -> str | None:
     except GaugeplanError:
         return None
     if lists := [table for table in placed if given.x_column or _has_positions(table)]:
-        has_costs = given.cost_column or any(cost_columns(table, ()) for table in lists)
+        has_costs = given.cost_column or any(cost_columns(table) for table in lists)
         return "candidates" if has_costs else "stations"
     labels = (name for table in timed for name in table.header)
     return "series" if any(words.names_time(n) or words.says_rain(n) for n in labels) else None

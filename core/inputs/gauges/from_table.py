@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
-from ...messages import Note, Question, listing, warn
+from ...messages import Question, listing, warn
 from ...reading_settings import FileReading
+from ...times import duration_text
 from ..files import limits
 from ..files.options import Options
 from ..tables.bad_rows import BadLines
-from ..tables.preview import Use, preview, shown_on_failure
+from ..tables.preview import Use
 from ..tables.rain_units import find_unit
 from ..tables.table import Table
 from .columns.behaviour import behaviour
@@ -25,13 +26,6 @@ from .values.climate import unlikely, unlikely_code
 from .values.empty_cells import fill_blanks
 from .values.steps import as_amounts, from_tips, with_own_step
 from .values.units import UNITS, choose_unit, in_mm, stated_unit
-
-
-def series_from_table(table: Table, all_options: Options, provider: Provider) -> SeriesFile:
-    """Each gauge's series in mm, read by the provider's conventions."""
-    uses: dict[int, Use] = {}
-    with shown_on_failure(lambda: preview(table, uses)):
-        return _read(table, all_options, provider, uses)
 
 
 def only_rain(name: str, kind: str, found: list[SeriesFile], others: list[str]) -> list[SeriesFile]:
@@ -57,65 +51,64 @@ def one_gauge(
     return replace(read, series=series, header=(), preview=None)
 
 
-def _read(table: Table, given: Options, provider: Provider, uses: dict[int, Use]) -> SeriesFile:
+def series_from_table(table: Table, given: Options, provider: Provider) -> SeriesFile:
+    """Each gauge's series in mm, read by the provider's conventions."""
     own = given.own(table.name)
     options = given.of(table.name)
     order = own.date_order or provider.date_order or options.date_order
     missing = (*provider.codes.missing, *(options.missing_codes or ()))
-    codes = replace(provider.codes, missing=missing)
-    provider = replace(provider, codes=codes)
-    layout = find_layout(table, options.model_copy(update={"date_order": order}), provider, uses)
+    provider = replace(provider, codes=replace(provider.codes, missing=missing))
+    layout = find_layout(table, options.model_copy(update={"date_order": order}), provider)
     table = layout.table
     rain = layout.rain
     limits.GAUGES.check(len(layout.values), table.name)
-    reader = _Gauges(layout, provider, own, options, [*table.notes, *layout.stamps.notes])
+    reader = _Gauges(layout, provider, own, options)
     mark = table.decimal_mark(layout.values)
     met: dict[str, str] = {}
     series = []
     is_assumed = False
     for index in layout.values:
-        values, found = parse_amounts(table, table.columns[index], codes, mark)
+        values, found = parse_amounts(table, table.columns[index], provider.codes, mark)
         met |= found
         stated = find_unit(provider.unit) if rain and provider.unit else stated_unit(table, index)
         unit, said = choose_unit(table.name, stated, given, ask="unit" if rain else None)
-        reader.notes.extend(said)
+        table.notes.extend(said)
         assumed = not (stated or options.unit)
         is_assumed |= assumed
         why = layout.found[index].why if index in layout.found else provider.name
-        uses[index] = Use("rain", why, f"{unit.name} (assumed)" if assumed else unit.name)
+        table.uses[index] = Use("rain", why, f"{unit.name} (assumed)" if assumed else unit.name)
         if not rain:
-            reader.notes += fill_blanks(table, index, layout.gauges, values, options.blanks)
+            fill_blanks(table, index, layout.gauges, values, options.blanks)
         marked = marked_rows(table, index, provider, alone=len(layout.values) == 1)
         for rows in layout.gauges:
             if one := reader.series(index, rows, values, marked):
                 series.append(replace(one, values_mm=in_mm(one.values_mm, unit, one.step_s)))
     if not series:
         raise NoRain(f"{table.name}: no gauge has a record of rain. Check the station column.")
-    reader.notes += table.bad.settled(table.name, options.bad_rows)
-    notes = reader.notes + _held_against_nature(series, is_assumed, reader.tip)
-    notes += [
-        Note(f"{table.name}: taken as {kind}: {listing(texts)}.")
-        for kind in (MISSING, TRACE)
-        if (texts := sorted(text for text in met if text and met[text] == kind))
-    ]
+    table.notes.extend(table.bad.settled(table.name, options.bad_rows))
+    if doubt := _held_against_nature(series, is_assumed, reader.tip):
+        table.note(f"{doubt}. Check the unit.", warning=True)
+    for kind in (MISSING, TRACE):
+        if texts := sorted(text for text in met if text and met[text] == kind):
+            table.note(f"taken as {kind}: {listing(texts)}.")
     by_header = is_named_by_header(layout)
     kind = "long table" if layout.id is not None else "table of one gauge"
     if rain:
         columns = listing(table.header[index] for index in layout.values)
-        text = f"read as {provider.name}, column {columns}; {provider.convention}"
-        notes.append(Note(f"{table.name}: {text}"))
+        table.note(f"read as {provider.name}, column {columns}; {provider.convention}")
     return SeriesFile(
         name=table.name,
         layout=provider.name if rain else "wide table" if by_header else kind,
         series=series,
-        notes=list(dict.fromkeys(notes)),
+        notes=list(dict.fromkeys(table.notes)),
         header=tuple(table.labels),
-        preview=preview(table, uses),
+        preview=table.preview(),
         by_header=by_header and len(series) == 1,
     )
 
 
-def _held_against_nature(series: list[Series], is_assumed: bool, tip: float | None) -> list[Note]:
+def _held_against_nature(series: list[Series], is_assumed: bool, tip: float | None) -> str | None:
+    """What speaks against a unit that is stated. One that is only assumed is asked about."""
     file = series[0].file
     if is_assumed and tip == 1:
         problem = "each row counts one tip, and the file does not say how much rain that is."
@@ -126,7 +119,7 @@ def _held_against_nature(series: list[Series], is_assumed: bool, tip: float | No
         raise Question(file, "missing_codes", problem, (code,))
     if doubt and is_assumed:
         raise Question(file, "unit", f"no unit is named, and mm is unlikely: {doubt}.", UNITS)
-    return [warn(f"{file}: {doubt}. Check the unit.")] if doubt else []
+    return doubt
 
 
 @dataclass
@@ -137,104 +130,97 @@ class _Gauges:
     provider: Provider
     own: FileReading
     options: FileReading
-    notes: list[Note]
     tip: float | None = None
     _last: tuple[Ints, str | None, Axis] | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        self.table = self.layout.table
+        self.rain = self.layout.rain
+        self.stated_step_s = self.rain.step_s if self.rain else None
 
     def series(
         self, index: int, rows: Ints, column: Floats, marked: dict[str, Mask]
     ) -> Series | None:
         """In the file's unit. None, with a warning, if the rows are no record of rain."""
-        layout = self.layout
-        table = self.layout.table
-        rain = self.layout.rain
-        name, aliases = names_of(layout, index, rows)
+        name, aliases = names_of(self.layout, index, rows)
         name = self.provider.tidy_id(name)
-        if len(rows) == 1 < len(table.lines) and not (rain and rain.step_s):
-            text = f"line {table.lines[rows[0]]}: {name} has this row alone, and is left out."
-            self.notes.append(warn(f"{table.name}, {text}"))
+        if len(rows) == 1 < len(self.table.lines) and not self.stated_step_s:
+            text = f"line {self.table.lines[rows[0]]}: {name} has this row alone, and is left out."
+            self.table.notes.append(warn(f"{self.table.name}, {text}"))
             return None
         one = self._tips(name, rows, column) or self._steps(name, rows, column, marked)
-        if len(layout.gauges) > 1 and not rain and not self.own.value_columns:
+        if len(self.layout.gauges) > 1 and not self.rain and not self.own.value_columns:
             found = behaviour(one.stamps_s[:5000], one.values_mm[:5000])
             found = behaviour(one.stamps_s, one.values_mm) if found.kind == "other" else found
             if found.kind == "other":
                 text = f"{name} is not like rain ({found.why}), and is left out."
                 remedy = "To read it all the same, name the column of rain (value_columns)."
-                self.notes.append(warn(f"{table.name}: {text} {remedy}"))
+                self.table.note(f"{text} {remedy}", warning=True)
                 return None
-        numbering = rain.numbering if rain else ""
-        return replace(one, place=place_of(layout, rows), aliases=aliases, numbering=numbering)
+        numbering = self.rain.numbering if self.rain else ""
+        return replace(one, place=place_of(self.layout, rows), aliases=aliases, numbering=numbering)
 
     def _zone(self, gauge: str) -> str | None:
         """The user's zone for this file, else the file's own, else the common one."""
-        stamps = self.layout.stamps
-        file = self.layout.table.name
         stated = None if gauge.startswith(self.provider.local_ids) else self.provider.zone
-        zone = "UTC" if stamps.zoned else self.own.time_zone or stated or self.options.time_zone
+        given = self.own.time_zone or stated or self.options.time_zone
+        zone = "UTC" if self.layout.stamps.zoned else given
         if self.options.time_zone not in (None, zone):
-            self.notes.append(Note(f"{file}: its times are in {zone}, so time_zone is not used."))
+            self.table.note(f"its times are in {zone}, so time_zone is not used.")
         return zone
 
     def _tips(self, gauge: str, rows: Ints, column: Floats) -> Series | None:
-        table = self.layout.table
-        rain = self.layout.rain
+        table = self.table
         given = self.own.rain_as
-        if rain and rain.step_s and given != "tips":
+        if self.stated_step_s and given != "tips":
             return None
         if given is None and np.mean(column[rows[:5000]] == 0) > 0.5:
             return None
         seconds = self.layout.stamps.seconds[rows]
-        values = column[rows]
-        if not (tips := from_tips(gauge, table.name, seconds, values, given)):
+        if not (tips := from_tips(gauge, table.name, seconds, column[rows], given)):
             return None
         if (zone := self._zone(gauge)) not in (None, "UTC"):
-            seconds = without_summer_time(seconds, table.lines[rows], zone, table.name, self.notes)
-            tips = from_tips(gauge, table.name, seconds, values, given) or tips
-        self.notes.append(tips[1])
-        self.tip = float(np.min(tips[0].values_mm, where=tips[0].values_mm > 0, initial=np.inf))
-        return tips[0]
+            seconds = without_summer_time(seconds, table.lines[rows], zone, table.name, table.notes)
+            tips = from_tips(gauge, table.name, seconds, column[rows], given) or tips
+        step = duration_text(tips.step_s)
+        table.note(f"each row is read as a tip, and tips are summed to {step}.")
+        self.tip = float(np.min(tips.values_mm, where=tips.values_mm > 0, initial=np.inf))
+        return tips
 
     def _axis(self, gauge: str, rows: Ints) -> Axis:
-        table = self.layout.table
-        rain = self.layout.rain
         zone = self._zone(gauge)
         seconds = self.layout.stamps.seconds.take(rows)
-        lines = table.lines.take(rows)
+        lines = self.table.lines.take(rows)
         if self._last and self._last[1] == zone and np.array_equal(self._last[0], seconds):
             return replace(self._last[2], lines=lines)
-        axis = time_axis(seconds, lines, zone, table.name, rain.step_s if rain else None)
+        axis = time_axis(seconds, lines, zone, self.table.name, self.stated_step_s)
         self._last = (seconds, zone, axis)
-        self.notes += axis.notes
+        self.table.notes.extend(axis.notes)
         return axis
 
     def _steps(self, gauge: str, rows: Ints, column: Floats, marked: dict[str, Mask]) -> Series:
-        layout = self.layout
-        file = self.layout.table.name
-        rain = self.layout.rain
+        table = self.table
         try:
             axis = self._axis(gauge, rows)
         except BadLines as fault:
             is_routine = self.provider.reports_between and "step" in fault.remedy
-            layout.table.bad.add(fault, len(rows), is_harmless=is_routine)
-            kept = ~np.isin(layout.table.lines[rows], list(fault.problems))
+            table.bad.add(fault, len(rows), is_harmless=is_routine)
+            kept = ~np.isin(table.lines[rows], list(fault.problems))
             return self._steps(gauge, rows[kept], column, marked)
-        values, conflicts = on_axis(axis, column.take(rows), self.options, file)
+        values = on_axis(axis, column.take(rows), self.options, table.name, table.notes)
         withheld = {
             why: np.flatnonzero(np.logical_or.reduceat(mask[rows][axis.order], axis.starts))
             for why, mask in marked.items()
         }
-        one = Series(gauge, file, axis.stamps_s, values, axis.step_s, withheld=withheld)
-        has_step = bool(rain and rain.step_s)
-        one = one if has_step or marked else with_own_step(one)
-        starts, said = day_start_s(layout.table, self.provider, rows, gauge)
-        if starts is None and (rain or layout.ends_step):
-            starts = -one.step_s if not rain or rain.starts_after_s is None else rain.starts_after_s
+        one = Series(gauge, table.name, axis.stamps_s, values, axis.step_s, withheld=withheld)
+        one = one if self.stated_step_s or marked else with_own_step(one)
+        starts = None if self.own.time_label else day_start_s(table, self.provider, rows, gauge)
+        if starts is None and (self.rain or self.layout.ends_step):
+            stated = self.rain.starts_after_s if self.rain else None
+            starts = -one.step_s if stated is None else stated
         one = replace(one, starts_after_s=starts).labelled(self.own.time_label)
-        self.notes += conflicts + ([] if self.own.time_label else said)
-        if not has_step or self.own.rain_as:
-            one, said = as_amounts(one, self.own.rain_as)
-            self.notes += said
+        if not self.stated_step_s or self.own.rain_as:
+            one = as_amounts(one, self.own.rain_as, table.notes)
         return self._restamped(one)
 
     def _restamped(self, one: Series) -> Series:
@@ -244,7 +230,7 @@ class _Gauges:
         stamps, note = self.provider.restamp(one.stamps_s, one.step_s)
         if note is None:
             return one
-        self.notes.append(note)
+        self.table.notes.append(note)
         kept = np.diff(stamps, append=stamps[-1] + 1) > 0
         places = np.cumsum(kept) - 1
         withheld = {why: places[rows[kept[rows]]] for why, rows in one.withheld.items()}

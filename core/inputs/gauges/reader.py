@@ -15,14 +15,14 @@ from ..files.options import Options
 from ..files.text import as_utf8
 from ..tables import vocabulary as words
 from ..tables.arrow import is_parquet
-from ..tables.preview import Preview, preview, preview_of, shown_on_failure
+from ..tables.preview import Preview, preview_of, shown_on_failure
 from ..tables.reader import NoHeader, read_tables
 from ..tables.table import Table
 from .columns.gauge_names import told_apart
 from .columns.step_columns import unfolded
 from .formats import gsdr_zrxp
 from .formats.fews import is_fews, read_fews
-from .formats.ghcn_idaweb import as_tables
+from .formats.ghcn import ghcn_rewriter
 from .formats.netcdf import read_gauge_netcdf
 from .formats.noaa_hourly import is_noaa_hourly, read_noaa_hourly, with_noaa_names
 from .formats.providers import provider_of
@@ -54,10 +54,9 @@ def read_series(files: Iterable[File], options: Options) -> list[SeriesFile]:
                     found.append(_sharing_stamps(read, found))
         except (NoHeader, NoRain) as error:
             rainless.append(error)
-        limits.GAUGES.check(len({one.id for read in found for one in read.series}), file.name)
-        limits.VALUES.check(
-            sum(len(one.stamps_s) for read in found for one in read.series), file.name
-        )
+        series = [one for read in found for one in read.series]
+        limits.GAUGES.check(len({one.id for one in series}), file.name)
+        limits.VALUES.check(sum(len(one.stamps_s) for one in series), file.name)
     if not any(read.series for read in found):
         names = listing([file.name for file in files], 3)
         raise rainless[0] if rainless else NoRain(f"{names}: found no rain records. {_WANTED}")
@@ -69,17 +68,11 @@ def read_series(files: Iterable[File], options: Options) -> list[SeriesFile]:
     for shown in filter(None, map(preview_of, rainless)):
         found.append(SeriesFile(shown.name, "", [], [], tuple(shown.uses), shown))
     for read in found:
-        read.series[:] = [
-            replace(one, place=places[one.id]) if one.id in places else one for one in read.series
-        ]
-        read.notes.extend(
-            warn(
-                f"{one.file}: {one.id} has rows for few of its steps, and most are wet. Dry steps "
-                "may have been left out."
-            )
-            for one in read.series
-            if one.seems_sparse and options.of(one.file).absent is None
-        )
+        read.series[:] = [replace(one, place=places.get(one.id, one.place)) for one in read.series]
+        for one in read.series:
+            if one.seems_sparse and options.of(one.file).absent is None:
+                text = f"{one.id} has rows for few of its steps, and most are wet."
+                read.notes.append(warn(f"{one.file}: {text} Dry steps may have been left out."))
     return found
 
 
@@ -92,7 +85,6 @@ def _read_file(
     if is_fews(file.data):
         yield from read_fews(file, options)
         return
-    parts = [file]
     notes = list[Note]()
     if not is_workbook(file) and not is_parquet(file.data):
         given = options.of(file.name)
@@ -102,27 +94,22 @@ def _read_file(
             yield from read(file, options)
             return
         is_framed = given.header_row is not None or given.first_row or given.last_row
-        parts = [file] if is_framed else as_tables(file)
-    for part in parts:
+        if not is_framed and (rewrite := ghcn_rewriter(data)):
+            file = rewrite(file)
+    for table in read_tables(file, words.is_record_header, _WANTED, options):
         try:
-            with shown_on_failure(partial(Preview, file.name)):
-                tables = read_tables(part, words.is_record_header, _WANTED, options)
-        except NoHeader as error:
+            yield _read_table(replace(table, notes=notes + table.notes), options)
+        except NoRain as error:
             rainless.append(error)
-            continue
-        for table in tables:
-            try:
-                yield _read_table(replace(table, notes=(*notes, *table.notes)), options)
-            except NoRain as error:
-                rainless.append(error)
 
 
 def _read_table(table: Table, options: Options) -> SeriesFile:
-    with shown_on_failure(partial(preview, table, {})):
+    with shown_on_failure(table.preview):
         table = with_noaa_names(unfolded(table, options.of(table.name)))
-    if is_noaa_hourly(table):
-        return read_noaa_hourly(table, options)
-    return series_from_table(table, options, provider_of(table.header))
+    with shown_on_failure(table.preview):
+        if is_noaa_hourly(table):
+            return read_noaa_hourly(table, options)
+        return series_from_table(table, options, provider_of(table.header))
 
 
 def _sharing_stamps(read: SeriesFile, earlier: list[SeriesFile]) -> SeriesFile:

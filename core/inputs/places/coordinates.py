@@ -7,7 +7,7 @@ import numpy as np
 from pyproj import CRS
 
 from ...arrays import Floats
-from ...messages import GaugeplanError, Note, Question, counted, listing, warn
+from ...messages import GaugeplanError, Question, counted, listing
 from ..files.options import Options
 from ..files.text import words_in
 from ..tables import vocabulary as words
@@ -67,26 +67,27 @@ def _axes(table: Table, options: Options) -> tuple[int, int]:
     raise Question(table.name, key, problem, tuple(numeric or table.labels))
 
 
-def located(table: Table, options: Options, uses: dict[int, Use]) -> tuple[Table, Floats]:
+def located(table: Table, options: Options) -> tuple[Table, Floats]:
     """The rows that have a position, and their longitude and latitude."""
     indices = _axes(table, options)
-    uses |= {index: Use(axis) for index, axis in zip(indices, _AXES, strict=True)}
+    table.uses.update(zip(indices, map(Use, _AXES), strict=True))
     table = _placed_rows(table, indices)
     mark = table.decimal_mark(indices)
-    read = [_read_axis(table, index, axis, mark, uses) for axis, index in enumerate(indices)]
+    read = [_read_axis(table, index, axis, mark) for axis, index in enumerate(indices)]
     points = np.column_stack([values for values, _ in read])
     names = [table.labels[index] for index in indices]
     is_named = any(set(words_in(name)) & {*words.LON, *words.LAT} for name in names)
     is_named |= words.find(names, words.LON + words.LAT) is not None
     if not (is_named or any(marked for _, marked in read)) or np.median(np.abs(points)) > 360:
-        return _projected(table, points, names, options)
+        return table, _projected(table, points, names, options)
     wrong = (np.abs(points[:, 0]) > 360) | (np.abs(points[:, 1]) > 90)
     problem = "longitude {0[0]:g}, latitude {0[1]:g} is not on Earth"
     remedy = "Check whether the two are swapped."
     table = table.without(wrong, lambda row: problem.format(points[row]), remedy)
     points = points[~wrong]
     points[:, 0] -= 360 * (points[:, 0] > 180)
-    return table.noting(*_position_notes(table, points, indices, read[0][1])), points
+    _note_the_form(table, points, indices[0], read[0][1])
+    return table, points
 
 
 def _placed_rows(table: Table, indices: tuple[int, int]) -> Table:
@@ -105,10 +106,10 @@ def _placed_rows(table: Table, indices: tuple[int, int]) -> Table:
     # Rows without a number that come first look like a second row of the header.
     if not any(table.under(index) for index in indices):
         lost = table.under(0) + lost
-    if not lost:
-        return table
-    text = f"{counted(len(lost), 'row')} without a position left out: {listing(lost)}."
-    return table.select(~absent[0]).noting(warn(f"{table.name}: {text}"))
+    if lost:
+        text = f"{counted(len(lost), 'row')} without a position left out: {listing(lost)}."
+        table.note(text, warning=True)
+    return table.select(~absent[0])
 
 
 def _no_coordinate(column: Column, axis: int, row: int) -> str:
@@ -117,14 +118,12 @@ def _no_coordinate(column: Column, axis: int, row: int) -> str:
     return f'"{column[row]}" is not a {_AXES[axis]} in "{column.name}"'
 
 
-def _read_axis(
-    table: Table, index: int, axis: int, mark: str | None, uses: dict[int, Use]
-) -> tuple[Floats, bool]:
+def _read_axis(table: Table, index: int, axis: int, mark: str | None) -> tuple[Floats, bool]:
     """One coordinate of each row, and whether its form shows that it is in degrees."""
     parts = _parts(table, index, axis)
     side = _hemisphere_column(table, index, axis)
-    uses |= dict.fromkeys(parts, Use(_AXES[axis], "minutes or seconds"))
-    uses |= {} if side is None else {side: Use(_AXES[axis], "the hemisphere")}
+    table.uses.update(dict.fromkeys(parts, Use(_AXES[axis], "minutes or seconds")))
+    table.uses.update({} if side is None else {side: Use(_AXES[axis], "the hemisphere")})
     labels = words_in(" ".join([table.header[index], *table.under(index)]))
     found = [_HEMISPHERES.get(word) for word in labels]
     both = {"e", "n", "east", "north"} & set(labels) or (parts and "s" in labels[1:2])
@@ -166,24 +165,20 @@ def _meaning_of_o(table: Table, letters: list[str]) -> str:
     return "W" if romance and not germanic else "E"
 
 
-def _position_notes(
-    table: Table, points: Floats, indices: tuple[int, int], is_marked: bool
-) -> list[Note]:
-    notes = []
+def _note_the_form(table: Table, points: Floats, x: int, is_marked: bool) -> None:
     if is_marked:
         lon, lat = points[0]
         first = f"{abs(lon):.4f}° {'WE'[int(lon >= 0)]}, {abs(lat):.4f}° {'SN'[int(lat >= 0)]}"
-        has_o = any(re.search("^O|[Oo]$", text) for text in table.columns[indices[0]].texts)
+        has_o = any(re.search("^O|[Oo]$", text) for text in table.columns[x].texts)
         doubt = " O may mean east or west: check the map." if has_o else ""
-        notes.append(Note(f"{table.name}: the first position is {first}.{doubt}", has_o))
+        table.note(f"the first position is {first}.{doubt}", warning=has_o)
     fractions = np.abs(points) % 1
     is_spread = len(points) >= 8 and np.ptp(points // 1, axis=0).min() > 0
     if is_spread and not is_marked and 0 < fractions.max() < 0.6:
         text = "no coordinate has a fraction above .60, so they may be degrees and minutes."
-        notes.append(warn(f"{table.name}: {text} They are read as decimal degrees."))
+        table.note(f"{text} They are read as decimal degrees.", warning=True)
     if len(points) >= 3 and not np.any(points % 1):
-        notes.append(warn(f"{table.name}: the positions are whole degrees, up to 70 km off."))
-    return notes
+        table.note("the positions are whole degrees, up to 70 km off.", warning=True)
 
 
 def _parts(table: Table, index: int, axis: int) -> list[int]:
@@ -211,43 +206,36 @@ def _small(table: Table, index: int, row: int) -> float:
 
 def _hemisphere_column(table: Table, index: int, axis: int) -> int | None:
     """The nearest column that holds nothing but this axis's letters."""
-    fitting = [
-        other
-        for other, column in enumerate(table.columns)
-        if {text.upper() for text in column.texts} <= set(_LETTERS[axis])
-    ]
+    held = [set(map(str.upper, column.texts)) for column in table.columns]
+    fitting = [other for other, texts in enumerate(held) if texts <= set(_LETTERS[axis])]
     near = [other for other in fitting if -1 <= other - index <= 3]
     named = [other for other in fitting if re.search("(?i)hemi|^(n.?s|e.?w)$", table.header[other])]
     return next(iter(named + near), None)
 
 
-def _projected(
-    table: Table, points: Floats, names: list[str], options: Options
-) -> tuple[Table, Floats]:
+def _projected(table: Table, points: Floats, names: list[str], options: Options) -> Floats:
     stated = "EPSG:2056" if "lv95" in names[0].lower() else None
-    if (index := words.find(table.header, words.CRS)) is not None:
+    if (index := table.find(words.CRS)) is not None:
         stated = table.columns[index].texts[0] if len(table.columns[index].texts) == 1 else None
     given = options.own(table.name).crs or stated or options.common.crs
+    axes = " and ".join(names)
     if not given:
-        raise Question(
-            table.name,
-            "crs",
-            f"the file does not name the coordinate system (CRS) of {names[0]} and {names[1]}, "
-            f"such as ({points[0, 0]:.8g}, {points[0, 1]:.8g}).",
-        )
+        first = f"({points[0, 0]:.8g}, {points[0, 1]:.8g})"
+        problem = f"the file does not name the coordinate system (CRS) of {axes}, such as {first}."
+        raise Question(table.name, "crs", problem)
     crs = parse_crs(given, table.name)
-    notes = [Note(f"{table.name}: {names[0]} and {names[1]} are read in {crs.name}.")]
+    table.note(f"{axes} are read in {crs.name}.")
     if crs.is_projected and not _is_at_home(points, crs) and _is_at_home(1000 * points, crs):
         text = f"{points[0, 0]:.10g} is read as {1000 * points[0, 0]:.10g}, and so on"
-        notes.append(Note(f"{table.name}: {text}: only so do the positions lie in {crs.name}."))
+        table.note(f"{text}: only so do the positions lie in {crs.name}.")
         points = 1000 * points
     lonlat = reproject(points, crs, LONLAT)
     if not (on_earth := (np.abs(lonlat) <= (360, 90)).all(axis=1)).all():
         problem = f"in {crs.name} the position is not on Earth. Check it and the CRS (--crs)."
         raise table.error(int(np.argmin(on_earth)), problem)
     if not _is_at_home(points, crs):
-        notes.append(warn(f"{table.name}: the positions lie outside the area of {crs.name}."))
-    return table.noting(*notes), lonlat
+        table.note(f"the positions lie outside the area of {crs.name}.", warning=True)
+    return lonlat
 
 
 def _is_at_home(points: Floats, crs: CRS) -> bool:

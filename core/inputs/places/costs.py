@@ -1,13 +1,12 @@
 """What each candidate site costs, however the amounts are written."""
 
 import re
-from collections.abc import Collection
 from itertools import chain
 
 import numpy as np
 
 from ...arrays import Floats
-from ...messages import GaugeplanError, Note, Question, listing
+from ...messages import GaugeplanError, Question, listing
 from ...reading_settings import FileReading
 from ..files.text import fold, words_in
 from ..tables.numbers import decimal_mark, is_ambiguous, parse_number
@@ -42,9 +41,9 @@ def is_cost_name(header: str) -> bool:
     return any(map(_WORD.fullmatch, words_in(header))) and "upgrade" not in fold(header)
 
 
-def cost_columns(table: Table, taken: Collection[int]) -> list[int]:
+def cost_columns(table: Table) -> list[int]:
     """Those that are called so, or else those that hold amounts of money."""
-    free = [(i, column) for i, column in enumerate(table.columns) if i not in taken]
+    free = [(index, table.columns[index]) for index in table.unused()]
     found = [i for i, column in free if is_cost_name(column.name)]
     exact = [index for index in found if _WORD.fullmatch(fold(table.header[index]))]
     priced = [
@@ -56,10 +55,10 @@ def cost_columns(table: Table, taken: Collection[int]) -> list[int]:
     return (exact if len(exact) == 1 else found) or priced
 
 
-def _cost_column(table: Table, chosen: str | None, taken: Collection[int]) -> int | None:
+def _cost_column(table: Table, chosen: str | None) -> int | None:
     if chosen is not None:
-        return None if chosen in ("", NONE) and NONE not in table.labels else table.index(chosen)
-    if len(found := cost_columns(table, taken)) > 1:
+        return table.index_or_none(chosen)
+    if len(found := cost_columns(table)) > 1:
         choices = (*(table.labels[index] for index in found), NONE)
         raise Question(table.name, "cost_column", "several columns could be the cost.", choices)
     return found[0] if found else None
@@ -77,19 +76,16 @@ def _mark(table: Table, column: Column, numbers: list[str]) -> str | None:
     return "," if doubtful[-4] == "." else "."
 
 
-def read_costs(
-    table: Table, options: FileReading, taken: Collection[int], uses: dict[int, Use]
-) -> tuple[Floats, list[Note]]:
+def read_costs(table: Table, options: FileReading) -> Floats:
     """Each row's cost; NaN if the table gives none. A cell that is no amount is asked about."""
-    index = _cost_column(table, options.cost_column, taken)
+    index = _cost_column(table, options.cost_column)
     if index is None or not any(table.columns[index].texts):
-        return np.full(len(table.lines), np.nan), []
+        return np.full(len(table.lines), np.nan)
     column = table.columns[index]
     numbers, named = zip(*map(split_price, column.texts), strict=True)
     if len(currencies := sorted(set(named) - {""})) > 1:
-        raise GaugeplanError(
-            f"{table.name}: the costs are in {listing(currencies)}. Convert them to one currency."
-        )
+        problem = f"the costs are in {listing(currencies)}. Convert them to one currency."
+        raise GaugeplanError(f"{table.name}: {problem}")
     mark = _mark(table, column, list(numbers))
     given = {fold(text) or "empty": cost for text, cost in (options.costs or {}).items()}
     values = [parse_number(number, mark) for number in numbers]
@@ -98,7 +94,7 @@ def read_costs(
         for text, value in zip(column.texts, values, strict=True)
         if value is None or value < 0
     }
-    uses[index] = Use("cost", unit="".join(currencies), words=dict(worded))
+    table.uses[index] = Use("cost", unit="".join(currencies), words=dict(worded))
     for text, cost in worded.items():
         if cost is None:
             line = table.lines[column.equals(text)][0]
@@ -107,4 +103,5 @@ def read_costs(
     costs = np.array([worded.get(t, v) for t, v in zip(column.texts, values, strict=True)], float)
     first = next((code for code, number in enumerate(numbers) if is_ambiguous(number)), 0)
     text = f'the costs are in "{column.name}", where {column.texts[first]} is {costs[first]:.10g}.'
-    return costs[column.codes], [Note(f"{table.name}: {text}")]
+    table.note(text)
+    return costs[column.codes]

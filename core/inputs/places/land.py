@@ -50,32 +50,29 @@ class Land:
 def read_candidates(files: Sequence[File], options: Options) -> Candidates:
     """Points with an id and perhaps a cost, which must then be given for all."""
     costs: dict[str, float] = {}
-    notes: list[Note] = []
     shares: list[float | None] = []
     lists = read_points(files, options)
     for points in lists:
         table = points.table
-        uses = points.uses
-        with shown_on_failure(points.preview):
-            shares += read_availability(points)
-            found, said = read_costs(table, options.of(table.name), list(uses), uses)
-            notes += [*table.notes, *said, *points.unread("cost")]
+        with shown_on_failure(table.preview):
+            shares += read_availability(table)
+            found = read_costs(table, options.of(table.name))
+            points.note_if_lacking("cost")
             for row, (site, cost) in enumerate(zip(points.ids, found, strict=True)):
                 if site in costs:
                     raise table.error(row, f'the id "{site}" stands twice. Give each site its own.')
                 costs[site] = cost
     values = np.array(list(costs.values()))
     if 0 < np.isnan(values).sum() < len(values):
-        raise GaugeplanError(
-            f"{files[0].name}: only some of the lists have costs. Give them in all or none."
-        )
+        problem = "only some of the lists have costs. Give them in all or none."
+        raise GaugeplanError(f"{files[0].name}: {problem}")
     return Candidates(
         name=lists[0].table.name,
         ids=tuple(costs),
         lonlat=np.vstack([points.lonlat for points in lists]),
         costs=None if np.isnan(values).any() else values,
-        notes=tuple(notes),
-        previews=tuple(points.preview() for points in lists),
+        notes=tuple(note for points in lists for note in points.table.notes),
+        previews=tuple(points.table.preview() for points in lists),
         availability=tuple(shares) if any(share is not None for share in shares) else (),
     )
 
@@ -90,11 +87,8 @@ def read_excluded(files: Sequence[File], options: Options) -> Areas:
                 f"{layer.file}: the layer {layer.name} encloses no area. Give polygons; lines and "
                 "points need a buffer first."
             )
-    return Areas(
-        layers[0].file,
-        shapely.union_all(areas),
-        tuple(note for layer in layers for note in layer.notes),
-    )
+    notes = tuple(note for layer in layers for note in layer.notes)
+    return Areas(layers[0].file, shapely.union_all(areas), notes)
 
 
 def read_backdrop(files: Sequence[File], options: Options) -> Areas:

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import shapely
 
 from ...arrays import Floats
-from ...messages import GaugeplanError, Note, Question, listing
+from ...messages import GaugeplanError, Question, listing
 from ..files import limits
 from ..files.archives import unpack
 from ..files.file import File
@@ -16,7 +16,7 @@ from ..files.options import Options
 from ..files.vector import read_layers, to_lonlat, vector_format
 from ..tables import vocabulary as words
 from ..tables.numbers import parse_number
-from ..tables.preview import Preview, Use, preview, shown_on_failure
+from ..tables.preview import Preview, Use, shown_on_failure
 from ..tables.reader import read_tables
 from ..tables.table import Table, table_of
 from .angles import parse_angle
@@ -28,23 +28,16 @@ _WANTED = "A station list needs the columns id, lon and lat, or x and y."
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """One table's rows, with what has been made of its columns so far."""
-
     table: Table
     ids: list[str]
     lonlat: Floats
-    uses: dict[int, Use]
 
-    def preview(self) -> Preview:
-        return preview(self.table, self.uses)
-
-    def unread(self, what: str) -> list[Note]:
+    def note_if_lacking(self, role: str) -> None:
         """Name the columns that were not read, since one of them may hold what was not found."""
-        rest = [label for i, label in enumerate(self.table.labels) if i not in self.uses]
-        if not rest or any(use.role == what for use in self.uses.values()):
-            return []
-        text = f"found no {what} among {listing(rest)}. If one holds it, choose it ({what}_column)."
-        return [Note(f"{self.table.name}: {text}")]
+        table = self.table
+        rest = listing(table.labels[index] for index in table.unused())
+        if rest and not any(use.role == role for use in table.uses.values()):
+            table.note(f"found no {role} among {rest}. If one holds it, choose it ({role}_column).")
 
 
 def is_station_header(cells: Sequence[str]) -> bool:
@@ -62,16 +55,15 @@ def read_points(files: Sequence[File], options: Options) -> list[Points]:
     found = []
     for table, lonlat in tables:
         limits.STATIONS.check(len(table.lines), table.name)
-        uses: dict[int, Use] = {}
-        with shown_on_failure(partial(preview, table, uses)):
+        with shown_on_failure(table.preview):
             if lonlat is None:
-                table, lonlat = located(table, options, uses)
-            table, index = _id_column(table, options, uses)
-            uses[index] = Use("id")
+                table, lonlat = located(table, options)
+            index = _id_column(table, options)
+            table.uses[index] = Use("id")
             unnamed = table.columns[index].equals("")
             table = table.without(unnamed, f'"{table.labels[index]}" is empty', "Give it an id.")
-            table = table.noting(*table.bad.settled(table.name, options.of(table.name).bad_rows))
-        found.append(Points(table, table.columns[index].rows(), lonlat[~unnamed], uses))
+            table.notes.extend(table.bad.settled(table.name, options.of(table.name).bad_rows))
+        found.append(Points(table, table.columns[index].rows(), lonlat[~unnamed]))
     return found
 
 
@@ -99,28 +91,27 @@ def _point_layers(files: Sequence[File], options: Options) -> list[tuple[Table, 
             texts = attributes.convert_dtypes().astype("string").fillna("").rename(columns=str)
             table = table_of(layer.file, layer.name, dict(texts), range(1, len(features) + 1))
             lonlat = shapely.get_coordinates(shapely.centroid(features.geometry.array))
-            found.append((table.noting(*layer.notes), lonlat))
+            found.append((replace(table, notes=list(layer.notes)), lonlat))
     if not found:
-        raise GaugeplanError(
-            f"{files[0].name}: the file holds no points. Give a layer of stations."
-        )
+        problem = "the file holds no points. Give a layer of stations."
+        raise GaugeplanError(f"{files[0].name}: {problem}")
     return found
 
 
-def _id_column(table: Table, options: Options, uses: dict[int, Use]) -> tuple[Table, int]:
+def _id_column(table: Table, options: Options) -> int:
     """The column that is called the id or the name, or else a first one without repeats."""
     if chosen := options.of(table.name).id_column:
-        return table, table.index(chosen)
-    if (index := words.find(table.header, words.ID, skip=list(uses))) is not None:
-        return table, index
+        return table.index(chosen)
+    if (index := table.find(words.ID, skip=list(table.uses))) is not None:
+        return index
     first = table.columns[0]
-    named = words.find(table.header, words.NAME, skip=list(uses))
-    is_distinct = 0 not in uses and len(first.texts) == len(first.codes) and "" not in first.texts
-    if named is not None and (
-        not is_distinct or len(table.columns[named].texts) == len(first.codes)
-    ):
-        return table, named
+    rows = len(table.lines)
+    named = table.find(words.NAME, skip=list(table.uses))
+    is_distinct = 0 not in table.uses and len(first.texts) == rows and "" not in first.texts
+    if named is not None and (not is_distinct or len(table.columns[named].texts) == rows):
+        return named
     if not is_distinct or any(re.fullmatch(r"-?\d+[.,]\d+", text) for text in first.texts):
         problem = "no column was recognised as the id."
         raise Question(table.name, "id_column", problem, tuple(table.labels))
-    return table.noting(Note(f'{table.name}: the ids are in "{table.labels[0]}".')), 0
+    table.note(f'the ids are in "{table.labels[0]}".')
+    return 0

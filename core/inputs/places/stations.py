@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import compress
+from typing import Any
 
-from ...messages import Note, Question, listing, warn
-from ...reading_settings import Status
+from ...messages import Note, Question, listing
+from ...reading_settings import FileReading, Status
 from ..files.file import File
 from ..files.options import Options
 from ..tables import vocabulary as words
@@ -44,80 +45,66 @@ class StationList:
 def read_stations(files: Sequence[File], options: Options) -> StationList:
     """All stations of the files. Of one that is repeated elsewhere, the user picks a row."""
     stations: dict[str, Station] = {}
-    notes: list[Note] = []
     lists = read_points(files, options)
     repeated = []
+    called_automatic: set[str] = set()
     for points in lists:
-        with shown_on_failure(points.preview):
-            found, said = _stations(points, options)
-            notes += [*points.table.notes, *said, *points.unread("status")]
-            for row, one in enumerate(found):
+        table = points.table
+        given = options.of(table.name)
+        with shown_on_failure(table.preview):
+            for row, one in enumerate(_stations(points, given)):
                 first = stations.setdefault(one.id, one)
                 if (first.lon, first.lat, first.status) != (one.lon, one.lat, one.status):
-                    answer = options.of(points.table.name).repeats
-                    notes.append(_moved(points, row, answer))
-                    stations[one.id] = one if answer == "last" else first
+                    stations[one.id] = one if _last_counts(points, row, given.repeats) else first
                 repeated += [one.id] * (first is not one)
-    names = [points.table.name for points in lists]
-    name = listing(names, 3)
+        points.note_if_lacking("status")
+        if (index := table.find(["status"])) is not None:
+            called_automatic.update(compress(points.ids, table.columns[index].equals("automatic")))
+    tables = [points.table for points in lists]
+    name = listing([table.name for table in tables], 3)
+    notes = [note for table in tables for note in table.notes]
     if repeated:
         notes.append(Note(f"{name}: listed twice, and counted once: {listing(repeated)}."))
     return StationList(
-        name,
-        tuple(stations.values()),
-        tuple(dict.fromkeys(notes)),
-        tuple(points.preview() for points in lists),
-        any(options.own(one).positions for one in names),
-        frozenset(gauge for points in lists for gauge in _called_automatic(points)),
+        name=name,
+        stations=tuple(stations.values()),
+        notes=tuple(dict.fromkeys(notes)),
+        previews=tuple(table.preview() for table in tables),
+        is_checked=any(options.own(table.name).positions for table in tables),
+        called_automatic=frozenset(called_automatic),
     )
 
 
-def _moved(points: Points, row: int, answer: str | None) -> Note:
-    name = points.table.name
-    line = points.table.lines[row]
-    problem = f'the id "{points.ids[row]}" stands twice with different positions or status'
-    if answer not in ("first", "last"):
-        raise Question(
-            name, "repeats", f"in line {line}, {problem}. Which row counts?", ("first", "last")
-        )
-    return warn(f"{name}: of ids that stand twice and differ, the {answer} row counts.")
-
-
-def _called_automatic(points: Points) -> list[str]:
-    if (index := words.find(points.table.header, ["status"])) is None:
-        return []
-    return list(compress(points.ids, points.table.columns[index].equals("automatic")))
-
-
-def _stations(points: Points, options: Options) -> tuple[list[Station], list[Note]]:
+def _last_counts(points: Points, row: int, answer: str | None) -> bool:
     table = points.table
-    uses = points.uses
+    if answer not in ("first", "last"):
+        twice = f'the id "{points.ids[row]}" stands twice with different positions or status'
+        problem = f"in line {table.lines[row]}, {twice}. Which row counts?"
+        raise Question(table.name, "repeats", problem, ("first", "last"))
+    table.note(f"of ids that stand twice and differ, the {answer} row counts.", warning=True)
+    return answer == "last"
+
+
+def _stations(points: Points, options: FileReading) -> list[Station]:
+    table = points.table
 
     def texts(role: str, names: list[str]) -> list[str]:
-        if (index := words.find(table.header, names)) is None:
+        if (index := table.find(names)) is None:
             return [""] * len(points.ids)
-        uses.setdefault(index, Use(role))
+        table.uses.setdefault(index, Use(role))
         return table.columns[index].rows()
 
-    names = texts("name", words.NAME)
-    heights = texts("elevation", words.ELEVATION)
-    upkeep = zip(
-        read_availability(points), read_keep(points), read_upgrade_costs(points), strict=True
-    )
-    statuses, notes = read_statuses(table, options.of(table.name), list(uses), uses)
     mark = table.decimal_mark()
-    rows = zip(points.ids, points.lonlat.tolist(), names, heights, statuses, upkeep, strict=True)
-    return [
-        Station(
-            gauge,
-            lon,
-            lat,
-            name,
-            elevation=parse_number(height, mark),
-            status=status,
-            availability=availability,
-            keep=keep,
-            upgrade_cost=cost,
-        )
-        for gauge, (lon, lat), name, height, status, (availability, keep, cost) in rows
-    ], notes
+    columns: dict[str, Sequence[Any]] = {
+        "id": points.ids,
+        "lon": points.lonlat[:, 0].tolist(),
+        "lat": points.lonlat[:, 1].tolist(),
+        "name": texts("name", words.NAME),
+        "elevation": [parse_number(text, mark) for text in texts("elevation", words.ELEVATION)],
+        "availability": read_availability(table),
+        "keep": read_keep(table),
+        "upgrade_cost": read_upgrade_costs(table),
+        "status": read_statuses(table, options),
+    }
+    rows = range(len(points.ids))
+    return [Station(**{name: cells[row] for name, cells in columns.items()}) for row in rows]

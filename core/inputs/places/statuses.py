@@ -1,13 +1,13 @@
 """Whether each station is automatic, manual or closed, from whichever columns say so."""
 
 import re
-from collections.abc import Collection
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from ...messages import Note, Question, counted, listing, warn
+from ...arrays import Ints
+from ...messages import Question, counted, listing
 from ...reading_settings import FileReading, Status
 from ..files.text import fold, words_in
 from ..tables.preview import NONE, Use
@@ -92,50 +92,62 @@ def _tells_status(column: Column) -> bool:
     return bool(few and (2 * known >= column.where(bool).sum() or is_kind or is_named))
 
 
-def read_statuses(
-    table: Table, options: FileReading, taken: Collection[int], uses: dict[int, Use]
-) -> tuple[list[Status], list[Note]]:
+def read_statuses(table: Table, options: FileReading) -> list[Status]:
     """Each row's status. A word that is not understood is asked about."""
-    free = [index for index in range(len(table.columns)) if index not in taken]
-    given = {fold(word): status for word, status in (options.statuses or {}).items()}
     if options.status_column is None:
-        columns = [index for index in free if _tells_status(table.columns[index])]
-    elif options.status_column in ("", NONE) and NONE not in table.labels:
-        return ["automatic"] * len(table.lines), []
+        ranks = _as_found(table, options)
+    elif (index := table.index_or_none(options.status_column)) is None:
+        ranks = np.zeros(len(table.lines), dtype=int)
+    elif _end_days(table.columns[index]) is not None:
+        ranks = _by_end(table, index)
     else:
-        columns = [table.index(options.status_column)]
-        if _end_days(table.columns[columns[0]]) is not None:
-            ranks = np.zeros(len(table.lines), dtype=int)
-            notes = _close_ended(table, columns[0], ranks, uses)
-            return [STATUSES[rank] for rank in ranks], notes
+        ranks = _by_words(table, [index], options)
+    return [STATUSES[rank] for rank in ranks]
+
+
+def _as_found(table: Table, options: FileReading) -> Ints:
+    free = table.unused()
+    columns = [index for index in free if _tells_status(table.columns[index])]
+    ranks = _by_words(table, columns, options)
+    stated = (_header_has(table.columns[i], f"{_HEADER}|{_HEADER_OR_REGION}") for i in columns)
+    if any(stated) or STATUSES.index("closed") in ranks:
+        return ranks
+    if (end := _end_column(table, free)) is not None:
+        return np.maximum(ranks, _by_end(table, end))
+    if not columns and (doubted := [table.labels[i] for i in free if _may_tell(table.columns[i])]):
+        text = f"{listing(doubted)} is not read as a status, so all stations count as automatic."
+        table.note(f"{text} If it is one, choose it (status_column).", warning=True)
+    return ranks
+
+
+def _may_tell(column: Column) -> bool:
+    is_choice = _is_yes_or_no(column) and len(column.texts) > 1
+    is_upkeep = fold(column.name) in ("keep", "availability")
+    return (is_choice or _header_has(column, _HEADER_OR_REGION)) and not is_upkeep
+
+
+def _by_words(table: Table, columns: list[int], options: FileReading) -> Ints:
+    """Each row's place in `STATUSES`."""
+    given = {fold(word): status for word, status in (options.statuses or {}).items()}
     ranks = np.zeros(len(table.lines), dtype=int)
-    notes = []
     asked = []
     for index in columns:
         column = table.columns[index]
         known = _understood(column)
         meanings = {text: given.get(fold(text), known.get(text)) for text in column.texts}
         meanings = {text: status for text, status in meanings.items() if status or fold(text)}
-        uses[index] = Use("status", words=dict(meanings))
+        table.uses[index] = Use("status", words=dict(meanings))
         asked += [(column, text) for text, status in meanings.items() if status is None]
         found = [STATUSES.index(meanings.get(text) or "automatic") for text in column.texts]
         ranks = np.maximum(ranks, np.array(found)[column.codes])
         if pairs := [f"{text} = {to}" for text, to in meanings.items() if text.lower() != to]:
-            notes.append(Note(f'{table.name}: in "{column.name}", {listing(pairs)}.'))
+            table.note(f'in "{column.name}", {listing(pairs)}.')
     if asked:
         column, text = asked[0]
         line = table.lines[column.equals(text)][0]
         problem = f'"{text}" in line {line} of "{column.name}" is not a status that is known.'
         raise Question(table.name, answer_key("statuses", text), problem, STATUSES)
-    is_stated = any(
-        _header_has(table.columns[i], f"{_HEADER}|{_HEADER_OR_REGION}") for i in columns
-    )
-    if options.status_column is None and not is_stated and STATUSES.index("closed") not in ranks:
-        if (end := _end_column(table, free)) is not None:
-            notes += _close_ended(table, end, ranks, uses)
-        elif not columns:
-            notes += _unread_statuses(table, free)
-    return [STATUSES[rank] for rank in ranks], notes
+    return ranks
 
 
 def answer_key(table: str, text: str) -> str:
@@ -165,36 +177,16 @@ def _end_column(table: Table, free: list[int]) -> int | None:
     return None
 
 
-def _close_ended(table: Table, index: int, ranks: np.ndarray, uses: dict[int, Use]) -> list[Note]:
-    column = table.columns[index]
-    ends = np.array(_end_days(column))
+def _by_end(table: Table, index: int) -> Ints:
+    ends = np.array(_end_days(table.columns[index]))
     still_open = np.isnan(ends).any()
     today = pd.Timestamp.now().timestamp() / 86400
     closed = ends < (today if still_open else min(today, np.nanmax(ends)) - _SILENT_DAYS)
-    ranks[closed] = STATUSES.index("closed")
-    uses[index] = Use("status", "the end of the record")
-    text = (
-        f"{counted(int(closed.sum()), 'station')} taken as closed, by the end in "
-        f'"{column.name}". To count all, set status_column = "none".'
-    )
-    return [warn(f"{table.name}: {text}")] if closed.any() else []
-
-
-def _unread_statuses(table: Table, free: list[int]) -> list[Note]:
-    """Name the columns that might tell more."""
-    doubted = [
-        table.labels[index]
-        for index in free
-        for column in [table.columns[index]]
-        if _header_has(column, _HEADER_OR_REGION)
-        or (_is_yes_or_no(column) and len(column.texts) > 1)
-        if fold(column.name) not in ("keep", "availability")
-    ]
-    text = (
-        f"{table.name}: {listing(doubted)} is not read as a status, so all stations count as "
-        "automatic. If it is one, choose it (status_column)."
-    )
-    return [warn(text)] if doubted else []
+    table.uses[index] = Use("status", "the end of the record")
+    if count := int(closed.sum()):
+        text = f'{counted(count, "station")} taken as closed, by the end in "{table.header[index]}"'
+        table.note(f'{text}. To count all, set status_column = "none".', warning=True)
+    return np.where(closed, STATUSES.index("closed"), 0)
 
 
 def _end_days(column: Column) -> np.ndarray | None:
@@ -205,9 +197,8 @@ def _end_days(column: Column) -> np.ndarray | None:
         first = re.match(r"((?:1[789]|2\d|99)\d\d)-?([01]\d)-?([0-3]\d)", text)
         year = re.search(r"(?<!\d)(1[789]|2\d|99)\d\d(?!\d)", text)
         if first:
-            days.append(
-                (int(first[1]) - 1970) * 365.25 + 30.4 * (int(first[2]) - 1) + int(first[3])
-            )
+            years, months, day = map(int, first.groups())
+            days.append((years - 1970) * 365.25 + 30.4 * (months - 1) + day)
         elif year or not re.search(r"\d", text):
             days.append((int(year[0]) - 1969) * 365.25 if year else np.nan)
         else:

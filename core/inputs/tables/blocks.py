@@ -1,7 +1,7 @@
 """A text with several tables, each under its own header: positions, say, and then the rain."""
 
 import re
-from itertools import islice, pairwise
+from itertools import islice, pairwise, starmap
 
 from . import vocabulary as words
 
@@ -12,11 +12,18 @@ _RECORD_ROWS = 30
 _NUMBER = rb'(?<![^\s,;|"])[-+]?\d[\d.:/T-]*(?![^\s,;|"])'
 _WORDY_LINE = re.compile(rb"\n(?![\d#\n]|[^\n]*?%b)([^\n]+)(?=\n+([^\n]*))" % _NUMBER)
 _DATE = rb"(?<![\d.])(?:(?:18|19|20)\d\d|\d\d?[./-]\w{1,3}[./-]\d\d)"
+_STATIONS_HEADER = re.compile(rb"^(?:stn[; \t]|agency_cd\t).*$", re.MULTILINE)
+"""IDAweb and USGS stack one table for each station, however short, and the columns can differ."""
 _DATED_ROW = re.compile(rb"^(?!#)[^\n]*?%b[^\n]*?[\s,;|][-\d.]" % _DATE, re.MULTILINE)
 
 
 def record_blocks(data: bytes) -> list[slice]:
     """The blocks that are long enough for a record, or else the longest."""
+    headers = (
+        list(_STATIONS_HEADER.finditer(data)) if _STATIONS_HEADER.search(data[:200_000]) else []
+    )
+    if len({header[0] for header in headers}) > 1:
+        return list(starmap(slice, pairwise([*(header.start() for header in headers), len(data)])))
     starts = {0: data[: data.find(b"\n")]}
     for line in islice(_WORDY_LINE.finditer(data, 0, _SEARCHED_BYTES), _MOST_TITLES):
         current = next(reversed(starts))

@@ -1,16 +1,14 @@
 """How a table was read, in a form that can be shown: also when the reading failed."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from ...messages import GaugeplanError
-from .table import Table
 
 UNUSED = "not used"
 NONE = "none"
 """In place of a column's name in a setting: there is no such column."""
-_ROWS = 10
 
 
 @dataclass(frozen=True)
@@ -37,17 +35,6 @@ class Preview:
     """Those of the header, the first row and the last."""
     bad: dict[int, str] = field(default_factory=dict)
     """What is wrong with some lines."""
-
-
-def preview(table: Table, uses: Mapping[int, Use]) -> Preview:
-    rows = range(min(_ROWS, len(table.lines)))
-    return Preview(
-        table.name,
-        {label: uses.get(index, Use()) for index, label in enumerate(table.labels)},
-        [[column[row] for column in table.columns] for row in rows],
-        (table.header_line, int(table.lines[0]), int(table.lines[-1])),
-        dict(table.bad.problems),
-    )
 
 
 @contextmanager

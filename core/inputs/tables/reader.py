@@ -5,14 +5,13 @@ import io
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count, zip_longest
 
 import numpy as np
 
 from ...arrays import Ints
-from ...messages import GaugeplanError, Note, counted, listing, warn
+from ...messages import GaugeplanError, Note, counted, listing
 from ..files import limits
 from ..files.archives import is_workbook
 from ..files.file import File
@@ -40,10 +39,9 @@ def read_tables(file: File, is_header: IsHeader, wanted: str, options: Options) 
         return [parquet_table(file)]
     frames, notes = find_frames(file, is_header, options)
     if not frames:
-        raise NoHeader(
-            f"{file.name}: found no table: no rows of dates or numbers in columns. {wanted}"
-        )
-    return [_parse(name, frame).noting(*notes) for name, frame in frames.items()]
+        problem = "found no table: no rows of dates or numbers in columns."
+        raise NoHeader(f"{file.name}: {problem} {wanted}")
+    return [_parse(name, frame, notes) for name, frame in frames.items()]
 
 
 def first_rows(file: File, is_header: IsHeader, options: Options) -> list[Table]:
@@ -63,7 +61,7 @@ def first_rows(file: File, is_header: IsHeader, options: Options) -> list[Table]
     return tables
 
 
-def _parse(name: str, frame: Frame) -> Table:
+def _parse(name: str, frame: Frame, notes: list[Note]) -> Table:
     dialect = frame.dialect
     limits.COLUMNS.check(max(len(dialect.header), dialect.widest), name)
     body = frame.data
@@ -79,6 +77,7 @@ def _parse(name: str, frame: Frame) -> Table:
             table = _uneven_table(name, body[dialect.offset :], dialect)
     except BadLines as error:
         raise error if dialect.is_sure else NoHeader(str(error)) from None
+    _note_the_frame(table, frame, comments + dialect.commented)
     names, stations = column_names(dialect)
     under = zip_longest(*dialect.under, fillvalue="")
     return replace(
@@ -87,25 +86,24 @@ def _parse(name: str, frame: Frame) -> Table:
         columns=[replace(c, name=text) for c, text in zip(table.columns, names, strict=True)],
         preamble=dialect.preamble,
         units=["\n".join(filter(None, cells)) for cells in under],
-        notes=(*_notes(table, frame, comments + dialect.commented), *table.notes),
+        notes=table.notes + notes,
         stations=stations,
         header_line=dialect.header_line,
     )
 
 
-def _notes(table: Table, frame: Frame, comments: int) -> Iterator[Note]:
-    name = table.name
+def _note_the_frame(table: Table, frame: Frame, comments: int) -> None:
     dialect = frame.dialect
     if comments:
-        yield Note(f"{name}: passed over {counted(comments, 'line')} starting with #.")
+        table.note(f"passed over {counted(comments, 'line')} starting with #.")
     if any(re.fullmatch(r"[-\d.,]+", cell) for row in dialect.under for cell in row):
         labels = counted(len(dialect.under), "row")
-        yield Note(f"{name}: {labels} between the header and line {dialect.line} read as labels.")
+        table.note(f"{labels} between the header and line {dialect.line} read as labels.")
     if not any(dialect.header):
-        yield Note(f"{name}: no header was recognised, so columns go by their number.")
+        table.note("no header was recognised, so columns go by their number.")
     if frame.is_part:
         last = max([table.lines[-1], *table.bad.problems])
-        yield Note(f"{name}: only lines {dialect.line} to {last} are read.")
+        table.note(f"only lines {dialect.line} to {last} are read.")
 
 
 def _trimmed(table: Table, dialect: Dialect) -> Table:
@@ -130,8 +128,7 @@ def _without_shifted(table: Table, margin: list[Column]) -> Table:
     if np.mean(is_number) < 0.5:  # The words may be the last column's own.
         shifted |= filled & is_number
     if (noted := table.lines[filled & ~shifted]).size:
-        text = f"passed over words after the last column, in line {listing(noted)}."
-        table = table.noting(Note(f"{table.name}: {text}"))
+        table.note(f"passed over words after the last column, in line {listing(noted)}.")
     problem = f"the row has more cells than the header's {len(table.columns)}"
     remedy = "Look for a stray separator, or a decimal comma in a file that is separated by commas."
     return table.without(shifted, problem, remedy)
@@ -190,8 +187,8 @@ def _short_rows(table: Table, dialect: Dialect, widths: Ints, lines: Ints) -> Ta
     # A last column of remarks is no loss.
     if not any(re.match(r"[-+.,]?\d", text) for text in table.columns[named[-1]].texts):
         named = named[:-1] or named
-    if not len(short := lines[(widths > 1) & (widths <= named[-1])]):
-        return table
-    text = f"{counted(len(short), 'row')} with fewer cells than the header, first in line"
-    remedy = "The last cells are taken as missing. Check that the file is whole."
-    return table.noting(warn(f"{table.name}: {text} {short[0]}. {remedy}"))
+    if len(short := lines[(widths > 1) & (widths <= named[-1])]):
+        text = f"{counted(len(short), 'row')} with fewer cells than the header, first in line"
+        remedy = "The last cells are taken as missing. Check that the file is whole."
+        table.note(f"{text} {short[0]}. {remedy}", warning=True)
+    return table

@@ -4,7 +4,7 @@ A column keeps each distinct text once, so that a record of millions of rows is 
 of its few thousand distinct values.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,8 +15,10 @@ from numpy.typing import NDArray
 
 from ...arrays import Ints, Mask
 from ...messages import GaugeplanError, Note, listing
+from . import vocabulary as words
 from .bad_rows import BadLines, BadRows
 from .numbers import decimal_mark
+from .preview import NONE, Preview, Use
 
 Lines = NDArray[np.integer[Any]]
 Problem = str | Callable[[int], str]
@@ -71,12 +73,13 @@ class Table:
     preamble: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     """For each column the rows under the header that hold no data, one to a line."""
-    notes: tuple[Note, ...] = ()
     stations: list[str] = field(default_factory=list)
     """For each column, where a row of the header names the stations."""
     header_line: int = 0
+    notes: list[Note] = field(default_factory=list)
+    uses: dict[int, Use] = field(default_factory=dict)
     bad: BadRows = field(default_factory=BadRows)
-    """Shared by all tables that are made from this one."""
+    """These three take down what the reading finds. All tables made from this one share them."""
 
     @property
     def header(self) -> list[str]:
@@ -99,8 +102,20 @@ class Table:
     def under(self, index: int) -> list[str]:
         return self.units[index].splitlines() if index < len(self.units) else []
 
-    def noting(self, *notes: Note) -> "Table":
-        return replace(self, notes=(*self.notes, *notes))
+    def find(self, names: words.Words, skip: Sequence[int | None] = ()) -> int | None:
+        return words.find(self.header, names, skip)
+
+    def unused(self) -> list[int]:
+        return [index for index in range(len(self.columns)) if index not in self.uses]
+
+    def note(self, text: str, *, warning: bool = False) -> None:
+        self.notes.append(Note(f"{self.name}: {text}", warning))
+
+    def preview(self) -> Preview:
+        uses = {label: self.uses.get(index, Use()) for index, label in enumerate(self.labels)}
+        rows = [[column[row] for column in self.columns] for row in range(len(self.lines[:10]))]
+        lines = (self.header_line, int(self.lines[0]), int(self.lines[-1]))
+        return Preview(self.name, uses, rows, lines, dict(self.bad.problems))
 
     def select(self, rows: Mask) -> "Table":
         if rows.all():
@@ -127,11 +142,12 @@ class Table:
         """The column that a user named."""
         names = [header.casefold() for header in self.labels]
         if name.strip().casefold() not in names:
-            raise GaugeplanError(
-                f'{self.name}: there is no column "{name}". Choose among '
-                f"{listing(self.labels, 12)}."
-            )
+            remedy = f"Choose among {listing(self.labels, 12)}."
+            raise GaugeplanError(f'{self.name}: there is no column "{name}". {remedy}')
         return names.index(name.strip().casefold())
+
+    def index_or_none(self, name: str) -> int | None:
+        return None if name in ("", NONE) and name not in self.labels else self.index(name)
 
 
 def table_of(name: str, title: str, cells: dict[str, Any], lines: Iterable[int]) -> Table:

@@ -103,6 +103,10 @@ def find(headers: Sequence[str], words: Words, skip: Sequence[int | None] = ()) 
     return min(ranks)[1] if ranks else None
 
 
+def is_among(header: str, words: Words) -> bool:
+    return any(spelling in words for spelling in spellings(header))
+
+
 def is_aside(header: str) -> bool:
     """Whether a column holds flags or remarks."""
     return bool(_ASIDE.search(header))

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ....arrays import Ints, Mask
-from ....messages import Note, listing, warn
+from ....messages import listing
 from ....times import DAY_S
 from ...tables import vocabulary as words
 from ...tables.table import Table
@@ -41,22 +41,20 @@ def _doubt_words(table: Table, name: str) -> str:
     return "|".join([f"(?i:{_DOUBT})", *codes])
 
 
-def day_start_s(
-    table: Table, provider: Provider, rows: Ints, gauge: str
-) -> tuple[int | None, list[Note]]:
+def day_start_s(table: Table, provider: Provider, rows: Ints, gauge: str) -> int | None:
     """From a date's midnight to the start of the day that ends at the usual reading."""
     if not (provider.read_at and (columns := matching(table.header, provider.read_at))):
-        return None, []
+        return None
     column = table.columns[columns[0]]
     found = [re.fullmatch(r"(?:.*,)?([012]?\d)([0-5]\d)", text) for text in column.texts]
     ends_s = np.array([3600 * int(m[1]) + 60 * int(m[2]) if m else 0 for m in found])
     ends_s = ends_s[column.codes[rows]]
     times, counts = np.unique(ends_s[(ends_s > 0) & (ends_s <= DAY_S)], return_counts=True)
     if not len(times):
-        return None, []
+        return None
     texts = [f"{time // 3600:02}:{time % 3600 // 60:02}" for time in times]
     usual = int(np.argmax(counts))
-    text = f"{table.name}: a day at {gauge} ends at {texts[usual]} on its date."
-    if np.sum(counts[np.abs(times - times[usual]) > 3 * 3600]) > 0.05 * counts.sum():
-        return int(times[usual]) - DAY_S, [warn(f"{text} It was also read at {listing(texts)}.")]
-    return int(times[usual]) - DAY_S, [Note(text)]
+    is_shifting = np.sum(counts[np.abs(times - times[usual]) > 3 * 3600]) > 0.05 * counts.sum()
+    also = f" It was also read at {listing(texts)}." if is_shifting else ""
+    table.note(f"a day at {gauge} ends at {texts[usual]} on its date.{also}", warning=bool(also))
+    return int(times[usual]) - DAY_S

@@ -31,7 +31,7 @@ def is_named_by_header(layout: Layout) -> bool:
         return False
     # "Mill_rain" may name a gauge, and "Rain (mm)" only names a quantity.
     is_quantity = all(map(words.says_rain, words_in(name, keep_digits=True) or [""]))
-    return bool(name) and not is_quantity and words.find([name], words.RAIN) is None
+    return bool(name) and not is_quantity and not words.is_among(name, words.RAIN)
 
 
 def names_of(layout: Layout, index: int, rows: Ints) -> tuple[str, tuple[str, ...]]:
@@ -45,7 +45,7 @@ def names_of(layout: Layout, index: int, rows: Ints) -> tuple[str, tuple[str, ..
     if len(layout.values) > 1:
         return name, tuple(aliases)
     for match in filter(None, map(_KEY_VALUE.fullmatch, table.preamble[:50])):
-        if words.find([match[1]], words.ID + words.NAME) is not None:
+        if words.is_among(match[1], words.ID + words.NAME):
             aliases.append(match[2].strip())
     aliases += [c.texts[0] for c in table.columns if len(c.texts) == 1 and len(c.texts[0]) > 2]
     if is_named_by_header(layout):
@@ -61,7 +61,7 @@ def place_of(layout: Layout, rows: Ints) -> Place:
     name, *numbers = (
         "" if index is None else table.columns[index][rows[-1]]
         for names in (words.NAME, words.LON, words.LAT, words.ELEVATION)
-        for index in [words.find(table.header, names, skip=[layout.id, *layout.values])]
+        for index in [table.find(names, skip=[layout.id, *layout.values])]
     )
     return Place.of(name, numbers)
 

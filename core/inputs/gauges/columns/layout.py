@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ....arrays import Ints
-from ....messages import GaugeplanError, Note, Question, counted, listing, warn
+from ....messages import GaugeplanError, Question, counted, listing
 from ....reading_settings import FileReading
 from ...tables import vocabulary as words
 from ...tables.preview import Use
@@ -38,19 +38,17 @@ class Layout:
     """Whether the table shows that its stamps end their step."""
 
 
-def find_layout(
-    table: Table, options: FileReading, provider: Provider, uses: dict[int, Use]
-) -> Layout:
-    """The roles under those that the user chose. `uses` takes them down as they are found."""
+def find_layout(table: Table, options: FileReading, provider: Provider) -> Layout:
+    """The roles under those that the user chose."""
     table = _rain_rows(table, provider)
     chosen = [table.index(name) for name in options.value_columns or ()]
     rain, values = _provided(table, chosen, provider)
     time = time_columns(table, options)
-    uses |= {index: Use("time", place=place) for place, index in enumerate(time)}
+    table.uses.update({index: Use("time", place=place) for place, index in enumerate(time)})
     table, stamps = dated_rows(table, time, options)
     is_open = not (rain or options.time_columns or options.time_format)
     if (ends := ending_column(table, time, options.date_order) if is_open else None) is not None:
-        uses |= {time[0]: Use(), ends: Use("time")}
+        table.uses.update({time[0]: Use(), ends: Use("time")})
         time = [ends]
         table, stamps = dated_rows(table, time, options)
     roles.check_breakpoints(table, time, stamps.seconds)
@@ -58,44 +56,36 @@ def find_layout(
         gauge: int | None = matching(table.header, provider.id)[0]
     else:
         gauge = station_column(table, time, stamps.seconds, options)
-    uses |= {} if gauge is None else {gauge: Use("station")}
-    if gauge is not None and (unnamed := table.columns[gauge].equals("")).any():
-        problem = f'the column "{table.header[gauge]}" is empty'
-        table = table.without(unnamed, problem, "Name the station in every row.")
-        table, stamps = dated_rows(table, time, options)
     if gauge is not None:
+        table.uses[gauge] = Use("station")
+        if (unnamed := table.columns[gauge].equals("")).any():
+            problem = f'the column "{table.header[gauge]}" is empty'
+            table = table.without(unnamed, problem, "Name the station in every row.")
+            table, stamps = dated_rows(table, time, options)
         table = _gauges_of_a_site(table, gauge, provider, stamps.seconds)
-    gauges = rows_by_gauge(table, gauge)
+    table.notes.extend(stamps.notes)
+    layout = Layout(table, stamps, gauge, rows_by_gauge(table, gauge), values, rain)
     if rain:
-        return Layout(table, stamps, gauge, gauges, values, rain)
+        return layout
+    rest = [index for index in range(len(table.columns)) if index not in (*time, gauge)]
+    return _with_rain(replace(layout, ends_step=ends is not None), rest, chosen, provider)
 
-    judged = gauges[:: max(1, len(gauges) // _GAUGES_JUDGED)]
-    judged = [rows[np.argsort(stamps.seconds[rows], kind="stable")] for rows in judged]
+
+def _with_rain(layout: Layout, rest: list[int], chosen: list[int], provider: Provider) -> Layout:
+    """Judge the rest of the columns by what they hold, at some of the gauges."""
+    table = layout.table
+    seconds = layout.stamps.seconds
+    judged = layout.gauges[:: max(1, len(layout.gauges) // _GAUGES_JUDGED)]
+    judged = [rows[np.argsort(seconds[rows], kind="stable")] for rows in judged]
     longest = max(judged, key=len)
-    gaps = np.diff(stamps.seconds[longest])
+    gaps = np.diff(seconds[longest])
     if len(gaps) > 2 and 28 <= gaps.min() / 86400 <= np.median(gaps) / 86400 <= 31:
         raise monthly(table)
-    rest = [index for index in range(len(table.columns)) if index not in (*time, gauge)]
-    found = {i: roles.profile(table, i, stamps.seconds, judged, provider.codes) for i in rest}
-    uses |= {index: Use(why=one.why) for index, one in found.items()}
-    values = chosen or roles.rain_columns(table, found, gauge is not None, longest)
-    uses |= {index: replace(uses.get(index, Use()), role="rain") for index in values}
-    roles.check_names(table, values, gauge is not None)
-    table = table.noting(*_notes(table, found, values, bool(chosen)))
-    return Layout(
-        table=table,
-        stamps=stamps,
-        id=gauge,
-        gauges=gauges,
-        values=values,
-        rain=None,
-        found=found,
-        ends_step=ends is not None,
-    )
-
-
-def _notes(table: Table, found: roles.Profile, values: list[int], chosen: bool) -> list[Note]:
-    notes = []
+    found = {i: roles.profile(table, i, seconds, judged, provider.codes) for i in rest}
+    table.uses.update({index: Use(why=one.why) for index, one in found.items()})
+    values = chosen or roles.rain_columns(table, found, layout.id is not None, longest)
+    table.uses.update({i: replace(table.uses.get(i, Use()), role="rain") for i in values})
+    roles.check_names(table, values, layout.id is not None)
     unused = [i for i in found if i not in values and (table.header[i] or found[i].why != "empty")]
     if unused:
         rain = listing(table.labels[index] for index in values)
@@ -103,11 +93,11 @@ def _notes(table: Table, found: roles.Profile, values: list[int], chosen: bool) 
         # Among columns of gauges, one that is left out may be a faulty gauge.
         lost = any(found[i].kind not in ("label", "foreign") for i in unused)
         of_gauges = not any(roles.names_rain(table, index) for index in values)
-        notes.append(Note(f"{table.name}: {text}", warning=lost and of_gauges and not chosen))
+        table.note(text, warning=lost and of_gauges and not chosen)
     if odd := [i for i in values if i in found and found[i].kind in ("other", "foreign")]:
         text = f"read as rain, but not like it: {roles.reasons(table, found, odd)}."
-        notes.append(warn(f"{table.name}: {text}"))
-    return notes
+        table.note(text, warning=True)
+    return replace(layout, values=values, found=found)
 
 
 def _provided(table: Table, chosen: list[int], provider: Provider) -> tuple[Rain | None, list[int]]:
@@ -137,9 +127,10 @@ def _rain_rows(table: Table, provider: Provider) -> Table:
         kept = column.where(re.compile(provider.only[1]).fullmatch)
         if not kept.any():
             raise NoRain(f"{table.name}: no row is of a single step. Use the daily totals.")
-        text = f"passed over {counted(int(np.sum(~kept)), 'row')} of totals over several steps."
-        return table if kept.all() else table.select(kept).noting(Note(f"{table.name}: {text}"))
-    index = words.find(table.header, words.VARIABLE)
+        if others := int(np.sum(~kept)):
+            table.note(f"passed over {counted(others, 'row')} of totals over several steps.")
+        return table.select(kept)
+    index = table.find(words.VARIABLE)
     if index is None or len(table.columns[index].texts) == 1:
         return table
     column = table.columns[index]
@@ -151,8 +142,8 @@ def _rain_rows(table: Table, provider: Provider) -> Table:
             f'{table.name}: the column "{column.name}" holds {listing(column.texts)}, and none is '
             "known as the rain. Export the rain alone."
         )
-    note = Note(f'{table.name}: only the rows of "{column.texts[rain]}" are read.')
-    return table.select(column.codes == rain).noting(note)
+    table.note(f'only the rows of "{column.texts[rain]}" are read.')
+    return table.select(column.codes == rain)
 
 
 def _gauges_of_a_site(table: Table, site: int, provider: Provider, seconds: Ints) -> Table:
@@ -171,4 +162,5 @@ def _gauges_of_a_site(table: Table, site: int, provider: Provider, seconds: Ints
     columns = list(table.columns)
     columns[site] = column_of(table.header[site], ids)
     text = f"second gauges at a site are read apart, as {listing(ids[is_lesser].unique())}."
-    return replace(table, columns=columns).noting(warn(f"{table.name}: {text}"))
+    table.note(text, warning=True)
+    return replace(table, columns=columns)

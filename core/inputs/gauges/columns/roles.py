@@ -55,7 +55,7 @@ def profile(table: Table, index: int, seconds: Ints, gauges: list[Ints], codes: 
 
 
 def _describes(column: Column) -> bool:
-    named = words.find([column.name], words.UNIT + words.VARIABLE + words.ZONE) is not None
+    named = words.is_among(column.name, words.UNIT + words.VARIABLE + words.ZONE)
     return named or words.is_aside(column.name) or words.is_about_rain(column.name)
 
 
@@ -66,7 +66,7 @@ def _label(table: Table, index: int) -> str:
 def names_rain(table: Table, index: int) -> bool:
     """Whether a column's labels call it rain, or a value."""
     name = table.header[index]
-    return words.says_rain(_label(table, index)) or words.find([name], words.RAIN) is not None
+    return words.says_rain(_label(table, index)) or words.is_among(name, words.RAIN)
 
 
 def rain_columns(table: Table, found: Profile, is_long: bool, rows: Ints) -> list[int]:
@@ -173,7 +173,7 @@ def reasons(table: Table, found: Profile, columns: Sequence[int]) -> str:
 
 
 def _no_rain(table: Table, found: Profile, said: list[int]) -> GaugeplanError:
-    places = [words.find(table.header, names) for names in _PLACE_WORDS]
+    places = [table.find(names) for names in _PLACE_WORDS]
     numeric = [i for i, one in found.items() if one.kind != "label" and i not in places]
     if not numeric:
         return NoRain(f"{table.name}: there is no column of rain. Export it with the times.")

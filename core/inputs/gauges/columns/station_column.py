@@ -33,12 +33,12 @@ def station_column(
     table: Table, time: list[int], seconds: Ints, options: FileReading
 ) -> int | None:
     """The user's choice, a column that is called so, or one that makes the times distinct."""
-    if (chosen := options.id_column) is not None:
-        return None if chosen in ("", NONE) and chosen not in table.labels else table.index(chosen)
+    if options.id_column is not None:
+        return table.index_or_none(options.id_column)
     taken = [*time, *map(table.index, options.value_columns or ())]
     fit = [i for i, c in enumerate(table.columns) if i not in taken and _could_name(c)]
     skip = [index for index in range(len(table.columns)) if index not in fit]
-    if (named := words.find(table.header, words.ID + words.NAME, skip)) is not None:
+    if (named := table.find(words.ID + words.NAME, skip)) is not None:
         return named
     fit = [i for i in fit if not _describes(table.columns[i]) and "" not in table.columns[i].texts]
     fit = [index for index in fit if not is_date_part(table.columns[index], seconds)]
@@ -59,10 +59,8 @@ def station_column(
         if _comes_in_blocks(column, seconds):
             if is_first_of_two:
                 return index
-            problem = (
-                f'"{table.labels[index]}" changes from {column.texts[0]} to {column.texts[1]} and '
-                "never back. Does it name the gauge?"
-            )
+            change = f"changes from {column.texts[0]} to {column.texts[1]} and never back"
+            problem = f'"{table.labels[index]}" {change}. Does it name the gauge?'
             raise Question(table.name, "id_column", problem, (table.labels[index], NONE))
     return None
 
@@ -72,9 +70,8 @@ def _could_name(column: Column) -> bool:
     if len(column.texts) > 50 * limits.GAUGES.most or not any(column.texts):
         return False
     texts = column.texts[:50]
-    holds_amounts = any(re.fullmatch(r"0[.,]\d+", text) for text in texts) and (
-        any(re.fullmatch(r"0([.,]0+)?", text) for text in texts)
-    )
+    has_zero = any(re.fullmatch(r"0([.,]0+)?", text) for text in texts)
+    holds_amounts = has_zero and any(re.fullmatch(r"0[.,]\d+", text) for text in texts)
     return not (holds_amounts or counts_rows(column) or holds_dates(column, compact=False))
 
 
@@ -82,7 +79,7 @@ def _describes(column: Column) -> bool:
     about = words.UNIT + words.VARIABLE + words.ZONE + words.LON + words.LAT + words.ELEVATION
     about += words.YEAR + words.MONTH + words.DAY
     is_measure = any(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", text) for text in column.texts[:50])
-    return is_measure or words.is_aside(column.name) or words.find([column.name], about) is not None
+    return is_measure or words.is_aside(column.name) or words.is_among(column.name, about)
 
 
 def _repeats(seconds: Ints, codes: np.ndarray) -> float:

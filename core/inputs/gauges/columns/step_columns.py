@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ....arrays import Ints, Mask
-from ....messages import GaugeplanError, Note, Question, listing
+from ....messages import GaugeplanError, Question, listing
 from ....reading_settings import FileReading
 from ....times import DAY_S, HOUR_S
 from ...files import limits
@@ -24,6 +24,7 @@ from ..timing.row_times import row_stamps
 from .time_columns import date_columns, holds_range, is_month, monthly
 
 _NUMBERED = re.compile(r"(\D*?)(\d\d?)(?:[:h]?(\d\d)(?::00)?)?(\D.*)?")
+_HOUR = re.compile(r"(hour|hr|stund|heure|hora|uur).*|hh?|std|ora")
 _NO_SUCH_DAY = "there is rain on a day that the month does not have"
 Slots = dict[int, int]
 """Columns by the day of the month, or by the minute of the day."""
@@ -45,9 +46,8 @@ def unfolded(table: Table, options: FileReading) -> Table:
         groups = {"": {day: date[1] + day for day in range(1, 32)}}
     if not groups:
         return table
-    name = max(groups, key=lambda key: _variety(table, groups[key]))
-    slots = groups[name]
-    by_day = len(groups[name]) == 31
+    name, slots = max(groups.items(), key=lambda group: _variety(table, group[1]))
+    by_day = len(slots) == 31
     dated = _dated(table, table.columns[date[0]].where(lambda text: re.search(r"\d", text)))
     starts = _row_starts(dated, date, options.date_order, by_day)
     if starts is None or not (by_day or _are_hours(table, name, slots, options)):
@@ -62,8 +62,9 @@ def unfolded(table: Table, options: FileReading) -> Table:
 
 
 def _dated(table: Table, has_date: Mask) -> Table:
-    text = f"{table.name}: passed over for want of a date: line {listing(table.lines[~has_date])}."
-    return table if has_date.all() else table.select(has_date).noting(Note(text))
+    if not has_date.all():
+        table.note(f"passed over for want of a date: line {listing(table.lines[~has_date])}.")
+    return table.select(has_date)
 
 
 def _month_columns(table: Table) -> list[int]:
@@ -85,18 +86,15 @@ def _days_by_month(table: Table, months: list[int]) -> Table:
         raise monthly(table)
     titled = set(re.findall(r"\b(?:18|19|20)\d\d\b", " ".join([*table.preamble, table.title])))
     if month_named(table.header[months[0]]) != 1 or (year is None and len(titled) != 1):
-        problem = "there is a column for each month, but their year is not clear."
-        raise GaugeplanError(
-            f"{table.name}: {problem} Begin with January, and add a column of years."
-        )
+        problem = f"{table.name}: there is a column for each month, but their year is not clear."
+        raise GaugeplanError(f"{problem} Begin with January, and add a column of years.")
     numbered = [table.columns[i].where(parse_number) for i in (day, year) if i is not None]
     table = _dated(table, np.all(numbered, axis=0))
     years = list(titled) if year is None else table.columns[year].rows()
     dates = table.columns[day].rows()
     days, exists = calendar_days(_whole(years), np.arange(1, 13), _whole(dates))
-    return _long(
-        table, [i for i in range(months[0]) if i not in (day, year)], days * DAY_S, exists, months
-    )
+    front = [index for index in range(months[0]) if index not in (day, year)]
+    return _long(table, front, days * DAY_S, exists, months)
 
 
 def _whole(texts: list[str]) -> Ints:
@@ -145,15 +143,11 @@ def _row_starts(table: Table, date: list[int], order: str | None, by_day: bool) 
 
 def _are_hours(table: Table, name: str, slots: Slots, options: FileReading) -> bool:
     """Daily rows with 24 numbered columns may as well be those of 24 gauges."""
-    has_station = words.find(table.header, words.ID) is not None
-    says_hours = ":" in name or any(
-        w.startswith(("hour", "hr", "stund", "heure", "hora", "uur"))
-        or w in ("h", "hh", "std", "ora")
-        for w in words_in(name)
-    )
+    has_station = table.find(words.ID) is not None
+    says_hours = ":" in name or any(map(_HOUR.fullmatch, words_in(name)))
     if options.columns_are or says_hours or has_station:
         return True
-    if name and not words.says_rain(name) and words.find([name], words.RAIN) is None:
+    if name and not words.says_rain(name) and not words.is_among(name, words.RAIN):
         return False
     first, *_, last = (table.header[index] for index in slots.values())
     problem = f"the columns {first} to {last} may be the hours of a day, or gauges."
@@ -202,14 +196,13 @@ def _long(
     described = (table.columns[index] for index in front)
     columns += [column.select(rows[exists]) for column in described if _describes_gauge(column)]
     first, last = (table.labels[index] for index in (indices[0], indices[-1]))
-    note = Note(f"{table.name}: the columns from {first} to {last} are read as steps of time.")
-    long = replace(table, columns=columns, lines=table.lines[rows[exists]], units=[], stations=[])
-    return long.noting(note)
+    table.note(f"the columns from {first} to {last} are read as steps of time.")
+    return replace(table, columns=columns, lines=table.lines[rows[exists]], units=[], stations=[])
 
 
 def _describes_gauge(column: Column) -> bool:
     known = words.ID + words.NAME + words.LON + words.LAT + words.UNIT + words.VARIABLE
-    if words.find([column.name], known) is not None:
+    if words.is_among(column.name, known):
         return True
     is_label = not any(re.fullmatch(r"-?\d*[.,]\d+|\d{1,3}|", text) for text in column.texts)
     repeats = len(column.texts) <= len(column.codes) / 2

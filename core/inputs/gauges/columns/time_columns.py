@@ -41,7 +41,7 @@ def is_date_part(column: Column, seconds: Ints) -> bool:
         return False
     rows = np.unique(np.linspace(0, len(seconds) - 1, 400, dtype=int))
     numbers = np.array([parse_number(column[row]) for row in rows], dtype=float)
-    varies = len(column.texts) > 1 or words.find([column.name], words.YEAR + words.MONTH) == 0
+    varies = len(column.texts) > 1 or words.is_among(column.name, words.YEAR + words.MONTH)
     if len(rows) < 8 or not varies or np.mean(numbers > 0) < 0.5:
         return False
     # A stamp at midnight may count to the day that it ends.
@@ -242,7 +242,7 @@ def _holds_hours(table: Table, index: int, date: list[int]) -> bool:
     if not holds_range(table, index, 0, 2400) or not _repeats(table, date):
         return False
     column = table.columns[index]
-    if words.find([column.name], words.ID) is not None:
+    if words.is_among(column.name, words.ID):
         return False
     numbers = np.unique(_numbers(column))
     if numbers.max() > 24:

@@ -68,9 +68,8 @@ def read_gsdr(file: File, options: Options) -> list[SeriesFile]:
     series = Series(keys["station id"], file.name, stamps, values, step_s, place=place)
     notes += table.bad.settled(file.name, given.bad_rows)
     notes.append(Note(f"{file.name}: read as GSDR; times are {how}."))
-    return [
-        SeriesFile(file.name, "GSDR", [series.labelled(options.own(file.name).time_label)], notes)
-    ]
+    series = series.labelled(options.own(file.name).time_label)
+    return [SeriesFile(file.name, "GSDR", [series], notes)]
 
 
 def read_zrxp(file: File, options: Options) -> list[SeriesFile]:
@@ -102,13 +101,11 @@ def _zrxp_block(
 ) -> SeriesFile:
     layout = re.findall(r"\w+", keys.get("LAYOUT", "timestamp,value").lower())
     if "forecast" in layout or "member" in layout:
-        raise GaugeplanError(
-            f"{name}: this ZRXP file holds forecasts, not observations. Export the measured rain."
-        )
+        problem = "this ZRXP file holds forecasts, not observations. Export the measured rain."
+        raise GaugeplanError(f"{name}: {problem}")
     if not {"timestamp", "value"} <= set(layout):
-        raise GaugeplanError(
-            f"{name}: the ZRXP layout has no timestamp and value. Export it with both."
-        )
+        problem = "the ZRXP layout has no timestamp and value. Export it with both."
+        raise GaugeplanError(f"{name}: {problem}")
     zone = _zrxp_zone(name, keys.get("TZ", ""), options)
 
     def cells(field: str) -> list[str]:
@@ -118,9 +115,8 @@ def _zrxp_block(
     gauge = keys.get("SANR") or keys.get("SNAME") or keys.get("REXCHANGE") or File(name, b"").stem
     values = cells("value")
     if "status" in layout:  # A negative status marks a value as missing.
-        values = [
-            "" if s.startswith("-") else v for v, s in zip(values, cells("status"), strict=True)
-        ]
+        pairs = zip(values, cells("status"), strict=True)
+        values = ["" if status.startswith("-") else value for value, status in pairs]
     columns = {"time": cells("timestamp"), "id": [gauge] * len(rows), "value": values}
     provider = Provider(
         "ZRXP",

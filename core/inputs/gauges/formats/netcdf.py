@@ -59,12 +59,12 @@ def _read(file: File, data: xr.Dataset, time: str, options: Options) -> SeriesFi
         amounts = np.where(np.abs(values[known]) < 1e30, values[known], np.nan).astype(float)
         amounts = netcdf.within_valid_range(amounts, rain)
         exact = amounts if unit.to_mm(axis.step_s) > 30 else amounts.round(5)
-        placed, conflicts = on_axis(axis, exact, given, file.name)
+        notes += axis.notes
+        placed = on_axis(axis, exact, given, file.name, notes)
         one = Series(gauge, file.name, axis.stamps_s, placed, axis.step_s, place=place)
         if bounds or netcdf.ends_step(data, time, str(rain.name)):
             one = replace(one, starts_after_s=bounds[0] if bounds else -axis.step_s)
-        one, said = as_amounts(one.labelled(own.time_label), own.rain_as)
-        notes += axis.notes + conflicts + said
+        one = as_amounts(one.labelled(own.time_label), own.rain_as, notes)
         series.append(replace(one, values_mm=in_mm(one.values_mm, unit, one.step_s)))
     return SeriesFile(file.name, "gauge NetCDF", series, list(dict.fromkeys(notes)), tuple(timed))
 
@@ -77,9 +77,8 @@ def _rain(file: str, data: xr.Dataset, timed: list[str], chosen: list[str]) -> x
         problem = "it is not clear which variable is the rain."
         raise Question(file, "value_columns", problem, tuple(names or timed))
     if data[names[0]].ndim > 2:
-        raise GaugeplanError(
-            f"{file}: this is a grid, not gauge records. Give it as radar (--grid)."
-        )
+        problem = "this is a grid, not gauge records. Give it as radar (--grid)."
+        raise GaugeplanError(f"{file}: {problem}")
     limits.VALUES.check(data[names[0]].size, file)
     return data[names[0]]
 
@@ -113,12 +112,9 @@ def _records(
         if "sample_dimension" in variable.attrs:
             groups = np.split(np.arange(rain.size), np.cumsum(variable.values.astype(int))[:-1])
         elif "instance_dimension" in variable.attrs:
-            count = data.sizes[variable.attrs["instance_dimension"]]
+            count = min(data.sizes[variable.attrs["instance_dimension"]], 2 * limits.GAUGES.most)
             index = variable.values
-            groups = [
-                np.flatnonzero(index == station)
-                for station in range(min(count, 2 * limits.GAUGES.most))
-            ]
+            groups = [np.flatnonzero(index == station) for station in range(count)]
     times = time.values
     values = rain.values
     return [(times[rows], values[rows]) for rows in groups]

@@ -44,7 +44,7 @@ def _without_times(table: Table, time: list[int], fault: BadLines) -> Table:
 
 def _hold_no_rain(table: Table, bad: Mask, time: list[int]) -> bool:
     rows = table.select(bad)
-    skip = [*time, words.find(table.header, words.ID)]
+    skip = [*time, table.find(words.ID)]
     others = [column for index, column in enumerate(rows.columns) if index not in skip]
     is_total = np.any([column.where(_TOTAL.search) for column in rows.columns], axis=0)
     is_wet = np.any([numbers_in(one, Codes())[0][one.codes] > 0 for one in others], axis=0)
@@ -58,16 +58,15 @@ def _without_footer(table: Table, date: int) -> Table:
     end = len(table.lines)
     while end > max(1, len(table.lines) - 20) and not _DATE_LIKE.match(dates[end - 1]):
         end -= 1
-    if end == len(table.lines):
-        return table
-    note = Note(f"{table.name}: passed over the rows without a date from line {table.lines[end]}.")
-    return table.select(np.arange(len(table.lines)) < end).noting(note)
+    if end < len(table.lines):
+        table.note(f"passed over the rows without a date from line {table.lines[end]}.")
+    return table.select(np.arange(len(table.lines)) < end)
 
 
 def row_stamps(table: Table, time: list[int], order: str | None, form: str | None = None) -> Stamps:
     """The stamp of every row, from one column or several."""
     columns = [table.columns[index] for index in time]
-    if (zone := words.find(table.header, words.ZONE)) is not None:
+    if (zone := table.find(words.ZONE)) is not None:
         columns.append(table.columns[zone])
     codes = columns[0].codes
     for column in columns[1:]:

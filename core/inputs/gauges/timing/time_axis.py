@@ -64,39 +64,34 @@ def time_axis(
 
 
 def on_axis(
-    axis: Axis, values: Floats, options: FileReading, file: str
-) -> tuple[Floats, list[Note]]:
+    axis: Axis, values: Floats, options: FileReading, file: str, notes: list[Note]
+) -> Floats:
     """One value for each stamp. Repeated rows that disagree are the user's to settle."""
     ordered = values.take(axis.order)
     if len(axis.starts) == len(ordered):
-        return ordered, []
+        return ordered
     highest = np.fmax.reduceat(ordered, axis.starts)
     conflicts = np.flatnonzero(highest > np.fmin.reduceat(ordered, axis.starts))
     if not len(conflicts):
-        return highest, []
+        return highest
     if options.repeats is None:
-        rows = axis.order[axis.starts[conflicts[0]] :][:2]
+        first, second = axis.lines[axis.order[axis.starts[conflicts[0]] :][:2]]
         if len(conflicts) >= 5 and len(ordered) > 1.5 * len(axis.starts):
             raise GaugeplanError(
                 f"{file}: most times stand in several rows with different values, as in lines "
-                f"{axis.lines[rows[0]]} and {axis.lines[rows[1]]}. The rows may be of several "
-                "gauges (name the station column, id_column), of several hours (time_columns), "
-                'or tips to be added up (rain_as = "tips").'
+                f"{first} and {second}. The rows may be of several gauges (name the station "
+                "column, id_column), of several hours (time_columns), or tips to be added up "
+                '(rain_as = "tips").'
             )
-        raise Question(
-            file,
-            "repeats",
-            f"lines {axis.lines[rows[0]]} and {axis.lines[rows[1]]} both stand for "
-            f"{as_text(axis.stamps_s[conflicts[0]])} with different values "
-            f"({counted(len(conflicts), 'such time')}), and it is not clear which counts.",
-            ("first", "last", "missing"),
-        )
+        both = f"lines {first} and {second} both stand for {as_text(axis.stamps_s[conflicts[0]])}"
+        count = counted(len(conflicts), "such time")
+        problem = f"{both} with different values ({count}), and it is not clear which counts."
+        raise Question(file, "repeats", problem, ("first", "last", "missing"))
     ends = np.append(axis.starts[1:], len(ordered)) - 1
     kept = {"first": ordered[axis.starts], "last": ordered[ends], "missing": highest * np.nan}
     highest[conflicts] = kept[options.repeats][conflicts]
-    return highest, [
-        warn(f'{file}: repeated times that disagree are settled as "{options.repeats}".')
-    ]
+    notes.append(warn(f'{file}: repeated times that disagree are settled as "{options.repeats}".'))
+    return highest
 
 
 def without_summer_time(
@@ -112,9 +107,8 @@ def without_summer_time(
         try:
             zoned = local.tz_localize(zone, ambiguous=is_summer, nonexistent="NaT")
         except (KeyError, ValueError, OSError) as error:
-            raise GaugeplanError(
-                f'{file}: "{zone}" is not a time zone. Use a name such as Europe/Zurich or UTC.'
-            ) from error
+            problem = f'"{zone}" is not a time zone. Use a name such as Europe/Zurich or UTC.'
+            raise GaugeplanError(f"{file}: {problem}") from error
         if zoned.hasnans:
             row = int(np.argmax(zoned.isna()))
             raise GaugeplanError(
@@ -187,18 +181,14 @@ def _step(stamps: Ints, lines: Lines, file: str, step_s: int | None) -> tuple[In
         off = np.flatnonzero(stamps % step_s != commonest(stamps % step_s)).tolist()
         misfit = f"does not fit the record's step of {duration_text(step_s)}"
         remedy = "Correct the time or, if the step changes, put each part in a file of its own."
-        raise BadLines(
-            file, {int(lines[at]): f"{as_text(stamps[at])} {misfit}" for at in off}, remedy
-        )
+        problems = {int(lines[at]): f"{as_text(stamps[at])} {misfit}" for at in off}
+        raise BadLines(file, problems, remedy)
     runs = np.flatnonzero(np.diff(gaps, prepend=0, append=0))
     coarser = (np.diff(runs) >= _OTHER_STEP_RUN) & (gaps[runs[:-1]] > step_s)
     if coarser.any() and not stated:
         first = runs[np.argmax(coarser)]
-        raise error(
-            first,
-            f"begins a stretch with a step of {duration_text(gaps[first])}, in a record of "
-            f"{duration_text(step_s)}. Put each part in a file of its own.",
-        )
+        steps = f"a step of {duration_text(gaps[first])}, in a record of {duration_text(step_s)}"
+        raise error(first, f"begins a stretch with {steps}. Put each part in a file of its own.")
     limits.TIME_STEPS.check(int(gaps.sum() // step_s), file)
     return stamps, step_s
 

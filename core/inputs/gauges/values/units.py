@@ -49,7 +49,7 @@ def stated_unit(table: Table, index: int) -> Unit | None:
     name = table.header[index]
     labels = [find_unit(text) or split_unit(text)[1] for text in table.under(index)]
     unit = split_unit(name)[1] or next(filter(None, labels), None)
-    if unit is None and (place := words.find(table.header, words.UNIT)) is not None:
+    if unit is None and (place := table.find(words.UNIT)) is not None:
         names = [text for text in table.columns[place].texts if text]
         units = [parse_unit(name, table.name) for name in names]
         if len({(unit.mm, unit.per_s) for unit in units}) > 1:

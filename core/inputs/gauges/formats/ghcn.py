@@ -1,4 +1,4 @@
-"""Files that become ordinary tables once they are split up or given a header."""
+"""GHCN-Daily's own layouts, rewritten as an ordinary table."""
 
 import calendar
 import re
@@ -16,7 +16,6 @@ _GHCN_ROW = re.compile(
     rf"^(?:({_GHCN_ID}),)?(\d{{4}}-?\d\d-?\d\d),([A-Z][A-Z\d]{{3}}),(-?\d+),(\w?),(\w?),\w?(?:,(\d*)[\d.]*)?$",
     re.MULTILINE,
 )
-_BLOCK_HEADER = re.compile(rb"^(?:stn[; \t]|agency_cd\t).*$", re.MULTILINE)
 
 
 def ghcn_rewriter(data: bytes) -> Callable[[File], File] | None:
@@ -25,23 +24,6 @@ def ghcn_rewriter(data: bytes) -> Callable[[File], File] | None:
         return _from_dly
     lines = head.replace('"', "").splitlines()[1:4]
     return _from_ghcn_csv if lines and all(map(_GHCN_ROW.match, lines)) else None
-
-
-def as_tables(file: File) -> list[File]:
-    """A text file as one or more files with a single table each. Line numbers are kept."""
-    if rewrite := ghcn_rewriter(file.data):
-        return [rewrite(file)]
-    if not re.search(rb"^(stn|agency_cd)\b", file.data[:200_000], re.MULTILINE):
-        return [file]
-    # IDAweb and USGS stack one table for each station, and the columns can differ.
-    headers = list(_BLOCK_HEADER.finditer(file.data))
-    if len({header[0] for header in headers}) < 2:
-        return [file]
-    starts = [header.start() for header in headers]
-    return [
-        File(file.name, b"#\n" * min(file.data.count(b"\n", 0, start), 1000) + file.data[start:end])
-        for start, end in zip(starts, [*starts[1:], None], strict=True)
-    ]
 
 
 def _from_dly(file: File) -> File:
