@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, fields
 
 from ..settings import RecordSettings
 from ..times import HOUR_S, YEAR_S
-from .files.file import File
+from .files import File
 from .gauges.record import Record
 from .maps.sheet import Covariate
 from .places.basin import Basin

@@ -10,9 +10,8 @@ import numpy as np
 
 from ..messages import GaugeplanError, Question, no_progress
 from ..reading_settings import Reading
-from .files.archives import is_workbook
+from .files import Options, is_workbook
 from .files.file import COMPANIONS, File
-from .files.options import Options
 from .files.vector import read_layers, vector_format
 from .gauges.formats.sidecars import is_metadata
 from .ground.recognise import are_roads, is_extract

@@ -7,8 +7,7 @@ import pandas as pd
 
 from ..messages import GaugeplanError
 from ..times import DAY_S
-from .files.file import File
-from .files.options import Options
+from .files import File, Options
 from .gauges.columns.time_columns import date_columns
 from .gauges.formats.fews import is_fews
 from .gauges.formats.ghcn import ghcn_rewriter
@@ -19,9 +18,8 @@ from .places.coordinates import named_axes
 from .places.costs import cost_columns
 from .places.dwd_stations import is_dwd_list
 from .places.points import is_station_header
-from .tables import vocabulary as words
+from .tables import Column, Table, words
 from .tables.reader import first_rows
-from .tables.table import Column, Table
 
 _FINE = re.compile(r"[1-9]\d*[.,]\d{3}|\d°|\d{6}")
 

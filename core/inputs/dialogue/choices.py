@@ -5,10 +5,8 @@ from contextlib import suppress
 from typing import Any
 
 from ...messages import GaugeplanError
-from ..files.archives import unpack
-from ..files.file import File
-from ..files.options import Options
-from ..tables import vocabulary as words
+from ..files import File, Options, unpack
+from ..tables import words
 from ..tables.preview import NONE, UNUSED, Preview
 from ..tables.reader import first_rows
 

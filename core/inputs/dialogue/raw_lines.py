@@ -6,10 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...messages import GaugeplanError
-from ..files.archives import is_workbook, unpack
-from ..files.file import File
-from ..files.options import Options
-from ..tables import vocabulary as words
+from ..files import File, Options, is_workbook, unpack
+from ..tables import words
 from ..tables.dialect import find_dialect
 from ..tables.framing import sheets_of
 

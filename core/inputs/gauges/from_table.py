@@ -8,12 +8,8 @@ from ...arrays import Floats, Ints, Mask
 from ...messages import Question, listing, warn
 from ...reading_settings import FileReading
 from ...times import duration_text
-from ..files import limits
-from ..files.options import Options
-from ..tables.bad_rows import BadLines
-from ..tables.preview import Use
-from ..tables.rain_units import find_unit
-from ..tables.table import Table
+from ..files import Options, limits
+from ..tables import BadLines, Table, Use, find_unit
 from .columns.behaviour import behaviour
 from .columns.flag_columns import day_start_s, marked_rows
 from .columns.gauge_names import is_named_by_header, names_of, place_of

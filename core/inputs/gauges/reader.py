@@ -7,17 +7,12 @@ from functools import partial
 import numpy as np
 
 from ...messages import GaugeplanError, Note, listing, warn
-from ..files import limits
-from ..files.archives import is_workbook, unpack
-from ..files.file import File
+from ..files import File, Options, as_utf8, is_workbook, limits, unpack
 from ..files.netcdf import is_netcdf
-from ..files.options import Options
-from ..files.text import as_utf8
-from ..tables import vocabulary as words
+from ..tables import Table, words
 from ..tables.arrow import is_parquet
 from ..tables.preview import Preview, preview_of, shown_on_failure
 from ..tables.reader import NoHeader, read_tables
-from ..tables.table import Table
 from .columns.gauge_names import told_apart
 from .columns.step_columns import unfolded
 from .formats import gsdr_zrxp

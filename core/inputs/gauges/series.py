@@ -7,8 +7,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...messages import GaugeplanError, Note
-from ..tables.numbers import parse_number
-from ..tables.preview import Preview
+from ..tables import Preview, parse_number
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,8 @@ import shapely
 
 from ...arrays import Floats
 from ...messages import GaugeplanError, Note, Progress, listing, no_progress, part_of
-from ..files.archives import unpack
-from ..files.file import File
+from ..files import File, Options, unpack
 from ..files.limits import Limit
-from ..files.options import Options
 from ..files.vector import Layer, read_layers, to_lonlat, vector_format
 from ..places.basin import Basin
 from ..radar.sources import Absent

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 import shapely
 
-from ..files.file import File
-from ..files.text import words_in
+from ..files import File, words_in
 from ..files.vector import Layer
 from .features import DRIVABLE, kinds_of
 

@@ -10,9 +10,7 @@ from scipy.spatial import KDTree
 from ...arrays import Floats
 from ...messages import GaugeplanError, Note, counted, listing, warn
 from ...reading_settings import CovariateKind
-from ..files.archives import unpack
-from ..files.file import File
-from ..files.options import Options
+from ..files import File, Options, unpack
 from ..places.basin import Basin
 from ..places.cells import Cells, lay_cells
 from ..places.projection import Plane

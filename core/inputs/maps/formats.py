@@ -14,9 +14,7 @@ from ...arrays import Ints, Singles
 from ...messages import GaugeplanError, Note, Question, warn
 from ...reading_settings import CovariateKind
 from ...times import DAY_S
-from ..files import limits, netcdf
-from ..files.file import File
-from ..files.options import Options
+from ..files import File, Options, limits, netcdf
 from ..files.raster import as_geotiff, header_of, needs_header, open_raster, raster_driver
 from ..places.projection import LONLAT, known_crs, parse_crs
 from ..radar.cf_place import grid_dimensions, grid_geometry, is_coordinate

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Singles
 from ...messages import Note, warn
-from ..files.file import File
+from ..files import File
 from ..radar.stack import time_in_text
 from .sheet import Covariate, judge_kind
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...messages import Note
-from ..files.options import Options
+from ..files import Options
 from ..gauges.record import Record
 from ..places.basin import Basin
 from ..places.network import Network

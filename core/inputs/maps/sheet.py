@@ -10,9 +10,9 @@ from rasterio.transform import Affine
 from ...arrays import Floats, Singles
 from ...messages import Note
 from ...reading_settings import CovariateKind
-from ..files.text import words_in
+from ..files import words_in
 from ..places.projection import Plane, reproject
-from ..tables.rain_units import Unit, find_unit
+from ..tables import Unit, find_unit
 
 _RAIN = re.compile(
     r"rain(fall)?|precip\w*|prec|prcp|pr|ppt|nieders\w*|regen|neerslag|plu(ie|vio)\w*|piogg\w*"

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...messages import GaugeplanError, Note, Question, rounded, warn
-from ..files.text import words_in
+from ..files import words_in
 from .sheet import Covariate, height_unit_m, rain_unit
 
 _HIGHEST_M = 8900

@@ -2,7 +2,7 @@
 
 import re
 
-from ..tables.numbers import parse_number
+from ..tables import parse_number
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _MARK = r"(?:\s*(?:[°º˚ᵒ*:'′’‘´`\"″”“-]+|deg|min|[dm])\s*|\s+)"

@@ -9,8 +9,7 @@ from pyproj import CRS
 
 from ...arrays import Floats
 from ...messages import GaugeplanError, Note, Question, counted, warn
-from ..files.file import File
-from ..files.options import Options
+from ..files import File, Options
 from ..files.vector import Layer, read_layers
 from .projection import GEOD, LONLAT, Plane, plane_for, reproject
 

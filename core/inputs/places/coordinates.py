@@ -8,12 +8,8 @@ from pyproj import CRS
 
 from ...arrays import Floats
 from ...messages import GaugeplanError, Question, counted, listing
-from ..files.options import Options
-from ..files.text import words_in
-from ..tables import vocabulary as words
-from ..tables.numbers import parse_number
-from ..tables.preview import Use
-from ..tables.table import Column, Table
+from ..files import Options, words_in
+from ..tables import Column, Table, Use, parse_number, words
 from .angles import in_degrees, parse_angle
 from .projection import LONLAT, parse_crs, reproject
 

@@ -8,10 +8,9 @@ import numpy as np
 from ...arrays import Floats
 from ...messages import GaugeplanError, Question, listing
 from ...reading_settings import FileReading
-from ..files.text import fold, words_in
+from ..files import fold, words_in
+from ..tables import NONE, Column, Table, Use
 from ..tables.numbers import decimal_mark, is_ambiguous, parse_number
-from ..tables.preview import NONE, Use
-from ..tables.table import Column, Table
 from .statuses import answer_key
 
 _WORD = re.compile(r"\w*(costs?|kosten|preis)|price|couts?|prix|cost[oe]s?|custo|precio|prezzo")

@@ -3,9 +3,8 @@
 import re
 
 from ...messages import GaugeplanError
-from ..files.file import File
-from ..files.text import as_utf8
-from ..tables.table import Table, table_of
+from ..files import File, as_utf8
+from ..tables import Table, table_of
 
 _ROW = re.compile(r" *(\d+) +\d{8} +(\d{8}) +(-?\d+) +(-?[\d.]+) +(-?[\d.]+) +(.+?)(?: {2,}.*)? *")
 _HEADER = re.compile(rb"\W*Stations_id +von_datum +bis_datum", re.IGNORECASE)

@@ -8,11 +8,10 @@ import shapely
 
 from ...arrays import Floats
 from ...messages import GaugeplanError, Note
-from ..files.file import File
-from ..files.options import Options
+from ..files import File, Options
 from ..files.vector import read_layers, to_lonlat
 from ..ground.ground import Ground
-from ..tables.preview import Preview, shown_on_failure
+from ..tables import Preview, shown_on_failure
 from .basin import enclosed
 from .costs import read_costs
 from .points import read_points

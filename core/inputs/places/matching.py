@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...messages import GaugeplanError, Note, Question, counted, listing, warn
-from ..files.text import fold
+from ..files import fold
 from ..gauges.quality.agreement import ignores_distance
 from ..gauges.series import Series
 from .projection import GEOD

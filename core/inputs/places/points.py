@@ -9,16 +9,10 @@ import shapely
 
 from ...arrays import Floats
 from ...messages import GaugeplanError, Question, listing
-from ..files import limits
-from ..files.archives import unpack
-from ..files.file import File
-from ..files.options import Options
+from ..files import File, Options, limits, unpack
 from ..files.vector import read_layers, to_lonlat, vector_format
-from ..tables import vocabulary as words
-from ..tables.numbers import parse_number
-from ..tables.preview import Preview, Use, shown_on_failure
+from ..tables import Preview, Table, Use, parse_number, shown_on_failure, table_of, words
 from ..tables.reader import read_tables
-from ..tables.table import Table, table_of
 from .angles import parse_angle
 from .coordinates import located, named_axes
 from .dwd_stations import dwd_station_table

@@ -7,11 +7,8 @@ from typing import Any
 
 from ...messages import Note, Question, listing
 from ...reading_settings import FileReading, Status
-from ..files.file import File
-from ..files.options import Options
-from ..tables import vocabulary as words
-from ..tables.numbers import parse_number
-from ..tables.preview import Preview, Use, shown_on_failure
+from ..files import File, Options
+from ..tables import Preview, Use, parse_number, shown_on_failure, words
 from .points import Points, read_points
 from .statuses import read_statuses
 from .upkeep import read_availability, read_keep, read_upgrade_costs

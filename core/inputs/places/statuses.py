@@ -9,10 +9,8 @@ import pandas as pd
 from ...arrays import Ints
 from ...messages import Question, counted, listing
 from ...reading_settings import FileReading, Status
-from ..files.text import fold, words_in
-from ..tables.preview import NONE, Use
-from ..tables.stamps import looks_like_date
-from ..tables.table import Column, Table
+from ..files import fold, words_in
+from ..tables import NONE, Column, Table, Use, looks_like_date
 
 STATUSES: tuple[Status, ...] = ("automatic", "manual", "closed")
 """Where columns differ, the later one holds."""

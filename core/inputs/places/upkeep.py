@@ -2,10 +2,8 @@
 
 from collections.abc import Callable
 
-from ..files.text import fold
-from ..tables.numbers import parse_number
-from ..tables.preview import Use
-from ..tables.table import Table
+from ..files import fold
+from ..tables import Table, Use, parse_number
 from .costs import split_price
 
 _YES = {"1", "true", "yes", "y", "x", "keep", "ja", "j", "oui", "si", "wahr", "vrai"}

@@ -7,12 +7,9 @@ import pandas as pd
 import shapely
 
 from ...messages import GaugeplanError, Note, listing
-from ..files.file import File
-from ..files.options import Options
-from ..files.text import fold
+from ..files import File, Options, fold
 from ..files.vector import Layer, read_layers, to_lonlat
-from ..tables import vocabulary as words
-from ..tables.numbers import parse_number
+from ..tables import parse_number, words
 from .basin import enclosed
 
 

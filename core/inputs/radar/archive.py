@@ -8,12 +8,11 @@ from ...arrays import Ints, Mask
 from ...cluster import run_tasks
 from ...messages import GaugeplanError, Note, Progress, listing, part_of, warn
 from ...reading_settings import Reading
-from ..files.file import File
-from ..files.options import Options
+from ..files import File, Options
 from ..files.raster import header_of, needs_header
 from ..gauges.formats.sidecars import is_metadata
 from ..gauges.values.units import choose_unit
-from ..tables.rain_units import Unit
+from ..tables import Unit
 from .formats import FORMATS, is_grid_format, open_stack
 from .geometry import Geometry
 from .members import Described, Grid, Member, members_of

@@ -7,9 +7,8 @@ import xarray as xr
 
 from ...arrays import Singles
 from ...messages import GaugeplanError, Note, Question
-from ..files import limits, netcdf
-from ..files.options import Options
-from ..tables.rain_units import find_unit
+from ..files import Options, limits, netcdf
+from ..tables import find_unit
 from .cf_place import grid_dimensions, grid_geometry, is_coordinate
 from .stack import NotAGrid, Stack, refuse_reflectivity, times_in_texts
 

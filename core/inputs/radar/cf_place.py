@@ -10,8 +10,7 @@ from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from ...messages import GaugeplanError, Note
-from ..files import netcdf
-from ..files.options import Options
+from ..files import Options, netcdf
 from ..places.projection import LONLAT
 from .geometry import RADOLAN, SWISS, Geometry
 from .radolan import CORNERS_M

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints, Singles
-from ..files.options import Options
+from ..files import Options
 from ..gauges.quality.screening import highest_possible_mm
 from .archive import Piece
 from .members import order_in_archive

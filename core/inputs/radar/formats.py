@@ -6,9 +6,7 @@ from contextlib import ExitStack, contextmanager
 
 import h5py
 
-from ..files import netcdf
-from ..files.file import File
-from ..files.options import Options
+from ..files import File, Options, netcdf
 from ..files.raster import needs_header, open_raster, raster_driver
 from .cf import cf_stack
 from .grib import check_edition, grib_stack

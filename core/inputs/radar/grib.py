@@ -8,8 +8,8 @@ import rasterio
 from ...arrays import Singles
 from ...messages import GaugeplanError, Question, listing
 from ...times import DAY_S, HOUR_S
-from ..files.options import Options
-from ..tables.rain_units import Unit, find_unit
+from ..files import Options
+from ..tables import Unit, find_unit
 from .rasters import raster_geometry, read_bands
 from .stack import Stack, refuse_reflectivity
 

@@ -11,7 +11,7 @@ from ...arrays import Singles
 from ...messages import GaugeplanError
 from ..files import limits
 from ..files.netcdf import whole_length_s
-from ..tables.rain_units import find_unit
+from ..tables import find_unit
 from ..tables.stamps import parse_stamps
 from .geometry import Geometry
 from .odim import attributes_of

@@ -14,8 +14,7 @@ from typing import IO
 from weakref import WeakKeyDictionary
 
 from ...messages import GaugeplanError
-from ..files import archives, limits
-from ..files.file import File
+from ..files import File, archives, limits
 from ..files.raster import as_geotiff
 from .sources import HEAD_BYTES, Absent, Source, head, stream_of, window_on, zarr_root
 

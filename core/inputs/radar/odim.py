@@ -9,10 +9,9 @@ from pyproj import CRS
 
 from ...arrays import Singles
 from ...messages import GaugeplanError, listing, warn
-from ..files import limits
-from ..files.options import Options
+from ..files import Options, limits
 from ..places.projection import LONLAT, reproject
-from ..tables.rain_units import Unit
+from ..tables import Unit
 from .geometry import SWISS, Geometry
 from .stack import Stack, grid_crs, time_in_text
 

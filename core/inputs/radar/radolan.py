@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Singles
 from ...messages import GaugeplanError, Note
-from ..tables.rain_units import Unit
+from ..tables import Unit
 from .geometry import RADOLAN, Geometry
 from .stack import Stack, refuse_reflectivity, time_in_text
 

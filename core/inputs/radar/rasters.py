@@ -9,9 +9,8 @@ from rasterio.windows import Window
 
 from ...arrays import Singles
 from ...messages import GaugeplanError, Note
-from ..files.options import Options
-from ..tables.numbers import parse_number
-from ..tables.rain_units import find_unit
+from ..files import Options
+from ..tables import find_unit, parse_number
 from .geometry import RADOLAN, Geometry
 from .radolan import is_radolan_corner
 from .stack import Stack, grid_crs, refuse_reflectivity, times_in_texts

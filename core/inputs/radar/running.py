@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Ints, Mask, Singles
 from ...messages import GaugeplanError, Note, Question, warn
 from ...times import DAY_S
-from ..files.options import Options
+from ..files import Options
 from .archive import Archive, Piece, Running
 from .formats import open_stack
 from .stack import Stack

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ...messages import GaugeplanError
-from ..files.file import File
+from ..files import File
 
 HEAD_BYTES = 264
 """Enough to know any format by; a tar's mark comes last."""

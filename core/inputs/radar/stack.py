@@ -9,9 +9,9 @@ from pyproj import CRS
 
 from ...arrays import Ints, Singles
 from ...messages import GaugeplanError, Note, Question
-from ..files.options import Options
+from ..files import Options
 from ..places.projection import parse_crs
-from ..tables.rain_units import Unit
+from ..tables import Unit
 from ..tables.stamps import parse_stamps
 from .geometry import Geometry
 

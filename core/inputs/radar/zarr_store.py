@@ -10,8 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ...messages import GaugeplanError
-from ..files import limits
-from ..files.file import File
+from ..files import File, limits
 from ..files.netcdf import with_inherited
 from .sources import Source, stream_of, zarr_root
 

@@ -10,8 +10,7 @@ import pyarrow.csv
 import pyarrow.parquet
 
 from ...messages import GaugeplanError
-from ..files import limits
-from ..files.file import File
+from ..files import File, limits
 from .dialect import Dialect
 from .table import Column, Table
 

@@ -5,10 +5,7 @@ from dataclasses import dataclass, replace
 
 from ...messages import GaugeplanError, Note, listing
 from ...reading_settings import FileReading
-from ..files.archives import is_workbook
-from ..files.file import File
-from ..files.options import Options
-from ..files.text import as_utf8, words_in
+from ..files import File, Options, as_utf8, is_workbook, words_in
 from . import vocabulary as words
 from .aligned import with_tabs
 from .blocks import record_blocks

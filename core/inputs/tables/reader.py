@@ -12,10 +12,7 @@ import numpy as np
 
 from ...arrays import Ints
 from ...messages import GaugeplanError, Note, counted, listing
-from ..files import limits
-from ..files.archives import is_workbook
-from ..files.file import File
-from ..files.options import Options
+from ..files import File, Options, is_workbook, limits
 from .arrow import even_columns, is_parquet, parquet_table
 from .bad_rows import BadLines
 from .dialect import COMMENT, Dialect, IsHeader, split_line, split_lines, without_open_quotes

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from ...arrays import Ints, Mask
 from ...messages import GaugeplanError, Note, Question
 from ...times import DAY_S
-from ..files.text import fold
+from ..files import fold
 from .bad_rows import BadLines
 
 _MONTHS = """jan|gen|ene feb|fev mar|maa|maer|mrz|mrt apr|avr|abr may|mai|mag|mei jun|juin|giu

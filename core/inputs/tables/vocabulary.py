@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from ..files.text import fold, words_in
+from ..files import fold, words_in
 
 Words = list[str]
 

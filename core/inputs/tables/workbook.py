@@ -9,8 +9,7 @@ import zipfile
 from python_calamine import CalamineError, CalamineWorkbook
 
 from ...messages import GaugeplanError
-from ..files import limits
-from ..files.file import File
+from ..files import File, limits
 
 
 def sheets_as_text(file: File) -> dict[str, bytes]:

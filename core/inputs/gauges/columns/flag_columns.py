@@ -7,8 +7,7 @@ import numpy as np
 from ....arrays import Ints, Mask
 from ....messages import listing
 from ....times import DAY_S
-from ...tables import vocabulary as words
-from ...tables.table import Table
+from ...tables import Table, words
 from ..formats.providers import DOUBTED, Provider, matching
 
 _DOUBT = r"suspect|doubtful|dubious|bad|invalid|erroneous|rejected|unreliable"

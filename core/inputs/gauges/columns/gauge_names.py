@@ -8,10 +8,8 @@ import numpy as np
 
 from ....arrays import Ints
 from ....messages import Note, listing, warn
-from ...files.file import File
-from ...files.text import words_in
-from ...tables import vocabulary as words
-from ...tables.rain_units import split_unit
+from ...files import File, words_in
+from ...tables import split_unit, words
 from ..series import Place, Series, SeriesFile
 from .layout import Layout
 

@@ -9,10 +9,7 @@ import pandas as pd
 from ....arrays import Ints
 from ....messages import GaugeplanError, Question, counted, listing
 from ....reading_settings import FileReading
-from ...tables import vocabulary as words
-from ...tables.preview import Use
-from ...tables.stamps import Stamps
-from ...tables.table import Table, column_of
+from ...tables import Stamps, Table, Use, column_of, words
 from ..formats.providers import Provider, Rain, matching
 from ..series import NoRain
 from ..timing.row_times import dated_rows, ending_column

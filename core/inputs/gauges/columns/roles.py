@@ -7,9 +7,8 @@ import numpy as np
 
 from ....arrays import Floats, Ints
 from ....messages import GaugeplanError, Question, listing
-from ...files.text import words_in
-from ...tables import vocabulary as words
-from ...tables.table import Column, Table
+from ...files import words_in
+from ...tables import Column, Table, words
 from ..series import NoRain
 from ..values.amounts import Codes, numbers_in
 from ..values.totals import only_rises

@@ -9,10 +9,7 @@ from ....arrays import Ints
 from ....messages import Question
 from ....reading_settings import FileReading
 from ...files import limits
-from ...tables import vocabulary as words
-from ...tables.numbers import parse_number
-from ...tables.preview import NONE
-from ...tables.table import Column, Table
+from ...tables import NONE, Column, Table, parse_number, words
 from ..values.amounts import is_amount
 from .time_columns import holds_dates, is_date_part
 

@@ -13,13 +13,9 @@ from ....arrays import Ints, Mask
 from ....messages import GaugeplanError, Question, listing
 from ....reading_settings import FileReading
 from ....times import DAY_S, HOUR_S
-from ...files import limits
-from ...files.text import words_in
-from ...tables import vocabulary as words
-from ...tables.bad_rows import BadLines
-from ...tables.numbers import parse_number
+from ...files import limits, words_in
+from ...tables import BadLines, Column, Table, column_of, parse_number, words
 from ...tables.stamps import calendar_days, month_named
-from ...tables.table import Column, Table, column_of
 from ..timing.row_times import row_stamps
 from .time_columns import date_columns, holds_range, is_month, monthly
 

@@ -8,10 +8,7 @@ import pandas as pd
 from ....arrays import Floats, Ints
 from ....messages import GaugeplanError
 from ....reading_settings import FileReading
-from ...tables import vocabulary as words
-from ...tables.numbers import parse_number
-from ...tables.stamps import looks_like_date
-from ...tables.table import Column, Table
+from ...tables import Column, Table, looks_like_date, parse_number, words
 from ..series import NoRain
 
 SERIAL = "a spreadsheet's day numbers"

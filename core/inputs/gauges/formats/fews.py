@@ -4,13 +4,8 @@ import re
 from xml.etree import ElementTree
 
 from ....messages import GaugeplanError, Question, listing, warn
-from ...files.file import File
-from ...files.options import Options
-from ...files.text import words_in
-from ...tables import vocabulary as words
-from ...tables.numbers import parse_number
-from ...tables.rain_units import find_unit
-from ...tables.table import table_of
+from ...files import File, Options, words_in
+from ...tables import find_unit, parse_number, table_of, words
 from ..from_table import one_gauge, only_rain
 from ..series import NoRain, Place, SeriesFile
 from ..timing.time_axis import fixed_zone

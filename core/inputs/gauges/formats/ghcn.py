@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 
 from ....messages import GaugeplanError
-from ...files.file import File
+from ...files import File
 from ..series import NoRain
 
 _GHCN_HEADER = "ghcn_id,ghcn_date,prcp,mflag,qflag,obs_time\n"

@@ -8,11 +8,9 @@ import numpy as np
 
 from ....messages import GaugeplanError, Note, Question
 from ....times import DAY_S
-from ...files.file import File
-from ...files.options import Options
-from ...tables.rain_units import find_unit
+from ...files import File, Options
+from ...tables import find_unit, table_of
 from ...tables.stamps import parse_stamps
-from ...tables.table import table_of
 from ..from_table import one_gauge, only_rain
 from ..series import Place, Series, SeriesFile
 from ..timing.time_axis import fixed_zone, in_utc

@@ -8,10 +8,8 @@ import xarray as xr
 
 from ....arrays import Floats, Ints
 from ....messages import GaugeplanError, Note, Question
-from ...files import limits, netcdf
-from ...files.file import File
-from ...files.options import Options
-from ...tables.rain_units import Unit, find_unit
+from ...files import File, Options, limits, netcdf
+from ...tables import Unit, find_unit
 from ..series import NoRain, Place, Series, SeriesFile
 from ..timing.time_axis import on_axis, time_axis
 from ..values.steps import as_amounts

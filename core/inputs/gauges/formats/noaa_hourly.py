@@ -6,8 +6,8 @@ import numpy as np
 
 from ....messages import GaugeplanError, Note
 from ....times import HOUR_S
-from ...files.options import Options
-from ...tables.table import Table
+from ...files import Options
+from ...tables import Table
 from ..from_table import series_from_table
 from ..series import Series, SeriesFile
 from ..timing.row_times import dated_rows

@@ -3,8 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ...files.file import File
-from ...files.text import as_utf8
+from ...files import File, as_utf8
 from ..series import Place
 from .fews import is_fews
 

@@ -9,7 +9,7 @@ from ....arrays import Floats, Ints, Mask
 from ....messages import GaugeplanError, Note, Question, listing, warn
 from ....settings import QualitySettings
 from ....times import as_text
-from ...files.options import Options
+from ...files import Options
 from ..formats.providers import MULTI_DAY
 from ..record import Gauges
 from ..series import Series

@@ -11,11 +11,8 @@ from ....arrays import Ints, Mask
 from ....messages import GaugeplanError, Note
 from ....reading_settings import FileReading
 from ....times import DAY_S, as_text
-from ...tables import vocabulary as words
-from ...tables.bad_rows import BadLines
-from ...tables.numbers import parse_number
+from ...tables import BadLines, Table, parse_number, words
 from ...tables.stamps import Stamps, invalid_times, parse_formatted, parse_stamps
-from ...tables.table import Table
 from ..columns.time_columns import SERIAL, UNIX_MS, counted_in, holds_dates, holds_ordinal_dates
 from ..values.amounts import Codes, numbers_in
 

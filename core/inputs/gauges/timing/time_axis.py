@@ -10,7 +10,7 @@ from ....messages import GaugeplanError, Note, Question, counted, warn
 from ....reading_settings import FileReading
 from ....times import DAY_S, as_text, duration_text
 from ...files import limits
-from ...tables.bad_rows import BadLines
+from ...tables import BadLines
 from ...tables.table import Lines
 
 _SUMMER_TIME_ZONES = (

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....arrays import Floats, Mask
-from ...tables.numbers import parse_number
-from ...tables.table import Column, Table
+from ...tables import Column, Table, parse_number
 
 _NUMBER = "number"
 MISSING = "missing"

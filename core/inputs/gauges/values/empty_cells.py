@@ -4,7 +4,7 @@ import numpy as np
 
 from ....arrays import Floats, Ints
 from ....messages import Question
-from ...tables.table import Table
+from ...tables import Table
 
 
 def fill_blanks(

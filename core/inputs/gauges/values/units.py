@@ -6,10 +6,9 @@ import numpy as np
 
 from ....arrays import Floats
 from ....messages import GaugeplanError, Note, Question, listing
-from ...files.options import Options
-from ...tables import vocabulary as words
+from ...files import Options
+from ...tables import Table, words
 from ...tables.rain_units import Unit, find_unit, parse_unit, split_unit
-from ...tables.table import Table
 
 UNITS = ("mm", "0.1mm", "inch", "0.01inch", "mm/h", "m")
 _UNIT_LINE = re.compile(r"\b(?:units?|einheit|unités?|unità|unidad)\W+([^;,\t|\"]+)", re.IGNORECASE)
