@@ -17,9 +17,8 @@ from .columns.layout import Layout, find_layout
 from .formats.providers import Provider, Rain
 from .series import NoRain, Place, Series, SeriesFile
 from .timing.time_axis import Axis, on_axis, time_axis, without_summer_time
-from .values.amounts import MISSING, TRACE, parse_amounts
+from .values.amounts import MISSING, TRACE, fill_blanks, parse_amounts
 from .values.climate import unlikely, unlikely_code
-from .values.empty_cells import fill_blanks
 from .values.steps import as_amounts, from_tips, with_own_step
 from .values.units import UNITS, choose_unit, in_mm, stated_unit
 

@@ -66,12 +66,8 @@ def combine(gauges: Gauges, settings: RecordSettings, time_label: str | None) ->
     if step_s >= DAY_S and settings.day_start_hour is not None:
         origin = 3600 * settings.day_start_hour
     if step_s < DAY_S and len(set(phases)) > 1:
-        notes.append(
-            warn(
-                "The gauges' steps do not start at the same minute. Each is moved to the nearest "
-                "common step."
-            )
-        )
+        text = "The gauges' steps do not start at the same minute."
+        notes.append(warn(f"{text} Each is moved to the nearest common step."))
 
     def steps_of(piece: Series, rows: slice | list[int]) -> Ints:
         return (piece.stamps_s[rows] + start_after(piece) + piece.step_s // 2 - origin) // step_s
@@ -84,20 +80,15 @@ def combine(gauges: Gauges, settings: RecordSettings, time_label: str | None) ->
     for row, (gauge, series) in zip(values, gauges.items(), strict=True):
         for own_step in sorted({piece.step_s for piece in series}, reverse=True):
             piece, conflicts = merged([p for p in series if p.step_s == own_step])
-            sums = _summed(
-                steps_of(piece, slice(None)) - first, piece, step_s, count, settings.min_coverage
-            )
+            steps = steps_of(piece, slice(None)) - first
+            sums = _summed(steps, piece, step_s, count, settings.min_coverage)
             conflicts += int(np.sum(np.abs(sums - row) > 0.5 + 0.1 * row))
             np.copyto(row, sums, where=np.isnan(row))
             if conflicts:
                 files = listing(dict.fromkeys(p.file for p in series), 3)
-                notes.append(
-                    warn(
-                        f"{files}: the records of {gauge} overlap and differ in "
-                        f"{counted(conflicts, 'step')}. The longer step, then the earlier file, "
-                        "counts."
-                    )
-                )
+                text = f"the records of {gauge} overlap and differ in {counted(conflicts, 'step')}."
+                rule = "The longer step, then the earlier file, counts."
+                notes.append(warn(f"{files}: {text} {rule}"))
     record = Record(tuple(gauges), first * step_s + origin, step_s, values)
     values[:, ~in_period(record.starts_s, step_s, settings)] = np.nan
     notes += _notes(pieces, record, settings)
@@ -109,9 +100,8 @@ def combine(gauges: Gauges, settings: RecordSettings, time_label: str | None) ->
             "lower min_coverage."
         )
     kept = values[:, observed[0] : observed[-1] + 1]
-    return Record(
-        record.ids, record.start_s + int(observed[0]) * step_s, step_s, kept, tuple(notes)
-    )
+    start_s = record.start_s + int(observed[0]) * step_s
+    return replace(record, start_s=start_s, values_mm=kept, notes=tuple(notes))
 
 
 def in_period(starts_s: Ints, step_s: int, settings: RecordSettings) -> Mask:
@@ -191,18 +181,12 @@ def _notes(pieces: list[Series], record: Record, settings: RecordSettings) -> li
             else f"A sum needs {settings.min_coverage:.0%} of its parts; the others count as dry."
         )
         hour = f" from {record.start_s % DAY_S // 3600:02}:00" if record.step_s >= DAY_S else ""
-        text = (
-            f"Steps of {listing(map(duration_text, shorter))} are summed to "
-            f"{duration_text(record.step_s)}{hour}. {rule}"
-        )
+        steps = listing(map(duration_text, shorter))
+        text = f"Steps of {steps} are summed to {duration_text(record.step_s)}{hour}. {rule}"
         # One daily gauge among hourly ones changes what the whole design is about.
         notes.append(Note(text, warning=settings.duration_min is None))
     if settings.months or settings.start or settings.end:
         months = f" in the months {listing(settings.months, 12)}" if settings.months else ""
-        notes.append(
-            Note(
-                f"Only the time from {settings.start or 'the start'} to "
-                f"{settings.end or 'the end'}{months} is used."
-            )
-        )
+        period = f"from {settings.start or 'the start'} to {settings.end or 'the end'}"
+        notes.append(Note(f"Only the time {period}{months} is used."))
     return notes

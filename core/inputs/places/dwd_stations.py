@@ -23,9 +23,8 @@ def dwd_station_table(file: File) -> Table | None:
         if match := _ROW.fullmatch(line):
             rows[number] = (match[1].zfill(5), *match.groups()[1:])
         elif line.strip("- "):
-            raise GaugeplanError(
-                f"{file.name}, line {number}: not a row of DWD's list. Download it again."
-            )
+            problem = "not a row of DWD's list. Download it again."
+            raise GaugeplanError(f"{file.name}, line {number}: {problem}")
     if not rows:
         return None
     header = ("id", "bis_datum", "elevation", "lat", "lon", "name")

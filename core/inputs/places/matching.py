@@ -57,10 +57,9 @@ def match_records(
             raise GaugeplanError(f"{cause} {remedy}")
         notes.append(warn(f"{cause} Left out: {counted(len(lost), 'record')}. {remedy}"))
     if listed and (unlisted := [station.id for station in stations[len(listed.stations) :]]):
-        text = (
-            f"{listed.name} lacks {listing(unlisted)}: placed by the records, and taken as working."
-        )
-        notes.append(warn(f"{text} List those that are closed or manual, with their status."))
+        text = f"lacks {listing(unlisted)}: placed by the records, and taken as working."
+        remedy = "List those that are closed or manual, with their status."
+        notes.append(warn(f"{listed.name} {text} {remedy}"))
     if renamed:
         pairs = listing(f"{name} = {gauge}" for name, gauge in renamed.items())
         notes.append(Note(f"Records matched to stations by name or a similar id: {pairs}."))

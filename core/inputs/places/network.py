@@ -1,6 +1,6 @@
 """The stations around the basin, each with the records that belong to it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -60,10 +60,8 @@ def place_network(
     far = distances > _FAR_KM
     swapped = far & (basin.distances_km(basin.plane.to_km(lonlat[:, ::-1])) <= _FAR_KM)
     nearest_km = distances[recorded].min() if recorded.any() else distances.min()
-    remote = (
-        f"{source}: the gauges are far from the basin; the nearest is {min(nearest_km, 2e4):,.0f} "
-        "km away."
-    )
+    way = f"{min(nearest_km, 2e4):,.0f} km"
+    remote = f"{source}: the gauges are far from the basin; the nearest is {way} away."
     if nearest_km > _FAR_KM:
         remedy = (
             "Longitude and latitude seem to be swapped: exchange the two columns."
@@ -72,9 +70,8 @@ def place_network(
         )
         raise GaugeplanError(f"{remote} {remedy}")
     if nearest_km > _REMOTE_KM:
-        notes.append(
-            warn(f"{remote} Check the coordinates, and add nearer gauges if there are any.")
-        )
+        remedy = "Check the coordinates, and add nearer gauges if there are any."
+        notes.append(warn(f"{remote} {remedy}"))
     useless = (distances > _USELESS_KM) & ~swapped
     odd = (distances > _LONE_KM) & ~swapped & ~useless & _stand_alone(xy_km)
     for mask, text in (
@@ -88,35 +85,27 @@ def place_network(
     keep = ~swapped & ~useless & (recorded | ~far)
     kept = tuple(stations[row] for row in np.flatnonzero(keep))
     records = {station.id: matched[station.id] for station in kept if station.id in matched}
-    if working != "all":
-        kept, said = _held_against_records(kept, distances[keep], records, listed, working)
-        notes += said
-    return Network(kept, xy_km[keep], distances[keep], records, tuple(notes))
+    network = Network(kept, xy_km[keep], distances[keep], records, tuple(notes))
+    stated = listed.called_automatic if listed else frozenset()
+    return network if working == "all" else _held_against_records(network, working, stated)
 
 
-def _held_against_records(
-    stations: tuple[Station, ...],
-    distances_km: Floats,
-    records: dict[str, Sequence[Series]],
-    listed: StationList | None,
-    working: Sequence[str],
-) -> tuple[tuple[Station, ...], list[Note]]:
+def _held_against_records(network: Network, working: Sequence[str], stated: Set[str]) -> Network:
     """Close the automatic gauges whose record ended years before the latest, or that have none."""
     ends_s = {
         gauge: max(last)
-        for gauge, pieces in records.items()
+        for gauge, pieces in network.series.items()
         if (last := [end for one in pieces for end in one.stamps_s[one.values_mm >= 0][-1:]])
     }
     if not ends_s:
-        return stations, []
-    stated = listed.called_automatic if listed else frozenset()
+        return network
     least_s = max(ends_s.values()) - _SILENT_YEARS * YEAR_S
     silent = []
     trusted = []
-    found = list(stations)
-    for row in np.argsort(distances_km, kind="stable"):
-        one = stations[row]
-        end_s = ends_s.get(stations[row].id)
+    found = list(network.stations)
+    for row in np.argsort(network.distances_km, kind="stable"):
+        one = found[row]
+        end_s = ends_s.get(one.id)
         if one.status != "automatic" or one.id in working or (end_s and end_s >= least_s):
             continue
         if end_s is None and one.id in stated:
@@ -129,7 +118,8 @@ def _held_against_records(
         f"{listing(silent)}. Name those that work on the Data page, or as working under [quality]."
     )
     open_ = f"Counted without a record, since the list says automatic: {listing(trusted)}."
-    return tuple(found), [warn(text) for text, ids in ((closed, silent), (open_, trusted)) if ids]
+    notes = [warn(text) for text, ids in ((closed, silent), (open_, trusted)) if ids]
+    return replace(network, stations=tuple(found), notes=(*network.notes, *notes))
 
 
 def _stand_alone(xy_km: Floats) -> Mask:

@@ -102,7 +102,6 @@ def parquet_table(file: File) -> Table:
                 name = "" if field.name.startswith("__index_level_") else field.name
                 columns.append(_column(name, texts))
     except (pa.ArrowException, OSError) as error:
-        raise GaugeplanError(
-            f"{file.name}: the Parquet file is damaged or cut short. Export it again."
-        ) from error
+        problem = "the Parquet file is damaged or cut short. Export it again."
+        raise GaugeplanError(f"{file.name}: {problem}") from error
     return Table(file.name, file.stem, columns, np.arange(1, rows + 1, dtype=np.int32))

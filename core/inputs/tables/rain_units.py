@@ -67,10 +67,8 @@ def parse_unit(text: str, file: str) -> Unit:
     """The unit that a user named."""
     if unit := find_unit(text):
         return unit
-    raise GaugeplanError(
-        f'{file}: "{text}" is not a unit of rain. Use mm, 0.1mm, cm, m, inch, 0.01inch, or a '
-        "rate such as mm/h."
-    )
+    remedy = "Use mm, 0.1mm, cm, m, inch, 0.01inch, or a rate such as mm/h."
+    raise GaugeplanError(f'{file}: "{text}" is not a unit of rain. {remedy}')
 
 
 def split_unit(header: str) -> tuple[str, Unit | None]:

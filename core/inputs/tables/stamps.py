@@ -128,7 +128,10 @@ def parse_stamps(
     if year_first.all():
         days = readings["dmy"][0]
     else:
-        order = _choose_order(readings, order, file, texts[int(np.argmin(year_first))], error)
+        possible = {name: days for name, (days, valid) in readings.items() if valid.all()}
+        if not possible:
+            raise error(max(int(np.argmin(ok)) for _, ok in readings.values()), _CHANGES_ORDER)
+        order = _choose_order(possible, order, file, sample=texts[int(np.argmin(year_first))])
         days = readings[order][0]
         if (swap := _first_swap(days)) is not None:
             raise error(swap, _CHANGES_ORDER)
@@ -213,21 +216,13 @@ def calendar_days(year: Ints, month: Ints, day: Ints) -> tuple[Ints, Mask]:
     return days.astype(np.int64), valid
 
 
-def _choose_order(
-    readings: dict[str, tuple[Ints, Mask]],
-    given: str | None,
-    file: str,
-    sample: str,
-    error: Callable[[int, str], GaugeplanError],
-) -> str:
-    possible = [name for name, (_, valid) in readings.items() if valid.all()]
-    if not possible:
-        raise error(max(int(np.argmin(valid)) for _, valid in readings.values()), _CHANGES_ORDER)
+def _choose_order(days: dict[str, Ints], given: str | None, file: str, sample: str) -> str:
+    possible = list(days)
     if given in possible:
         return given
     if "ymd" in possible and len(possible) > 1:
         # With years of two digits, the day is the field that runs through whole months.
-        distinct = {name: np.unique(readings[name][0]) for name in possible}
+        distinct = {name: np.unique(days[name]) for name in possible}
         if len(distinct["ymd"]) > 40:
             shares = {name: np.mean(np.diff(distinct[name]) == 1).round(1) for name in possible}
             possible = [name for name in possible if shares[name] > 0.9] or possible

@@ -28,10 +28,8 @@ def sheets_as_text(file: File) -> dict[str, bytes]:
                 writer.writerows([_cell(value) for value in row] for row in rows)
             sheets[name] = text.getvalue().encode()
     except (CalamineError, zipfile.BadZipFile) as error:
-        raise GaugeplanError(
-            f"{file.name}: the workbook cannot be opened ({error}). Save it again without a "
-            "password, or as CSV."
-        ) from error
+        problem = f"{file.name}: the workbook cannot be opened ({error})."
+        raise GaugeplanError(f"{problem} Save it again without a password, or as CSV.") from error
     return sheets
 
 

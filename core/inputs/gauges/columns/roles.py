@@ -5,7 +5,7 @@ from itertools import permutations
 
 import numpy as np
 
-from ....arrays import Floats, Ints
+from ....arrays import Floats, Ints, Mask
 from ....messages import GaugeplanError, Question, listing
 from ...files import words_in
 from ...tables import Column, Table, words
@@ -105,9 +105,8 @@ def rain_columns(table: Table, found: Profile, is_long: bool, rows: Ints) -> lis
     chosen = _without_totals(table, sorted(chosen), found, rows)
     if not chosen:
         raise _no_rain(table, found, said)
-    twins = _twins(
-        table, [i for i in chosen if i in said or of_one_place or len(chosen) == 2], rows
-    )
+    alike = [i for i in chosen if i in said or of_one_place or len(chosen) == 2]
+    twins = _twins(table, alike, rows)
     parts = {one for one, other in twins if words.is_part_of(header[one], header[other])}
     chosen = [index for index in chosen if index not in parts]
     unnamed = [index for index in chosen if index not in named]
@@ -125,10 +124,8 @@ def rain_columns(table: Table, found: Profile, is_long: bool, rows: Ints) -> lis
         raise _which(table, chosen, f"no column is clearly rain: {reasons(table, found, chosen)}.")
     for one, other in twins:
         if {one, other} <= set(chosen):
-            problem = (
-                f"{table.labels[other]} is never zero when {table.labels[one]} is wet, so they "
-                "may be the same rain twice. Which columns are to be read?"
-            )
+            cause = f"{table.labels[other]} is never zero when {table.labels[one]} is wet"
+            problem = f"{cause}, so they may be the same rain twice. Which columns are to be read?"
             raise _which(table, chosen, problem)
     return chosen
 
@@ -179,10 +176,8 @@ def _no_rain(table: Table, found: Profile, said: list[int]) -> GaugeplanError:
     problem = f"no column behaves like rain: {reasons(table, found, numeric)}."
     if said:
         return _which(table, numeric, f"{problem} Which one is it all the same?")
-    return NoRain(
-        f"{table.name}: {problem} Export the rain or, if it is among these, name it "
-        "(value_columns)."
-    )
+    remedy = "Export the rain or, if it is among these, name it (value_columns)."
+    return NoRain(f"{table.name}: {problem} {remedy}")
 
 
 def _values(table: Table, index: int, rows: Ints) -> Floats:
@@ -195,12 +190,11 @@ def _without_totals(table: Table, chosen: list[int], found: Profile, rows: Ints)
     totals = [i for i in chosen if found[i].kind == "total"]
     amounts = [_values(table, i, rows)[1:] > 0 for i in chosen if totals and i not in totals]
     rises = {index: np.diff(_values(table, index, rows)) > 0 for index in totals}
-    doubles = [
-        index
-        for index, rising in rises.items()
-        if any(np.sum(rising & wet) > 0.85 * np.sum(rising | wet) for wet in amounts)
-    ]
-    return [index for index in chosen if index not in doubles]
+
+    def adds_up(rising: Mask) -> bool:
+        return any(np.sum(rising & wet) > 0.85 * np.sum(rising | wet) for wet in amounts)
+
+    return [index for index in chosen if not (index in rises and adds_up(rises[index]))]
 
 
 def _twins(table: Table, columns: list[int], rows: Ints) -> list[tuple[int, int]]:
@@ -221,10 +215,8 @@ def check_names(table: Table, values: list[int], is_long: bool) -> None:
     """Each column of a wide table needs a name of its own."""
     names = [table.header[index] for index in values]
     if is_long and len(names) > 1:
-        raise GaugeplanError(
-            f"{table.name}: a table with a station column has one column of rain, not "
-            f"{len(names)}. Choose one."
-        )
+        problem = f"a table with a station column has one column of rain, not {len(names)}."
+        raise GaugeplanError(f"{table.name}: {problem} Choose one.")
     for index, name in zip(values, names, strict=True):
         if len(names) > 1 and (not name or names.count(name) > 1):
             problem = f'repeats the name "{name}"' if name else "has values but no name"

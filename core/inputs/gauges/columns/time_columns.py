@@ -43,9 +43,7 @@ def is_date_part(column: Column, seconds: Ints) -> bool:
         return False
     # A stamp at midnight may count to the day that it ends.
     for times in (pd.to_datetime(seconds[rows] - back, unit="s") for back in (0, 1)):
-        year = times.year
-        month = times.month
-        day = times.day_of_year
+        year, month, day = times.year, times.month, times.day_of_year
         parts = [year, month, day, times.day, times.hour, times.minute, times.quarter]
         parts += [100 * year + month, 1000 * year + day, year + (month > 9), year + (month > 10)]
         parts += [times.isocalendar().week.to_numpy(int), times.day_of_week + 1]
@@ -59,10 +57,8 @@ def counted_in(column: Column) -> str | None:
     numbers = _numbers(column)
     if len(numbers) < 2 or holds_dates(column):
         return None
-    fits = (
-        name for name, (low, high) in _COUNTS.items() if low < min(numbers) < max(numbers) < high
-    )
-    return next(fits, None)
+    least, most = min(numbers), max(numbers)
+    return next((name for name, (low, high) in _COUNTS.items() if low < least < most < high), None)
 
 
 def _numbers(column: Column) -> Floats:
@@ -176,10 +172,8 @@ def is_month(table: Table, date: list[int]) -> bool:
 
 
 def monthly(table: Table) -> NoRain:
-    return NoRain(
-        f"{table.name}: there is a row for each month. Monthly totals are not a record of storms: "
-        "use daily or shorter totals."
-    )
+    remedy = "Monthly totals are not a record of storms: use daily or shorter totals."
+    return NoRain(f"{table.name}: there is a row for each month. {remedy}")
 
 
 def _undated(table: Table) -> GaugeplanError:

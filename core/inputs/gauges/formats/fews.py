@@ -40,15 +40,13 @@ def is_fews(data: bytes) -> bool:
 def read_fews(file: File, options: Options) -> list[SeriesFile]:
     """The series of the one parameter that is rain."""
     if re.search(rb"<!(DOCTYPE|ENTITY)", file.data.replace(b"\0", b"")):
-        raise GaugeplanError(
-            f"{file.name}: the file declares entities, which are never followed. Export it again."
-        )
+        problem = "the file declares entities, which are never followed."
+        raise GaugeplanError(f"{file.name}: {problem} Export it again.")
     try:
         root = ElementTree.fromstring(file.data.lstrip())
     except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise GaugeplanError(
-            f"{file.name}: the XML is damaged or cut short ({error}). Export it again."
-        ) from error
+        problem = f"the XML is damaged or cut short ({error})."
+        raise GaugeplanError(f"{file.name}: {problem} Export it again.") from error
     blocks = [(_keys(series), series) for series in root.iterfind("{*}series")]
     blocks = [block for block in blocks if block[1].find("{*}event") is not None]
     forecasts = {keys["parameterId"] for keys, series in blocks if _is_forecast(keys, series)}
@@ -59,11 +57,8 @@ def read_fews(file: File, options: Options) -> list[SeriesFile]:
     hours = parse_number((root.findtext("{*}timeZone") or "").strip())
     named = (root.findtext("{*}daylightSavingObservingTimeZone") or "").strip()
     zone = _ZONES.get(named, named) or (None if hours is None else fixed_zone(round(3600 * hours)))
-    found = [
-        _block(file.name, keys, series, zone, options)
-        for keys, series in blocks
-        if keys["parameterId"] in chosen
-    ]
+    rain = [(keys, series) for keys, series in blocks if keys["parameterId"] in chosen]
+    found = [_block(file.name, keys, series, zone, options) for keys, series in rain]
     others = sorted({keys["parameterId"] for keys, _ in blocks} - set(chosen))
     found = only_rain(file.name, "Delft-FEWS", found, others)
     if forecasts:

@@ -30,9 +30,8 @@ _PATTERNS = (
 
 def is_metadata(file: File) -> bool:
     """Whether a file is one of those that come with a download and hold no rain."""
-    return not is_fews(file.data) and bool(
-        _METADATA.fullmatch(file.name.replace("\\", "/").rsplit("/", 1)[-1])
-    )
+    name = file.name.replace("\\", "/").rsplit("/", 1)[-1]
+    return bool(_METADATA.fullmatch(name)) and not is_fews(file.data)
 
 
 def places_in(file: File) -> Iterator[tuple[str, Place]]:

@@ -1,4 +1,4 @@
-"""A column of rain: numbers, and the codes for missing values and traces."""
+"""A column of rain: numbers, empty cells, and the codes for missing values and traces."""
 
 import re
 from collections.abc import Collection
@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....arrays import Floats, Mask
+from ....arrays import Floats, Ints, Mask
+from ....messages import Question
 from ...tables import Column, Table, parse_number
 
 _NUMBER = "number"
@@ -73,3 +74,27 @@ def parse_amounts(
         )
         table.bad.add(fault, len(column.codes))
     return np.array(values, dtype=float)[column.codes], met
+
+
+def fill_blanks(
+    table: Table, index: int, gauges: list[Ints], values: Floats, given: str | None
+) -> None:
+    """Set empty cells between a gauge's values to 0 if told to. Ask if it never has a 0."""
+    column = table.columns[index]
+    if given == "missing" or "" not in column.texts:
+        return
+    for rows in gauges:
+        own = values[rows]
+        wet = own > 0
+        blank = column.codes[rows] == column.texts.index("")
+        if given is None and np.sum(own == 0) <= wet.sum() / 50:
+            spells = np.sum(wet[1:] & blank[:-1])
+            if spells >= 10 and blank.sum() > wet.sum() / 2:
+                found = f'"{table.labels[index]}" is empty where it is not wet, and hardly ever 0.'
+                problem = f"{found} Empty cells may be dry (zero) or unknown (missing)."
+                raise Question(table.name, "blanks", problem, ("zero", "missing"))
+        elif given and len(known := np.flatnonzero(~blank)):
+            inside = slice(known[0], known[-1])
+            values[rows[inside][blank[inside]]] = 0
+    if given:
+        table.note("empty cells between values are taken as dry.")

@@ -52,10 +52,9 @@ def stated_unit(table: Table, index: int) -> Unit | None:
         names = [text for text in table.columns[place].texts if text]
         units = [parse_unit(name, table.name) for name in names]
         if len({(unit.mm, unit.per_s) for unit in units}) > 1:
-            raise GaugeplanError(
-                f"{table.name}: the rows are in different units ({listing(names)}). Convert them "
-                "to one, or give each unit a file of its own."
-            )
+            problem = f"the rows are in different units ({listing(names)})."
+            remedy = "Convert them to one, or give each unit a file of its own."
+            raise GaugeplanError(f"{table.name}: {problem} {remedy}")
         unit = units[0] if units else None
     if unit is None and table.header[index].lower() in ("mm", "inch", "inches"):
         unit = find_unit(table.header[index])
@@ -65,9 +64,8 @@ def stated_unit(table: Table, index: int) -> Unit | None:
 def _unit_above(preamble: list[str], column: str) -> Unit | None:
     """A legend's line on this column counts before one on rain, and that before any other."""
     own = re.compile(rf"(?<!\w){re.escape(column)}(?!\w)") if len(column) > 1 else None
-    for line in sorted(
-        preamble, key=lambda x: (not (own and own.search(x)), not words.says_rain(x))
-    ):
+    ranked = sorted(preamble, key=lambda x: (not (own and own.search(x)), not words.says_rain(x)))
+    for line in ranked:
         is_own = own and own.search(line)
         if words.is_other_weather(line) and not (is_own or words.says_rain(line)):
             continue
