@@ -29,12 +29,14 @@ _ASKED = {
     "grid_start": "Time of the first field",
     "grid_step_min": "Minutes from one field to the next",
 }
+_MARKS = re.compile(r"(?!(?<=[^\W_])[._-][^\W_])[!-/:-@\[-`{-~]")
+"""Inside a word, three of them mean nothing. A screen reader would say their backslashes."""
 
 
 def plain(text: object) -> str:
     """Text that Markdown shows as it is: no link, image, formula, icon or arrow comes of it."""
-    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
-    return re.sub(r"(\\:(?=\S)|\\@|www(?=\\\.)|\\[-<>~](?=\\[->=]))", "\\1\u2060", escaped)
+    escaped = _MARKS.sub(r"\\\g<0>", " ".join(str(text).split()))
+    return re.sub(r"(\\:(?=\S)|\\@|www(?=\\?\.)|\\[-<>~](?=\\[->=]))", "\\1\u2060", escaped)
 
 
 @contextmanager
