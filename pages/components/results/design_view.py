@@ -23,6 +23,11 @@ from .site_card import site_card, trial_of
 
 _CLICKS = {"look": "Pick or try", "pin": "Pin a site", "forbid": "Forbid a cell"}
 _PANEL_WIDTH = 320
+_PICKER_COLUMNS = {
+    "Site": st.column_config.TextColumn(width=54),
+    "Near": st.column_config.TextColumn(width=212),
+    "Gain": st.column_config.TextColumn(width=50),
+}
 
 
 @st.fragment
@@ -162,7 +167,8 @@ def _site_picker(outcome: Outcome, state: MapState) -> None:
             current_study().pipeline.memory.call(figures.short_table, outcome),
             hide_index=True,
             row_height=26,
-            height=min(220, 38 + 26 * state.sites),
+            height=38 + 26 * min(state.sites, 10),
+            column_config=_PICKER_COLUMNS,
             key=key,
             on_select=picked,
             selection_mode="single-cell",
