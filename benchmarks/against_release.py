@@ -9,7 +9,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from statistics import median
@@ -81,9 +82,13 @@ print(json.dumps(seconds))
 _WARNING = {"preset": "flood-warning"}
 
 
-def _row(work: str, ours_s: float, theirs_s: float, most: float) -> Row:
-    measured = f"{ours_s / theirs_s:.2f} ({ours_s:.2f} s against {theirs_s:.2f} s)"
-    return Row(work, measured, f"{most:g}", ours_s <= most * theirs_s)
+def _row(work: str, pairs_s: Sequence[Sequence[float]], most: float) -> Row:
+    """The median of the pairs' ratios. Within a pair, other load on the machine is most alike."""
+    ratios = [ours / theirs for ours, theirs in pairs_s]
+    ours_s, theirs_s = np.median(pairs_s, axis=0)
+    each = ", ".join(f"{ratio:.2f}" for ratio in ratios)
+    measured = f"{median(ratios):.2f} ({each}; {ours_s:.2f} s against {theirs_s:.2f} s)"
+    return Row(work, measured, f"{most:g}", median(ratios) <= most)
 
 
 def _design_s(checkout: Path, **sections: dict[str, Any]) -> float:
@@ -92,17 +97,16 @@ def _design_s(checkout: Path, **sections: dict[str, Any]) -> float:
 
 
 def _whole_runs(release: Path) -> Iterator[Row]:
-    def in_turns(repeats: int, **sections: dict[str, Any]) -> list[float]:
-        pairs = [[_design_s(one, **sections) for one in (ROOT, release)] for _ in range(repeats)]
-        return [median(side) for side in zip(*pairs, strict=True)]
+    def in_turns(repeats: int, **sections: dict[str, Any]) -> list[list[float]]:
+        return [[_design_s(one, **sections) for one in (ROOT, release)] for _ in range(repeats)]
 
-    ours, theirs = in_turns(5, design=_WARNING)
-    yield _row("The default design", ours, theirs, 1.1)
-    closing_s = _design_s(ROOT, design=_WARNING | {"close": 2, "add": 4, "availability": 0.9})
-    yield _row("Closing 2 and adding 4 with zones and outages, over that", closing_s, ours, 4)
+    yield _row("The default design", in_turns(5, design=_WARNING), 1.1)
+    closing = _WARNING | {"close": 2, "add": 4, "availability": 0.9}
+    pair = [_design_s(ROOT, design=design) for design in (closing, _WARNING)]
+    yield _row("Closing 2 and adding 4 with zones and outages, over that", [pair], 4)
     for preset in ("paper", "flood-warning"):
-        ours, theirs = in_turns(1, design={"preset": preset}, checks={"uncertainty": True})
-        yield _row(f"100 resamples, {preset}", ours, theirs, 0.6)
+        pairs = in_turns(1, design={"preset": preset}, checks={"uncertainty": True})
+        yield _row(f"100 resamples, {preset}", pairs, 0.6)
 
 
 def _five_on_the_server_s(checkout: Path) -> list[float]:
@@ -115,10 +119,9 @@ def _five_on_the_server_s(checkout: Path) -> list[float]:
 def _on_the_server(release: Path) -> Iterator[Row]:
     """As where the users' browsers have machines of their own."""
     pairs = [[_five_on_the_server_s(one) for one in (ROOT, release)] for _ in range(3)]
-    ours, theirs = np.median(pairs, axis=0)
-    works = ("until all are final", "until all their checks have come")
-    for work, ours_s, theirs_s in zip(works, ours, theirs, strict=True):
-        yield _row(f"Five designs at once on the server, {work}", ours_s, theirs_s, 0.6)
+    for stage, work in enumerate(("until all are final", "until all their checks have come")):
+        times_s = [(ours[stage], theirs[stage]) for ours, theirs in pairs]
+        yield _row(f"Five designs at once on the server, {work}", times_s, 0.6)
 
 
 def _ready_user(browser: Any, address: str) -> Any:
@@ -169,10 +172,18 @@ def _five_designs_s(browser: Any, address: str) -> dict[str, float]:
     return found | {"The same, until all their checks have come": time.perf_counter() - start}
 
 
-def _in_the_browser(browser: Any, checkout: Path, folder: Path) -> dict[str, float]:
-    folder.mkdir()
+@contextmanager
+def _fresh_server(checkout: Path) -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        env = {"GAUGEPLAN_DATA": folder}
+        with driving.server(Path(folder), cwd=checkout, env=env) as address:
+            yield address
+
+
+def _arrivals_s(browser: Any, checkout: Path) -> dict[str, float]:
+    """The first visitor of a server, and then five users who all ask for a design."""
     start = time.perf_counter()
-    with driving.server(folder, cwd=checkout, env={"GAUGEPLAN_DATA": str(folder)}) as address:
+    with _fresh_server(checkout) as address:
         listening = time.perf_counter()
         first = driving.new_user(browser, address)[0]
         first.get_by_role("button", name="Load the example").wait_for()
@@ -181,6 +192,12 @@ def _in_the_browser(browser: Any, checkout: Path, folder: Path) -> dict[str, flo
             "The same, with the server's start": time.perf_counter() - start,
         }
         first.close()
+        return found | _five_designs_s(browser, address)
+
+
+def _changes_s(browser: Any, checkout: Path) -> dict[str, float]:
+    found = {}
+    with _fresh_server(checkout) as address:
         page = _ready_user(browser, address)
         driving.click(page, "Place the gauges")
         _finished(page)
@@ -188,15 +205,15 @@ def _in_the_browser(browser: Any, checkout: Path, folder: Path) -> dict[str, flo
             delays = [_answer_s(page, title, label, value) for value in values]
             found[f"From a change of {change} to the sites"] = median(delays)
         page.close()
-        return found | _five_designs_s(browser, address)
+    return found
 
 
 def _dashboard(release: Path) -> Iterator[Row]:
     with driving.chromium() as browser:
-        ours = _in_the_browser(browser, ROOT, release.parent / "ours")
-        theirs = _in_the_browser(browser, release, release.parent / "theirs")
-    for work, ours_s in ours.items():
-        yield _row(work, ours_s, theirs[work], 0.4 if work.startswith("From") else 0.6)
+        for measure, repeats, most in ((_arrivals_s, 3, 0.6), (_changes_s, 1, 0.4)):
+            pairs = [[measure(browser, one) for one in (ROOT, release)] for _ in range(repeats)]
+            for work in pairs[0][0]:
+                yield _row(work, [(ours[work], theirs[work]) for ours, theirs in pairs], most)
 
 
 def run(
