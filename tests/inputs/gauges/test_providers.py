@@ -1,5 +1,7 @@
 """Providers' other layouts, with made-up values."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -72,6 +74,8 @@ def for_the_fit(file, **common):
     [
         (IDAWEB, {}, {"AAA": [0.4, NAN], "CCC": [7, 0]}),
         (IDAWEB.replace(";", "  "), {}, {"AAA": [0.4, NAN], "CCC": [7, 0]}),
+        (IDAWEB.replace(";", ","), {}, {"AAA": [0.4, NAN], "CCC": [7, 0]}),
+        (re.sub(r"[^;\n]+", r'"\g<0>"', IDAWEB), {}, {"AAA": [0.4, NAN], "CCC": [7, 0]}),
         (KNMI, {"unit": "inch"}, {"999": [0, 12.3]}),
         (BOM, {}, {"001234": [4, NAN, NAN]}),
         (USGS, {}, {"0123": [2.54, NAN, 0]}),
