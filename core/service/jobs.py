@@ -9,7 +9,6 @@ from ..log import own_fault
 from ..messages import Cancelled, GaugeplanError, Progress
 from ..threads import among_jobs, single_threaded_blas
 
-_own = threading.local()
 _TURN_S = 0.0005
 """How long Python lets one thread run while another waits. With its usual 5 ms, a job that is busy
 in Python keeps the others from starting their next array, and cores stand idle."""
@@ -37,10 +36,7 @@ class Job:
 
 
 class Queue:
-    """Jobs start in their order of arrival, when a worker and their memory are free.
-
-    One that has given way keeps its memory, and goes on when no other can start.
-    """
+    """Jobs start in their order of arrival, when a worker and their memory are free."""
 
     def __init__(self, workers: int, most_waiting: int, most_bytes: float = float("inf")) -> None:
         self._workers = workers
@@ -49,7 +45,6 @@ class Queue:
         self._lock = threading.Lock()
         self._waiting: list[Job] = []
         self._running: list[Job] = []
-        self._aside: dict[Job, threading.Event] = {}
 
     def submit(self, job: Job) -> Job:
         with self._lock:
@@ -62,20 +57,7 @@ class Queue:
     def place(self, job: Job) -> int:
         """1 for the next job to start, and 0 for one that does not wait."""
         with self._lock:
-            line = [*self._waiting, *self._aside]
-            return line.index(job) + 1 if job in line else 0
-
-    def give_way(self) -> None:
-        """Called by a running job, to let those that wait go before the rest of its work."""
-        job: Job = _own.job
-        turn = threading.Event()
-        with self._lock:
-            if job.is_cancelled:
-                return
-            self._running.remove(job)
-            self._aside[job] = turn
-            self._start_next()
-        turn.wait()
+            return self._waiting.index(job) + 1 if job in self._waiting else 0
 
     def cancel(self, job: Job) -> None:
         """A waiting job leaves at once; a running one at its next report."""
@@ -85,40 +67,30 @@ class Queue:
                 self._waiting.remove(job)
                 job.done.set()
                 self._start_next()
-            elif job in self._aside:
-                self._resume(job)
 
     @property
-    def is_crowded(self) -> bool:
-        """Whether any job has to wait."""
-        return bool(self._waiting or self._aside)
+    def length(self) -> int:
+        """How many jobs run or wait."""
+        return len(self._running) + len(self._waiting)
 
     @property
     def running_bytes(self) -> float:
         with self._lock:
-            return sum(job.needs_bytes for job in (*self._running, *self._aside))
+            return sum(job.needs_bytes for job in self._running)
 
     def _start_next(self) -> None:
         for job in list(self._waiting):
             if job.group is not None and any(job.group == one.group for one in self._running):
                 continue
-            begun = [*self._running, *self._aside]
-            needed_bytes = sum(one.needs_bytes for one in (*begun, job))
-            is_too_large = bool(begun) and needed_bytes > self._most_bytes
+            needed_bytes = sum(one.needs_bytes for one in (*self._running, job))
+            is_too_large = bool(self._running) and needed_bytes > self._most_bytes
             if len(self._running) >= self._workers or is_too_large:
                 break
             self._waiting.remove(job)
             self._running.append(job)
             threading.Thread(target=self._work, args=(job,), daemon=True).start()
-        while self._aside and len(self._running) < self._workers:
-            self._resume(next(iter(self._aside)))
-
-    def _resume(self, job: Job) -> None:
-        self._running.append(job)
-        self._aside.pop(job).set()
 
     def _work(self, job: Job) -> None:
-        _own.job = job
         sys.setswitchinterval(_TURN_S)
         try:
             with single_threaded_blas(), among_jobs(lambda: len(self._running)):

@@ -183,8 +183,8 @@ def sketch_of(study: OpenStudy) -> Outcome:
 
 
 def start_design(study: OpenStudy, *, is_awaited: bool = True) -> None:
-    """The sites appear as soon as they are known; the comparison and the blind test follow, once
-    no other design waits.
+    """The sites appear as soon as they are known; the comparison and the blind test follow.
+    In a crowd a quick design comes with them at once, since each showing costs nearly as much.
 
     With the storms at hand the sites are waited for, unless a sketch is on the page.
     """
@@ -193,8 +193,8 @@ def start_design(study: OpenStudy, *, is_awaited: bool = True) -> None:
     def run(pipeline: Pipeline, progress: Progress) -> None:
         outcome = design(pipeline, part_of(progress, 0, 0.75))
         _hand_back(study, pipeline)
-        study.outcome = outcome
-        queue.give_way()
+        if not (queue.length > 1 and pipeline.is_quick()):
+            study.outcome = outcome
         outcome = with_comparison(outcome, pipeline, part_of(progress, 0.75, 0.85))
         # A replay on radar takes as long as five designs, so it waits for its button.
         if (
@@ -251,8 +251,8 @@ def place(study: OpenStudy, queue: str) -> int:
     return _queue(queue).place(study.jobs[queue])
 
 
-def is_crowded(queue: str) -> bool:
-    return _queue(queue).is_crowded
+def queue_length(queue: str) -> int:
+    return _queue(queue).length
 
 
 def cancel(study: OpenStudy, queue: str) -> None:

@@ -43,45 +43,6 @@ def test_a_job_waits_for_memory():
     queue.cancel(second)
 
 
-def giving_way(queue, name, steps, gate, needs_bytes=0):
-    def run(progress):
-        assert gate.wait(30)
-        steps.append(f"sites of {name}")
-        queue.give_way()
-        progress(0.5, "Checking")
-        steps.append(f"checks of {name}")
-
-    return queue.submit(Job(None, run, "", needs_bytes))
-
-
-@pytest.mark.parametrize(
-    ("most_bytes", "order"),
-    [
-        (12, ["sites of a", "sites of b", "sites of c", "checks of a", "checks of b"]),
-        (10, ["sites of a", "sites of b", "checks of a", "sites of c", "checks of b"]),
-    ],
-)
-def test_checks_give_way_to_other_designs_as_far_as_the_memory_goes(most_bytes, order):
-    queue, steps, gate = Queue(1, 5, most_bytes), [], threading.Event()
-    jobs = [giving_way(queue, name, steps, gate, 4) for name in "abc"]
-    gate.set()
-    assert all(job.done.wait(30) and not job.error for job in jobs)
-    assert steps == [*order, "checks of c"]
-    assert queue.running_bytes == 0
-
-
-def test_a_job_that_has_given_way_is_cancelled_at_once():
-    queue, steps, gate = Queue(1, 5), [], threading.Event()
-    first, second = giving_way(queue, "a", steps, gate), queue.submit(endless())
-    gate.set()
-    while queue.place(first) != 1:
-        assert not first.done.wait(0.01)
-    queue.cancel(first)
-    assert first.done.wait(30)
-    assert steps == ["sites of a"]
-    queue.cancel(second)
-
-
 THREADS_IN_A_JOB = """
 from threadpoolctl import threadpool_info
 from core.service.jobs import Job, Queue

@@ -1,5 +1,6 @@
 """Wait for a study's jobs, and show how they are doing."""
 
+import secrets
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -11,10 +12,14 @@ from core.messages import listing
 from core.outputs.outcome import Outcome
 from core.service import OpenStudy
 
+from .assets import asset
 from .background import went_without
 from .navigation import link_to
 from .notices import plain, problems
 from .session import current_study, start_over
+
+_LOOK_S = 0.5
+_AT_LEAST_EVERY_S = 10
 
 
 def prepared(
@@ -75,8 +80,7 @@ def _watch(queue: str, shown: Outcome | None) -> None:
     shown_id = id(shown)
     opened_at = time.monotonic()
 
-    # Each look costs the server and the browser, and in a crowd there is seldom news.
-    @st.fragment(run_every=1.5 if service.is_crowded(queue) else 0.5)
+    @st.fragment(run_every=_AT_LEAST_EVERY_S)
     def watch() -> None:
         study = current_study()
         job = study.jobs.get(queue)
@@ -87,6 +91,7 @@ def _watch(queue: str, shown: Outcome | None) -> None:
         ):
             if time.monotonic() > opened_at + 0.2:
                 st.rerun()
+            _look_again(queue, _LOOK_S)
             return
         place = service.place(study, queue)
         label = (
@@ -99,8 +104,20 @@ def _watch(queue: str, shown: Outcome | None) -> None:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             st.progress(job.share, plain(label))
             st.button("Cancel", key=f"cancel.{queue}", on_click=service.cancel, args=(study, queue))
+        # Each look costs the server and the browser, so a crowd looks no more often than one user.
+        _look_again(queue, min(_LOOK_S * max(service.queue_length(queue), 1), _AT_LEAST_EVERY_S))
 
     watch()
+
+
+def _look_again(queue: str, seconds: float) -> None:
+    """Run the fragment again. Its own timer cannot change its pace, and only backs this one up."""
+    with st.container(key=f"timer_{queue}"):
+        st.components.v2.component("timer", js=asset("timer.js"))(
+            key=f"look.{queue}",
+            data={"seconds": seconds, "turn": secrets.token_hex(4)},
+            on_due_change=lambda: None,
+        )
 
 
 def offer(study: OpenStudy, label: str, check: service.Check, **look: Any) -> None:
