@@ -210,7 +210,7 @@ def _changes_s(browser: Any, checkout: Path) -> dict[str, float]:
 
 def _dashboard(release: Path) -> Iterator[Row]:
     with driving.chromium() as browser:
-        for measure, repeats, most in ((_arrivals_s, 3, 0.6), (_changes_s, 1, 0.4)):
+        for measure, repeats, most in ((_arrivals_s, 7, 0.6), (_changes_s, 1, 0.4)):
             pairs = [[measure(browser, one) for one in (ROOT, release)] for _ in range(repeats)]
             for work in pairs[0][0]:
                 yield _row(work, [(ours[work], theirs[work]) for ours, theirs in pairs], most)
