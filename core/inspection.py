@@ -52,7 +52,18 @@ def inspect_paths(paths: Sequence[Path], settings: Settings) -> Report:
         return _basin(files, options)
     if kind in ("stations", "candidates"):
         return _stations(files, options, has_costs=kind == "candidates")
-    return _series(files, options)
+    return _series(files, options) if kind else _unknown(files, options)
+
+
+def _unknown(files: Sequence[File], options: Options) -> Report:
+    """Records with times in an odd form look like nothing. So does a list with foreign headers."""
+    try:
+        return _series(files, options)
+    except NoRain as error:
+        raise NoRain(
+            f"{error} If it is a list of stations, name its coordinates (x_column, y_column), and "
+            "give its encoding if the header is garbled."
+        ) from error
 
 
 def _columns(previews: Iterable[Preview | None]) -> Report:

@@ -1,6 +1,7 @@
 """Tell by its content what a file is for. Where the content does not say, the user is asked."""
 
 import re
+import zipfile
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +11,8 @@ import numpy as np
 
 from ..messages import GaugeplanError, Question, no_progress
 from ..reading_settings import Reading
-from .files import Options, is_workbook
+from .files import Options
+from .files.archives import WORKBOOK_PARTS
 from .files.file import COMPANIONS, File
 from .files.vector import read_layers, vector_format
 from .gauges.formats.sidecars import is_metadata
@@ -22,7 +24,7 @@ from .places.costs import is_cost_name
 from .radar.archive import index_archive
 from .radar.formats import is_grid_format
 from .radar.members import first_members
-from .radar.sources import Source
+from .radar.sources import Source, head, stream_of
 from .radar.stack import NotAGrid
 from .table_kind import kind_of_table
 
@@ -73,7 +75,7 @@ def kind_of(sources: Sequence[Source], options: Options) -> str | None:
     for one in members:
         if is_covariate(one, options):
             return "covariate"
-        if is_grid_format(one) and not (isinstance(one, File) and is_workbook(one)):
+        if is_grid_format(one) and not _is_workbook(one):
             return _of_grid(one, options)
     files = [File(one.name, one.data) for one in members]
     if any(map(is_extract, files)):
@@ -86,6 +88,13 @@ def kind_of(sources: Sequence[Source], options: Options) -> str | None:
         if found == "series":
             break
     return found
+
+
+def _is_workbook(source: Source) -> bool:
+    """A Zarr store is a zip too, and may be too large to load."""
+    if not head(source).startswith(b"PK"):
+        return False
+    return not WORKBOOK_PARTS.isdisjoint(zipfile.ZipFile(stream_of(source)).namelist())
 
 
 def _of_grid(source: Source, options: Options) -> str:

@@ -1,8 +1,23 @@
 import json
 
+import pandas as pd
+import pytest
+
 from core.example import example_files
 from core.inputs import TEMPLATES, File, data_sets, role_of
 from core.inputs.files.file import load
+from core.inspection import inspect_paths
+from core.messages import GaugeplanError
+from core.reading_settings import FileReading
+from core.settings import Settings
+from tests.builders import showers, zipped
+
+TABLES = {
+    "series": pd.DataFrame(
+        {"time": pd.date_range("2020-01-01", periods=300, freq="h"), "A": showers(300)}
+    ),
+    "stations": pd.DataFrame({"id": ["A", "B"], "lon": [8.1, 8.2], "lat": [47.1, 47.3]}),
+}
 
 
 def test_the_example_and_the_templates_are_sorted_without_their_names():
@@ -30,3 +45,27 @@ def test_real_files_are_sorted_rightly_or_asked_about(shared):
 
 def test_an_extract_of_openstreetmap_is_the_ground(shared):
     assert role_of(load([shared / "data" / "andorra" / "andorra.osm.pbf"])) == "ground"
+
+
+@pytest.mark.parametrize("kind", TABLES)
+@pytest.mark.parametrize("suffix", ["csv", "csv.gz", "csv.zip", "csv.tar", "xlsx", "parquet"])
+def test_a_table_on_the_disk_is_of_the_same_kind_as_in_the_drop_box(tmp_path, kind, suffix):
+    path = tmp_path / f"table.{suffix}"
+    table = TABLES[kind]
+    write = {"xlsx": table.to_excel, "parquet": table.to_parquet}.get(suffix, table.to_csv)
+    write(path, index=False)
+    packed = tmp_path / "packed.zip"
+    packed.write_bytes(zipped({path.name: path.read_bytes()}).data)
+    for given in (path, packed):
+        assert role_of(load([given])) == kind
+        assert inspect_paths([given], Settings())["kind"] == kind
+
+
+def test_a_table_of_no_known_kind_gets_the_remedies_of_both_kinds(tmp_path):
+    path = tmp_path / "table.csv"
+    path.write_bytes("站号,经度,纬度\nA,116.4,39.9\nB,116.6,40.1\nC,116.2,39.7\n".encode("gbk"))
+    with pytest.raises(GaugeplanError, match=r"time_columns.*x_column"):
+        inspect_paths([path], Settings())
+    answers = FileReading(encoding="gbk", x_column="经度", y_column="纬度", crs="EPSG:4326")
+    report = inspect_paths([path], Settings(files={path.name: answers}))
+    assert report["bbox"] == [116.2, 39.7, 116.6, 40.1]
