@@ -12,7 +12,7 @@ _RECORD_ROWS = 30
 _NUMBER = rb'(?<![^\s,;|"])[-+]?\d[\d.:/T-]*(?![^\s,;|"])'
 _WORDY_LINE = re.compile(rb"\n(?![\d#\n]|[^\n]*?%b)([^\n]+)(?=\n+([^\n]*))" % _NUMBER)
 _DATE = rb"(?<![\d.])(?:(?:18|19|20)\d\d|\d\d?[./-]\w{1,3}[./-]\d\d)"
-_STATIONS_HEADER = re.compile(rb'^"?(?:stn["; ,\t]|agency_cd\t).*$', re.MULTILINE)
+_STATIONS_HEADER = re.compile(rb'^"?(?:stn["; ,\t]|agency_cd\t).*$', re.MULTILINE | re.IGNORECASE)
 """IDAweb and USGS stack one table for each station, however short, and the columns can differ."""
 _DATED_ROW = re.compile(rb"^(?!#)[^\n]*?%b[^\n]*?[\s,;|][-\d.]" % _DATE, re.MULTILINE)
 

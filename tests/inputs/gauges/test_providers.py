@@ -74,6 +74,7 @@ def for_the_fit(file, **common):
     [
         (IDAWEB, {}, {"AAA": [0.4, NAN], "CCC": [7, 0]}),
         (IDAWEB.replace(";", "  "), {}, {"AAA": [0.4, NAN], "CCC": [7, 0]}),
+        (IDAWEB.replace("stn", "STN"), {}, {"AAA": [0.4, NAN], "CCC": [7, 0]}),
         (IDAWEB.replace(";", ","), {}, {"AAA": [0.4, NAN], "CCC": [7, 0]}),
         (re.sub(r"[^;\n]+", r'"\g<0>"', IDAWEB), {}, {"AAA": [0.4, NAN], "CCC": [7, 0]}),
         (KNMI, {"unit": "inch"}, {"999": [0, 12.3]}),
