@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from . import vocabulary as words
 from .stamps import looks_like_date
 
 IsHeader = Callable[[Sequence[str]], bool]
@@ -139,8 +140,7 @@ def _try(
     top = _known_header(lines, rows, [n for n in headers if -2 <= len(rows[n]) - width <= 1])
     first = None if top is not None else _first_of_body(rows, data, width)
     if first is not None:
-        labels = _labels_above(lines, rows, first, width)
-        top = max(reversed(labels), key=lambda n: len(set(rows[n]) - {""}), default=None)
+        top = _naming_row(rows, _labels_above(lines, rows, first, width))
         if top is not None:  # A first row that lacks its date is data all the same.
             first = min(first, _first_under(rows, [number for number in data if number > top]))
     if top is None and headers and (first is None or len(rows[headers[-1]]) > 2 < width):
@@ -191,6 +191,14 @@ def _known_header(lines: list[str], rows: Rows, headers: list[int]) -> int | Non
     if last - 1 in headers and len(set(rows[last][1:])) < len(set(rows[last - 1][1:])):
         last -= 1
     return next(number for number in headers if rows[number] == rows[last])
+
+
+def _naming_row(rows: Rows, labels: list[int]) -> int | None:
+    """The last of the most varied rows. Among rows of coordinates, numbers are seldom names."""
+    if any(words.is_among(rows[n][0], words.LON + words.X + words.ELEVATION) for n in labels):
+        ids = [n for n in labels if words.is_among(rows[n][0], words.ID)]
+        labels = [n for n in labels if n in ids or not _NUMBER.fullmatch(rows[n][1])] or labels[:1]
+    return max(reversed(labels), key=lambda n: len(set(rows[n]) - {""}), default=None)
 
 
 def _first_under(rows: Rows, below: list[int]) -> int:

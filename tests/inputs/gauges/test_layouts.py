@@ -152,3 +152,22 @@ def test_fews_forecasts_and_cut_files_are_refused():
         series_of(fews("P.obs", more="<ensembleId>e</ensembleId>"))
     with pytest.raises(GaugeplanError, match="cut short"):
         series_of(fews("P.obs")[:-40])
+
+
+@pytest.mark.parametrize(
+    ("label", "names"), [("Station", ["Alpha", "Beta"]), ("Station", ["7", "8"]), ("Č", ["7", "8"])]
+)
+@pytest.mark.parametrize("height", ["Z", "Výška"])
+def test_rows_of_coordinates_do_not_name_the_gauges(label, names, height):
+    labels = f"{label},{','.join(names)}\nX,612000,618500\nY,201000,207300\n{height},410,655\n"
+    found = series_of(labels + table(a=RAIN, b=OTHER).to_csv(index=False, header=False))
+    assert list(found) == names
+    np.testing.assert_allclose(found[names[1]].values_mm, OTHER)
+
+
+@pytest.mark.parametrize("corner", ["station", "date", ""])
+def test_dates_across_the_top_are_named_as_the_cause(corner):
+    days = pd.date_range("2020-01-01", periods=60).strftime("%Y-%m-%d")
+    turned = pd.DataFrame([RAIN[:60], OTHER[:60], RAIN[60:120]], list("ABC"), days)
+    with pytest.raises(GaugeplanError, match="dates run across the top"):
+        series_of(turned.to_csv(index_label=corner))

@@ -179,6 +179,10 @@ def monthly(table: Table) -> NoRain:
 def _undated(table: Table) -> GaugeplanError:
     if any(re.fullmatch(r"(18|19|20)\d\d[-/.]?(0\d|1[0-2])", c[0]) for c in table.columns[:1]):
         return monthly(table)
+    last = table.columns[-5:]
+    if len(last) == 5 and all(looks_like_date(c.name) or looks_like_date(c[0]) for c in last):
+        remedy = "Turn the table, so that each time has a row (in Excel: Paste Special, Transpose)."
+        return NoRain(f"{table.name}: the dates run across the top. {remedy}")
     return NoRain(
         f"{table.name}: no column was recognised as dates. Name them (time_columns) and their "
         "form (time_format), or write times as 2024-01-31 14:00."
