@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .inputs.files.file import File, load
+from .inputs.files.file import File, load, with_companions
 from .inputs.files.options import Options
 from .inputs.gauges.quality.screening import describe, faults
 from .inputs.gauges.reader import read_series
@@ -36,10 +36,10 @@ _MOST_SHOWN = 10
 def inspect_paths(paths: Sequence[Path], settings: Settings) -> Report:
     """One report on files of one kind."""
     options = Options(settings.reading, settings.files)
-    sources = on_disk(paths)
-    kind = kind_of(sources, options)
+    parts = dict.fromkeys(part for path in paths for part in with_companions(path))
+    kind = kind_of(on_disk(parts), options)
     if kind in ("grid", RASTER):
-        figures, notes = survey(index_archive(sources, options, None, no_progress))
+        figures, notes = survey(index_archive(on_disk(paths), options, None, no_progress))
         return {"kind": "grid"} | figures | _said(notes)
     files = load(paths)
     if kind in ("covariate", "rain_map"):

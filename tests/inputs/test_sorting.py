@@ -1,7 +1,9 @@
 import json
 
+import geopandas as gpd
 import pandas as pd
 import pytest
+import shapely
 
 from core.example import example_files
 from core.inputs import TEMPLATES, File, data_sets, role_of
@@ -59,6 +61,17 @@ def test_a_table_on_the_disk_is_of_the_same_kind_as_in_the_drop_box(tmp_path, ki
     for given in (path, packed):
         assert role_of(load([given])) == kind
         assert inspect_paths([given], Settings())["kind"] == kind
+
+
+@pytest.mark.parametrize("suffix", ["shp", "shp.zip", "tab", "mif", "gdb", "gpkg", "fgb", "gml"])
+@pytest.mark.parametrize(
+    ("shape", "kind"),
+    [(shapely.box(8, 47, 8.2, 47.2), "polygon"), (shapely.Point(8, 47), "stations")],
+)
+def test_a_layer_on_the_disk_is_inspected_with_its_other_parts(tmp_path, suffix, shape, kind):
+    path = tmp_path / f"layer.{suffix}"
+    gpd.GeoDataFrame({"name": ["A"]}, geometry=[shape], crs=4326).to_file(path)
+    assert inspect_paths([path], Settings())["kind"] == kind
 
 
 def test_a_table_of_no_known_kind_gets_the_remedies_of_both_kinds(tmp_path):

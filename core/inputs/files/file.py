@@ -62,17 +62,21 @@ def load(paths: Iterable[str | Path]) -> tuple[File, ...]:
                 raise GaugeplanError(f"{path}: the folder is empty. Check the path.")
             named |= {item: f"{path.name}/{item.relative_to(path).as_posix()}" for item in inside}
             continue
-        named[path] = path.name
-        if path.suffix.lower() in COMPANIONS and path.exists():
-            wanted = COMPANIONS[path.suffix.lower()]
-            for item in sorted(path.parent.iterdir()):
-                if item.stem == path.stem and item.suffix.lower() in wanted:
-                    named[item] = item.name
+        named |= {item: item.name for item in with_companions(path)}
     names = list(named.values())
     return tuple(
         File(name if names.count(name) == 1 else path.as_posix(), _read(path))
         for path, name in named.items()
     )
+
+
+def with_companions(path: Path) -> list[Path]:
+    """A file, and the other parts of its data set that lie beside it."""
+    wanted = COMPANIONS.get(path.suffix.lower())
+    if not wanted or not path.exists():
+        return [path]
+    beside = (item for item in sorted(path.parent.iterdir()) if item.stem == path.stem)
+    return [path, *(item for item in beside if item.suffix.lower() in wanted)]
 
 
 def _read(path: Path) -> bytes:
