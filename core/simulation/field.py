@@ -25,7 +25,7 @@ _OWN = 8
 _FAR = 140
 """How many drawn cells a tile is given: the nearest to it and to each cell, and further ones."""
 _JITTER = 1e-7
-_BAND_ROWS = 64
+_BAND_ROWS = 128
 
 
 @dataclass(frozen=True, eq=False)

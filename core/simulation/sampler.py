@@ -14,8 +14,24 @@ from .field import MOST_EXACT_CELLS, Field, prepare_field
 from .shapes import GROUP, MOST_PLAIN_FOR_MAXIMA, Shapes, packed_bytes
 
 _BLOCK_VALUES = 200_000
+_TASK_VALUES = 800_000
+"""Blocks are worked on together, since threads queue for Python's lock after each array."""
 _LOWEST_EXPONENT = -60.0
 """Keeps single precision clear of subnormal numbers, which are slow."""
+
+
+@dataclass(frozen=True, eq=False)
+class Luck:
+    """All that is random in some shapes."""
+
+    anchors: Ints
+    normal: Singles
+    """A column for every two anchors."""
+
+
+def _joined(parts: list[Luck]) -> Luck:
+    anchors = np.concatenate([part.anchors for part in parts])
+    return Luck(anchors, np.hstack([part.normal for part in parts]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,19 +43,19 @@ class Sampler:
     drift: Callable[[Ints], Singles]
     """For each anchor k, a column of ln w(s) − γ(s − k)."""
 
-    def peaked(self, count: int, rng: np.random.Generator) -> Singles:
-        """Shapes that peak at 1, one per column, in whole groups (method: Detection).
-
-        A group spreads its anchors evenly, and uses each field twice, with both signs.
-        """
+    def luck(self, count: int, rng: np.random.Generator) -> Luck:
+        """For at least `count` shapes. A group spreads its anchors evenly (method: Detection)."""
         groups = math.ceil(count / GROUP)
-        half = GROUP // 2
         shares = rng.permuted((np.arange(GROUP) + rng.random((groups, 1))) / GROUP, axis=1)
         edges = np.cumsum(self.weights)
         anchors = np.searchsorted(edges, shares.ravel() * edges[-1] * (1 - 1e-12), side="right")
-        normal = rng.standard_normal((self.field.inputs, groups * half), dtype=np.float32)
-        field = self.field.of(normal)
-        shapes = self.drift(anchors)
+        normal = rng.standard_normal((self.field.inputs, groups * GROUP // 2), dtype=np.float32)
+        return Luck(anchors, normal)
+
+    def peaked(self, luck: Luck) -> Singles:
+        """Shapes that peak at 1, one per column. Each field is used twice, with both signs."""
+        field = self.field.of(luck.normal)
+        shapes = self.drift(luck.anchors)
         shapes[:, 0::2] += field
         shapes[:, 1::2] -= field
         shapes -= shapes.max(axis=0)
@@ -50,7 +66,7 @@ class Sampler:
 
     def draw(self, count: int, rng: np.random.Generator) -> Singles:
         """Shapes Θ, one per row, each summing to 1."""
-        shapes = self.peaked(count, rng)[:, :count]
+        shapes = self.peaked(self.luck(count, rng))[:, :count]
         return (shapes / shapes.sum(axis=0)).T
 
 
@@ -114,9 +130,13 @@ def draw_shapes(
     unit = np.empty(count, dtype=np.float32)
     sizes = np.ones((2, count), dtype=np.float32)
 
-    def fill(task: tuple[int, np.random.Generator]) -> None:
-        columns = slice(task[0], min(task[0] + block, count))
-        shapes = sampler.peaked(columns.stop - columns.start, task[1])
+    starts = range(0, count, block)
+    streams = dict(zip(starts, rng.spawn(len(starts)), strict=True))
+
+    def fill(task: range) -> None:
+        luck = _joined([sampler.luck(min(block, count - at), streams[at]) for at in task])
+        shapes = sampler.peaked(luck)
+        columns = slice(task.start, task.start + len(luck.anchors))
         peak = 1 / (np.ones(cells, dtype=np.float32) @ shapes)
         if has_false_alarms:
             sizes[:, columns] = event_sizes(shapes[:basin_cells], least_cells, level_ratio)
@@ -130,10 +150,9 @@ def draw_shapes(
         unit[columns] = peak / 255**2
         sizes[:, columns] = np.rint(255 * np.sqrt(sizes[:, columns])) ** 2 * unit[columns]
 
-    starts = range(0, count, block)
-    in_threads(
-        fill, list(zip(starts, rng.spawn(len(starts)), strict=True)), progress, "Simulating storms"
-    )
+    together = max(1, _TASK_VALUES // (block * cells))
+    tasks = [starts[at : at + together] for at in range(0, len(starts), together)]
+    in_threads(fill, tasks, progress, "Simulating storms")
     return Shapes(
         stored, None if plain else unit, sizes[0], sizes[1], basin_cells, has_false_alarms
     )

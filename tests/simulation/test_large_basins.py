@@ -31,6 +31,13 @@ def test_the_number_of_threads_changes_nothing(monkeypatch):
     )
 
 
+def test_blocks_that_are_drawn_together_give_the_same_storms(monkeypatch):
+    together = scorer_of(GRID[:300], HARD[0], np.ones(300), 4000).shapes.stored
+    monkeypatch.setattr("core.simulation.sampler._TASK_VALUES", 1)
+    apart = scorer_of(GRID[:300], HARD[0], np.ones(300), 4000).shapes.stored
+    np.testing.assert_allclose(together, apart, atol=1e-5)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("variogram", HARD)
 def test_the_tiled_field_has_the_right_chi_at_all_distances(variogram):
