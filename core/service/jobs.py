@@ -70,8 +70,9 @@ class Queue:
 
     @property
     def length(self) -> int:
-        """How many jobs run or wait."""
-        return len(self._running) + len(self._waiting)
+        """How many jobs run or wait. One that is cancelled is about to leave."""
+        with self._lock:
+            return sum(not job.is_cancelled for job in (*self._running, *self._waiting))
 
     @property
     def running_bytes(self) -> float:

@@ -33,6 +33,17 @@ def test_jobs_wait_in_order_and_the_queue_is_bounded():
     assert not started
 
 
+def test_a_cancelled_job_makes_no_crowd_while_it_runs_out():
+    queue = Queue(workers=2, most_waiting=2)
+    gate = threading.Event()
+    jobs = [queue.submit(Job(None, lambda progress: gate.wait(30), "")) for _ in range(2)]
+    assert queue.length == 2
+    queue.cancel(jobs[0])
+    assert queue.length == 1
+    gate.set()
+    assert all(job.done.wait(30) for job in jobs)
+
+
 def test_a_job_waits_for_memory():
     queue = Queue(workers=2, most_waiting=5, most_bytes=10)
     first, second = queue.submit(endless(6)), queue.submit(endless(6))
