@@ -102,10 +102,10 @@ def _whole_runs(release: Path) -> Iterator[Row]:
 
     yield _row("The default design", in_turns(5, design=_WARNING), 1.1)
     closing = _WARNING | {"close": 2, "add": 4, "availability": 0.9}
-    pair = [_design_s(ROOT, design=design) for design in (closing, _WARNING)]
-    yield _row("Closing 2 and adding 4 with zones and outages, over that", [pair], 4)
+    pairs = [[_design_s(ROOT, design=design) for design in (closing, _WARNING)] for _ in range(3)]
+    yield _row("Closing 2 and adding 4 with zones and outages, over that", pairs, 4)
     for preset in ("paper", "flood-warning"):
-        pairs = in_turns(1, design={"preset": preset}, checks={"uncertainty": True})
+        pairs = in_turns(3, design={"preset": preset}, checks={"uncertainty": True})
         yield _row(f"100 resamples, {preset}", pairs, 0.6)
 
 
@@ -118,7 +118,7 @@ def _five_on_the_server_s(checkout: Path) -> list[float]:
 
 def _on_the_server(release: Path) -> Iterator[Row]:
     """As where the users' browsers have machines of their own."""
-    pairs = [[_five_on_the_server_s(one) for one in (ROOT, release)] for _ in range(3)]
+    pairs = [[_five_on_the_server_s(one) for one in (ROOT, release)] for _ in range(5)]
     for stage, work in enumerate(("until all are final", "until all their checks have come")):
         times_s = [(ours[stage], theirs[stage]) for ours, theirs in pairs]
         yield _row(f"Five designs at once on the server, {work}", times_s, 0.6)
