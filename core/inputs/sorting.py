@@ -31,6 +31,7 @@ from .table_kind import kind_of_table
 RASTER = "raster"
 SHAPES = "shapes"
 """The kinds of file whose format is known, but not what they are for."""
+_ZIP = b"PK\x03\x04"
 _FIRST_MEMBERS = 20
 _LARGEST_MAP_BYTES = 500_000_000
 _DATED = re.compile(r"(19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d")
@@ -92,7 +93,7 @@ def kind_of(sources: Sequence[Source], options: Options) -> str | None:
 
 def _is_workbook(source: Source) -> bool:
     """A Zarr store is a zip too, and may be too large to load."""
-    if not head(source).startswith(b"PK"):
+    if not head(source).startswith(_ZIP):
         return False
     return not WORKBOOK_PARTS.isdisjoint(zipfile.ZipFile(stream_of(source)).namelist())
 

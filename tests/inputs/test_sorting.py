@@ -82,3 +82,7 @@ def test_a_table_of_no_known_kind_gets_the_remedies_of_both_kinds(tmp_path):
     answers = FileReading(encoding="gbk", x_column="经度", y_column="纬度", crs="EPSG:4326")
     report = inspect_paths([path], Settings(files={path.name: answers}))
     assert report["bbox"] == [116.2, 39.7, 116.6, 40.1]
+
+
+def test_a_text_that_begins_as_a_zip_does_is_a_table():
+    assert role_of([File("a.csv", b"PK,lon,lat\nA,8.1,47.1\nB,8.2,47.3\n")]) == "stations"

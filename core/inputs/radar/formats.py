@@ -24,7 +24,8 @@ FORMATS = "NetCDF, Zarr, GRIB2, ODIM or KNMI HDF5, RADOLAN, GeoTIFF, or ESRI ASC
 
 def is_grid_format(source: Grid) -> bool:
     start = head_of(source)
-    is_zarr = start.startswith(b"PK") or (isinstance(source, DiskFile) and source.path.is_dir())
+    is_folder = isinstance(source, DiskFile) and source.path.is_dir()
+    is_zarr = is_folder or start.startswith(b"PK\x03\x04")
     is_raster = raster_driver(start) or needs_header(source.name)
     return bool(is_zarr or is_raster or netcdf.is_netcdf(start) or is_radolan(start))
 
