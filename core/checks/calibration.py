@@ -125,18 +125,19 @@ def _check_levels(
     least = asked.least_gauges(len(reporting.columns))
     reports = reporting.reports(max(6000, _SHAPE_VALUES // len(reporting.columns)))
     lowest_mm = float(local.location_mm.max()) / asked.alarm_share
+    every_block = np.unique(reporting.blocks)
+    heavy = reporting
     for level_mm in sorted(set(levels_mm or ())) or _default_levels(reporting, lowest_mm, least):
         alarm_mm = level_mm * asked.alarm_share
-        places, seen = reporting.events(level_mm, least_gauges=least, alarm_mm=alarm_mm)
+        heavy = heavy.above(np.full(len(reporting.columns), 0.99 * level_mm))
+        places, seen = heavy.events(level_mm, least_gauges=least, alarm_mm=alarm_mm)
         if alarm_mm < np.median(local.location_mm) or len(places) < FEWEST_EVENTS / 10:
             continue
         at_level = weights_at(local, level_mm)
         at_alarm = weights_at(local, alarm_mm)
         extent, detection = _in_the_model(fit, reports, least, at_level, at_alarm)
         events, hits = resampled_sums(
-            np.array([np.ones(len(seen)), seen]),
-            reporting.blocks[places],
-            np.unique(reporting.blocks),
+            np.array([np.ones(len(seen)), seen]), heavy.blocks[places], every_block
         )
         yield LevelCheck(
             level_mm=level_mm,

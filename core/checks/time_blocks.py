@@ -43,9 +43,9 @@ class TimeBlocks:
         drawn = np.sort(rng.choice(self.blocks, len(self.blocks)))
 
         def members(blocks: Ints) -> Ints:
-            return np.concatenate(
-                [np.arange(*np.searchsorted(blocks, [block, block + 1])) for block in drawn]
-            )
+            ends = np.searchsorted(blocks, drawn, side="right")
+            lengths = ends - np.searchsorted(blocks, drawn)
+            return np.arange(lengths.sum()) + np.repeat(ends - np.cumsum(lengths), lengths)
 
         if record:
             record = replace(

@@ -17,7 +17,12 @@ def block_of(starts_s: Ints, span_s: float) -> Ints:
     """Calendar months for a record that spans two years or more, and else runs of five days."""
     if span_s < _SPAN_FOR_MONTHS_S:
         return starts_s // (_DAYS * DAY_S)
-    return starts_s.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+    days = starts_s // DAY_S
+    if not len(days):
+        return days
+    # The calendar is slow, so it is asked once for each day.
+    every_day = np.arange(days.min(), days.max() + 1).astype("datetime64[D]")
+    return every_day.astype("datetime64[M]").astype(np.int64).take(days - days.min())
 
 
 def fold_of(blocks: Ints, span_s: float) -> Ints:

@@ -39,11 +39,11 @@ def rain_quantiles(rain_mm: Floats, quantiles: Floats | float) -> Floats:
     >>> rain_quantiles(np.array([0, 4, np.nan, 0, 2, 0]), np.array([0.25, 0.625, 1])).tolist()
     [0.0, 1.0, 4.0]
     """
-    valid = np.count_nonzero(~np.isnan(rain_mm))
+    valid = len(rain_mm) - np.count_nonzero(np.isnan(rain_mm))
     if not valid:
         return np.full(np.shape(quantiles), np.inf)
     wanted = np.multiply(quantiles, valid - 1)
-    top = np.append(0, rain_mm[rain_mm > 0])
+    top = np.append(0, rain_mm.compress(rain_mm > 0))
     if (needed := valid - int(np.min(wanted))) < len(top):
         top = np.partition(top, -needed)[-needed:]
     return np.asarray(np.interp(wanted, np.arange(valid - len(top), valid), np.sort(top)))

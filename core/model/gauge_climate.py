@@ -27,16 +27,14 @@ def log_rates(
     """Each gauge's rate over 1 − q. With `xy_km`, the errors allow for a record of few storms."""
     week = _weeks(record)
     by_week = []
-    steps = []
     for column in found.columns:
         row = record.values_mm[column]
         heavy = np.flatnonzero(row > levels_mm[0])
         counts = (row[heavy, None] > levels_mm) @ RARITIES / len(RARITIES)
         by_week.append(np.bincount(week[heavy], counts, week[-1] + 1))
-        steps.append(np.sum(~np.isnan(row)))
     totals = np.sum(by_week, axis=1) + 0.5
     shares = np.array(by_week) / totals[:, None]
-    rates = np.log(totals / np.array(steps) / (1 - found.quantile))
+    rates = np.log(totals / record.valid_steps[found.columns] / (1 - found.quantile))
     # The luck that all gauges share is held apart. Else the wettest, whose relative error is
     # least, would pull every gauge up.
     common = shares.mean(axis=0)
@@ -50,8 +48,9 @@ def log_means(record: Record, found: Exceedances, xy_km: Floats) -> Measured:
     weeks = np.flatnonzero(np.diff(_weeks(record), prepend=-1))
     rows = [record.values_mm[column] for column in found.columns]
     rain_mm = np.array([np.add.reduceat(np.where(np.isnan(row), 0, row), weeks) for row in rows])
-    steps = np.array([np.add.reduceat(~np.isnan(row), weeks, dtype=float) for row in rows])
-    means_mm, own = means_and_luck(rain_mm, steps)
+    edges = np.append(weeks, record.values_mm.shape[1])
+    missing = [np.diff(np.flatnonzero(np.isnan(row)).searchsorted(edges)) for row in rows]
+    means_mm, own = means_and_luck(rain_mm, np.diff(edges).astype(float) - missing)
     luck = _luck(own, rain_mm.sum(axis=0) / rain_mm.sum(), xy_km)
     return Measured(np.log(means_mm), luck + CATCH_ERROR**2 * np.eye(len(rows)))
 

@@ -32,12 +32,14 @@ def spread_ties(record: Record) -> tuple[Record, float]:
     (method: Coarse records).
     """
     values = record.values_mm.copy()
-    places = np.modf(np.arange(1.0, values.shape[1] + 1) * _GOLDEN)[0]
+    places = np.arange(1.0, values.shape[1] + 1) * _GOLDEN
+    places -= np.floor(places)
     tips = []
     for row in values:
         wet = np.flatnonzero(row > 0)
-        tips.append(tip_of(pd.unique(row[wet])))
-        row[wet] = _within_tips(row[wet], tips[-1], places[wet])
+        rain_mm = row.take(wet)
+        tips.append(tip_of(rain_mm))
+        row[wet] = _within_tips(rain_mm, tips[-1], places.take(wet))
     return replace(record, values_mm=values), float(np.median(tips))
 
 
@@ -48,14 +50,15 @@ def _within_tips(rain_mm: Floats, tip_mm: float, places: Floats) -> Floats:
     beyond = len(rain_mm) + 1 - np.cumsum(counts)
     thinning = beyond / (beyond + counts)
     half = np.minimum(tip_mm, 1.9 * rain_mm) / 2
-    across = np.log1p(places * (thinning - 1)[which]) / np.log(thinning)[which]
-    return (rain_mm - half) * ((rain_mm + half) / (rain_mm - half)) ** across
+    across = np.log1p(places * (thinning - 1).take(which)) / np.log(thinning).take(which)
+    low_mm = rain_mm - half
+    return low_mm * ((rain_mm + half) / low_mm) ** across
 
 
 def has_many_ties(record: Record, found: Exceedances) -> bool:
     """Whether ties at the thresholds leave clearly fewer exceedances than the quantile says."""
-    wet = np.array([np.sum(row > 0) for row in record.values_mm])
-    due = (1 - found.quantile) * np.array([np.sum(~np.isnan(row)) for row in record.values_mm])
+    wet = np.array([np.count_nonzero(row > 0) for row in record.values_mm])
+    due = (1 - found.quantile) * record.valid_steps
     return bool(len(found.step) < (1 - _FEW_TIES) * due[wet > due].sum())
 
 

@@ -40,9 +40,14 @@ class Record:
         return self.starts_s.astype("datetime64[s]")
 
     @property
+    def valid_steps(self) -> Ints:
+        """How many values each gauge has."""
+        return np.array([len(row) - np.count_nonzero(np.isnan(row)) for row in self.values_mm])
+
+    @property
     def years(self) -> Floats:
         """Each gauge's observed time."""
-        return np.array([np.sum(~np.isnan(row)) for row in self.values_mm]) * self.step_s / YEAR_S
+        return self.valid_steps * self.step_s / YEAR_S
 
 
 def combine(gauges: Gauges, settings: RecordSettings, time_label: str | None) -> Record:
