@@ -9,7 +9,6 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
 from scipy.spatial.distance import cdist
 
 from ..arrays import Floats
@@ -17,7 +16,7 @@ from ..arrays import Floats
 NUGGETS = (0.05, 0.2, 0.5)
 _SPREAD_FACTOR = np.exp(0.6)
 _RANGE_FACTOR = np.exp(1.0)
-_WIDER = (-2, -1, 0, 1, 2)
+_WIDER = np.array([-2, -1, 0, 1, 2])
 _LONGER = (-1.5, -0.5, 0.5, 1.5)
 _UNKNOWN_MEAN = 2.0
 _NEGLIGIBLE = 1e-3
@@ -72,8 +71,10 @@ class _Part:
     """The precision times the gauges' departures from the trend."""
 
     def covariance(self, decay: Floats, same: Floats, left: Floats, right: Floats) -> Floats:
-        near = (1 - self.nugget) * decay + self.nugget * same
-        return self.variance * near + left * self.trend_variance @ right.T
+        found = left @ (right * self.trend_variance).T
+        found += self.variance * (1 - self.nugget) * decay
+        found += self.variance * self.nugget * same
+        return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +98,7 @@ class GaussianField:
         first, second = np.zeros((2, len(places.xy_km)))
         squares = places.design**2
         for part, mean, across in self._predictions(places):
-            explained = (across @ part.precision * across).sum(axis=1)
+            explained = np.einsum("ij,ij->i", across @ part.precision, across)
             variance = part.variance + squares @ part.trend_variance - explained
             first += part.weight * mean
             second += part.weight * (variance + mean**2)
@@ -144,22 +145,22 @@ def fit_field(gauges: Places, measured: Measured, priors: Sequence[Prior]) -> Ga
     """Weigh each prior, with spreads, ranges and nuggets about its own, by its likelihood."""
     design = gauges.design
     distances = cdist(gauges.xy_km, gauges.xy_km)
-    same = np.eye(len(design))
     parts = []
-    evidence = []
+    evidence: list[float] = []
     for number, prior in enumerate(priors):
         trend, deviation = np.array([(measured.values.mean(), _UNKNOWN_MEAN), *prior.slopes]).T
         residuals = measured.values - design @ trend
         errors = measured.errors + design * deviation**2 @ design.T
-        for wider, longer, nugget in product(_WIDER, _LONGER, NUGGETS):
-            variance = (prior.spread * _SPREAD_FACTOR**wider) ** 2
+        variances = (prior.spread * _SPREAD_FACTOR**_WIDER) ** 2
+        for longer, nugget in product(_LONGER, NUGGETS):
             range_km = prior.range_km * _RANGE_FACTOR**longer
-            factor = cho_factor(variance * correlation(distances, range_km, nugget) + errors)
-            precision = cho_solve(factor, same)
-            pull = precision @ residuals
-            misfit = residuals @ pull + wider**2 + longer**2
-            evidence.append(np.log(prior.chance) - misfit / 2 - np.log(np.diag(factor[0])).sum())
-            parts.append(
+            fields = np.multiply.outer(variances, correlation(distances, range_km, nugget))
+            covariances = fields + errors
+            precisions = np.linalg.inv(covariances)
+            pulls = precisions @ residuals
+            misfits = pulls @ residuals + _WIDER**2 + longer**2 + np.linalg.slogdet(covariances)[1]
+            evidence.extend(np.log(prior.chance) - misfits / 2)
+            parts += [
                 _Part(
                     weight=0,
                     prior=number,
@@ -171,8 +172,9 @@ def fit_field(gauges: Places, measured: Measured, priors: Sequence[Prior]) -> Ga
                     precision=precision,
                     pull=pull,
                 )
-            )
-    weights = np.exp(evidence - np.max(evidence))
+                for variance, precision, pull in zip(variances, precisions, pulls, strict=True)
+            ]
+    weights = np.exp(np.subtract(evidence, max(evidence)))
     weights[weights < _NEGLIGIBLE] = 0
     weighed = zip(parts, weights / weights.sum(), strict=True)
     return GaussianField(gauges, tuple(replace(part, weight=w) for part, w in weighed if w))
