@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Ints, Singles
+from ..arrays import Floats, Ints, Singles
 
 GROUP = 40
 """Shapes come in independent groups of this many, from which standard errors are taken."""
@@ -90,11 +90,11 @@ class Shapes:
         """The values in some cells."""
         return self.values(self.codes[cells, shapes], shapes)
 
-    def total(self, codes: Codes) -> float:
-        """The sum over all shapes of what one row of codes stands for."""
+    def totals(self, codes: Codes) -> Floats:
+        """The sum over all shapes of what each row of codes stands for."""
         if self.unit is None:
-            return float(np.dot(codes.view(np.float32), self._ones))
-        return float(np.dot(np.square(codes, dtype=np.float32), self.unit))
+            return np.vecdot(codes.view(np.float32), self._ones).astype(float)
+        return np.vecdot(np.square(codes, dtype=np.float32), self.unit).astype(float)
 
     def rises(self, low: Codes, high: Codes, shapes: Ints) -> Singles:
         """By how much each row of `high` exceeds `low`, summed over some shapes."""

@@ -10,6 +10,7 @@ from ...threads import in_threads
 from .scorer import Gains, Network, Score, Scorer, score
 
 _SURFACE_BYTES = 1_500_000
+_BLOCK_VALUES = 100_000
 
 
 class MaximumScorer(Scorer):
@@ -32,7 +33,7 @@ class MaximumScorer(Scorer):
 
     def score(self, network: Network) -> Score:
         other = self.at_alarm
-        mean_alarms = other.total(other.highest(network)) / len(other) if other else None
+        mean_alarms = float(other.totals(other.highest(network))) / len(other) if other else None
         alarms = self.shapes.values(self.shapes.highest(network)).astype(float)
         return score(alarms, self.events, mean_alarms)
 
@@ -40,23 +41,28 @@ class MaximumScorer(Scorer):
         return np.minimum(alarms, self.shapes.event_codes) if self._capped else alarms
 
     def value(self, network: Network) -> float:
-        return self._value(self.shapes.highest(network))
+        return float(self._values(self.shapes.highest(network)))
 
-    def _value(self, alarms: Codes) -> float:
-        hits = self.shapes.total(self._hits(alarms))
+    def _values(self, alarms: Codes) -> Floats:
+        """One for each row."""
+        hits = self.shapes.totals(self._hits(alarms))
         if self.is_submodular:
             return hits / self._total
-        return hits / self.shapes.total(np.maximum(alarms, self.shapes.event_codes))
+        return hits / self.shapes.totals(np.maximum(alarms, self.shapes.event_codes))
 
     def _gains(self, network: Network) -> Gains:
         codes = self.shapes.codes
         now = self.shapes.highest(network)
-        before = self._value(now)
+        before = self._values(now)
+        together = max(1, _BLOCK_VALUES // len(now))
 
         def gains(cells: Ints) -> Floats:
-            raised = np.empty_like(now)
-            after = [self._value(np.maximum(codes[cell], now, out=raised)) for cell in cells]
-            return np.array(after) - before
+            after = np.empty(len(cells))
+            for start in range(0, len(cells), together):
+                block = slice(start, start + together)
+                raised = codes[cells[block]]
+                after[block] = self._values(np.maximum(raised, now, out=raised))
+            return after - before
 
         return gains
 
