@@ -70,9 +70,16 @@ def dual_bound(
 
     Most steps look only at the cells that led in the last survey of all. Only a survey is a proof.
     """
-    level = reached.copy()
-    best = np.inf
     steps = int(np.clip(_WORK // seen.size, *_STEPS))
+    is_open = floor < events  # No site adds to a shape that is wholly seen.
+    settled = floor[~is_open].sum(dtype=float)
+    if not is_open.any():
+        return float(settled)
+    seen = seen.compress(is_open, axis=1)
+    floor = floor[is_open]
+    events = events[is_open]
+    level = reached[is_open]
+    best = np.inf
     direction = np.zeros_like(level)
     for step in range(steps):
         if step % _STEPS_A_SURVEY == 0 or step == steps - 1:
@@ -83,7 +90,7 @@ def dual_bound(
         direction = 0.6 * direction + 0.4 * slope
         length = np.float32(0.06 * (1 - step / steps) ** 2)
         level = np.clip(level - length * events * direction, floor, events)
-    return float(best)
+    return float(settled + best)
 
 
 def _leading(seen: Singles, level: Singles, count: int) -> Singles:
