@@ -17,6 +17,7 @@ from ...inputs.places.projection import GEOD
 CREDIT = "Places: GeoNames, CC BY 4.0"
 _AROUND_KM = 50
 _IN_TOWN_KM = 0.5
+_CONTENDERS = 8
 _EXAMPLE = ("EPSG:32632", 486.72, 5184.64, 522.25, 5218.31)
 """The made-up valley's plane and bounds. It is nowhere, and gets no real towns."""
 _DIRECTIONS = "north north-east east south-east south south-west west north-west".split()
@@ -28,6 +29,14 @@ class Towns:
 
     names: tuple[str, ...]
     lonlat: Floats
+
+    def nearest_on_a_sphere(self, lonlat: Floats) -> "Towns":
+        """The few that are worth measuring on the ellipsoid, which is slow."""
+        lon, lat = np.radians(lonlat)
+        lons, lats = np.radians(self.lonlat.T)
+        cosines = np.sin(lat) * np.sin(lats) + np.cos(lat) * np.cos(lats) * np.cos(lons - lon)
+        rows = np.sort(np.argsort(-cosines)[:_CONTENDERS])
+        return Towns(tuple(self.names[row] for row in rows), self.lonlat[rows])
 
 
 @dataclass(frozen=True)
@@ -95,9 +104,11 @@ def _towns_in(lons: frozenset[float], lats: frozenset[float]) -> Towns:
 def whereabouts(basin: Basin, xy_km: Floats, elevation_m: float = math.nan) -> Whereabouts:
     towns = towns_around(basin)
     if towns.names:
-        here = np.broadcast_to(basin.plane.to_lonlat(xy_km), towns.lonlat.shape)
-        azimuths, _, metres = map(np.array, GEOD.inv(*towns.lonlat.T.tolist(), *here.T.tolist()))
+        lonlat = basin.plane.to_lonlat(xy_km).ravel()
+        near = towns.nearest_on_a_sphere(lonlat)
+        here = np.broadcast_to(lonlat, near.lonlat.shape)
+        azimuths, _, metres = map(np.array, GEOD.inv(*near.lonlat.T.tolist(), *here.T.tolist()))
         if metres[row := int(np.argmin(metres))] <= 1000 * _AROUND_KM:
             direction = _DIRECTIONS[round(azimuths[row] / 45) % 8]
-            return Whereabouts(towns.names[row], float(metres[row]) / 1000, direction, elevation_m)
+            return Whereabouts(near.names[row], float(metres[row]) / 1000, direction, elevation_m)
     return Whereabouts(elevation_m=elevation_m)
