@@ -9,7 +9,7 @@ from .goals.scorer import Scorer
 from .goals.watch import lay_watch
 from .scenario import Scenario
 from .search.closing import choose_network
-from .simulation import Simulation, simulate_scenario, under
+from .simulation import Simulation, simulate_scenario, sources_for, under
 from .siting.constraints import Constraints, lay_constraints
 
 
@@ -52,7 +52,7 @@ def redesign(
     count = design.shapes
     if count and not (is_scored or once):
         count //= 2
-    drawn = simulate_scenario(scenario, count, design.seed, once=once)
+    drawn = simulate_scenario(scenario, count, design.seed, once=once, sources=sources_for(design))
     simulation = under(drawn, watch, event, variogram)
     constraints = lay_constraints(scenario, land, design)
     closed, sites = choose_network(simulation, constraints, scenario.margin_map.cells, design)

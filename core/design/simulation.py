@@ -14,6 +14,7 @@ from ..model.margins import LocalMargins
 from ..model.risks import Maximum
 from ..settings import DesignSettings, Objective
 from ..simulation.events import Event
+from ..simulation.normals import Normals, numpy_normals, tabled_normals
 from ..simulation.sampler import Sampler, draw_shapes, prepare_sampler
 from ..simulation.shapes import Shapes, packed_bytes
 from .goals.areal_model import ArealModel
@@ -29,6 +30,26 @@ MOST_BYTES = 3_000_000_000
 _PILOT_SHAPES = 4000
 _CHEAP_VALUES = 15_000_000
 _USUAL_SHAPES = 40_000
+
+
+@dataclass(frozen=True)
+class Sources:
+    """Where the two sets of shapes get their normal numbers."""
+
+    choosing: Normals
+    scoring: Normals
+
+
+AS_RELEASED = Sources(numpy_normals, numpy_normals)
+QUICK = Sources(tabled_normals, tabled_normals)
+
+
+def sources_for(settings: DesignSettings) -> Sources:
+    """The paper's question keeps its figures from release to release, and every search but the
+    steady one its sites. All searches are scored on the same storms (method: Simulation)."""
+    if not settings.is_for_flood_warning:
+        return AS_RELEASED
+    return QUICK if settings.search_in_use == "steady" else replace(QUICK, choosing=numpy_normals)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +80,7 @@ def simulate(
     progress: Progress = no_progress,
     *,
     once: bool = False,
+    sources: Sources = AS_RELEASED,
 ) -> Simulation:
     """Draw `count` shapes twice; by default enough for a standard error of 0.002.
 
@@ -68,12 +90,16 @@ def simulate(
     require_memory(cells, count or 20_000)
     sampler = prepare_sampler(cells.xy_km, event.variogram, event.weights, cells.size_km)
 
-    scorer = partial(scorer_for, sampler, cells, margins, event, objective=objective)
+    def scorer(normals: Normals) -> Callable[..., Scorer]:
+        drawing = replace(sampler, normals=normals)
+        return partial(scorer_for, drawing, cells, margins, event, objective=objective)
 
     pilot_rng, choosing_rng, scoring_rng, alarm_rng = np.random.default_rng(seed).spawn(4)
-    count = count or _enough_shapes(scorer, cells, event, pilot_rng)
+    count = count or _enough_shapes(scorer(numpy_normals), cells, event, pilot_rng)
     require_memory(cells, count)
-    choosing = None if once else scorer(count, choosing_rng, part_of(progress, 0.05, 0.5))
+    choosing = None
+    if not once:
+        choosing = scorer(sources.choosing)(count, choosing_rng, part_of(progress, 0.05, 0.5))
     at_alarm = None
     if event.alarm_variogram:
         at_alarm = draw_shapes(
@@ -81,7 +107,7 @@ def simulate(
             min(count, max(_PILOT_SHAPES, _CHEAP_VALUES // len(cells))),
             alarm_rng,
         )
-    scoring = scorer(count, scoring_rng, part_of(progress, 0.5, 1), at_alarm)
+    scoring = scorer(sources.scoring)(count, scoring_rng, part_of(progress, 0.5, 1), at_alarm)
     choosing = choosing or scoring
     if not (choosing.events.any() and scoring.events.any()):
         raise GaugeplanError(
@@ -99,6 +125,7 @@ def simulate_scenario(
     progress: Progress = no_progress,
     *,
     once: bool = False,
+    sources: Sources,
 ) -> Simulation:
     return simulate(
         scenario.cells,
@@ -109,6 +136,7 @@ def simulate_scenario(
         seed=seed,
         progress=progress,
         once=once,
+        sources=sources,
     )
 
 

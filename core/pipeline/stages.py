@@ -10,7 +10,7 @@ from ..design.appraisal.comparison import Comparison, compare
 from ..design.goals.watch import WATCH_TERMS, Watch, lay_watch
 from ..design.plan import Plan, plan_sites
 from ..design.scenario import Scenario, lay_scenario, risk_of, terms_of
-from ..design.simulation import Simulation, simulate_scenario, under
+from ..design.simulation import Simulation, simulate_scenario, sources_for, under
 from ..design.siting.constraints import Constraints, lay_constraints
 from ..design.siting.ground_sites import Siting, survey_sites
 from ..fit import Fit, extremogram_of, quarter_shares, radar_lags, source_of, weakened
@@ -179,7 +179,12 @@ class Pipeline:
 
     def _storms_asked(self) -> dict[str, Any]:
         design = self.settings.design
-        return {"scenario": self.scenario(), "count": design.shapes, "seed": design.seed}
+        return {
+            "scenario": self.scenario(),
+            "count": design.shapes,
+            "seed": design.seed,
+            "sources": sources_for(design),
+        }
 
     def simulation(self, progress: Progress = no_progress) -> Simulation:
         if not self.is_simulated():
@@ -215,6 +220,7 @@ class Pipeline:
             count=sketch.SHAPES,
             seed=design.seed,
             once=sketch.is_guided(design),
+            sources=sources_for(design),
         )
         return under(drawn, self.watch(), scenario.event, self.areal_variogram())
 

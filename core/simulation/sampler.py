@@ -1,8 +1,9 @@
 """Storm shapes of the Brown-Resnick process, drawn without rejection."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ..messages import Progress, no_progress
 from ..model.variogram import Variogram
 from ..threads import in_threads, single_threaded_blas
 from .field import MOST_EXACT_CELLS, Field, prepare_field
+from .normals import Normals, numpy_normals
 from .shapes import GROUP, MOST_PLAIN_FOR_MAXIMA, Shapes, packed_bytes
 
 _BLOCK_VALUES = 200_000
@@ -42,6 +44,7 @@ class Sampler:
     weights: Floats
     drift: Callable[[Ints], Singles]
     """For each anchor k, a column of ln w(s) − γ(s − k)."""
+    normals: Normals
 
     def luck(self, count: int, rng: np.random.Generator) -> Luck:
         """For at least `count` shapes. A group spreads its anchors evenly (method: Detection)."""
@@ -49,18 +52,12 @@ class Sampler:
         shares = rng.permuted((np.arange(GROUP) + rng.random((groups, 1))) / GROUP, axis=1)
         edges = np.cumsum(self.weights)
         anchors = np.searchsorted(edges, shares.ravel() * edges[-1] * (1 - 1e-12), side="right")
-        normal = rng.standard_normal((self.field.inputs, groups * GROUP // 2), dtype=np.float32)
+        normal = self.normals(rng, (self.field.inputs, groups * GROUP // 2))
         return Luck(anchors, normal)
 
     def peaked(self, luck: Luck) -> Singles:
-        """Shapes that peak at 1, one per column. Each field is used twice, with both signs."""
-        field = self.field.of(luck.normal)
-        shapes = self.drift(luck.anchors)
-        shapes[:, 0::2] += field
-        shapes[:, 1::2] -= field
-        shapes -= shapes.max(axis=0)
-        np.clip(shapes, _LOWEST_EXPONENT, 0, out=shapes)
-        np.exp(shapes, out=shapes)
+        """Shapes that peak at 1, one per column."""
+        shapes = _peaked(self.drift(luck.anchors), self.field.of(luck.normal))
         shapes[self.weights == 0] = 0
         return shapes
 
@@ -70,12 +67,35 @@ class Sampler:
         return (shapes / shapes.sum(axis=0)).T
 
 
+def _peaked(drift: Singles, field: Singles) -> Singles:
+    """It overwrites the `drift`. Each field is used twice, with both signs."""
+    drift[:, 0::2] += field
+    drift[:, 1::2] -= field
+    drift -= drift.max(axis=0)
+    np.clip(drift, _LOWEST_EXPONENT, 0, out=drift)
+    return np.exp(drift, out=drift)
+
+
+def shapes_by_multiplier(
+    xy_km: Floats, variogram: Variogram, multipliers: Floats, count: int, rng: np.random.Generator
+) -> Iterator[Singles]:
+    """For each multiple of γ, shapes that sum to 1, one per column. All scale the same fields."""
+    sampler = prepare_sampler(xy_km, replace(variogram, multiplier=1), np.ones(len(xy_km)))
+    luck = sampler.luck(count, rng)
+    drift = sampler.drift(luck.anchors)
+    field = sampler.field.of(luck.normal)
+    for multiplier in multipliers.tolist():
+        shapes = _peaked(multiplier * drift, math.sqrt(multiplier) * field)[:, :count]
+        yield shapes / shapes.sum(axis=0)
+
+
 def prepare_sampler(
     xy_km: Floats,
     variogram: Variogram,
     weights: Floats,
     cell_km: float | None = None,
     most_exact: int = MOST_EXACT_CELLS,
+    normals: Normals = numpy_normals,
 ) -> Sampler:
     """`cell_km` says that the points are cells of a grid, which spares a matrix of all pairs."""
     with np.errstate(divide="ignore"):
@@ -85,7 +105,7 @@ def prepare_sampler(
     extent = np.ptp(xy_km, axis=0) / (cell_km or 1) + 1
     if cell_km is None or len(xy_km) ** 2 <= max(MOST_EXACT_CELLS**2, 4 * extent.prod()):
         matrix = log_weights - variogram.between(xy_km).astype(np.float32)
-        return Sampler(field, weights, lambda anchors: matrix.take(anchors, axis=1, mode="wrap"))
+        return Sampler(field, weights, partial(matrix.take, axis=1, mode="wrap"), normals)
     width, height = np.rint(extent).astype(int)
     lags = np.stack(
         np.meshgrid(np.arange(1 - width, width), np.arange(1 - height, height)), axis=-1
@@ -101,7 +121,7 @@ def prepare_sampler(
             np.subtract(log_weights[rows], by_lag.take(lag), out=found[rows])
         return found
 
-    return Sampler(field, weights, drift)
+    return Sampler(field, weights, drift, normals)
 
 
 def draw_shapes(

@@ -19,7 +19,7 @@ from ..model.quarter import ReportingSteps, modelled, reporting_steps
 from ..model.variogram import Variogram
 from ..threads import single_threaded_blas
 from ..times import YEAR_S
-from .sampler import prepare_sampler
+from .sampler import shapes_by_multiplier
 
 MOST_WEAKENING = 1.0
 _RARITIES = np.geomspace(1 / 4, 128, 10, dtype=np.float64)
@@ -142,10 +142,6 @@ def _detection_curve(
     """A quarter's detection against the logarithm of γ's multiplier, all from the same draws."""
     count = max(2000, _SHAPE_VALUES // len(xy_km))
     reports = reporting.reports(count)
-    shares = []
-    for log_multiplier in _LOG_MULTIPLIERS:
-        sampler = prepare_sampler(
-            xy_km, replace(variogram, multiplier=np.exp(log_multiplier)), np.ones(len(xy_km))
-        )
-        shares.append(modelled(sampler.draw(count, np.random.default_rng(0)).T, reports)[1])
-    return PchipInterpolator(_LOG_MULTIPLIERS, shares)
+    multipliers = np.exp(_LOG_MULTIPLIERS)
+    drawn = shapes_by_multiplier(xy_km, variogram, multipliers, count, np.random.default_rng(0))
+    return PchipInterpolator(_LOG_MULTIPLIERS, [modelled(shapes, reports)[1] for shapes in drawn])

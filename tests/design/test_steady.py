@@ -35,6 +35,14 @@ def test_a_change_of_the_search_alone_puts_a_result_out_of_date(example):
     assert origin(example) == origin(with_settings(example, "design", search="sequential"))
 
 
+def test_all_searches_are_scored_on_the_same_storms(example):
+    def storms(search):
+        terms = {"preset": "flood-warning", "search": search, "shapes": 2000}
+        return with_settings(example, "design", **terms).simulation().scoring.shapes.stored
+
+    assert np.array_equal(storms("steady"), storms("sequential"))
+
+
 @pytest.mark.parametrize(("name", "last_year"), [("upper-main", 2021), ("colorado", 2019)])
 def test_real_sites_stay_put(shared, name, last_year):
     pipeline = with_settings(pipeline_of(shared / "data" / name), "design", preset="flood-warning")

@@ -1,5 +1,8 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from scipy import stats
 
 from core.design.goals.risk_scorer import RiskScorer
 from core.inputs.places.cells import Cells
@@ -8,7 +11,8 @@ from core.model.margins import LocalMargins
 from core.model.risks import RISKS
 from core.model.variogram import Variogram
 from core.simulation.events import resolve_event
-from core.simulation.sampler import draw_shapes, prepare_sampler
+from core.simulation.normals import numpy_normals, tabled_normals
+from core.simulation.sampler import draw_shapes, prepare_sampler, shapes_by_multiplier
 from core.simulation.sizes import inverse_sizes
 from core.simulation.storms import draw_storms
 from tests.builders import exact_extent, scorer_of
@@ -39,9 +43,11 @@ def event_of(risk, level_mm, weakening=0.0):
         Variogram("power", 0.01, 1.9),
     ],
 )
+@pytest.mark.parametrize("normals", [numpy_normals, tabled_normals])
 @pytest.mark.slow
-def test_shapes_agree_with_the_closed_form(variogram):
-    scorer, gamma = scorer_of(XY, variogram, WEIGHTS, 100_000), variogram.between(XY)
+def test_shapes_agree_with_the_closed_form(variogram, normals):
+    scorer = scorer_of(XY, variogram, WEIGHTS, 100_000, normals=normals)
+    gamma = variogram.between(XY)
     whole = exact_extent(gamma, WEIGHTS)
     assert scorer.shapes.stored.dtype == np.float32
     assert WEIGHTS.sum() * scorer.events.mean() == pytest.approx(whole, rel=0.005)
@@ -52,6 +58,29 @@ def test_shapes_agree_with_the_closed_form(variogram):
             exact_extent(gamma[:count, :count], WEIGHTS[:count]) / whole,
         )
         assert score.detection == pytest.approx(exact, abs=4 * score.standard_error)
+
+
+@pytest.mark.parametrize("bits", [np.random.PCG64, np.random.MT19937])
+def test_tabled_numbers_are_normal_and_independent(bits):
+    numbers = tabled_normals(np.random.Generator(bits(0)), (701, 1427))
+    assert (numbers.shape, numbers.dtype) == ((701, 1427), np.float32)
+    flat = numbers.ravel().astype(float)
+    error = 1 / np.sqrt(len(flat))
+    assert stats.kstest(flat, "norm").pvalue > 0.01
+    assert flat.var() == pytest.approx(1, abs=4 * np.sqrt(2) * error)
+    assert stats.kurtosis(flat) == pytest.approx(0, abs=4 * np.sqrt(24) * error)
+    for lag in (1, 2, 3, 4, 1427):
+        for values in (flat, flat**2):
+            assert abs(np.corrcoef(values[lag:], values[:-lag])[0, 1]) < 4 * error
+
+
+def test_scaled_fields_give_the_shapes_of_each_multiple_of_the_variogram():
+    multipliers = np.array([0.2, 1, 30])
+    weakened = replace(PLAIN, multiplier=7)
+    scaled = shapes_by_multiplier(XY, weakened, multipliers, 190, np.random.default_rng(0))
+    for multiplier, shapes in zip(multipliers, scaled, strict=True):
+        sampler = prepare_sampler(XY, replace(PLAIN, multiplier=multiplier), np.ones(len(XY)))
+        assert shapes == pytest.approx(sampler.draw(190, np.random.default_rng(0)).T, abs=1e-4)
 
 
 def test_standard_errors_match_the_scatter_between_seeds():

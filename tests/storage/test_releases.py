@@ -78,6 +78,20 @@ def test_a_stored_result_names_its_release_also_when_it_is_saved_anew(version, r
     assert f"made by Gaugeplan {release}".encode() in report(saved.outcome)
 
 
+@pytest.mark.parametrize(
+    ("preset", "sites_km"),
+    [
+        ("paper", [[2685, 1237], [2701, 1201], [2685, 1219], [2705, 1211], [2693, 1201]]),
+        ("flood-warning", [[2703, 1211], [2685, 1237], [2695, 1201], [2685, 1221], [2703, 1203]]),
+    ],
+)
+def test_the_sequential_search_gives_the_sites_of_the_second_release(preset, sites_km):
+    """With so few shapes, other random numbers would give other sites."""
+    settings = GIVEN.changed("design", preset=preset, search="sequential", add=5)
+    stations = Study(REFERENCE / "valley" / "basin.geojson").design(settings).stations
+    assert (stations[["x", "y"]] / 1000).to_numpy().tolist() == sites_km
+
+
 def test_a_result_is_made_again_only_on_request(tmp_path, capsys):
     Study(REFERENCE / "valley" / "basin.geojson").design(GIVEN).write(tmp_path)
     path = tmp_path / "study.gaugeplan"
