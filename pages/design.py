@@ -1,10 +1,12 @@
 """Design: choose the level and the number of sites, and see where they go."""
 
 import time
+from contextlib import suppress
 
 import streamlit as st
 
 from core import service
+from core.messages import GaugeplanError
 from core.outputs import figures
 from core.outputs.outcome import Outcome
 from core.outputs.wording.sentences import (
@@ -70,19 +72,23 @@ def show_sketch(study: OpenStudy, first: Outcome) -> None:
         design_status(study, shown)
 
 
+def start_if_clicked(study: OpenStudy) -> None:
+    """Before the page is drawn, so that it is drawn once. The button repeats a refusal."""
+    if st.session_state.get("start_design"):
+        with suppress(GaugeplanError):
+            service.start_design(study)
+
+
 def offer_design(study: OpenStudy) -> None:
     """With the storms at hand, a change of the sites alone needs no button."""
     if study.pipeline.is_simulated() and study.outcome and not service.was_tried(study):
         service.start_design(study)
     elif not (service.is_designing(study) and service.was_tried(study)):
         slot = st.empty()
-        if slot.button(
-            "Update the design" if study.outcome else "Place the gauges", type="primary"
-        ):
+        label = "Update the design" if study.outcome else "Place the gauges"
+        if slot.button(label, type="primary", key="start_design"):
             slot.empty()
             service.start_design(study)
-            if first_answer(study):
-                st.rerun()
 
 
 def show_design(study: OpenStudy, outcome: Outcome, is_final: bool) -> None:
@@ -149,6 +155,7 @@ def show_page(study: OpenStudy) -> None:
 
 begin("Design")
 require_inputs("Fitting the model", [Pipeline.scenario])
+start_if_clicked(current_study())
 if first := first_answer(current_study()):
     show_sketch(current_study(), first)
 else:
