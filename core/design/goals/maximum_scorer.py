@@ -10,7 +10,6 @@ from ...threads import in_threads
 from .scorer import Gains, Network, Score, Scorer, score
 
 _SURFACE_BYTES = 1_500_000
-_BLOCK_VALUES = 100_000
 
 
 class MaximumScorer(Scorer):
@@ -54,12 +53,10 @@ class MaximumScorer(Scorer):
         codes = self.shapes.codes
         now = self.shapes.highest(network)
         before = self._values(now)
-        together = max(1, _BLOCK_VALUES // len(now))
 
         def gains(cells: Ints) -> Floats:
             after = np.empty(len(cells))
-            for start in range(0, len(cells), together):
-                block = slice(start, start + together)
+            for block in self._blocks(len(cells)):
                 raised = codes[cells[block]]
                 after[block] = self._values(np.maximum(raised, now, out=raised))
             return after - before

@@ -208,17 +208,24 @@ class NetworkScorer(Scorer):
         before = self._detections(network)
         known = dict[int, list[tuple[Singles, Singles, float]]]()
 
+        def rises_in(zone: int, values: Singles) -> Floats:
+            if zone not in known:
+                known[zone] = self._knots(zone, network)
+            seen = np.minimum(values, self.sizes[zone])
+            raised = np.empty_like(seen)
+            rises = np.zeros(len(seen))
+            for knot, slope, base in known[zone]:
+                rises += np.dot(np.maximum(seen, knot, out=raised), slope).astype(float) - base
+            return rises
+
         def gains(cells: Ints) -> Floats:
             rises = np.zeros((len(cells), len(before)))
-            raised = np.empty_like(self.sizes[0])
-            for row, cell in zip(rises, cells.tolist(), strict=True):
-                values = self.shapes.at(cell)
-                for zone in np.flatnonzero(self.watchers[:, cell]).tolist():
-                    if zone not in known:
-                        known[zone] = self._knots(zone, network)
-                    seen = np.minimum(values, self.sizes[zone])
-                    for knot, slope, base in known[zone]:
-                        row[zone] += float(np.maximum(seen, knot, out=raised) @ slope) - base
+            for block in self._blocks(len(cells)):
+                values = self.shapes.at(cells[block])
+                watching = self.watchers[:, cells[block]]
+                for zone in np.flatnonzero(watching.any(axis=1)).tolist():
+                    rows = slice(None) if watching[zone].all() else watching[zone]
+                    rises[block][rows, zone] = rises_in(zone, values[rows])
             rises *= self.watch.availability[cells, None] / self.totals
             return self._objective(before + rises.clip(0)) - self._objective(before)
 

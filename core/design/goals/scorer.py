@@ -15,6 +15,7 @@ from ...threads import in_threads
 
 Network = Sequence[int]
 Gains = Callable[[Ints], Floats]
+_CACHED_VALUES = 100_000
 _FEW_VALUES = 400_000
 _MANY_VALUES = 8_000_000
 
@@ -110,6 +111,11 @@ class Scorer(Goal):
 
     @abstractmethod
     def _gains(self, network: Network) -> Gains: ...
+
+    def _blocks(self, cells: int) -> list[slice]:
+        """Runs of cells whose values fit the processor's cache together."""
+        size = max(1, _CACHED_VALUES // len(self.shapes))
+        return [slice(start, start + size) for start in range(0, cells, size)]
 
     def gains(self, network: Network) -> Gains:
         of_some = self._gains(network)
