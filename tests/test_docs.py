@@ -11,10 +11,13 @@ import typer.main
 
 import core
 from core.cli import app
+from core.outputs.wording.sentences import headline, second_line
+from core.pipeline import design
 from core.settings import Settings, parse_settings
-from tests.builders import ROOT, command
+from tests.builders import ROOT, command, pipeline_of, with_settings
 
 README, REFERENCE = ((ROOT / name).read_text() for name in ("README.md", "docs/reference.md"))
+WARNING = {"preset": "flood-warning"}
 
 
 def block(text, language):
@@ -42,6 +45,14 @@ def test_the_readmes_commands_and_the_references_python_run(tmp_path, monkeypatc
     exec(block(REFERENCE, "python"), names)
     assert len(names["result"].stations) == 5
     assert (tmp_path / "valley/result/weights.csv").is_file()
+
+
+@pytest.mark.slow
+def test_the_guide_quotes_the_headline_of_its_case(shared):
+    outcome = design(with_settings(pipeline_of(shared / "data/upper-main"), "design", **WARNING))
+    guide = (ROOT / "docs/guide.md").read_text()
+    quoted = " ".join(re.findall("^> (.*)", guide, re.M))
+    assert quoted == f"{headline(outcome)} {second_line(outcome)}"
 
 
 def test_the_reference_names_the_flags_that_there_are():
