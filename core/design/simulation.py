@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from ..simulation.normals import Normals, numpy_normals, tabled_normals
 from ..simulation.sampler import Sampler, draw_shapes, prepare_sampler
 from ..simulation.shapes import Shapes, packed_bytes
 from .goals.areal_model import ArealModel
+from .goals.halves import Halves
 from .goals.maximum_scorer import MaximumScorer
 from .goals.network_scorer import NetworkScorer
 from .goals.risk_scorer import RiskScorer
@@ -28,6 +29,7 @@ from .scenario import Scenario
 TARGET_ERROR = 0.002
 MOST_BYTES = 3_000_000_000
 _PILOT_SHAPES = 4000
+_FEWEST_SHAPES = 20_000
 _CHEAP_VALUES = 15_000_000
 _USUAL_SHAPES = 40_000
 
@@ -38,10 +40,11 @@ class Sources:
 
     choosing: Normals
     scoring: Normals
+    in_halves: bool = False
+    """Whether half of a large set for choosing may wait until it is needed."""
 
 
 AS_RELEASED = Sources(numpy_normals, numpy_normals)
-QUICK = Sources(tabled_normals, tabled_normals)
 
 
 def sources_for(settings: DesignSettings) -> Sources:
@@ -49,7 +52,9 @@ def sources_for(settings: DesignSettings) -> Sources:
     steady one its sites. All searches are scored on the same storms (method: Simulation)."""
     if not settings.is_for_flood_warning:
         return AS_RELEASED
-    return QUICK if settings.search_in_use == "steady" else replace(QUICK, choosing=numpy_normals)
+    if settings.search_in_use != "steady":
+        return Sources(numpy_normals, tabled_normals)
+    return Sources(tabled_normals, tabled_normals, in_halves=not settings.close)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +65,14 @@ class Simulation:
     """E[M]: how many times more often the basin has an event than a place passes its threshold."""
     areal: ArealModel | None = None
     """The same cells and margins, for all that takes no storms."""
+    other_half: Callable[[], Scorer] | None = None
+    """Where `choosing` is only half of its set, this draws the rest, once."""
 
     def goal(self, settings: DesignSettings) -> Goal:
         """What the sites are chosen for."""
-        return self.areal.goal if self.areal and settings.objective == "areal" else self.choosing
+        if self.areal and settings.objective == "areal":
+            return self.areal.goal
+        return Halves(self.choosing, self.other_half) if self.other_half else self.choosing
 
     @property
     def nbytes(self) -> int:
@@ -87,7 +96,7 @@ def simulate(
     `once` lets one set do both jobs, where no network is scored on the shapes that chose it.
     """
     progress(0, "Preparing the simulation")
-    require_memory(cells, count or 20_000)
+    require_memory(cells, count or _FEWEST_SHAPES)
     sampler = prepare_sampler(cells.xy_km, event.variogram, event.weights, cells.size_km)
 
     def scorer(normals: Normals) -> Callable[..., Scorer]:
@@ -97,9 +106,11 @@ def simulate(
     pilot_rng, choosing_rng, scoring_rng, alarm_rng = np.random.default_rng(seed).spawn(4)
     count = count or _enough_shapes(scorer(numpy_normals), cells, event, pilot_rng)
     require_memory(cells, count)
-    choosing = None
+    choosing = other_half = None
     if not once:
-        choosing = scorer(sources.choosing)(count, choosing_rng, part_of(progress, 0.05, 0.5))
+        choosing, other_half = _for_choosing(
+            scorer(sources.choosing), count, sources, choosing_rng, part_of(progress, 0.05, 0.5)
+        )
     at_alarm = None
     if event.alarm_variogram:
         at_alarm = draw_shapes(
@@ -115,7 +126,22 @@ def simulate(
             "(level_mm)."
         )
     extent = float(event.weights.sum() * scoring.events.mean())
-    return Simulation(choosing, scoring, extent, ArealModel(cells, margins, event))
+    return Simulation(choosing, scoring, extent, ArealModel(cells, margins, event), other_half)
+
+
+def _for_choosing(
+    scorer: Callable[..., Scorer],
+    count: int,
+    sources: Sources,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> tuple[Scorer, Callable[[], Scorer] | None]:
+    """The whole set, or its first half and a way to the second."""
+    half = count // 2
+    if not sources.in_halves or half < _FEWEST_SHAPES:
+        return scorer(count, rng, progress), None
+    seed = rng.integers(2**63)
+    return scorer(half, rng, progress), cache(lambda: scorer(half, np.random.default_rng(seed)))
 
 
 def simulate_scenario(
@@ -155,7 +181,9 @@ def under(
     choosing = (
         scoring if simulation.choosing is simulation.scoring else watching(simulation.choosing)
     )
-    return Simulation(choosing, scoring, simulation.extent, areal)
+    rest = simulation.other_half
+    other_half = cache(lambda: watching(rest())) if rest else None
+    return Simulation(choosing, scoring, simulation.extent, areal, other_half)
 
 
 def scorer_for(
@@ -201,8 +229,8 @@ def _enough_shapes(
     needed = 1.25 * _PILOT_SHAPES * (worst / TARGET_ERROR) ** 2
     # Where shapes cost little, more of them tell close sites apart.
     cheap = min(200_000, _CHEAP_VALUES / len(cells))
-    affordable = max(20_000, min(500_000, MOST_BYTES / 2 / len(cells) - 5000))
-    return 5000 * math.ceil(min(max(needed, cheap, 20_000), affordable) / 5000)
+    affordable = max(_FEWEST_SHAPES, min(500_000, MOST_BYTES / 2 / len(cells) - 5000))
+    return 5000 * math.ceil(min(max(needed, cheap, _FEWEST_SHAPES), affordable) / 5000)
 
 
 def expected_bytes(cells: int, count: int | None) -> int:

@@ -25,6 +25,7 @@ QUESTIONS = {
     "the worst zone": {},
     "the mean": {"risk": "mean", "level_mm": 9.0, "area_km2": None},
     "the catchment's rain": {"objective": "areal"},
+    "two halves": {"preset": "flood-warning", "shapes": 40_000},
     "the guide": {},
 }
 

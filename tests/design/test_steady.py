@@ -43,6 +43,24 @@ def test_all_searches_are_scored_on_the_same_storms(example):
     assert np.array_equal(storms("steady"), storms("sequential"))
 
 
+def test_the_other_half_of_the_storms_is_not_drawn_where_the_guide_leads(shared):
+    pipeline = pipeline_of(shared / "data" / "upper-main")
+    pipeline = with_settings(pipeline, "design", preset="flood-warning", shapes=40_000)
+    assert len(pipeline.plan().sites) == 10
+    assert pipeline.simulation().other_half.cache_info().misses == 0
+
+
+def test_the_other_half_of_the_storms_is_drawn_once_where_the_simulation_leads(example):
+    terms = {"preset": "flood-warning", "cell_km": 2, "add": 5, "shapes": 40_000}
+    pipeline = with_settings(example, "design", **terms)
+    pipeline.plan()
+    simulation = pipeline.simulation()
+    assert simulation.other_half.cache_info().misses == 1
+    first, second = simulation.choosing.shapes, simulation.other_half().shapes
+    assert len(first) == len(second) == len(simulation.scoring.shapes) / 2
+    assert abs(np.corrcoef(first.event_size, second.event_size)[0, 1]) < 0.05
+
+
 @pytest.mark.parametrize(("name", "last_year"), [("upper-main", 2021), ("colorado", 2019)])
 def test_real_sites_stay_put(shared, name, last_year):
     pipeline = with_settings(pipeline_of(shared / "data" / name), "design", preset="flood-warning")

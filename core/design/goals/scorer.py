@@ -71,6 +71,10 @@ class Goal(ABC):
         """An easier objective that leads a search out of a network too thin to gain."""
         return None
 
+    def at_a_glance(self) -> "Goal":
+        """One that is good enough to tell whether a closer look is worth its cost."""
+        return self
+
     @abstractmethod
     def value(self, network: Network) -> float:
         """The objective, as the searches see it."""

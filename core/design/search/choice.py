@@ -35,7 +35,7 @@ def choose_sites(
 ) -> list[int]:
     """The sites alone, by their numbers in the rules. A steady search must match the `simulated`
     ones, and finds them itself if they are not given."""
-    goal = simulation.goal(settings)
+    goal = simulation.goal(settings).at_a_glance()
     start = [*constraints.pinned] or _start(goal, constraints, cells, settings)
     choice = _Choice(
         simulation, goal, constraints, settings, start[: settings.most_sites], progress
@@ -136,7 +136,7 @@ class _Choice:
             return even_sites(model.goal, thinned(rules, model.cells.size_km), start, count, known)
         even = guided_layout(model, rules, start, count, [layouts[name] for name in _SPREAD])
         search = SteadySearch(
-            choosing=self.goal,
+            choosing=self.simulation.goal(self.settings),
             fresh=fresh,
             guide=model.guide,
             constraints=rules,

@@ -63,14 +63,15 @@ class SteadySearch:
     def _pooled_gains(self, sites: Sites, places: Ints) -> Floats:
         network = self.constraints.network(sites)
         cells = self.constraints.cell[places]
-        return (self.choosing.gains(network)(cells) + self.fresh.gains(network)(cells)) / 2
+        glance = self.choosing.at_a_glance()
+        return (glance.gains(network)(cells) + self.fresh.gains(network)(cells)) / 2
 
     def _has_a_real_move(self, sites: list[int], others: Sites) -> bool:
         """Whether both sets of storms find one site clearly better off elsewhere."""
         real = _REAL_GAIN * self.noise
         enough = self._score(sites) + real
         for rank in range(self.fixed, len(sites)):
-            place, merit = self._best_move(sites, rank, others)
+            place, merit = self._best_move(self.choosing.at_a_glance(), sites, rank, others)
             if merit > real and self._score(_moved(sites, rank, place)) > enough:
                 return True
         return False
@@ -81,7 +82,7 @@ class SteadySearch:
         for _ in range(_MOST_ROUNDS):
             before = sites
             for rank in range(self.fixed, len(sites)):
-                place, merit = self._best_move(sites, rank, others)
+                place, merit = self._best_move(self.choosing, sites, rank, others)
                 sites = _moved(sites, rank, place) if merit > _LEAST_GAIN else sites
             if sites == before:
                 break
@@ -102,7 +103,9 @@ class SteadySearch:
             sites = max(shifts, key=self._score)
         return sites if self._score(sites) >= bar else start
 
-    def _best_move(self, sites: list[int], rank: int, others: Sites) -> tuple[int, float]:
+    def _best_move(
+        self, storms: Goal, sites: list[int], rank: int, others: Sites
+    ) -> tuple[int, float]:
         """The best place for one site, and its gain less a price for the way, as noise grows with
         it. Among places that are alike, the guide chooses."""
         rules = self.constraints
@@ -112,7 +115,7 @@ class SteadySearch:
         near = self._around(site, rest, most_cells=max(span_cells / 6, 2))
         theirs = np.intersect1d(others, np.flatnonzero(rules.allowed(rest)))
         places = np.append(site, np.union1d(near, theirs)).astype(np.int64)
-        gains = self.choosing.gains(rules.network(rest))(rules.cell[places])
+        gains = storms.gains(rules.network(rest))(rules.cell[places])
         way = np.linalg.norm(rules.xy_km[places] - rules.xy_km[site], axis=1) / self.cell_km
         merits = gains - gains[0] - _PRICE_OF_A_CELL * np.minimum(way, 5)
         alike = np.flatnonzero(merits >= max(merits.max() - _ALIKE, merits.max() / 2))
