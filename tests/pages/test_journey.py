@@ -5,6 +5,7 @@ import math
 import re
 from itertools import combinations
 
+import numpy as np
 import pandas as pd
 import pytest
 import shapely
@@ -54,20 +55,25 @@ def place_the_gauges(page):
             expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
 
 
+def free_place_near(page, rank, count):
+    """A third of the way to another site, and on no site's mark."""
+    marks = [np.array(site_at(page, one)) for one in range(1, count + 1)]
+    own = marks[rank - 1]
+    places = sorted((own + (mark - own) / 3 for mark in marks), key=lambda at: math.dist(at, own))
+    return next(at for at in places if min(math.dist(at, mark) for mark in marks) > 20).tolist()
+
+
 def move_a_site(page, before):
     """By clicks that no hover comes before. The design then has the figure that the card gave."""
     card = page.locator(".st-key-card")
     sites = pd.read_csv(io.BytesIO(before), keep_default_na=False)
-    others = [rank for rank in sites["rank"] if rank != 2]
     for theme in in_both_themes(page):
         settle(page)
-        x, y = site_at(page, 2)
-        nearest = min(others, key=lambda rank: math.dist((x, y), site_at(page, rank)))
-        other_x, other_y = site_at(page, nearest)
-        page.touchscreen.tap(x, y)
+        beside = free_place_near(page, 2, len(sites))
+        page.touchscreen.tap(*site_at(page, 2))
         expect(card).to_contain_text(re.compile(f"Site 2.*{sites.nearest_place[1]}"))
         expect(page.locator(".basin-map [data-label^=Leeway]")).to_have_count(1)
-        page.touchscreen.tap(0.65 * x + 0.35 * other_x, 0.65 * y + 0.35 * other_y)
+        page.touchscreen.tap(*beside)
         expect(card).to_contain_text("Moving site 2 here")
         if theme == "dark":
             card.get_by_role("button", name="Close").click()
