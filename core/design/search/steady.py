@@ -89,7 +89,7 @@ class SteadySearch:
         return sites
 
     def _caught_up(self, start: list[int], bar: float) -> list[int]:
-        """A few shifts by one place that gain on all storms together, if they reach `bar`."""
+        """A few shifts by one place that gain on both sets of storms, if they reach `bar`."""
         sites = start
         for _ in range(max(1, int(_CELLS_FOR_NOISE * len(start)))):
             if self._score(sites) >= bar:
